@@ -1,0 +1,46 @@
+"""What can go wrong, each with a one-line message that names the cause.
+
+WirephotoError
+├── PictureError        the input is not a picture that can be read
+│   └── NoCardError     card mode was asked for and the picture shows none
+├── OptionError         a budget, key or other option that cannot be met
+└── SmsError            the SMS do not give a picture
+    ├── TooFewSmsError
+    └── WrongKeyError
+"""
+
+
+class WirephotoError(Exception):
+    """Base of every error that bad input causes."""
+
+
+class PictureError(WirephotoError):
+    """The input is empty, truncated, too large or not a picture."""
+
+
+class NoCardError(PictureError):
+    """Card mode was asked for and the picture shows no card."""
+
+
+class OptionError(WirephotoError, ValueError):
+    """An option is malformed, or asks for the impossible."""
+
+
+class SmsError(WirephotoError):
+    """The SMS do not give a picture."""
+
+
+class TooFewSmsError(SmsError):
+    """More SMS of the transfer are needed."""
+
+    def __init__(self, have: int, needed: int) -> None:
+        super().__init__(have, needed)
+        self.have = have
+        self.needed = needed
+
+    def __str__(self) -> str:
+        return f"have {self.have} of the {self.needed} SMS needed"
+
+
+class WrongKeyError(SmsError):
+    """The SMS are sealed with a key other than the one given."""

@@ -1,0 +1,1 @@
+"""The wire format: frames, parity, sealing and replies. Internal; docs/format.md is its contract."""

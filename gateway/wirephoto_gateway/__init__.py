@@ -1,0 +1,1 @@
+"""Moves opaque SMS through providers. Knows nothing of pictures. Internal."""

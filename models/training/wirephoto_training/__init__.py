@@ -1,0 +1,1 @@
+"""Training for the shipped networks. The only package that needs PyTorch. Internal."""

@@ -1,0 +1,1 @@
+"""The shipped ONNX networks and the code that runs them. Internal."""

@@ -1,0 +1,1 @@
+"""The service: sender, receiver, worker, records, desk and command line. Internal."""
