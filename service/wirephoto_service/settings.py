@@ -1,0 +1,183 @@
+"""Every setting, and reading them from WIREPHOTO_* variables and one TOML file."""
+
+import codecs
+import difflib
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import (
+    BaseSettings,
+    EnvSettingsSource,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+    SettingsError,
+)
+
+from wirephoto.errors import OptionError
+
+Role = Literal["all", "sender", "receiver", "worker"]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+DEFAULT_FILE = Path("wirephoto.toml")
+
+
+class Settings(BaseSettings):
+    """docs/settings.md explains each of these."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="WIREPHOTO_",
+        env_nested_delimiter="__",
+        env_ignore_empty=True,
+        extra="forbid",
+        frozen=True,
+        hide_input_in_errors=True,
+        str_strip_whitespace=True,
+    )
+
+    # The process
+    role: Role = "all"
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    data_dir: Path = Path("wirephoto-data")
+    redis_url: SecretStr | None = None
+    database_url: SecretStr | None = None
+    api_key: SecretStr | None = None
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "text"] = "auto"
+
+    # The link
+    gateways: dict[str, Any] = {}
+    region: str | None = None
+    replies: bool = True
+    stall_seconds: Positive | None = None
+    wait_hours: Positive = 72
+
+    # The sender
+    device_key: SecretStr | None = None
+    send_to: str | None = None
+    send_through: str | None = None
+    encoders: int = Field(1, ge=1, le=256)
+
+    # The receiver
+    workers: int = Field(1, ge=0, le=256)
+    accept_unsealed: bool = False
+    claim_seconds: Positive = 30
+
+    # The desk
+
+    # Limits
+    max_open_transfers: int = Field(1000, ge=1)
+    max_sms_per_minute: int = Field(6000, ge=1)
+    max_requests_per_minute: int = Field(6000, ge=1)
+    max_replies_per_day: int = Field(2000, ge=0)
+
+    @property
+    def sends(self) -> bool:
+        return self.role in ("all", "sender")
+
+    @property
+    def receives(self) -> bool:
+        return self.role in ("all", "receiver")
+
+    @field_validator("data_dir")
+    @classmethod
+    def _absolute(cls, folder: Path) -> Path:
+        return folder.expanduser().resolve()
+
+    @field_validator("redis_url")
+    @classmethod
+    def _redis_scheme(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError("should start with redis://, rediss:// or unix://")
+        return url
+
+    @classmethod
+    def settings_customise_sources(
+        cls, settings_cls: type[BaseSettings], init_settings: PydanticBaseSettingsSource, *_: Any, **__: Any
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        # Only load_settings looks at the environment, so Settings(...) is exactly what it was given.
+        return (init_settings,)
+
+
+def load_settings(config: Path | None = None, **options: object) -> Settings:
+    """Read the settings. Command-line options that are not None beat variables, which beat the file."""
+    file = config or _default_file()
+    from_file = _read_file(file) if file else {}
+    try:
+        from_variables = EnvSettingsSource(Settings)()
+    except SettingsError:
+        raise OptionError("a WIREPHOTO_* variable that holds a table or a list must be JSON") from None
+    given = {name: value for name, value in options.items() if value is not None}
+    try:
+        return Settings(**_merge(_merge(from_file, from_variables), given))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        path = [str(part) for part in problem["loc"]]
+        message = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        if not path:
+            raise OptionError(message) from None
+        if problem["type"] == "extra_forbidden":
+            message = "no such setting" + _suggestion(path[-1])
+        if path[0] in given:
+            where = "--" + path[0].replace("_", "-")
+        elif path[0] in from_variables and len(path) == 1:
+            where = f"WIREPHOTO_{path[0].upper()}"
+        else:
+            where = (f"{file}: " if path[0] in from_file else "") + ".".join(path)
+        raise OptionError(f"{where}: {message}") from None
+
+
+def _default_file() -> Path | None:
+    if named := os.environ.get("WIREPHOTO_CONFIG"):
+        return Path(named)
+    return DEFAULT_FILE if DEFAULT_FILE.is_file() else None
+
+
+def _read_file(file: Path) -> dict[str, Any]:
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise OptionError(f"cannot read the settings file {file}: {error.strerror}") from None
+    try:
+        text = data.decode(_encoding_of(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise OptionError(f"{file}: line {line} is not UTF-8; save the file as UTF-8") from None
+    try:
+        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        raise OptionError(f"{file} is not valid TOML: {error}") from None
+    # A path in the file means the same wherever the command is run from.
+    for name, field in Settings.model_fields.items():
+        if field.annotation in (Path, Path | None) and isinstance(values.get(name), str):
+            values[name] = file.parent / Path(values[name]).expanduser()
+    return values
+
+
+def _encoding_of(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # TOML starts with an ASCII character, so a zero beside it shows UTF-16 without a byte-order mark.
+    if 0 in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _merge(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables merge, so a gateway can be in the file and its secret in a variable."""
+    merged = dict(below)
+    for name, value in above.items():
+        both_tables = isinstance(value, dict) and isinstance(merged.get(name), dict)
+        merged[name] = _merge(merged[name], value) if both_tables else value
+    return merged
+
+
+def _suggestion(name: str) -> str:
+    close = difflib.get_close_matches(name.lower().removeprefix("wirephoto_"), Settings.model_fields, n=1)
+    return f"; did you mean {close[0]}, above the first [table]?" if close else ""
