@@ -1,0 +1,1 @@
+"""The operator's desk: its routes, its pages and its background work."""

@@ -1,0 +1,31 @@
+"""Who is asking, and what they may do."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Literal
+
+Scope = Literal["send", "sms", "read", "review", "metrics", "admin"]
+Role = Literal["administrator", "reviewer", "agent"]
+
+ROLE_SCOPES: dict[Role, frozenset[Scope]] = {
+    "administrator": frozenset({"admin"}),
+    "reviewer": frozenset({"review"}),
+    "agent": frozenset({"send"}),
+}
+
+
+@dataclass(frozen=True)
+class Caller:
+    id: str
+    """Stable and never reused: key:3, user:7."""
+    name: str
+    """As the audit trail and other reviewers see it."""
+    scopes: frozenset[Scope]
+
+    def may(self, scope: Scope) -> bool:
+        return bool({scope, "admin"} & self.scopes) or (scope == "read" and "review" in self.scopes)
+
+
+def fingerprint(secret: str) -> str:
+    """What is stored of a key or a token. They are random and long, so a fast hash is enough."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
