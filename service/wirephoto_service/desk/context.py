@@ -26,6 +26,17 @@ class Arriving:
     failure: str | None = None
 
 
+@dataclass(frozen=True)
+class ParkedJob:
+    """A whole transfer that the workers could not turn into a picture."""
+
+    id: str
+    device: str | None
+    reason: str
+    attempts: int
+    parked_at: datetime
+
+
 class Pipeline(Protocol):
     """What the desk asks of the receiver."""
 
@@ -34,7 +45,13 @@ class Pipeline(Protocol):
 
     async def progress(self, transfer: str) -> Arriving | None: ...
 
-    def render(self, payload: bytes, restore: Restore) -> Picture:
+    async def parked_jobs(self, limit: int) -> list[ParkedJob]: ...
+
+    async def retry_job(self, job: str) -> bool: ...
+
+    async def discard_job(self, job: str) -> bool: ...
+
+    async def render(self, payload: bytes, restore: Restore) -> Picture:
         """Draw a stored payload again."""
 
     async def send_decision(
