@@ -1,0 +1,86 @@
+"""The machine-readable zone of ICAO Doc 9303: its fields and check digits."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+_ZONE_LINE = re.compile("[A-Z0-9<]{28,46}")
+_WEIGHTS = (7, 3, 1)
+_DATES = r"(?P<birth>[0-9<]{7})[MFX<](?P<expiry>[0-9<]{7})"
+# Passports, visas and the larger cards have number and dates on one line; cards of three lines part them.
+_NUMBER_AND_DATES = re.compile(rf"(?P<number>[A-Z0-9<]{{9}}[0-9<])[A-Z0-9<]{{3}}{_DATES}[A-Z0-9<]*")
+_CARD_NUMBER = re.compile(r"[ACI][A-Z0-9<]{4}(?P<number>[A-Z0-9<]{9}[0-9<])(?P<more>[A-Z0-9<]*)")
+_CARD_DATES = re.compile(rf"{_DATES}[A-Z0-9<]*")
+_NAME = re.compile("[A-Z<]+")
+
+
+@dataclass(frozen=True)
+class Zone:
+    surname: str
+    given_names: str
+    number: str
+    birth_date: date | None
+    """The zone gives no century: this is the latest date that is not after the expiry."""
+    expiry_date: date | None
+    failed_checks: tuple[str, ...]
+    """Any of number, birth_date, expiry_date, personal_number and composite."""
+
+
+def check_digit(text: str) -> str:
+    values = (0 if character == "<" else int(character, 36) for character in text)
+    return str(sum(value * _WEIGHTS[place % 3] for place, value in enumerate(values)) % 10)
+
+
+def is_zone_line(text: str) -> bool:
+    return "<" in text and _ZONE_LINE.fullmatch(text.replace(" ", "")) is not None
+
+
+def read_zone(lines: Sequence[str]) -> Zone | None:
+    """The zone among a card's lines, given from top to bottom, or None if its number and dates are absent."""
+    rows = ["", *(row for line in lines if _ZONE_LINE.fullmatch(row := line.replace(" ", ""))), ""]
+    return min(_zones(rows), key=lambda zone: len(zone.failed_checks), default=None)
+
+
+def _zones(rows: Sequence[str]) -> Iterator[Zone]:
+    for above, row, below in zip(rows, rows[1:], rows[2:], strict=False):
+        if len(row) > 32 and (found := _NUMBER_AND_DATES.fullmatch(row)):
+            checked = {}
+            # Visas end their line with no check digit, and only the line above tells a visa.
+            if above and not above.startswith("V"):
+                checked["composite"] = row[:10] + row[13:20] + row[21:]
+                if len(row) == 44:
+                    checked["personal_number"] = row[28:43]
+            yield _zone(above[5:], found["number"], found, checked)
+        elif (first := _CARD_NUMBER.fullmatch(above)) and (found := _CARD_DATES.fullmatch(row)):
+            number = first["number"]
+            if number.endswith("<"):  # a long number runs on, with its check digit, into the next field
+                number = number[:-1] + first["more"].split("<")[0]
+            yield _zone(below, number, found, {"composite": above[5:] + row[:7] + row[8:15] + row[18:]})
+
+
+def _zone(name: str, number: str, dates: re.Match[str], more_checked: dict[str, str]) -> Zone:
+    checked = {"number": number, "birth_date": dates["birth"], "expiry_date": dates["expiry"], **more_checked}
+    failed = [
+        field for field, text in checked.items() if check_digit(text[:-1]) != text[-1].replace("<", "0")
+    ]
+    surname, _, given = name.partition("<<") if _NAME.fullmatch(name) else ("", "", "")
+    expiry = _date(dates["expiry"], date(2079, 12, 31))
+    return Zone(
+        surname=surname.replace("<", " ").strip(),
+        given_names=" ".join(given.replace("<", " ").split()),
+        number=number[:-1].replace("<", ""),
+        birth_date=_date(dates["birth"], expiry) if expiry else None,
+        expiry_date=expiry,
+        failed_checks=tuple(failed),
+    )
+
+
+def _date(digits: str, latest: date) -> date | None:
+    try:
+        year, month, day = (int(digits[start : start + 2]) for start in (0, 2, 4))
+        return date(
+            2000 + year if (2000 + year, month, day) <= latest.timetuple()[:3] else 1900 + year, month, day
+        )
+    except ValueError:
+        return None

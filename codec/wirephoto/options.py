@@ -1,0 +1,59 @@
+"""The sender's choices, checked before any work is done."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from wirephoto.errors import OptionError
+from wirephoto.wire.frames import MOST_NEEDED
+from wirephoto.wire.transfer import part_sizes, reference_bytes
+from wirephoto.wire.transports import Transport, frame_size
+
+ModeChoice = Literal["auto", "photo", "card"]
+Corners = Sequence[Sequence[float]]
+
+DEFAULT_SMS = 20
+MOST_SMS = MOST_NEEDED
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """See `wirephoto.encode` for what each means."""
+
+    sms: int = DEFAULT_SMS
+    parity: int | None = None
+    mode: ModeChoice = "auto"
+    transport: Transport = "binary"
+    resilient: bool = False
+    reference: str = ""
+    corners: Corners | None = None
+    keyword: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.sms, int) or not 1 <= self.sms <= MOST_SMS:
+            raise OptionError(f"the budget must be from 1 to {MOST_SMS} SMS, not {self.sms!r}")
+        if not isinstance(self.spare, int) or self.spare < 0:
+            raise OptionError(f"parity must be 0 or more SMS, not {self.parity!r}")
+        if self.spare >= self.sms:
+            raise OptionError(
+                f"a budget of {self.sms} SMS with {self.spare} for parity leaves none for the picture"
+            )
+        if self.mode not in get_args(ModeChoice):
+            raise OptionError(f"unknown mode {self.mode!r}: choose auto, photo or card")
+        if self.corners is not None and self.mode == "photo":
+            raise OptionError("corners mark a card, so they do not go with photo mode")
+        frame_size(self.transport, self.keyword)
+        reference_bytes(self.reference)
+
+    @property
+    def spare(self) -> int:
+        """The parity SMS: as given, or two, or fewer where the budget is under ten."""
+        return min(2, self.sms // 5) if self.parity is None else self.parity
+
+    @property
+    def frame_size(self) -> int:
+        return frame_size(self.transport, self.keyword)
+
+    @property
+    def part_sizes(self) -> list[int]:
+        return part_sizes(self.frame_size, self.sms - self.spare, self.reference)

@@ -1,0 +1,108 @@
+"""What the receiver tells a device. Each reply is a sealed transfer of a single frame."""
+
+import struct
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from wirephoto.errors import OptionError, SmsError
+from wirephoto.wire.frames import Kind, frames_in
+from wirephoto.wire.keys import Key
+from wirephoto.wire.transfer import Transfer, readable
+from wirephoto.wire.transports import Sms, Transport, frame_size, to_sms
+
+Outcome = Literal["approved", "rejected", "retake"]
+MOST_REASONS = 4
+LONGEST_NOTE = 72
+
+_OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+_RECEIVED, _MORE, _DECISION = 1, 2, 3
+_START = struct.Struct(">B10s")
+
+
+@dataclass(frozen=True)
+class Received:
+    """The transfer is whole."""
+
+    transfer_id: str
+    digest: bytes
+
+
+@dataclass(frozen=True)
+class SendMore:
+    """The transfer has stalled."""
+
+    transfer_id: str
+    count: int
+    round: int
+    """Counts the requests for this transfer, so that one delivered twice is answered once."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    transfer_id: str
+    outcome: Outcome
+    reasons: tuple[int, ...] = ()
+    """Up to four codes, each from 1 to 255."""
+    note: str = ""
+    """Cut to 72 bytes of UTF-8 when sent."""
+    revision: int = 0
+    """Of two decisions on one transfer, the higher revision stands, whichever arrives last."""
+
+
+Reply = Received | SendMore | Decision
+
+
+def reply_sms(reply: Reply, key: Key, transport: Transport, keyword: str = "") -> Sms:
+    """The reply as one SMS. Its random serial makes each one differ, as some gateways drop a repeat."""
+    if not key.seals:
+        raise OptionError("a reply needs a device key")
+    transfer = Transfer.pack(Kind.REPLY, _pack(reply), frame_size(transport, keyword), key)
+    return to_sms(transfer.frames([0])[0].seal(key), keyword)
+
+
+def replies_in(sms: Sms, key: Key) -> list[Reply]:
+    """The authentic replies in one SMS. Those of a type that this release does not know are passed over."""
+    replies = []
+    for frame in frames_in(sms, key):
+        if frame.header.kind is Kind.REPLY and frame.header.sealed:
+            try:
+                reply = _unpack(Transfer.assemble([frame], key).contents.parts[0] or b"")
+            except SmsError:
+                continue
+            if reply:
+                replies.append(reply)
+    return replies
+
+
+def _pack(reply: Reply) -> bytes:
+    name = bytes.fromhex(reply.transfer_id)
+    match reply:
+        case Received():
+            return _START.pack(_RECEIVED, name) + reply.digest
+        case SendMore():
+            return _START.pack(_MORE, name) + bytes([reply.count, reply.round])
+        case Decision():
+            reasons = bytes(reply.reasons[:MOST_REASONS]).ljust(MOST_REASONS, b"\0")
+            note = " ".join(reply.note.split()).encode(errors="replace")[:LONGEST_NOTE]
+            whole_characters = note.decode(errors="ignore").encode()
+            verdict = bytes([_OUTCOMES.index(reply.outcome), reply.revision])
+            return _START.pack(_DECISION, name) + verdict + reasons + whole_characters
+
+
+def _unpack(payload: bytes) -> Reply | None:
+    kind, name = _START.unpack_from(payload)
+    body = payload[_START.size :]
+    if kind == _RECEIVED:
+        return Received(name.hex(), body[:8])
+    if kind == _MORE:
+        return SendMore(name.hex(), body[0], body[1])
+    if kind == _DECISION and body[0] < len(_OUTCOMES):
+        reasons, note = body[2 : 2 + MOST_REASONS], body[2 + MOST_REASONS :]
+        return Decision(
+            name.hex(),
+            _OUTCOMES[body[0]],
+            tuple(filter(None, reasons)),
+            readable(note.rstrip(b"\0")),
+            body[1],
+        )
+    return None
