@@ -16,11 +16,11 @@ class BitReader:
 
     def __init__(self, data: bytes) -> None:
         self._bits = field(int.from_bytes(data), 8 * len(data))
-        self._position = 0
+        self.position = 0
 
     def take(self, width: int) -> str:
-        start, self._position = self._position, self._position + width
-        return self._bits[start : self._position].ljust(width, "0")
+        start, self.position = self.position, self.position + width
+        return self._bits[start : self.position].ljust(width, "0")
 
     def number(self, width: int) -> int:
         return int(self.take(width), 2)
@@ -29,4 +29,4 @@ class BitReader:
         return self.take(1) == "1"
 
     def rest(self) -> str:
-        return self._bits[self._position :].rstrip("0")
+        return self._bits[self.position :].rstrip("0")
