@@ -3,9 +3,17 @@
 from wirephoto_service.records.audit import Audit
 from wirephoto_service.records.database import Clock, Database, system_clock
 from wirephoto_service.records.devices import Devices
+from wirephoto_service.records.erasure import Erasure
+from wirephoto_service.records.events import Events
+from wirephoto_service.records.intake import Intake
 from wirephoto_service.records.keys import Keys
+from wirephoto_service.records.pictures import Pictures
+from wirephoto_service.records.renditions import Renditions
+from wirephoto_service.records.reviews import Reviews
 from wirephoto_service.records.sessions import Sessions, Throttle
+from wirephoto_service.records.tallies import Tallies
 from wirephoto_service.records.users import Users
+from wirephoto_service.records.webhooks import Webhooks
 
 
 class Records:
@@ -17,6 +25,14 @@ class Records:
         self.users = Users(database, self.audit)
         self.sessions = Sessions(database)
         self.throttle = Throttle(database)
+        self.events = Events(database)
+        self.webhooks = Webhooks(database, self.audit)
+        self.tallies = Tallies(database)
+        self.renditions = Renditions(database)
+        self.pictures = Pictures(database)
+        self.intake = Intake(database, self.audit, self.events, self.renditions, self.tallies)
+        self.reviews = Reviews(database, self.audit, self.events, self.tallies)
+        self.erasure = Erasure(database, self.audit, self.events)
 
     def close(self) -> None:
         self.database.close()
