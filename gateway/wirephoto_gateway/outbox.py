@@ -1,0 +1,189 @@
+"""The SMS that wait to be sent, in Redis, for any number of processes. outbox.lua holds the layout.
+
+It is a sorted set rather than a stream because an SMS that backs off must come due later.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any, Literal
+
+from redis.asyncio import Redis
+
+from wirephoto_gateway.sms import Report, Sms, check_fits
+
+_PREFIX = "wirephoto:outbox:"
+_SCRIPT = files(__package__).joinpath("outbox.lua").read_text(encoding="utf-8")
+_DAY = 86400
+
+
+@dataclass(frozen=True, slots=True)
+class Tally:
+    """What a transfer has cost. Not every carrier reports what was delivered and what was not."""
+
+    queued: int
+    sent: int
+    delivered: int
+    undelivered: int
+    parked: int
+    last_sent_at: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Parked:
+    id: str
+    gateway: str
+    transfer: str
+    number: str
+    reason: str
+    attempts: int
+    parked_at: float
+
+
+@dataclass(frozen=True, slots=True)
+class Health:
+    state: Literal["idle", "ok", "failing"]
+    """Of the last send or connection. Anyone can have a webhook refused, so that does not count."""
+    queued: int
+    parked: int
+    sent: int
+    delivered: int
+    undelivered: int
+    received: int
+    refused: int
+    last_sent_at: float | None
+    last_received_at: float | None
+    last_error_at: float | None
+    last_error: str | None
+    last_refusal: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """An SMS that one process alone may send until its lease ends."""
+
+    id: str
+    gateway: str
+    transfer: str
+    sms: Sms
+    attempts: int
+    age: float
+
+
+class Outbox:
+    """Counts and parked SMS are forgotten after `keep` seconds. Times are Unix times."""
+
+    def __init__(self, redis: Redis, *, keep: float = 30 * _DAY) -> None:
+        self.redis = redis
+        self._keep = max(round(keep), 1)
+        self._script = redis.register_script(_SCRIPT)
+
+    async def put(
+        self, gateway: str, transfer: str, messages: Sequence[Sms], *, once: str | None = None
+    ) -> bool:
+        """Queue all of `messages` or none. False for a repeat with the same `transfer` and `once`."""
+        fields: list[bytes | str] = []
+        for sms in messages:
+            check_fits(sms.body)
+            fields += [sms.number, "text" if isinstance(sms.body, str) else "bytes", sms.body]
+        return bool(await self._call("put", gateway, transfer, once or "", *fields))
+
+    async def tally(self, transfer: str) -> Tally:
+        queued, parked, *counts, last_sent_at = await self._call("tally", transfer)
+        sent, delivered, undelivered = (int(count or 0) for count in counts)
+        return Tally(queued, sent, delivered, undelivered, parked, _seconds(last_sent_at))
+
+    async def drop(self, transfer: str) -> int:
+        """Remove the transfer's queued and parked SMS, and say how many there were."""
+        return int(await self._call("drop", transfer))
+
+    # For the operator.
+
+    async def parked(self, *, limit: int = 100, offset: int = 0) -> list[Parked]:
+        """Newest first."""
+        rows = await self._call("parked", offset, offset + limit - 1) if limit > 0 else []
+        return [
+            Parked(id_, gateway, transfer, number, reason, int(attempts), float(parked_at) / 1000)
+            for id_, parked_at, gateway, transfer, number, reason, attempts in (
+                map(bytes.decode, row) for row in rows
+            )
+        ]
+
+    async def retry(self, parked_id: str) -> bool:
+        return bool(await self._call("retry", parked_id))
+
+    async def discard(self, parked_id: str) -> bool:
+        return bool(await self._call("discard", parked_id))
+
+    async def health(self, gateway: str) -> Health:
+        queued, parked, flat = await self._call("health", gateway)
+        known = {name.decode(): value.decode() for name, value in zip(flat[::2], flat[1::2], strict=True)}
+        active = "failing" in known or "received" in known
+        return Health(
+            state="failing" if known.get("failing") == "1" else "ok" if active else "idle",
+            queued=queued,
+            parked=parked,
+            sent=int(known.get("sent", 0)),
+            delivered=int(known.get("delivered", 0)),
+            undelivered=int(known.get("undelivered", 0)),
+            received=int(known.get("received", 0)),
+            refused=int(known.get("refused", 0)),
+            last_sent_at=_seconds(known.get("last_sent_at")),
+            last_received_at=_seconds(known.get("last_received_at")),
+            last_error_at=_seconds(known.get("last_error_at")),
+            last_error=known.get("last_error"),
+            last_refusal=known.get("last_refusal"),
+        )
+
+    # For whoever sends.
+
+    async def claim(self, gateway: str, *, rate: float, lease: float) -> Claim | float | None:
+        """The next SMS; or the seconds until one is due and `rate` allows it; or None if there is none."""
+        found = await self._call("claim", gateway, 1000 / rate, _milliseconds(lease))
+        if not isinstance(found, list):
+            return _seconds(found)
+        id_, transfer, number, kind, body, attempts, age = found
+        sms = Sms(number.decode(), body.decode() if kind == b"text" else body)
+        return Claim(id_.decode(), gateway, transfer.decode(), sms, attempts, age / 1000)
+
+    async def wait(self, gateway: str, timeout: float) -> None:
+        """Return when an SMS is queued for the gateway, or after `timeout` seconds."""
+        await self.redis.blpop([f"{_PREFIX}bell:{gateway}"], timeout)
+
+    async def sent(self, claim: Claim, message_id: str) -> None:
+        await self._call("sent", claim.gateway, claim.transfer, claim.id, message_id)
+
+    async def postpone(self, claim: Claim, reason: str, *, delay: float, pause: float = 0.0) -> None:
+        """Try this SMS again after `delay`, and send nothing through its gateway for `pause`."""
+        times = _milliseconds(delay), _milliseconds(pause)
+        await self._call("postpone", claim.gateway, claim.id, claim.attempts, reason, *times)
+
+    async def park(self, claim: Claim, reason: str) -> None:
+        await self._call("park", claim.gateway, claim.id, claim.attempts, reason)
+
+    async def report(self, gateway: str, report: Report) -> None:
+        """Count a delivery report, once however often it comes."""
+        await self._call(
+            "report", gateway, report.message_id, "delivered" if report.delivered else "undelivered"
+        )
+
+    async def note_connection(self, gateway: str, error: str | None) -> None:
+        await (self._call("working", gateway) if error is None else self._call("failing", gateway, error))
+
+    async def note_arrivals(self, gateway: str, *, received: int, refused: int, last_refusal: str) -> None:
+        await self._call("arrivals", gateway, received, refused, last_refusal)
+
+    async def trim(self) -> None:
+        """Forget the SMS that have been parked for longer than `keep`. All else expires by itself."""
+        await self._call("trim")
+
+    async def _call(self, operation: str, *arguments: bytes | str | float) -> Any:
+        return await self._script(args=[operation, _PREFIX, self._keep, *arguments])
+
+
+def _seconds(milliseconds: bytes | str | int | None) -> float | None:
+    return None if milliseconds is None else float(milliseconds) / 1000
+
+
+def _milliseconds(seconds: float) -> int:
+    return round(seconds * 1000)

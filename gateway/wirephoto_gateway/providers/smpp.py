@@ -1,0 +1,162 @@
+"""SMPP 3.4, straight to a carrier's or an aggregator's SMS centre, as a transceiver."""
+
+import asyncio
+import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Literal
+
+from pydantic import Field
+
+from wirephoto_gateway.adapter import Adapter, Listener
+from wirephoto_gateway.config import ANDROID_PORT, Port, ProviderConfig, Rate, Secret
+from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.smpp import pdu
+from wirephoto_gateway.smpp.pdu import Command, Delivery, Status, Tag
+from wirephoto_gateway.smpp.session import Session, Store
+from wirephoto_gateway.sms import (
+    Event,
+    Report,
+    Sms,
+    Transport,
+    as_part,
+    decode_body,
+    port_header,
+    under_header,
+)
+
+_CONNECT_TIMEOUT = 10.0
+_THROTTLE_PAUSE = 1.0
+_PASSING = (Status.THROTTLED, Status.QUEUE_FULL, Status.SYSTEM_ERROR, Status.NOT_BOUND)
+_RECEIPT_ID = re.compile(r"\bid:(\S+)", re.IGNORECASE)
+_RECEIPT_STATE = re.compile(r"\bstat:(\w+)", re.IGNORECASE)
+_STATES = {b"\x01": "ENROUTE", b"\x02": "DELIVRD", b"\x06": "ACCEPTD"}
+
+
+class SmppConfig(ProviderConfig):
+    provider: Literal["smpp"] = "smpp"
+    transport: Transport = "binary"
+    rate: Rate = 10
+    host: str = Field(min_length=1)
+    port: Port = 2775
+    tls: bool = False
+    system_id: str
+    password: Secret
+    system_type: str = ""
+    window: int = Field(10, ge=1, le=100)
+    """How many SMS may await the centre's response at once."""
+    enquire_link: float = Field(30, gt=0)
+    decimal_receipts: bool = False
+    """Some centres name a message in hexadecimal on accepting it, and in decimal in its receipt."""
+    android_port: Port = ANDROID_PORT
+
+
+class SmppAdapter(Adapter[SmppConfig]):
+    def __init__(self, name: str, config: SmppConfig) -> None:
+        super().__init__(name, config)
+        self.window = config.window
+        self._session: Session | None = None
+        self._bound = asyncio.Event()
+
+    async def listen(self, listener: Listener) -> None:
+        async with self._bind(Command.BIND_TRANSCEIVER, partial(self._store, listener)) as session:
+            self._session = session
+            self._bound.set()
+            try:
+                await listener.connected()
+                await session.keep_alive(self.config.enquire_link)
+            finally:
+                self._bound.clear()
+                self._session = None
+
+    async def ready(self) -> None:
+        await self._bound.wait()
+
+    async def send(self, sms: Sms) -> str:
+        if self._session is None:
+            raise PassingError("not bound to the SMS centre")
+        return await self._submit(self._session, sms)
+
+    async def probe(self, sms: Sms) -> None:
+        async with self._bind(Command.BIND_TRANSMITTER, _leave_at_the_centre) as session:
+            await self._submit(session, sms)
+
+    @asynccontextmanager
+    async def _bind(self, command: Command, store: Store) -> AsyncIterator[Session]:
+        config = self.config
+        try:
+            async with asyncio.timeout(_CONNECT_TIMEOUT):
+                reader, writer = await asyncio.open_connection(
+                    config.host, config.port, ssl=config.tls or None
+                )
+        except (OSError, UnicodeError) as error:
+            raise PassingError(f"cannot reach {config.host}:{config.port} ({type(error).__name__})") from None
+        session = Session(reader, writer, store)
+        try:
+            credentials = pdu.bind_body(
+                config.system_id, config.password.get_secret_value(), config.system_type
+            )
+            response = await session.request(command, credentials)
+            if response.status != Status.OK:
+                raise PermanentError(f"the SMS centre refuses the bind: {pdu.describe(response.status)}")
+            yield session
+        finally:
+            await session.close()
+
+    async def _submit(self, session: Session, sms: Sms) -> str:
+        if isinstance(sms.body, str):
+            data, data_coding, esm_class = sms.body.encode("ascii"), 0, 0
+        elif self.config.transport == "android":
+            data, data_coding, esm_class = port_header(self.config.android_port) + sms.body, 4, pdu.HAS_HEADER
+        else:
+            data, data_coding, esm_class = sms.body, 4, 0
+        body = pdu.submit_body(
+            self.config.number, sms.number, data, data_coding=data_coding, esm_class=esm_class
+        )
+        response = await session.request(Command.SUBMIT_SM, body)
+        if response.status in _PASSING:
+            raise PassingError(pdu.describe(response.status), pause=_THROTTLE_PAUSE)
+        if response.status != Status.OK or response.command == Command.GENERIC_NACK:
+            raise PermanentError(pdu.describe(response.status))
+        return _canonical(pdu.read_string(response.body))
+
+    async def _store(self, listener: Listener, delivery: Delivery) -> bool:
+        event = self._event(delivery)
+        return event is None or await listener.store(event)
+
+    def _event(self, delivery: Delivery) -> Event | None:
+        if message_type := delivery.esm_class & pdu.MESSAGE_TYPE:
+            return self._report(delivery) if message_type == pdu.RECEIPT else None
+        data, options = delivery.data, delivery.options
+        header = data[: data[0] + 1] if data and delivery.esm_class & pdu.HAS_HEADER else b""
+        sms = self.arrived(delivery.source, decode_body(data[len(header) :], delivery.data_coding))
+        if Tag.SAR_REFERENCE in options:
+            index, total = (int.from_bytes(options.get(tag, b"")) for tag in (Tag.SAR_INDEX, Tag.SAR_TOTAL))
+            return as_part(sms, options[Tag.SAR_REFERENCE].hex(), index=index, total=total)
+        return under_header(sms, header)
+
+    def _report(self, receipt: Delivery) -> Report | None:
+        """A receipt says the same in optional parameters, in its text, or in both."""
+        text = receipt.data.decode("latin-1")
+        message_id = pdu.read_string(receipt.options.get(Tag.RECEIPTED_MESSAGE_ID, b""))
+        if not message_id and (written := _RECEIPT_ID.search(text)):
+            message_id = written[1][:64]
+            if self.config.decimal_receipts and message_id.isdecimal():
+                message_id = f"{int(message_id):x}"
+        if Tag.MESSAGE_STATE in receipt.options:
+            state = _STATES.get(receipt.options[Tag.MESSAGE_STATE], "UNDELIV")
+        else:
+            state = written[1].upper() if (written := _RECEIPT_STATE.search(text)) else "ENROUTE"
+        if not message_id or state in ("ENROUTE", "ACCEPTD"):
+            return None
+        return Report(_canonical(message_id), state.startswith("DELIV"))
+
+
+def _canonical(message_id: str) -> str:
+    """Centres change an id's case and padding between the response and the receipt."""
+    return message_id.lower().lstrip("0") or message_id[:1]
+
+
+async def _leave_at_the_centre(_: Delivery) -> bool:
+    return False
