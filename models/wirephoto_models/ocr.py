@@ -8,8 +8,9 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-import onnxruntime
 from numpy.typing import NDArray
+
+from wirephoto_models.runtime import Session, open_session
 
 Quad = NDArray[np.float32]
 """Four corners as (x, y), clockwise."""
@@ -19,6 +20,7 @@ LINE_HEIGHT = 48
 
 _DETECTOR = "PP-OCRv6_det_small.onnx"
 _READER = "PP-OCRv6_rec_small.onnx"
+_TURN_CLASSIFIER = "ch_ppocr_mobile_v2.0_cls_mobile.onnx"
 _DETECTOR_STRIDE = 32
 _READER_STRIDE = 8
 _WIDEST_LINE = 3200
@@ -77,6 +79,20 @@ def read(crops: Sequence[NDArray[np.uint8]]) -> list[Reading]:
     return [_read_line(crop) for crop in crops]
 
 
+def upside_down(crops: Sequence[NDArray[np.uint8]]) -> list[float]:
+    """For each level line, the probability that it is upside down. Its middle is all that is looked at."""
+    chances = []
+    for crop in crops:
+        height, width = crop.shape[:2]
+        spare = max(0, width - 4 * height) // 2
+        line = _as_input(crop[:, spare : width - spare], 4 * LINE_HEIGHT, LINE_HEIGHT)
+        # Asking both ways round cancels the classifier's leaning towards "upright".
+        both = np.concatenate([line, line[:, :, ::-1, ::-1]])
+        as_is, turned = _session(_TURN_CLASSIFIER).run(None, {"x": both})[0][:, 1]
+        chances.append(float(1 + as_is - turned) / 2)
+    return chances
+
+
 def _read_line(crop: NDArray[np.uint8]) -> Reading:
     height, width = crop.shape[:2]
     if not height or not width:
@@ -104,12 +120,11 @@ def _read_line(crop: NDArray[np.uint8]) -> Reading:
 
 
 @cache
-def _session(name: str) -> onnxruntime.InferenceSession:
+def _session(name: str) -> Session:
     # Importing rapidocr would load its downloader and much else that is not needed.
     path = Path(str(distribution("rapidocr").locate_file(f"rapidocr/models/{name}")))
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
-    return onnxruntime.InferenceSession(path, options)
+    # Every line has its own width, and CUDA plans anew for each shape it meets.
+    return open_session(path, "cpu")
 
 
 @cache
@@ -129,17 +144,14 @@ def _as_input(pixels: NDArray[np.uint8], width: int, height: int) -> NDArray[np.
 
 
 def _grow(core: NDArray[np.float32]) -> Quad:
-    centre, (length, thickness), degrees = cv2.minAreaRect(core)
-    if length < thickness:
-        length, thickness, degrees = thickness, length, degrees + 90
-    # A lone character is taller than it is wide, which says nothing about its line's direction.
-    period = 180 if length > 1.5 * thickness else 90
-    turns = round(degrees / period)
-    if turns * period % 180:
-        length, thickness = thickness, length
-    angle = np.radians(degrees - turns * period)
-    margin = _GROWTH * length * thickness / max(2 * (length + thickness), 1)
-    along = np.array([np.cos(angle), np.sin(angle)]) * (length / 2 + margin)
-    down = np.array([-np.sin(angle), np.cos(angle)]) * (thickness / 2 + margin)
-    corners = np.array([-along - down, along - down, along + down, down - along])
-    return np.asarray(corners + centre, dtype=np.float32)
+    spreads, axes = np.linalg.eigh(np.cov(core.T))
+    # The shape of a lone character says nothing about its line's direction.
+    along = axes[:, 1] if spreads[1] > 4 * spreads[0] else np.array([1.0, 0.0])
+    along = along if along[0] >= 0 else -along
+    frame = np.array([along, (-along[1], along[0])])
+    turned = core @ frame.T
+    length, thickness = np.ptp(turned, axis=0)
+    margin = _GROWTH * length * thickness / (2 * (length + thickness))
+    (left, top), (right, bottom) = turned.min(axis=0) - margin, turned.max(axis=0) + margin
+    corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+    return np.asarray(corners @ frame, dtype=np.float32)
