@@ -56,7 +56,7 @@ class ProviderConfig(BaseModel):
     rate: Rate
     number: str = Field("", pattern=r"^[ -~]{0,20}$")
     """Our own number, short code or sender name at this provider."""
-    keyword: str = Field("", pattern=r"^[A-Za-z0-9]{0,20}$")
+    keyword: str = Field("", pattern=r"^[A-Za-z0-9]{0,11}$")
     """The word on which a shared short code routes."""
     region: Annotated[str, AfterValidator(_region)] | None = None
     """The country whose numbers this provider gives in national form."""
