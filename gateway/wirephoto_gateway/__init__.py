@@ -3,6 +3,7 @@
 from wirephoto_gateway.carrier import Carrier
 from wirephoto_gateway.config import GatewayName
 from wirephoto_gateway.dispatcher import RetryPolicy
+from wirephoto_gateway.errors import ThrottledError
 from wirephoto_gateway.line import Receive
 from wirephoto_gateway.numbers import normalise_number
 from wirephoto_gateway.outbox import Health, Outbox, Parked, Tally
@@ -24,6 +25,7 @@ __all__ = [
     "Sms",
     "Switchboard",
     "Tally",
+    "ThrottledError",
     "Transport",
     "normalise_number",
     "strip_port_header",

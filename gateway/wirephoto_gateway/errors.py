@@ -3,7 +3,8 @@
 GatewayError
 ├── PassingError      the same SMS may go through later
 ├── PermanentError    it will not, until an operator changes something
-└── WebhookError      a request to one of our webhooks is refused
+├── WebhookError      a request to one of our webhooks is refused
+└── ThrottledError    whoever receives our SMS will take no more from this number just now
 """
 
 import re
@@ -38,3 +39,11 @@ class WebhookError(GatewayError):
     def __init__(self, status: int, reason: str) -> None:
         super().__init__(reason)
         self.status = status
+
+
+class ThrottledError(GatewayError):
+    """Raised by `receive`, so that the provider offers the SMS again after `seconds`."""
+
+    def __init__(self, reason: str, seconds: int) -> None:
+        super().__init__(reason)
+        self.seconds = seconds

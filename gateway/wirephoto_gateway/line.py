@@ -10,7 +10,7 @@ from redis import RedisError
 from wirephoto_gateway.adapter import Adapter
 from wirephoto_gateway.config import ProviderConfig
 from wirephoto_gateway.dispatcher import RetryPolicy
-from wirephoto_gateway.errors import GatewayError, WebhookError
+from wirephoto_gateway.errors import GatewayError, ThrottledError, WebhookError
 from wirephoto_gateway.outbox import Outbox
 from wirephoto_gateway.parts import join_part
 from wirephoto_gateway.sms import Event, Part, Sms
@@ -19,7 +19,7 @@ from wirephoto_gateway.webhook import Answer, Webhook
 logger = logging.getLogger(__name__)
 
 Receive = Callable[[str, Sms], Awaitable[object]]
-"""Stores an SMS that came through the named gateway, or raises RedisError or OSError."""
+"""Stores an SMS that came through the named gateway, or raises RedisError, OSError or ThrottledError."""
 
 _STORE_TIMEOUT = 4.0  # providers stop waiting for our answer after 5 s
 _UNAVAILABLE = Answer.refusal(503, "the SMS cannot be stored just now; send it again")
@@ -42,18 +42,22 @@ class Line:
         try:
             events = self.adapter.read(webhook)
         except WebhookError as error:
-            return self.refuse(error)
+            return self.refuse(error.status, str(error))
         for event in events:
-            if not await self.store(event):
-                return _UNAVAILABLE
+            if refusal := await self._store(event):
+                return refusal
         return self.adapter.answer
 
-    def refuse(self, error: WebhookError) -> Answer:
+    def refuse(self, status: int, reason: str, *headers: tuple[str, str]) -> Answer:
         self._refused += 1
-        self._last_refusal = str(error)
-        return Answer.refusal(error.status, str(error))
+        self._last_refusal = reason
+        return Answer.refusal(status, reason, *headers)
 
     async def store(self, event: Event) -> bool:
+        return await self._store(event) is None
+
+    async def _store(self, event: Event) -> Answer | None:
+        """None once it is stored, or else the refusal."""
         try:
             async with asyncio.timeout(_STORE_TIMEOUT):
                 if isinstance(event, Sms):
@@ -62,10 +66,12 @@ class Line:
                     await join_part(self._outbox.redis, self.adapter.name, event, self._store_sms)
                 else:
                     await self._outbox.report(self.adapter.name, event)
+        except ThrottledError as error:
+            return self.refuse(429, str(error), ("retry-after", str(error.seconds)))
         except (RedisError, OSError):
             self._unstored += 1
-            return False
-        return True
+            return _UNAVAILABLE
+        return None
 
     async def _store_sms(self, sms: Sms) -> None:
         await self._receive(self.adapter.name, sms)
@@ -105,4 +111,4 @@ class Line:
             self._received -= received
             self._refused -= refused
         if refused:
-            logger.warning("gateway %s refused %d webhooks; the last: %s", name, refused, self._last_refusal)
+            logger.warning("gateway %s refused %d requests; the last: %s", name, refused, self._last_refusal)

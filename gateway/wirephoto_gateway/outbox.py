@@ -71,11 +71,11 @@ class Claim:
 
 
 class Outbox:
-    """Counts and parked SMS are forgotten after `keep` seconds. Times are Unix times."""
+    """Counts and parked SMS are forgotten after `keep_seconds`. Times are Unix times."""
 
-    def __init__(self, redis: Redis, *, keep: float = 30 * _DAY) -> None:
+    def __init__(self, redis: Redis, *, keep_seconds: float = 30 * _DAY) -> None:
         self.redis = redis
-        self._keep = max(round(keep), 1)
+        self._keep = max(round(keep_seconds), 1)
         self._script = redis.register_script(_SCRIPT)
 
     async def put(
@@ -174,7 +174,7 @@ class Outbox:
         await self._call("arrivals", gateway, received, refused, last_refusal)
 
     async def trim(self) -> None:
-        """Forget the SMS that have been parked for longer than `keep`. All else expires by itself."""
+        """Forget the SMS that have been parked for longer than `keep_seconds`. All else expires by itself."""
         await self._call("trim")
 
     async def _call(self, operation: str, *arguments: bytes | str | float) -> Any:

@@ -22,10 +22,11 @@ class Answer:
     body: bytes = b""
     content_type: str = "text/plain"
     status: int = 200
+    headers: tuple[tuple[str, str], ...] = ()
 
     @classmethod
-    def refusal(cls, status: int, reason: str) -> "Answer":
-        return cls(json.dumps({"detail": reason}).encode(), "application/json", status)
+    def refusal(cls, status: int, reason: str, *headers: tuple[str, str]) -> "Answer":
+        return cls(json.dumps({"detail": reason}).encode(), "application/json", status, headers)
 
 
 class Fields(dict[str, bytes]):

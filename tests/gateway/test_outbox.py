@@ -133,7 +133,7 @@ async def test_a_report_counts_once_even_if_it_overtakes_the_send(outbox):
 
 
 async def test_redis_does_not_grow_with_history(redis):
-    outbox = Outbox(redis, keep=1)
+    outbox = Outbox(redis, keep_seconds=1)
     for transfer in "abc":
         await outbox.put("main", transfer, ONE * 2, once="first")
         await outbox.sent(await claim(outbox), transfer)

@@ -40,12 +40,12 @@ class _Endpoint:
             await _respond(send, _UNKNOWN)
         elif scope["method"] == "HEAD":
             # How `wirephoto gateway check` knows that the public URL leads here.
-            await _respond(send, Answer(), (GATEWAY_HEADER.encode(), line.adapter.name.encode()))
+            await _respond(send, Answer(headers=((GATEWAY_HEADER, line.adapter.name),)))
         else:
             try:
                 body = await _read_body(receive)
             except WebhookError as error:
-                await _respond(send, line.refuse(error))
+                await _respond(send, line.refuse(error.status, str(error)))
             else:
                 webhook = Webhook(self._hook, scope["query_string"], Headers(scope=scope), body)
                 await _respond(send, await line.answer(webhook))
@@ -64,11 +64,11 @@ async def _read_body(receive: Receive) -> bytes:
             return bytes(body)
 
 
-async def _respond(send: Send, answer: Answer, *more_headers: tuple[bytes, bytes]) -> None:
+async def _respond(send: Send, answer: Answer) -> None:
     headers = [
         (b"content-type", answer.content_type.encode()),
         (b"content-length", b"%d" % len(answer.body)),
-        *more_headers,
+        *((name.encode(), value.encode()) for name, value in answer.headers),
     ]
     await send({"type": "http.response.start", "status": answer.status, "headers": headers})
     await send({"type": "http.response.body", "body": answer.body})

@@ -1,0 +1,55 @@
+"""Through real Kannel."""
+
+from urllib.parse import quote
+
+import pytest
+from redis import ConnectionError as RedisDown
+
+from tests.gateway.providers.table import AWKWARD, DATA, PHONE, TEXT
+from tests.gateway.waiting import eventually, free_port
+from tests.service.kannel import isolated, relay, running_kannel
+from tests.service.webhook_server import webhook_server
+from wirephoto_gateway import Sms
+
+CENTRE = "+254700000000"
+
+
+@isolated
+@pytest.mark.anyio
+async def test_every_kind_of_sms_crosses_kannel_unchanged(tmp_path, redis_url):
+    arrived, outage = [], [RedisDown]
+
+    async def receive(_, sms):
+        if outage:
+            raise outage.pop()
+        arrived.append(sms)
+
+    bodies = [*AWKWARD, bytes(range(140)), bytes(range(116, 256)), TEXT, "ID " + TEXT[:148]]
+    port = free_port()
+    with running_kannel(tmp_path / "kannel", PHONE, port) as kannel:
+        sent = relay(kannel, kannel)
+        gateways = {
+            "kannel": kannel.settings,
+            "app": kannel.settings | {"transport": "android"},
+            "locked": kannel.settings | {"password": "wrong"},
+        }
+        async with webhook_server(port, redis_url, gateways, receive) as outbox:
+            await outbox.put("kannel", "t", [Sms(CENTRE, body) for body in bodies])
+            await outbox.put("app", "t", [Sms(CENTRE, DATA)])
+            await outbox.put("locked", "t", [Sms(CENTRE, DATA)])
+            pasted = TEXT + TEXT[::-1][:100]
+            for index, part in enumerate((pasted[:153], pasted[153:]), 1):
+                header = quote(bytes([5, 0, 3, 9, 2, index]), safe="")
+                kannel.radio.sendall(f"{PHONE} {CENTRE} udh-text {header} {part}\n".encode())
+            expected = [Sms(PHONE, body) for body in (*bodies, DATA, pasted)]
+            await eventually(lambda: len(arrived) == len(expected))
+            assert set(arrived) == set(expected)
+
+            async def all_reported():
+                return (await outbox.tally("t")).delivered == len(bodies) + 1
+
+            await eventually(all_reported)
+            [parked] = await eventually(outbox.parked)
+    assert "Authorization failed" in parked.reason
+    assert len(sent) == len(bodies) + 1, "Kannel split an SMS, or texted our answer back"
+    assert sum(b"%06%05%04%D1%EB%00%00" in line for line in sent) == 1
