@@ -1,0 +1,171 @@
+"""The training loop: seeded, and resumable from the checkpoint that it keeps beside its ONNX files."""
+
+import copy
+import math
+import pickle
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch.nn import functional
+from tqdm import tqdm
+
+from wirephoto.errors import OptionError
+from wirephoto_models.restoration import NOISE_PLANES, Kind, file_name
+from wirephoto_models.runtime import Device, ModelError
+from wirephoto_training.muon import Muon
+from wirephoto_training.restoration import export
+from wirephoto_training.restoration.generators import GENERATORS
+from wirephoto_training.restoration.losses import GanLoss, PixelLoss
+from wirephoto_training.restoration.pairs import Pool, find_pictures
+from wirephoto_training.restoration.pretrained import read_network
+from wirephoto_training.restoration.recipe import Recipe
+
+_CROP_SIDE = 64
+_CROPS_PER_PAIR = 80
+"""A fresh pair is coded after this many crops, so each pixel is seen about six times, in any of 8 turns."""
+_FIRST_PAIRS = 64
+_RATE = {"faithful": 2e-3, "gan": 1.5e-3}
+_DISCRIMINATOR_RATE = 1e-3
+_WARM_UP_STEPS = 60
+_SAVE_SECONDS = 180
+
+
+def train(recipe: Recipe) -> None:
+    """Train until the recipe's minutes or steps are spent, counting those of an earlier run."""
+    run = Run(recipe)
+    saved = time.monotonic()
+    error = 1.0
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+    with tqdm(desc=recipe.kind, total=1, initial=run.progress, bar_format=layout, mininterval=1) as bar:
+        while run.progress < 1:
+            error += 0.01 * (run.step() - error)
+            gain = -10 * math.log10(error)
+            bar.set_postfix_str(f"step {run.steps}, {gain:+.2f} dB over the plain decode", refresh=False)
+            bar.update(run.progress - bar.n)
+            if time.monotonic() - saved > _SAVE_SECONDS:
+                run.save()
+                saved = time.monotonic()
+    run.save()
+
+
+class Run:
+    """Everything that changes while training."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self.steps = 0
+        self._seconds = 0.0
+        self._device = _device(recipe.device)
+        self._checkpoint = recipe.output / f"{recipe.kind}.checkpoint"
+        pictures = find_pictures(recipe.folders)
+        self._identity = [recipe.generator, recipe.seed, [path.stat().st_size for path in pictures]]
+        recipe.output.mkdir(parents=True, exist_ok=True)
+
+        torch.manual_seed(recipe.seed)
+        self._generator = GENERATORS[recipe.generator]()
+        self._loss = GanLoss() if recipe.kind == "gan" else PixelLoss()
+        for module in self._generator, self._loss:
+            module.to(self._device, memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self._average = copy.deepcopy(self._generator)
+        self._optimiser = Muon(self._generator.parameters())
+        self._parts: dict[str, Any] = {
+            "generator": self._generator,
+            "average": self._average,
+            "optimiser": self._optimiser,
+            "loss": self._loss,
+        }
+        if isinstance(self._loss, GanLoss):
+            judge = self._loss.discriminator.parameters()
+            self._parts["judge"] = torch.optim.Adam(judge, _DISCRIMINATOR_RATE, betas=(0.5, 0.99))
+        self._pool = self._resume(pictures) if self._checkpoint.exists() else self._begin(pictures)
+
+    @property
+    def progress(self) -> float:
+        steps = self.recipe.steps
+        return min(self.steps / steps if steps else self._seconds / 60 / self.recipe.minutes, 1)
+
+    def step(self) -> float:
+        """Learn from one batch. Returns its square error as a share of the plain decode's."""
+        began = time.monotonic()
+        while len(self._pool.coded) < self.steps * self.recipe.crops // _CROPS_PER_PAIR:
+            self._pool.grow()
+        random = np.random.default_rng([self.recipe.seed, 2, self.steps])
+        batch = self._pool.batch(random, self.recipe.crops, _CROP_SIDE, self._device)
+        image = functional.avg_pool2d(batch.plain, batch.scale)
+        noise = None
+        if self.recipe.kind == "gan":
+            uniform = random.random((len(image), *image.shape[2:], NOISE_PLANES), np.float32)
+            noise = (torch.from_numpy(uniform).to(self._device).permute(0, 3, 1, 2) - 0.5) * math.sqrt(12)
+        restored = batch.plain + self._generator(image, batch.condition, noise, batch.scale)
+
+        weights = list(self._generator.parameters())
+        self._generator.zero_grad()
+        self._loss.zero_grad()
+        self._loss(restored, batch).backward(inputs=weights)
+        if not torch.nn.utils.clip_grad_norm_(weights, 1.0).isfinite():
+            raise ModelError(f"training diverged at step {self.steps}; what was last saved is kept")
+        self.steps += 1
+        share = min(self.steps / _WARM_UP_STEPS, 1, (1 - self.progress) / 0.6 + 0.02)
+        self._optimiser.set_rate(share * _RATE[self.recipe.kind])
+        self._optimiser.step()
+        if "judge" in self._parts:
+            self._parts["judge"].step()
+        with torch.no_grad():
+            for average, latest in zip(self._average.parameters(), weights, strict=True):
+                average.lerp_(latest, max(0.004, 8 / (self.steps + 7)))
+            errors = [float(PixelLoss()(each, batch)) + 1e-6 for each in (restored, batch.plain)]
+        self._seconds += time.monotonic() - began
+        return errors[0] / errors[1]
+
+    def save(self) -> None:
+        state = {name: part.state_dict() for name, part in self._parts.items()}
+        place = {"identity": self._identity, "steps": self.steps, "seconds": self._seconds}
+        partial = self._checkpoint.with_suffix(".partial")
+        torch.save({**state, **place, "coded": self._pool.coded}, partial)
+        partial.replace(self._checkpoint)
+        export.export(copy.deepcopy(self._average).cpu(), self.recipe.kind, self.recipe.output)
+
+    def _begin(self, pictures: list[Path]) -> Pool:
+        recipe = self.recipe
+        start = recipe.start or (recipe.output if recipe.kind == "gan" else None)
+        if start:
+            kind: Kind = recipe.kind if (start / file_name(recipe.kind, 1)).exists() else "faithful"
+            if not (start / file_name(kind, 1)).exists():
+                raise OptionError(
+                    f"{start} holds no model to start from: train faithful first, or give --start"
+                )
+            export.load(self._generator, kind, start)
+        pool = Pool(pictures, recipe.seed)
+        vgg = read_network("vgg16")[0] if recipe.kind == "gan" else []
+        for _ in range(min(_FIRST_PAIRS, 2 * len(pictures))):
+            pool.grow()
+        if isinstance(self._loss, GanLoss):
+            random = np.random.default_rng([recipe.seed, 3])
+            samples = [pool.batch(random, 1, _CROP_SIDE, self._device) for _ in pool.coded]
+            crops = [each.original[..., :_CROP_SIDE, :_CROP_SIDE] for each in samples]
+            self._loss.vgg.imitate(vgg, torch.cat(crops))
+        return pool
+
+    def _resume(self, pictures: list[Path]) -> Pool:
+        try:
+            state = torch.load(self._checkpoint, map_location=self._device, weights_only=True)
+        except (OSError, RuntimeError, EOFError, pickle.UnpicklingError) as error:
+            raise OptionError(f"{self._checkpoint} is damaged: remove it, and use --start") from error
+        if state["identity"] != self._identity:
+            raise OptionError(
+                f"{self._checkpoint} is of other pictures, another generator or another seed: "
+                f"choose a new output folder, with --start {self.recipe.output} to keep what was learnt"
+            )
+        for name, part in self._parts.items():
+            part.load_state_dict(state[name])
+        self.steps, self._seconds = state["steps"], state["seconds"]
+        return Pool(pictures, self.recipe.seed, state["coded"])
+
+
+def _device(asked: Device) -> torch.device:
+    if asked == "cuda" and not torch.cuda.is_available():
+        raise OptionError("CUDA was asked for, but PyTorch finds no GPU")
+    return torch.device("cuda" if asked != "cpu" and torch.cuda.is_available() else "cpu")
