@@ -1,6 +1,6 @@
 """Finding and reading lines of text, with the PP-OCRv6 networks that the `rapidocr` wheel carries."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
@@ -25,6 +25,7 @@ _DETECTOR_STRIDE = 32
 _READER_STRIDE = 8
 _WIDEST_LINE = 3200
 _BLANK = 0
+_LEAST_DOUBT = 0.05
 
 # The detector marks a shrunken core of each line. These are its authors' values for growing it back.
 _CORE_THRESHOLD = 0.3
@@ -34,7 +35,7 @@ _GROWTH = 1.6
 
 @dataclass(frozen=True)
 class Reading:
-    """One line as read. Each tuple has one entry for each character of `text`, spaces included."""
+    """One line as read. The first three tuples have an entry for each character of `text`, spaces included."""
 
     text: str
     confidences: tuple[float, ...]
@@ -43,6 +44,8 @@ class Reading:
     """That probability less the probability of the likeliest other character."""
     positions: tuple[float, ...]
     """Roughly the character's middle, in pixels from the left of the crop."""
+    doubts: tuple[tuple[float, float], ...] = ()
+    """Position and probability of each character that may be there but is not in `text`."""
 
 
 def detect(rgb: NDArray[np.uint8], longest: int) -> list[Quad]:
@@ -103,6 +106,8 @@ def _read_line(crop: NDArray[np.uint8]) -> Reading:
     chances = _session(_READER).run(None, {"x": line})[0][0]
     winners = chances.argmax(axis=1)
     alphabet = _alphabet()
+    pitch = width / len(winners)
+    doubts = tuple(((column + 0.5) * pitch, chance) for column, chance in _doubts(chances, winners))
     text, confidences, margins, positions = "", [], [], []
     # CTC: a run of columns with the same winner is one character.
     for run in np.split(np.arange(len(winners)), np.flatnonzero(np.diff(winners)) + 1):
@@ -115,8 +120,20 @@ def _read_line(crop: NDArray[np.uint8]) -> Reading:
         text += alphabet[winner]
         confidences.append(confidence)
         margins.append(confidence - float(peak.max()))
-        positions.append(float(run.mean() + 0.5) * width / len(winners))
-    return Reading(text, tuple(confidences), tuple(margins), tuple(positions))
+        positions.append(float(run.mean() + 0.5) * pitch)
+    return Reading(text, tuple(confidences), tuple(margins), tuple(positions), doubts)
+
+
+def _doubts(chances: NDArray[np.float32], winners: NDArray[np.intp]) -> Iterator[tuple[int, float]]:
+    """Columns that a gap won although some character, other than those on either side, stood a chance."""
+    gaps = [_BLANK, chances.shape[1] - 1]
+    written = np.flatnonzero(~np.isin(winners, gaps))
+    for column in np.flatnonzero(np.isin(winners, gaps) & (chances[:, gaps].sum(axis=1) < 1 - _LEAST_DOUBT)):
+        after = int(np.searchsorted(written, column))
+        neighbours = winners[written[max(after - 1, 0) : after + 1]]
+        chance = float(np.delete(chances[column], [*gaps, *neighbours]).max())
+        if chance > _LEAST_DOUBT:
+            yield int(column), chance
 
 
 @cache
