@@ -7,8 +7,11 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import quote
 
+from phonenumbers import SUPPORTED_REGIONS
 from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_core import ErrorDetails
 from pydantic_settings import (
     BaseSettings,
     EnvSettingsSource,
@@ -18,9 +21,11 @@ from pydantic_settings import (
 )
 
 from wirephoto.errors import OptionError
+from wirephoto.wire.keys import Key
+from wirephoto_gateway import GatewayConfig, GatewayName
 
 Role = Literal["all", "sender", "receiver", "worker"]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, le=100_000)]
 
 DEFAULT_FILE = Path("wirephoto.toml")
 
@@ -46,11 +51,12 @@ class Settings(BaseSettings):
     redis_url: SecretStr | None = None
     database_url: SecretStr | None = None
     api_key: SecretStr | None = None
+    public_url: str | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
     # The link
-    gateways: dict[str, Any] = {}
+    gateways: dict[GatewayName, GatewayConfig] = Field(default_factory=dict)
     region: str | None = None
     replies: bool = True
     stall_seconds: Positive | None = None
@@ -65,9 +71,13 @@ class Settings(BaseSettings):
     # The receiver
     workers: int = Field(1, ge=0, le=256)
     accept_unsealed: bool = False
-    claim_seconds: Positive = 30
+    claim_seconds: Positive = 15
+    restoration_model: Path | None = None
+    processor: Literal["auto", "cpu", "cuda"] = "auto"
 
     # The desk
+    review_hours: float = Field(48, gt=0, le=24 * 366)
+    retention_days: float | None = Field(None, gt=0, le=36_600)
 
     # Limits
     max_open_transfers: int = Field(1000, ge=1)
@@ -83,6 +93,12 @@ class Settings(BaseSettings):
     def receives(self) -> bool:
         return self.role in ("all", "receiver")
 
+    @property
+    def records_url(self) -> str:
+        if self.database_url:
+            return self.database_url.get_secret_value()
+        return "sqlite:///" + quote(str(self.data_dir / "records.db"))
+
     @field_validator("data_dir")
     @classmethod
     def _absolute(cls, folder: Path) -> Path:
@@ -94,6 +110,33 @@ class Settings(BaseSettings):
         if url and not url.get_secret_value().startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("should start with redis://, rediss:// or unix://")
         return url
+
+    @field_validator("api_key")
+    @classmethod
+    def _fits_a_header(cls, key: SecretStr | None) -> SecretStr | None:
+        text = key.get_secret_value().strip() if key else ""
+        if not (text.isascii() and text.isprintable()):
+            raise ValueError("should be printable ASCII, which is all that an HTTP header carries")
+        return SecretStr(text) if text else None
+
+    @field_validator("device_key")
+    @classmethod
+    def _device_key(cls, key: SecretStr | None) -> SecretStr | None:
+        return SecretStr(Key.parse(key.get_secret_value()).export()) if key else None
+
+    @field_validator("public_url")
+    @classmethod
+    def _web_address(cls, url: str | None) -> str | None:
+        if url and not url.startswith(("http://", "https://")):
+            raise ValueError("should start with https:// or http://")
+        return url and url.rstrip("/")
+
+    @field_validator("region")
+    @classmethod
+    def _country(cls, region: str | None) -> str | None:
+        if region and region.upper() not in SUPPORTED_REGIONS:
+            raise ValueError("should be a country's two letters, such as KE")
+        return region and region.upper()
 
     @classmethod
     def settings_customise_sources(
@@ -117,18 +160,15 @@ def load_settings(config: Path | None = None, **options: object) -> Settings:
     except ValidationError as error:
         problem = error.errors()[0]
         path = [str(part) for part in problem["loc"]]
-        message = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        if not path:
-            raise OptionError(message) from None
-        if problem["type"] == "extra_forbidden":
-            message = "no such setting" + _suggestion(path[-1])
+        if path[0] == "gateways":
+            del path[2:3]  # The provider, which pydantic adds.
         if path[0] in given:
             where = "--" + path[0].replace("_", "-")
-        elif path[0] in from_variables and len(path) == 1:
-            where = f"WIREPHOTO_{path[0].upper()}"
+        elif _holds(from_variables, path):
+            where = "WIREPHOTO_" + "__".join(path).upper()
         else:
             where = (f"{file}: " if path[0] in from_file else "") + ".".join(path)
-        raise OptionError(f"{where}: {message}") from None
+        raise OptionError(f"{where}: {_explanation(problem)}") from None
 
 
 def _default_file() -> Path | None:
@@ -178,6 +218,24 @@ def _merge(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]
     return merged
 
 
-def _suggestion(name: str) -> str:
-    close = difflib.get_close_matches(name.lower().removeprefix("wirephoto_"), Settings.model_fields, n=1)
-    return f"; did you mean {close[0]}, above the first [table]?" if close else ""
+def _holds(tables: Any, path: list[str]) -> bool:
+    for name in path:
+        if not isinstance(tables, dict) or name not in tables:
+            return False
+        tables = tables[name]
+    return not isinstance(tables, dict)
+
+
+def _explanation(problem: ErrorDetails) -> str:
+    name = str(problem["loc"][-1]).lower().removeprefix("wirephoto_")
+    if problem["type"] == "union_tag_not_found":
+        return 'needs a provider, such as provider = "kannel"'
+    if problem["type"] == "missing":
+        return "is missing"
+    if problem["type"] != "extra_forbidden":
+        return problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if len(problem["loc"]) > 1:
+        misplaced = name in Settings.model_fields
+        return "belongs above the first [table]" if misplaced else "this provider has no such setting"
+    close = difflib.get_close_matches(name, Settings.model_fields, n=1)
+    return "no such setting" + (f"; did you mean {close[0]}?" if close else "")

@@ -1,4 +1,4 @@
-"""Finds who is calling, by Bearer key or session cookie. A route names the scope it needs by a parameter's type."""
+"""Finds who is calling, by Bearer key or session cookie. A parameter's type names the scope needed."""
 
 import hmac
 from typing import Annotated

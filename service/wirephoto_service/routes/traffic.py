@@ -1,4 +1,4 @@
-"""How the gateways are doing, and what is parked: SMS that could not be sent, transfers that gave no picture."""
+"""How the gateways are doing, and the SMS and jobs that are parked."""
 
 from datetime import datetime
 from typing import Annotated, Literal
