@@ -24,6 +24,7 @@ Row = sa.Row[*tuple[Any, ...]]
 class Arrival:
     transfer: str
     digest: bytes
+    """Empty until the transfer is whole."""
     device: str | None
     reference: str
     sms_needed: int
@@ -51,7 +52,12 @@ def _ids(transfer: str, digest: bytes) -> tuple[str, str]:
 
 
 def _record(transfer: str, digest: bytes) -> sa.Select[*tuple[Any, ...]]:
-    return sa.select(pictures).where(pictures.c.id.in_(_ids(transfer, digest)), pictures.c.digest == digest)
+    """An unknown digest, on either side, matches any other."""
+    if not digest:
+        return sa.select(pictures).where(pictures.c.id == transfer)
+    return sa.select(pictures).where(
+        pictures.c.id.in_(_ids(transfer, digest)), pictures.c.digest.in_([digest, b""])
+    )
 
 
 def layout_of(picture: Picture, today: date) -> Layout:
@@ -101,7 +107,9 @@ class Intake:
                 self._events.emit(connection, row.serial, "picture.ready")
             else:
                 connection.execute(
-                    pictures.update().where(pictures.c.serial == row.serial).values(complete=complete)
+                    pictures.update()
+                    .where(pictures.c.serial == row.serial)
+                    .values(complete=complete, digest=arrival.digest)
                 )
                 self._audit.note_in(connection, "system", "picture.upgraded", row.id)
                 if complete:

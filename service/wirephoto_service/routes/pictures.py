@@ -19,7 +19,7 @@ from wirephoto_service.desk import spreadsheet
 from wirephoto_service.desk.context import Arriving, Desk, TheDesk
 from wirephoto_service.records.callers import Caller
 from wirephoto_service.records.errors import InvalidError
-from wirephoto_service.records.pictures import MOST_COUNTED, Filter, Order, no_such_picture
+from wirephoto_service.records.pictures import MOST_COUNTED, Filter, Order
 from wirephoto_service.records.views import PictureDetail, PictureSummary, SmsCounts, Status
 from wirephoto_service.routes.shapes import Limit, Page
 
@@ -145,21 +145,22 @@ async def get_picture(
 ) -> PictureDetail:
     """One picture's record, or its progress. `wait` works before the first SMS has arrived, too."""
     deadline = time.monotonic() + min(wait, _LONGEST_WAIT)
-    while True:
-        # In this order, a transfer that is being stored is found in one place or the other.
+    stopping: asyncio.Event = request.app.state.stopping
+    while not await _stored(desk, id):
+        last_try = time.monotonic() >= deadline or stopping.is_set() or await request.is_disconnected()
         try:
-            progress = await desk.pipeline.progress(id) if not await _stored(desk, id) else None
+            progress = await desk.pipeline.progress(id)
         except (RedisError, OSError):
-            if time.monotonic() >= deadline:
+            if last_try:
                 raise
             progress = None
-        if await _stored(desk, id):
-            return await run_in_threadpool(look_at, desk, caller, id)
-        if (progress and progress.failure) or time.monotonic() >= deadline or await request.is_disconnected():
-            if progress is None:
-                raise no_such_picture()
+        if progress and (last_try or progress.failure):
             return _on_its_way(progress)
+        if last_try:
+            # It may have been stored since we looked.
+            break
         await asyncio.sleep(_POLL_SECONDS)
+    return await run_in_threadpool(look_at, desk, caller, id)
 
 
 @router.delete("/pictures/{id}", status_code=204)

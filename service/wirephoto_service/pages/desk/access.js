@@ -1,0 +1,107 @@
+// Users and API keys.
+
+import { api } from "../shared/api.js";
+import { badge, button, empty, field, h, select } from "../shared/dom.js";
+import { askInDialog, nameInput, passwordInput } from "../shared/forms.js";
+import { t } from "../shared/words.js";
+import { showSecret } from "./secret.js";
+import { liveTable, rowAction, screen, when } from "./tables.js";
+
+const ROLES = ["reviewer", "administrator", "agent"];
+const SCOPES = ["send", "sms", "read", "review", "metrics", "admin"];
+
+function roleField(chosen) {
+  const options = ROLES.map((role) => [role, t(`role.${role}`)]);
+  return field(t("role"), select({ name: "role" }, options, chosen), t("role.hint"));
+}
+
+export function users(signal) {
+  const pathOf = (user) => `users/${encodeURIComponent(user.name)}`;
+  const list = liveTable(signal, {
+    path: "users",
+    nothing: () => empty(t("users.none")),
+    columns: {
+      "user.name": (user) => h("bdi.strong", user.name),
+      role: (user) => t(`role.${user.role}`),
+      state: (user) => (user.disabled ? badge("plain", t("user.disabled")) : badge("good", t("active"))),
+      created: (user) => when(user.created_at),
+      actions: (user) => [
+        button("small", t("edit"), () => edit(user), { "data-key": user.id }),
+        rowAction(t(user.disabled ? "user.enable" : "user.disable"), "PATCH", pathOf(user), list.refresh, {
+          body: { disabled: !user.disabled },
+          question: !user.disabled && t("user.disable_question", user),
+        }),
+      ],
+    },
+  });
+
+  function edit(user) {
+    const password = Object.assign(passwordInput("password"), { required: false });
+    askInDialog({
+      title: user.name,
+      content: [roleField(user.role), field(t("password.new"), password, t("password.keep"))],
+      action: t("save"),
+      submit(data) {
+        const body = { role: data.get("role"), password: data.get("password") || null };
+        return api("PATCH", pathOf(user), { body }).then(list.refresh);
+      },
+    });
+  }
+
+  const add = () =>
+    askInDialog({
+      title: t("users.add"),
+      content: [
+        field(t("user.name"), nameInput()),
+        roleField(),
+        field(t("password"), passwordInput("password"), t("password.hint")),
+      ],
+      action: t("add"),
+      submit: (data) => api("POST", "users", { body: Object.fromEntries(data) }).then(list.refresh),
+    });
+  return screen("users", button("primary", t("users.add"), add), list.element);
+}
+
+export function keys(signal) {
+  const list = liveTable(signal, {
+    path: "keys",
+    nothing: () => empty(t("keys.none")),
+    columns: {
+      name: (key) => h("bdi.strong", key.name),
+      key: (key) => h("code", `${key.hint}…`),
+      scopes: (key) =>
+        h(
+          "div.row",
+          key.scopes.map((scope) => badge("plain", scope)),
+        ),
+      "key.used": (key) => when(key.used_at),
+      state: (key) => (key.revoked_at ? badge("plain", t("revoked")) : badge("good", t("active"))),
+      actions: (key) =>
+        !key.revoked_at &&
+        rowAction(t("revoke"), "DELETE", `keys/${key.id}`, list.refresh, {
+          question: t("key.revoke_question", key),
+        }),
+    },
+  });
+  const scopeBox = (scope) =>
+    h(
+      "label.check",
+      h("input", { type: "checkbox", name: "scopes", value: scope, checked: scope === "send" }),
+      h("code.scope", scope),
+      h("span.muted", t(`scope.${scope}`)),
+    );
+  const add = () =>
+    askInDialog({
+      title: t("keys.add"),
+      content: [field(t("name"), nameInput()), h("fieldset", h("legend", t("scopes")), SCOPES.map(scopeBox))],
+      action: t("add"),
+      async submit(data) {
+        const made = await api("POST", "keys", {
+          body: { name: data.get("name"), scopes: data.getAll("scopes") },
+        });
+        list.refresh();
+        showSecret(t("sign_in.key"), made.key, t("key.hint"));
+      },
+    });
+  return screen("keys", button("primary", t("keys.add"), add), list.element);
+}

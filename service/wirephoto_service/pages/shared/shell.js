@@ -1,0 +1,138 @@
+// What both pages do around their own work: the top bar, signing in and out, and the first set-up.
+
+import { api, may, session } from "./api.js";
+import { button, field, fill, h, notice, toast } from "./dom.js";
+import { askInDialog, form, nameInput, passwordInput } from "./forms.js";
+import { language, setLanguage, t } from "./words.js";
+
+const page = document.getElementById("page");
+let setupToken = "";
+
+/** Shows `draw(signal)`, which gives { nav, main }, to whoever has `scope`. `signal` aborts when it goes. */
+export function run(scope, draw) {
+  let shown = new AbortController();
+
+  function show(message) {
+    shown.abort();
+    shown = new AbortController();
+    document.querySelector("dialog")?.close();
+    const allowed = session.name && may(scope);
+    const { nav, main } = allowed ? draw(shown.signal) : { main: entrance(scope, enter, message) };
+    fill(page, topBar(nav, show, enter), main);
+    document.title = `${main.querySelector("h1")?.dataset.title ?? t(`title.${scope}`)} · Wirephoto`;
+    main.tabIndex = -1;
+    (main.querySelector("[data-focus]") ?? main).focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }
+
+  async function enter(known, message) {
+    // The token leaves the address bar, and so the browser's history, at once.
+    if (location.hash.startsWith("#setup=")) {
+      setupToken = location.hash.slice("#setup=".length);
+      history.replaceState(null, "", location.pathname);
+    }
+    try {
+      Object.assign(session, known ?? (await api("GET", "session")));
+      show(message);
+    } catch (error) {
+      const again = button("primary", t("try_again"), () => enter());
+      fill(
+        page,
+        h("main.entrance", h("div.panel.stack", h("h1", "Wirephoto"), notice("bad", error.message), again)),
+      );
+    }
+  }
+
+  addEventListener("hashchange", () => (location.hash.startsWith("#setup=") ? enter() : show()));
+  addEventListener("signed-out", () => session.name && enter(null, t("error.signed_out")));
+  enter();
+}
+
+function topBar(nav, show, enter) {
+  const other = language === "en" ? "fr" : "en";
+  const translate = () => {
+    setLanguage(other);
+    show();
+  };
+  const signOut = async () => {
+    await api("DELETE", "session").catch((error) => toast(error.message));
+    enter();
+  };
+  const who = session.is_user
+    ? button("who", session.name, changePassword, { title: t("password.change") })
+    : h("span.who", session.name);
+  return h(
+    "header.top",
+    h(
+      "span.brand",
+      h("img", { src: "pages/shared/icon.svg", alt: "", width: 28, height: 28 }),
+      h("span", "Wirephoto"),
+    ),
+    nav,
+    h(
+      "div.account",
+      button("", { en: "English", fr: "Français" }[other], translate, { lang: other }),
+      session.name && [who, button("", t("sign_out"), signOut)],
+    ),
+  );
+}
+
+function changePassword() {
+  const old = h("input", { name: "old", type: "password", required: true, autocomplete: "current-password" });
+  askInDialog({
+    title: t("password.change"),
+    content: [
+      field(t("password.old"), old),
+      field(t("password.new"), passwordInput("new"), t("password.hint")),
+    ],
+    action: t("save"),
+    async submit(data) {
+      Object.assign(session, await api("PUT", "session/password", { body: Object.fromEntries(data) }));
+      toast(t("password.changed"));
+    },
+  });
+}
+
+function entrance(scope, enter, message) {
+  const panel = h("div.panel.stack");
+  const post = (path, extra) => async (data) =>
+    enter(await api("POST", path, { body: { ...extra, ...Object.fromEntries(data) } }));
+  const name = () => field(t("user.name"), nameInput({ autocomplete: "username", "data-focus": true }));
+  const secret = (name, autocomplete = "off") =>
+    h("input", { name, type: "password", required: true, autocomplete });
+
+  function signIn(withKey) {
+    const fields = withKey
+      ? field(t("sign_in.key"), secret("key"))
+      : [name(), field(t("password"), secret("password", "current-password"))];
+    const agentHere = scope === "read" && may("send");
+    fill(
+      panel,
+      h("h1", t(`sign_in.${scope}`)),
+      message && notice("warn", message),
+      session.name && notice("warn", t("sign_in.wrong_role", { name: session.name })),
+      agentHere && h("a", { href: "agent" }, t("nav.agent")),
+      form(fields, h("button.primary.wide", t("sign_in")), post("session")),
+      button("link", t(withKey ? "sign_in.use_password" : "sign_in.use_key"), () => signIn(!withKey)),
+    );
+    panel.querySelector("input").focus();
+  }
+
+  if (session.needs_setup && scope === "read") {
+    const fields = [
+      name(),
+      field(t("password"), passwordInput("password"), t("password.hint")),
+      !setupToken && field(t("setup.key"), secret("token"), t("setup.key_hint")),
+    ];
+    const create = h("button.primary.wide", t("setup.create"));
+    fill(
+      panel,
+      h("h1", t("setup")),
+      h("p.muted", t("setup.text")),
+      form(fields, create, post("setup", { token: setupToken })),
+    );
+  } else {
+    signIn(session.needs_setup);
+  }
+  return h("main.entrance", panel);
+}
