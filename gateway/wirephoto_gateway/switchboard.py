@@ -1,8 +1,10 @@
 """All of a process's gateways, started and stopped together."""
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping, Sequence
+import logging
+from collections.abc import AsyncIterator, Collection, Coroutine, Mapping
 from contextlib import asynccontextmanager, suppress
+from typing import Any
 
 from redis import RedisError
 
@@ -12,7 +14,10 @@ from wirephoto_gateway.line import Line, Receive
 from wirephoto_gateway.outbox import Outbox
 from wirephoto_gateway.providers import build_adapter
 
+logger = logging.getLogger(__name__)
+
 _TENDING_INTERVAL = 1.0
+_HANG_UP_GRACE = 5.0
 
 
 class Switchboard:
@@ -35,17 +40,15 @@ class Switchboard:
         """Send from the outbox and hold connections. Any number of processes may do so at once."""
         lines = self.lines.values()
         stopped = asyncio.Event()
-        listening = [asyncio.create_task(line.listen()) for line in lines]
-        sending = [
-            asyncio.create_task(Dispatcher(line.adapter, self._outbox, self._policy).run()) for line in lines
-        ]
-        tending = asyncio.create_task(self._tend_until(stopped))
+        listening = [_start(line.listen()) for line in lines]
+        sending = [_start(Dispatcher(line.adapter, self._outbox, self._policy).run()) for line in lines]
+        tending = _start(self._tend_until(stopped))
         try:
             yield
         finally:
             # In this order, since the sends under way need their connections.
-            await _stop(sending)
-            await _stop(listening)
+            await _stop(sending, self._policy.lease)
+            await _stop(listening, _HANG_UP_GRACE)
             stopped.set()
             await tending
             for line in lines:
@@ -64,9 +67,20 @@ class Switchboard:
                 await self._outbox.trim()
 
 
-async def _stop(tasks: Sequence[asyncio.Task[None]]) -> None:
-    for task in tasks:
-        task.cancel()
-    for outcome in await asyncio.gather(*tasks, return_exceptions=True):
-        if isinstance(outcome, Exception):
-            raise outcome
+def _start(work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+    task = asyncio.create_task(work)
+    task.add_done_callback(_log_failure)
+    return task
+
+
+def _log_failure(task: asyncio.Task[None]) -> None:
+    if not task.cancelled() and (error := task.exception()):
+        logger.error("a gateway has stopped working", exc_info=error)
+
+
+async def _stop(tasks: Collection[asyncio.Task[None]], grace: float) -> None:
+    """Cancel, and again after `grace` seconds, since the Redis client can swallow a cancellation."""
+    while tasks:
+        for task in tasks:
+            task.cancel()
+        _, tasks = await asyncio.wait(tasks, timeout=grace)

@@ -21,7 +21,7 @@ ISOLATED = "WIREPHOTO_TEST_ISOLATED"
 
 
 def isolated(test):
-    """Run a test in a network namespace with only loopback, since the fake centre listens on every interface."""
+    """Run a test in a network namespace with only loopback: the fake centre listens on every interface."""
     if ISOLATED in os.environ:
         return test
 

@@ -42,7 +42,7 @@ class Session:
     async def request(self, command: Command, body: bytes = b"", timeout: float = _RESPONSE_TIMEOUT) -> Pdu:
         """The centre's response, whatever its status. Raises PassingError if none comes."""
         self._sequence = sequence = self._sequence % _LAST_SEQUENCE + 1
-        self._awaited[sequence] = response = asyncio.get_running_loop().create_future()
+        response = self._awaited[sequence] = asyncio.Future[Pdu]()
         try:
             self._write(Pdu(command, Status.OK, sequence, body))
             await asyncio.wait(
