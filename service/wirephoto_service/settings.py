@@ -171,6 +171,18 @@ def load_settings(config: Path | None = None, **options: object) -> Settings:
         raise OptionError(f"{where}: {_explanation(problem)}") from None
 
 
+def misspelt_variables() -> list[str]:
+    """Warnings, not errors: other programs, such as Kubernetes, set WIREPHOTO_* variables too."""
+    known = [f"WIREPHOTO_{name.upper()}" for name in (*Settings.model_fields, "config")]
+    unknown = [name for name in os.environ if name.upper().partition("__")[0] not in known]
+    return [
+        f"{name} is not a setting; did you mean {close[0]}?"
+        for name in unknown
+        if name.startswith("WIREPHOTO_")
+        and (close := difflib.get_close_matches(name, known, n=1, cutoff=0.9))
+    ]
+
+
 def _default_file() -> Path | None:
     if named := os.environ.get("WIREPHOTO_CONFIG"):
         return Path(named)

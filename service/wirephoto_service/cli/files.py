@@ -5,7 +5,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 from wirephoto.errors import OptionError
 
@@ -37,12 +37,15 @@ def check_picture_path(path: Path, *, source: Path | None = None) -> None:
         raise OptionError(f"cannot write {path}: the name should end in one of {', '.join(_FORMATS)}")
 
 
-def write_picture(path: Path, image: Image.Image) -> None:
-    """Save in the format that the name asks for."""
+def write_picture(path: Path, image: Image.Image, *, comment: str = "") -> None:
+    """Save in the format that the name asks for. PNG and JPEG keep the comment."""
     check_picture_path(path)
     name, options = _FORMATS[path.suffix.lower()]
+    text = PngImagePlugin.PngInfo()
+    if comment:
+        text.add_text("Comment", comment)
     data = io.BytesIO()
-    image.save(data, name, **options)
+    image.save(data, name, pnginfo=text, comment=comment, **options)
     write_atomically(path, data.getvalue())
 
 

@@ -1,0 +1,50 @@
+"""wirephoto demo"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wirephoto_service.cli.files import check_picture_path, write_picture
+from wirephoto_service.cli.options import Budget, ModeChoice
+
+
+def demo(
+    image: Annotated[
+        Path | None, typer.Argument(metavar="[IMAGE]", help="A picture.", show_default="a specimen card")
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="IMAGE", help="Gets the two pictures, side by side.")
+    ] = Path("wirephoto-demo.png"),
+    sms: Budget = 20,
+    mode: ModeChoice = "auto",
+    loss: Annotated[float, typer.Option(min=0, max=1, help="The share of SMS that the carrier loses.")] = 0.1,
+    seed: Annotated[int, typer.Option(min=0, help="Chooses the specimen, and which SMS are lost.")] = 0,
+) -> None:
+    """Send a picture over a lossy simulated carrier."""
+    check_picture_path(output, source=image)
+
+    from wirephoto.options import Options
+    from wirephoto.reading import read_file, read_picture
+    from wirephoto_gateway.carrier import Carrier
+    from wirephoto_service.demo.photo import specimen_photo
+    from wirephoto_service.demo.poster import poster
+    from wirephoto_service.demo.trip import travel
+
+    options = Options(sms=sms, mode=mode)
+    file = read_file(image) if image else specimen_photo(seed)
+    trip = travel(file, options, Carrier(loss=loss, duplication=0.05, max_delay=30, seed=seed))
+    write_picture(output, poster(read_picture(file, longest=1600), len(file), trip))
+
+    picture, lost = trip.picture, trip.sent - len(trip.arrived)
+    asked = ", and the receiver asked for more" if trip.requests else ""
+    for advice in trip.advice:
+        typer.echo(f"advice: {advice.message}", err=True)
+    typer.echo(f"Coded    {len(file):,} bytes as a {picture.mode} of {trip.payload_bytes:,} bytes")
+    typer.echo(f"Sent     {trip.sent} sealed SMS, of which any {trip.needed} will do")
+    typer.echo(f"Carrier  lost {lost} and shuffled the rest{asked}")
+    typer.echo(f"Arrived  {picture.image.width} by {picture.image.height}, restoration: {picture.restore}")
+    for line in picture.lines:
+        if line.text:
+            typer.echo(f"         {'verified  ' if line.verified else 'UNVERIFIED'}  {line.text}")
+    typer.echo(f"Wrote    {output}")

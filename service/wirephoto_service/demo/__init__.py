@@ -1,0 +1,1 @@
+"""Showing the product to a newcomer."""

@@ -1,0 +1,48 @@
+"""One picture's trip over the simulated carrier, with no server."""
+
+from dataclasses import dataclass
+
+from wirephoto.errors import SmsError
+from wirephoto.options import Options
+from wirephoto.payloads import decode_payload, encode_payload
+from wirephoto.results import Advice, Picture
+from wirephoto.wire.frames import Frame, frames_in
+from wirephoto.wire.keys import Key
+from wirephoto.wire.transfer import Transfer
+from wirephoto_gateway.carrier import Carrier
+from wirephoto_service.loop import Receiving, Sending
+
+
+@dataclass(frozen=True)
+class Trip:
+    picture: Picture
+    advice: tuple[Advice, ...]
+    payload_bytes: int
+    needed: int
+    sent: int
+    arrived: frozenset[int]
+    requests: int
+
+
+def travel(image: bytes, options: Options, carrier: Carrier) -> Trip:
+    """Send the picture, and more parity for as long as the receiver asks for it."""
+    key = Key.generate()
+    payload = encode_payload(image, options)
+    transfer = Transfer.pack(payload.kind, payload.data, options.frame_size, key)
+    needed = transfer.header.needed
+    frames: list[Frame] = []
+    sending: Sending | None = Sending(needed + options.spare, needed + options.spare)
+    sent = requests = 0
+    while sending and sending.made > sent:
+        for sms in carrier.carry(transfer.sms(range(sent, sending.made), key)):
+            frames += frames_in(sms, key)
+        sent, arrived = sending.made, frozenset(frame.index for frame in frames)
+        if len(arrived) >= needed:
+            picture = decode_payload(Transfer.assemble(frames, key).contents)
+            return Trip(picture, payload.advice, len(payload.data), needed, sent, arrived, requests)
+        request = Receiving(needed, arrived, requests).request("") if arrived else None
+        requests += request is not None
+        sending = sending.answer(request) if request else sending.probe()
+    raise SmsError(
+        f"the carrier lost too many: {len(arrived)} of {sent} SMS arrived, and {needed} are needed"
+    )

@@ -1,0 +1,84 @@
+"""Draws pictures from what arrived, in the pool's processes, which alone load the codecs and models."""
+
+import struct
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from wirephoto.errors import OptionError
+from wirephoto.results import Picture, Restore
+from wirephoto.wire.frames import Header, Kind
+from wirephoto.wire.transfer import Contents
+from wirephoto_service.pool import Pool
+
+if TYPE_CHECKING:
+    from wirephoto_models.restoration import Restorer
+
+# Records keep this form for years: a version, the kind, the frame size, then each part behind its length.
+_START = struct.Struct("BBB")
+_VERSION = 1
+_LOST = 255
+
+
+@dataclass(frozen=True)
+class Restoration:
+    model: Path | None
+    processor: Literal["auto", "cpu", "cuda"]
+
+
+class Decoder:
+    def __init__(self, pool: Pool, restoration: Restoration) -> None:
+        self._pool = pool
+        self._restoration = restoration
+
+    async def processor(self) -> str:
+        """Load the model, and say where it runs. OptionError if it does not fit or CUDA is missing."""
+        return await self._pool.run(_processor, self._restoration)
+
+    async def both_ways(self, contents: Contents) -> tuple[Picture, Picture]:
+        """The picture with its usual restoration, and without."""
+        restored, unrestored = await self._pool.run(_decode, contents, (None, "off"), self._restoration)
+        return restored, unrestored
+
+    async def render(self, payload: bytes, restore: Restore) -> Picture:
+        (picture,) = await self._pool.run(_decode, unpacked(payload), (restore,), self._restoration)
+        return picture
+
+
+def packed(contents: Contents) -> bytes:
+    parts = (bytes([_LOST]) if part is None else bytes([len(part)]) + part for part in contents.parts)
+    return _START.pack(_VERSION, contents.header.kind, contents.header.size) + b"".join(parts)
+
+
+def unpacked(payload: bytes) -> Contents:
+    _, kind, size = _START.unpack_from(payload)
+    parts: list[bytes | None] = []
+    place = _START.size
+    while place < len(payload):
+        length = payload[place]
+        parts.append(None if length == _LOST else payload[place + 1 : place + 1 + length])
+        place += 1 + len(parts[-1] or b"")
+    return Contents(Header(Kind(kind), 0, len(parts), size, sealed=False), tuple(parts), "")
+
+
+@cache
+def _restorer(restoration: Restoration) -> "Restorer":
+    from wirephoto_models.restoration import Restorer
+
+    return Restorer(restoration.model, restoration.processor)
+
+
+def _processor(restoration: Restoration) -> str:
+    from wirephoto_models.runtime import ModelError
+
+    try:
+        return _restorer(restoration).device
+    except ModelError as error:
+        raise OptionError(str(error)) from None
+
+
+def _decode(contents: Contents, ways: tuple[Restore | None, ...], restoration: Restoration) -> list[Picture]:
+    from wirephoto.payloads import decode_payload
+
+    return [decode_payload(contents, restore, _restorer(restoration)) for restore in ways]

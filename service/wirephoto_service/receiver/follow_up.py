@@ -1,0 +1,115 @@
+"""What happens to a transfer as time passes: requests for more, incomplete pictures and repeated replies."""
+
+import asyncio
+import logging
+
+from wirephoto.wire.frames import Kind, read_header
+from wirephoto.wire.replies import Received, Reply, replies_in
+from wirephoto_service import loop
+from wirephoto_service.metrics import Metrics
+from wirephoto_service.receiver.reassembly import Due, Followed, Reassembly
+from wirephoto_service.receiver.replier import Replier
+from wirephoto_service.receiver.roster import Roster
+from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, device_of
+from wirephoto_service.records import Records
+
+log = logging.getLogger(__name__)
+
+_BATCH = 32
+
+
+class FollowUp:
+    def __init__(
+        self,
+        reassembly: Reassembly,
+        roster: Roster,
+        replier: Replier,
+        records: Records,
+        metrics: Metrics,
+        claim_seconds: float,
+    ) -> None:
+        self._reassembly = reassembly
+        self._roster = roster
+        self._replier = replier
+        self._records = records
+        self._metrics = metrics
+        self._claim_seconds = claim_seconds
+
+    async def step(self) -> bool:
+        """Follow up some transfers that are due. False if none is."""
+        batch = await self._reassembly.due(_BATCH, self._claim_seconds)
+        for result in await asyncio.gather(*map(self._follow, batch), return_exceptions=True):
+            if result:
+                raise result
+        return bool(batch)
+
+    async def _follow(self, due: Due) -> None:
+        outcome = Followed()
+        if due.open and not due.open.queued and not due.open.failure:
+            decided = due.closed is not None and not due.closed.digest
+            await self._chase(due.open, due.now, outcome, asking=not decided)
+        if due.closed:
+            await self._repeat_replies(due.closed, due.now, outcome)
+            await self._recount(due.closed, outcome)
+        if await self._reassembly.followed(due, outcome):
+            self._metrics.transfers.labels("expired").inc()
+            log.info("a transfer expired before it was whole", extra={"transfer": due.id})
+
+    async def _chase(self, transfer: OpenTransfer, now: int, outcome: Followed, *, asking: bool) -> None:
+        receiving = transfer.receiving
+        request = receiving.request(transfer.id) if asking else None
+        if request and await self._reply(transfer.source, request, f"more {transfer.first} {request.round}"):
+            outcome.open |= {"requests": request.round, "unanswered": receiving.unanswered + 1}
+            outcome.again_at(now + self._reassembly.stall * receiving.patience)
+        else:
+            request = None
+            # Once more when the frames have expired, to take the transfer off the desk's list.
+            outcome.again_at(max(transfer.last + self._reassembly.wait, now) + self._reassembly.stall)
+        header = read_header(transfer.frames[0])
+        shows_in_part = header is not None and header.kind in (Kind.CARD, Kind.RESILIENT)
+        if shows_in_part and not transfer.shown and (receiving.overdue or not request):
+            outcome.open["shown"] = 1
+
+    async def _repeat_replies(self, transfer: ClosedTransfer, now: int, outcome: Followed) -> None:
+        stall = self._reassembly.stall
+        count = transfer.acknowledgements
+        if loop.acknowledges_again(count, (transfer.newest - transfer.acknowledged) / stall):
+            outcome.closed |= {"acknowledged": now, "acknowledgements": count + 1}
+            occasion = f"probe {transfer.newest}"
+            # A decision tells the sender all that an acknowledgement would.
+            if not (transfer.decision and await self._tell(transfer, transfer.decision, occasion)):
+                await self._reply(transfer.source, Received(transfer.id, transfer.digest), occasion)
+
+        if transfer.decision and transfer.copies < loop.DECISION_COPIES:
+            gap = loop.DECISION_GAP * stall
+            if now < transfer.told + gap:
+                outcome.again_at(transfer.told + gap)
+                return
+            occasion = f"decision {transfer.digest.hex()} {transfer.copies}"
+            if await self._tell(transfer, transfer.decision, occasion):
+                outcome.closed |= {"told": now, "copies": transfer.copies + 1}
+            outcome.again_at(now + gap)
+
+    async def _recount(self, transfer: ClosedTransfer, outcome: Followed) -> None:
+        """The record was made at the first moment possible, when parity was still on its way."""
+        if len(transfer.seen) > transfer.counted:
+            await asyncio.to_thread(
+                self._records.intake.recount,
+                transfer.id,
+                transfer.digest,
+                sms_received=len(transfer.seen),
+                sms_lost=loop.lost(transfer.seen),
+            )
+            outcome.closed["counted"] = len(transfer.seen)
+
+    async def _reply(self, source: str, reply: Reply, occasion: str) -> bool:
+        name = device_of(source)
+        device = await self._roster.named(name) if name else None
+        return device is not None and await self._replier.send(device, reply, occasion)
+
+    async def _tell(self, transfer: ClosedTransfer, sealed_decision: bytes, occasion: str) -> bool:
+        device = await self._roster.named(transfer.source)
+        # A device that has been enrolled again since has another key, and the decision is not for it.
+        if device and (decisions := replies_in(sealed_decision, device.key)):
+            return await self._replier.send(device, decisions[0], occasion)
+        return False

@@ -1,0 +1,103 @@
+"""The workers' queue: a Redis stream with a consumer group."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from redis import RedisError, ResponseError
+from redis.asyncio import Redis
+
+from wirephoto_service.receiver.reassembly import PREFIX, Reassembly, paired
+from wirephoto_service.receiver.states import OpenTransfer
+
+_STREAM = PREFIX + "jobs"
+_GROUP = "workers"
+# A job changes hands by its idle time alone. Redis would keep a name for each process that ever ran.
+_CONSUMER = "any"
+
+
+@dataclass(frozen=True)
+class Job:
+    entry: bytes
+    id: str
+    source: str
+
+
+class Jobs:
+    def __init__(self, redis: Redis, reassembly: Reassembly, claim_seconds: float) -> None:
+        self._redis = redis
+        self._reassembly = reassembly
+        self._claim_seconds = claim_seconds
+        self._next_claim = 0.0
+
+    async def take(self, seconds: float) -> Job | None:
+        """A job that a dead or failed worker left, or else a new one, waited for this long."""
+        try:
+            entries = await self._abandoned() or await self._new(seconds)
+        except ResponseError as error:
+            if not str(error).startswith(("NOGROUP", "UNBLOCKED")):
+                raise
+            with suppress(ResponseError):  # Another worker was quicker.
+                await self._redis.xgroup_create(_STREAM, _GROUP, id="0", mkstream=True)
+            return None
+        if not entries:
+            return None
+        entry, fields = entries[0]
+        return Job(entry, fields[b"id"].decode(), fields[b"source"].decode())
+
+    @asynccontextmanager
+    async def holding(self, job: Job) -> AsyncIterator[None]:
+        """Keep other workers from taking the job over, however long it takes."""
+
+        async def keep() -> None:
+            while True:
+                await asyncio.sleep(self._claim_seconds / 3)
+                with suppress(RedisError, OSError):
+                    await self._redis.xclaim(_STREAM, _GROUP, _CONSUMER, 0, [job.entry], justid=True)
+
+        keeper = asyncio.create_task(keep())
+        try:
+            yield
+        finally:
+            keeper.cancel()
+
+    async def start(self, job: Job) -> OpenTransfer | None:
+        """Count an attempt and give the transfer, unless it has been erased."""
+        return OpenTransfer.read(job.id, paired(await self._reassembly.run("start", job.id)))
+
+    async def close(self, job: Job, digest: bytes, checks: bytes, counted: int) -> None:
+        await self._reassembly.run("close", job.entry, job.id, job.source, digest, checks, counted)
+
+    async def release(self, job: Job, frames: int) -> None:
+        await self._reassembly.run("release", job.entry, job.id, job.source, frames)
+
+    async def park(self, job: Job, reason: str) -> None:
+        await self._reassembly.run("park", job.entry, job.id, job.source, reason)
+
+    async def retry(self, transfer: str) -> bool:
+        return bool(await self._reassembly.run("retry", transfer))
+
+    async def discard(self, transfer: str) -> bool:
+        return bool(await self._reassembly.run("discard", transfer))
+
+    async def count(self) -> int:
+        return int(await self._redis.xlen(_STREAM))
+
+    async def _abandoned(self) -> Any:
+        if time.monotonic() < self._next_claim:
+            return []
+        idle = round(self._claim_seconds * 1000)
+        pending: Any = await self._redis.xpending_range(_STREAM, _GROUP, "-", "+", 1, idle=idle)
+        if not pending:
+            self._next_claim = time.monotonic() + min(1, self._claim_seconds)
+            return []
+        return await self._redis.xclaim(_STREAM, _GROUP, _CONSUMER, idle, [pending[0]["message_id"]])
+
+    async def _new(self, seconds: float) -> Any:
+        streams: Any = await self._redis.xreadgroup(
+            _GROUP, _CONSUMER, {_STREAM: ">"}, count=1, block=round(seconds * 1000)
+        )
+        return streams[0][1] if streams else []

@@ -1,0 +1,83 @@
+"""The whole service on loopback, in a thread of the test's process."""
+
+import asyncio
+import threading
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import httpx
+
+from wirephoto.wire.keys import Key
+from wirephoto.wire.transports import to_line
+from wirephoto_service.server import answer_requests, listen, open_context, working
+
+ADMIN_KEY = "the-administrator-s-key"
+PATIENCE = 120
+
+
+def eventually(condition):
+    """The first true value that `condition` gives."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.03)
+    return value
+
+
+class Service:
+    """Pictures are coded in threads, so that the tests load the models once."""
+
+    def __init__(self, settings):
+        self._listener = listen("127.0.0.1", settings.port)
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        self.client = httpx.Client(
+            base_url=self.url,
+            headers={"Authorization": f"Bearer {ADMIN_KEY}"},
+            timeout=2 * PATIENCE,
+            trust_env=False,
+        )
+        started = Future()
+        self._thread = threading.Thread(target=asyncio.run, args=[self._run(settings, started)], daemon=True)
+        self._thread.start()
+        self.context, self._loop = started.result(PATIENCE)
+
+    async def _run(self, settings, started):
+        try:
+            with self._listener:
+                async with open_context(settings, lambda: ThreadPoolExecutor(1)) as context, working(context):
+                    started.set_result((context, asyncio.get_running_loop()))
+                    await answer_requests(context, self._listener)
+        except Exception as error:
+            started.set_exception(error)
+
+    def call(self, coroutine):
+        """Run a coroutine in the service's event loop."""
+        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(PATIENCE)
+
+    def stop(self):
+        self.client.close()
+        if self._thread.is_alive():
+            self._loop.call_soon_threadsafe(self.context.stopping.set)
+            self._thread.join(PATIENCE)
+
+    def enrol(self, name, number):
+        key = Key.generate()
+        self.context.records.devices.add(name, number, key.export(), actor="test")
+        return key
+
+    def post_sms(self, number, sms):
+        field = "text" if isinstance(sms, str) else "hex"
+        return self.client.post("/v1/sms", json={"from": number, field: to_line(sms)})
+
+    def deliver(self, number, messages):
+        """Post each SMS, and give what became of each."""
+        return [self.post_sms(number, sms).raise_for_status().json()["outcome"] for sms in messages]
+
+    def picture(self, transfer):
+        """A transfer's record, once it has one."""
+        return (
+            self.client.get(f"/v1/pictures/{transfer}", params={"wait": PATIENCE}).raise_for_status().json()
+        )
+
+    def metric(self, name, **labels):
+        return self.context.metrics.registry.get_sample_value(f"wirephoto_{name}", labels)
