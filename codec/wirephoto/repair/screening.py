@@ -1,0 +1,38 @@
+"""libjpeg's opinion of a file's syntax: blind to some faults, but a hundred times quicker than our own."""
+
+import re
+from itertools import islice
+
+import simplejpeg
+
+from wirephoto.repair.entropy import has_filler
+from wirephoto.repair.structure import END, Jpeg, intervals
+
+_FAULTS = re.compile(
+    r"premature end|bad huffman code|bad arithmetic code|instead of RST|unsupported marker|two SO[IF]",
+    re.IGNORECASE,
+)
+_SURPLUS = re.compile(r"extraneous bytes before marker 0x(\w\w)")
+
+
+def breaks_syntax(data: bytes, jpeg: Jpeg | None) -> bool:
+    """Whether the picture data is certainly damaged. `jpeg` is the file's structure, where we know it."""
+    complaint = _complaint(jpeg.header + jpeg.body + END if jpeg else data)
+    surplus = _SURPLUS.search(complaint)
+    if not surplus or not jpeg:
+        return bool(_FAULTS.search(complaint))
+    # Bytes left over are either picture that an error pushed out, or a camera's filler.
+    found = intervals(jpeg, trust_end=True)
+    sample = list(found)[-1:] if surplus[1] == "d9" else list(islice(found, 7))
+    return 2 * sum(has_filler(interval.data, jpeg.components) for interval in sample) < len(sample)
+
+
+def _complaint(data: bytes) -> str:
+    """The first warning that decoding gives. Pillow and OpenCV do not pass these on."""
+    try:
+        colours = simplejpeg.decode_jpeg_header(data, strict=False)[2]
+        space = "CMYK" if colours in ("CMYK", "YCCK") else "GRAY"
+        simplejpeg.decode_jpeg(data, space, min_height=1, min_width=1, strict=True)
+    except (KeyError, ValueError) as error:
+        return str(error)
+    return ""
