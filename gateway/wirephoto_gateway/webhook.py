@@ -16,6 +16,8 @@ Hook = Literal["inbound", "status"]
 
 WEBHOOK_PATH = "/v1/gateways/{name}/{hook}"
 
+_PERCENT = ord("%")  # bytes are searched several times faster for an integer
+
 
 @dataclass(frozen=True, slots=True)
 class Answer:
@@ -90,9 +92,11 @@ class Webhook:
 
 
 def parse_form(encoded: bytes) -> list[tuple[str, bytes]]:
-    pairs = (field.partition(b"=") for field in encoded.replace(b"+", b" ").split(b"&") if field)
-    return [(_unquote(name).decode(errors="replace"), _unquote(value)) for name, _, value in pairs]
-
-
-def _unquote(value: bytes) -> bytes:
-    return unquote_to_bytes(value) if b"%" in value else value
+    pairs = []
+    for field in encoded.replace(b"+", b" ").split(b"&"):
+        name, _, value = field.partition(b"=")
+        if _PERCENT in field:
+            name, value = unquote_to_bytes(name), unquote_to_bytes(value)
+        if name:
+            pairs.append((name.decode("utf-8", "replace"), value))
+    return pairs

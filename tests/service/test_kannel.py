@@ -8,10 +8,9 @@ from redis import ConnectionError as RedisDown
 from tests.gateway.providers.table import AWKWARD, DATA, PHONE, TEXT
 from tests.gateway.waiting import eventually, free_port
 from tests.service.kannel import isolated, relay, running_kannel
+from tests.service.two_sites import CENTRE, FIELD, send_card, two_sites
 from tests.service.webhook_server import webhook_server
 from wirephoto_gateway import Sms
-
-CENTRE = "+254700000000"
 
 
 @isolated
@@ -53,3 +52,20 @@ async def test_every_kind_of_sms_crosses_kannel_unchanged(tmp_path, redis_url):
     assert "Authorization failed" in parked.reason
     assert len(sent) == len(bodies) + 1, "Kannel split an SMS, or texted our answer back"
     assert sum(b"%06%05%04%D1%EB%00%00" in line for line in sent) == 1
+
+
+@isolated
+def test_a_card_crosses_two_kannels_though_two_sms_are_lost(tmp_path):
+    field_port, centre_port = free_port(), free_port()
+    with (
+        running_kannel(tmp_path / "field-kannel", FIELD, field_port) as field,
+        running_kannel(tmp_path / "centre-kannel", CENTRE, centre_port) as centre,
+    ):
+        frames, replies = relay(field, centre, lose={1, 4}), relay(centre, field)
+        with two_sites(
+            tmp_path, field=(field_port, field.settings), centre=(centre_port, centre.settings)
+        ) as sites:
+            cost = send_card(*sites)
+    assert len(frames) >= cost["sent"] >= cost["needed"] + 2
+    assert len(set(frames)) == len(frames)
+    assert replies
