@@ -19,7 +19,7 @@ from wirephoto_models.restoration import Size, enlarge, shipped_restorer
 from wirephoto_models.runtime import ModelError
 
 _QUICK, _CAREFUL = 6, 4
-_OPTIONS = {"tune": "ssim"}
+LIBAOM_OPTIONS = {"tune": "ssim"}
 """As good in PSNR as tuning for it, at these rates, and kinder to faces and skies."""
 
 _FADES = 10
@@ -124,7 +124,7 @@ class _Search:
     def _code(self, size: Size, level: int, speed: int) -> _Trial:
         quantiser, fade = divmod(level, _FADES)
         small = faded(self._image.resize(size, Image.Resampling.LANCZOS), fade)
-        coded = av1.encode(small, quantiser, speed=speed, options=_OPTIONS)
+        coded = av1.encode(small, quantiser, speed=speed, options=LIBAOM_OPTIONS)
         return _Trial(size, level, Payload(self._image.size, fade, coded))
 
     def _aim(self, trial: _Trial) -> int:

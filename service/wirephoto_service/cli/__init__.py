@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from wirephoto.errors import WirephotoError
-from wirephoto_service.cli import coding, demo, device, gateway, serve
+from wirephoto_service.cli import coding, demo, device, gateway, serve, train
 from wirephoto_service.release import installed_version
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -15,6 +15,7 @@ app.command()(demo.demo)
 app.command()(coding.encode)
 app.command()(coding.decode)
 app.command()(serve.serve)
+app.command()(train.train)
 app.add_typer(device.app, name="device")
 app.add_typer(gateway.app, name="gateway")
 

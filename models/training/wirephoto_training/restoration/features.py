@@ -25,7 +25,7 @@ class ThinVgg(nn.Module):
         self.requires_grad_(False)
 
     def forward(self, images: Tensor) -> list[Tensor]:
-        """Unit-length features at 1/2 to 1/16. They are taken after pooling, so texture may shift a little."""
+        """Unit-length features at 1/2 to 1/16. Taken after pooling, they let texture shift a little."""
         x = standardise(images)
         features = []
         for stage in self.stages:

@@ -4,6 +4,7 @@ import copy
 import math
 import pickle
 import time
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,10 @@ from wirephoto_models.restoration import NOISE_PLANES, Kind, file_name
 from wirephoto_models.runtime import Device, ModelError
 from wirephoto_training.muon import Muon
 from wirephoto_training.restoration import export
-from wirephoto_training.restoration.generators import GENERATORS
+from wirephoto_training.restoration.generators import GENERATORS, Architecture
 from wirephoto_training.restoration.losses import GanLoss, PixelLoss
 from wirephoto_training.restoration.pairs import Pool, find_pictures
 from wirephoto_training.restoration.pretrained import read_network
-from wirephoto_training.restoration.recipe import Recipe
 
 _CROP_SIDE = 64
 _CROPS_PER_PAIR = 80
@@ -31,6 +31,22 @@ _RATE = {"faithful": 2e-3, "gan": 1.5e-3}
 _DISCRIMINATOR_RATE = 1e-3
 _WARM_UP_STEPS = 60
 _SAVE_SECONDS = 180
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    folders: tuple[Path, ...]
+    output: Path
+    kind: Kind = "faithful"
+    generator: Architecture = "compact"
+    start: Path | None = None
+    """A folder of ONNX files to start from."""
+    minutes: float = 60
+    steps: int | None = None
+    """In place of minutes, for a run that repeats exactly."""
+    crops: int = 8
+    seed: int = 0
+    device: Device = "auto"
 
 
 def train(recipe: Recipe) -> None:

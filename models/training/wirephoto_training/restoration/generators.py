@@ -1,13 +1,15 @@
 """The restoring networks: each is one trunk with a head for every scale, and predicts a correction."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from wirephoto_models.restoration import NOISE_PLANES, SCALES
-from wirephoto_training.restoration.recipe import Architecture
+
+Architecture = Literal["compact", "residual", "rrdb"]
 
 _OUTPUT_GAIN = 0.05
 """Corrections are a few grey levels; this keeps the activations behind them near 1."""

@@ -14,6 +14,7 @@ from torch import Tensor
 
 from wirephoto import av1
 from wirephoto.errors import PictureError
+from wirephoto.photo.search import LIBAOM_OPTIONS
 from wirephoto.reading import read_picture
 from wirephoto_models.restoration import SCALES, choose_scale, enlarge
 
@@ -121,15 +122,16 @@ def _original(path: Path, scale: int, random: np.random.Generator) -> Image.Imag
 
 
 def _code(original: Image.Image, scale: int, random: np.random.Generator) -> bytes:
-    """As senders code: mostly coarsely, but also for 100 SMS, in a hurry, or in 4:2:0."""
+    """As senders code: mostly coarsely, but also for 100 SMS, in a hurry, or with other settings."""
     ratio = scale * 2 ** max(random.uniform(-0.2, 0.85), 0)
     small = original.resize([round(side / ratio) for side in original.size], Image.Resampling.LANCZOS)
-    quantiser = random.integers(42, 60) if random.random() < 0.8 else random.integers(8, 64)
+    quantiser = random.integers(44, 63) if random.random() < 0.8 else random.integers(8, 64)
     return av1.encode(
         small,
         int(quantiser),
         speed=4 if scale > 1 or random.random() < 0.6 else 6,
         subsampling="4:4:4" if random.random() < 0.9 else "4:2:0",
+        options=LIBAOM_OPTIONS if random.random() < 0.8 else None,
     )
 
 

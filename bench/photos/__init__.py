@@ -1,0 +1,1 @@
+"""Photo quality against SMS, beside JPEG, WebP and AVIF: `python -m bench.photos`."""
