@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 from PIL import Image
 
@@ -84,7 +83,7 @@ def encode(
         keyword=keyword,
     )
     secret = NO_KEY if key is None else Key.parse(key)
-    payload = encode_payload(Path(image) if isinstance(image, str | os.PathLike) else image, options)
+    payload = encode_payload(image, options)
     transfer = Transfer.pack(payload.kind, payload.data, options.frame_size, secret, reference)
     needed = transfer.header.needed
     return Encoded(

@@ -1,21 +1,26 @@
 """A picture to a payload and back: the choice between the photo, resilient and card codecs."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import get_args
 
 from PIL import Image
 
-from wirephoto.errors import OptionError, TooFewSmsError
+from wirephoto.card.decoding import decode_card
+from wirephoto.card.encoding import encode_card
+from wirephoto.card.finding import find_card
+from wirephoto.card.perspective import checked_corners
+from wirephoto.errors import NoCardError, OptionError, TooFewSmsError
 from wirephoto.options import Options
-from wirephoto.photo import decode_photo, encode_photo
-from wirephoto.reading import read_picture
+from wirephoto.photo import LONGEST, decode_photo, encode_photo
+from wirephoto.reading import Source, read_file, read_picture, upright_size
+from wirephoto.repair import damage_advice
+from wirephoto.resilient import decode_resilient, encode_resilient
 from wirephoto.results import Advice, Mode, Picture, Restore
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Contents
 from wirephoto_models.restoration import Restorer
 
-Source = bytes | Path | Image.Image
+_LONGEST_FOR_CARDS = 2000
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,31 @@ class Payload:
 
 
 def encode_payload(source: Source, options: Options) -> Payload:
-    return Payload(Kind.PHOTO, encode_photo(read_picture(source, longest=768), sum(options.part_sizes)), ())
+    source = source if isinstance(source, Image.Image) else read_file(source)
+    image = read_picture(source, longest=LONGEST if options.mode == "photo" else _LONGEST_FOR_CARDS)
+    damage = None if isinstance(source, Image.Image) else damage_advice(source)
+    advice = [damage] if damage else []
+    if options.mode != "photo":
+        corners = None
+        if options.corners is not None:
+            full_size = upright_size(source)
+            corners = (checked_corners(options.corners, full_size) * image.size / full_size).tolist()
+        if card := find_card(image, corners, insist=options.mode == "card"):
+            data, card_advice = encode_card(card, options)
+            return Payload(Kind.CARD, data, (*advice, *card_advice))
+        if options.mode == "card":
+            raise NoCardError(
+                "no card found: photograph the whole card, sharp and close, or give its corners"
+            )
+        advice.append(Advice("no_card", "No card was found, so this goes as an ordinary photo."))
+        image = read_picture(image, longest=LONGEST)
+    sizes = options.part_sizes
+    if options.resilient:
+        parts = zip(encode_resilient(image, sizes), sizes, strict=True)
+        return Payload(
+            Kind.RESILIENT, b"".join(part.ljust(size, b"\0") for part, size in parts), tuple(advice)
+        )
+    return Payload(Kind.PHOTO, encode_photo(image, sum(sizes)), tuple(advice))
 
 
 def decode_payload(
@@ -39,6 +68,10 @@ def decode_payload(
     """The picture in what arrived. Cards and resilient photos give one even when parts are lost."""
     if restore is not None and restore not in get_args(Restore):
         raise OptionError(f"unknown restoration {restore!r}: choose off, faithful or gan")
+    if contents.header.kind is Kind.CARD:
+        return decode_card(contents.parts, restore or "faithful", restorer)
+    if contents.header.kind is Kind.RESILIENT:
+        return decode_resilient(contents.parts, restore or "gan", restorer)
     arrived = [part for part in contents.parts if part is not None]
     if not contents.complete:
         raise TooFewSmsError(len(arrived), len(contents.parts))

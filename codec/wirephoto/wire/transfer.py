@@ -94,7 +94,7 @@ class Transfer:
 
 
 def salvage(frames: Iterable[Frame]) -> Contents:
-    """What too few frames hold. Parity is of no use yet, and frames that contradict each other are dropped."""
+    """What too few frames hold. Parity is of no use yet, and frames that disagree are dropped."""
     distinct = list(dict.fromkeys(frames))
     header = distinct[0].header
     rivals = [[frame.shard for frame in distinct if frame.index == index] for index in range(header.needed)]
@@ -127,7 +127,7 @@ def _digest(header: Header, body: bytes, key: Key) -> bytes:
 
 
 def _selections(frames: Sequence[Frame], needed: int) -> Iterator[list[Frame]]:
-    """Sets of frames to try: the first to arrive, then those with one spare swapped in, then two, and so on."""
+    """Sets of frames to try: the first to arrive, then with one spare swapped in, then two, and so on."""
     for spares in range(len(frames) - needed + 1):
         for left_out in itertools.combinations(range(needed + spares - 1), spares):
             yield [frame for place, frame in enumerate(frames[: needed + spares]) if place not in left_out]

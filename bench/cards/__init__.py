@@ -1,0 +1,1 @@
+"""ID cards through the codec, scored by judges that the product does not use."""

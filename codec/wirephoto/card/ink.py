@@ -1,0 +1,232 @@
+"""Lifting each line's ink off the card: level, cut to its extent, free of the paper and of its neighbours."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto.card.layers import BLACK, INK_LEVELS, Colour, line_box
+from wirephoto.card.perspective import Pixels
+from wirephoto.results import Box
+from wirephoto_models.lines import MARGIN, STRIP_HEIGHT
+
+Plane = NDArray[np.float32]
+
+_INKED = 0.42
+_FAINTEST = 0.07
+_MARGIN = MARGIN / (STRIP_HEIGHT - 2 * MARGIN)
+
+
+@dataclass(frozen=True, eq=False)
+class Ink:
+    plane: Plane
+    """From 0 (paper) to 1, with room to spare round the line."""
+    photo: Pixels
+    """The same piece of the card as it was photographed."""
+    origin: tuple[int, int]
+    """Where that piece is on the card."""
+    extent: Box
+    """The line's ink within the piece."""
+    core: range
+    """The rows in which most of the ink lies."""
+    contrast: float
+    """The share of the paper's light that the strokes take."""
+    colour: Colour
+    light: bool
+
+    @property
+    def box(self) -> Box:
+        """Where a strip of this line goes on the card."""
+        x, y, width, height = self.extent
+        margin = _MARGIN * height
+        left, top = self.origin[0] + x - margin, self.origin[1] + y - margin
+        return line_box(left, top, width + 2 * margin, height + 2 * margin)
+
+    def strip(self, width: int, height: int) -> Plane:
+        """The line with its margins, at any size."""
+        x, y, across, down = self.extent
+        margin = _MARGIN * down
+        # Sampling at a multiple of the size, and averaging down, keeps thin strokes.
+        times = max(2, round(down / height + 0.5))
+        sx, sy = (across + 2 * margin) / (times * width), (down + 2 * margin) / (times * height)
+        to_plane = np.array([[sx, 0, x - margin + (sx - 1) / 2], [0, sy, y - margin + (sy - 1) / 2]])
+        flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+        large = cv2.warpAffine(self.plane, to_plane, (times * width, times * height), flags=flags)
+        strip = cv2.resize(large, (width, height), interpolation=cv2.INTER_AREA)
+        return np.clip(strip / max(float(np.quantile(strip, 0.98)), 0.2), 0, 1).astype(np.float32)
+
+    def surround(self) -> tuple[int, int, int, int]:
+        """The left, top, right and bottom, within the piece, of the line with the room that a reader needs."""
+        x, y, width, height = self.extent
+        side, above = round(0.35 * height), round(0.22 * height)
+        return max(0, x - side), max(0, y - above), x + width + side, y + height + above
+
+
+@dataclass(frozen=True, eq=False)
+class _Piece:
+    photo: Pixels
+    plane: Plane
+    origin: tuple[int, int]
+    across: range
+    core: range
+    contrast: float
+    light: bool
+
+    def core_on_card(self) -> Box:
+        x, y = self.origin
+        return x + self.across.start, y + self.core.start, len(self.across), len(self.core)
+
+
+def lift_lines(card: Pixels, boxes: Sequence[Box]) -> list[Ink]:
+    """The ink in each box that has any."""
+    pieces = [field for box in boxes if (piece := _cut(card, box)) for field in _fields(card, box, piece)]
+    cores = [piece.core_on_card() for piece in pieces]
+    inks = (_isolate(piece, cores[:place] + cores[place + 1 :]) for place, piece in enumerate(pieces))
+    return [ink for ink in inks if ink]
+
+
+def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
+    """How much of the paper's light is missing at each pixel, for marks narrower than `reach`."""
+    kernel = cv2.getStructuringElement(cv2.MORPH_RECT, (reach | 1, reach | 1))
+    paper = cv2.blur(
+        cv2.morphologyEx(cv2.blur(grey, (3, 3)), cv2.MORPH_CLOSE, kernel), (reach | 1, reach | 1)
+    )
+    return np.maximum(1 - (grey + np.float32(8)) / (paper + np.float32(8)), 0).astype(np.float32)
+
+
+def _cut(card: Pixels, box: Box) -> _Piece | None:
+    x, y, width, height = box
+    room = height // 2 + 2
+    size = (width + 2 * room, height + 2 * room)
+    inside = np.s_[room : room + height, room : room + width]
+
+    def view(slope: float) -> Pixels:
+        to_card = np.array([[1, 0, x - room], [slope, 1, y - room - slope * size[0] / 2]])
+        flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+        return np.asarray(cv2.warpAffine(card, to_card, size, flags=flags, borderMode=cv2.BORDER_REPLICATE))
+
+    def ink_of(photo: Pixels) -> Plane:
+        grey = np.asarray(cv2.cvtColor(photo, cv2.COLOR_RGB2GRAY), np.uint8)
+        return darkness(255 - grey if light else grey, max(7, height // 2))
+
+    photo = view(0)
+    light = _is_light(photo, inside)
+    plane = ink_of(photo)
+    if slope := _slope(plane[inside]):
+        photo = view(slope)
+        plane = ink_of(photo)
+    contrast = float(np.quantile(plane[inside], 0.98))
+    if contrast < _FAINTEST:
+        return None
+    floor = min(float(np.quantile(plane[inside], 0.35)), contrast / 3)
+    plane = np.clip((plane - floor) / (contrast - floor), 0, 1.2)
+    rows = (plane[:, inside[1]] ** 2).mean(1)
+    middle = room + height // 4 + int(rows[room + height // 4 : room + height - height // 4].argmax())
+    core = _run_round(rows > 0.2 * rows[middle], middle)
+    # Lines that touch have no blank row between them; the detector's box then says where this one ends.
+    core = range(max(core.start, room), min(core.stop, room + height))
+    if len(core) < 5:
+        return None
+    return _Piece(photo, plane, (x - room, y - room), range(room, room + width), core, contrast, light)
+
+
+def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
+    """Parts a line at wide gaps: fields that stand side by side need not share a baseline."""
+    core = piece.core
+    inked = np.flatnonzero((piece.plane[core.start : core.stop, piece.across] > _INKED).any(0))
+    cuts = [0]
+    for gap in np.flatnonzero(np.diff(inked) > 1.4 * len(core)):
+        if min(inked[gap] - cuts[-1], inked[-1] - inked[gap + 1]) > 3 * len(core):
+            cuts.append(int(inked[gap] + inked[gap + 1]) // 2)
+    if len(cuts) == 1:
+        return [piece]
+    x, y, width, height = box
+    boxes = [(x + left, y, right - left, height) for left, right in itertools.pairwise([*cuts, width])]
+    return [field for part in boxes if (field := _cut(card, part))]
+
+
+def _is_light(photo: Pixels, inside: tuple[slice, slice]) -> bool:
+    """Paper is what surrounds the line; the letters are whatever strays further from it."""
+    grey = photo.mean(2)
+    paper = np.median(grey)
+    darkest, lightest = np.quantile(grey[inside], (0.04, 0.96))
+    return bool(lightest - paper > 2 * (paper - darkest) and paper < 150)
+
+
+def _slope(plane: Plane) -> float:
+    """The tilt at which the line's rows of ink are sharpest."""
+    height, width = plane.shape
+    if width < 4 * height:
+        return 0.0
+    slices = cv2.resize(plane**2, (8, 2 * height), interpolation=cv2.INTER_AREA)
+
+    def sharpness(rise: int) -> float:
+        shear = np.array([[1, 0, 0], [rise / 8, 1, -rise * 3.5 / 8]])
+        rows = cv2.warpAffine(slices, shear, (8, 2 * height), flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)
+        return float((rows.sum(1) ** 2).sum()) * (1 if rise else 1.015)
+
+    reach = min(height, round(0.08 * width))
+    return max(range(-reach, reach + 1), key=sharpness) / 2 / width
+
+
+def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
+    core, plane = piece.core, piece.plane.copy()
+    for x, y, width, height in other_cores:
+        left, top = x - piece.origin[0], y - piece.origin[1]
+        if top + height / 2 < core.start:
+            plane[: max(0, min(top + height + 1, core.start)), max(0, left) : max(0, left + width)] = 0
+        elif top + height / 2 > core.stop:
+            plane[max(top - 1, core.stop) :, max(0, left) : max(0, left + width)] = 0
+    reach = round(0.75 * len(core))
+    plane[: max(0, core.start - reach)] = plane[core.stop + reach :] = 0
+    _, labels, marks, _ = cv2.connectedComponentsWithStats((plane > _INKED).astype(np.uint8))
+    left, top, width, height, area = marks.T
+    middle = left + width / 2
+    within = (middle >= piece.across.start) & (middle < piece.across.stop) & (area >= len(core) ** 2 / 90)
+    letters = within & (top < core.stop) & (top + height > core.start)
+    # Accents, dots and cedillas stand clear of the core: small, dark and near it.
+    gap = np.maximum(core.start - top - height, top - core.stop)
+    peaks = np.zeros(len(marks), np.float32)
+    np.maximum.at(peaks, labels, plane)
+    small = (width < len(core)) & (height < 0.42 * len(core)) & (height < reach - gap)
+    accents = within & small & (gap < 0.3 * len(core)) & (peaks > 0.6)
+    kept = letters | accents
+    kept[0] = False
+    inked = kept[labels]
+    if not inked.any():
+        return None
+    strays = cv2.dilate(((labels > 0) & ~inked).astype(np.uint8), np.ones((3, 3), np.uint8))
+    plane[(strays > 0) & ~inked] = 0
+    across, down = _span(inked.any(0)), _span(inked.any(1))
+    if len(down) < 6:
+        return None
+    extent = (across.start, down.start, len(across), len(down))
+    colour = _colour(piece, inked & (plane > 0.6 * plane[inked].max()))
+    return Ink(plane, piece.photo, piece.origin, extent, core, piece.contrast, colour, piece.light)
+
+
+def _colour(piece: _Piece, strokes: NDArray[np.bool_]) -> Colour:
+    """The ink's hue at full strength. Blur mixes the paper into it, so the paper is divided out first."""
+    photo = (255 - piece.photo if piece.light else piece.photo).astype(np.float32) + 8
+    paper = np.median(photo[piece.plane <= np.median(piece.plane)], axis=0)
+    taken = np.maximum(1 - photo[strokes].mean(0) / paper, 1e-3)
+    left = 230 * (1 - taken / taken.max())
+    if left.max() < 60:
+        return BLACK
+    red, green, blue = (int(np.abs(np.array(INK_LEVELS) - value).argmin()) for value in left)
+    return red, green, blue
+
+
+def _span(marked: NDArray[np.bool_]) -> range:
+    places = np.flatnonzero(marked)
+    return range(int(places[0]), int(places[-1]) + 1) if len(places) else range(0)
+
+
+def _run_round(marked: NDArray[np.bool_], place: int) -> range:
+    gaps = np.flatnonzero(~marked)
+    return range(
+        int(gaps[gaps < place].max(initial=-1)) + 1, int(gaps[gaps > place].min(initial=len(marked)))
+    )

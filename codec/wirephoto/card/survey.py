@@ -1,0 +1,101 @@
+"""What the sender can tell about a line before coding it: what it says, and whether that is certain."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wirephoto.card.ink import Ink
+from wirephoto.card.layers import can_carry
+from wirephoto_models import lines, ocr
+from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, STRIP_HEIGHT
+
+_LETTER_MARGIN, _PUNCTUATION_MARGIN = 0.8, 0.4
+_MOST_DOUBT = 0.25
+_FOREIGN = 0.6
+_MOST_COLUMNS = 128
+_PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ")
+"""Those that reach neither above the capitals' line nor below the baseline, which J and Q may."""
+
+
+def is_certain(reading: ocr.Reading) -> bool:
+    """Whether each character beats every other by a margin, and no further one was nearly read."""
+    return all(
+        character == " " or margin >= (_LETTER_MARGIN if character.isalnum() else _PUNCTUATION_MARGIN)
+        for character, margin in zip(reading.text, reading.margins, strict=True)
+    ) and all(chance < _MOST_DOUBT for _, chance in reading.doubts)
+
+
+@dataclass(eq=False)
+class Printed:
+    """One printed line. Reading is slow, so it waits until somebody asks."""
+
+    ink: Ink
+    failed_check: bool = False
+    """The line is part of a machine-readable zone whose check digits do not add up."""
+
+    @cached_property
+    def reading(self) -> ocr.Reading:
+        left, top, right, bottom = self.ink.surround()
+        return ocr.read([self.ink.photo[top:bottom, left:right]])[0]
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.reading.text.split())
+
+    @property
+    def size(self) -> float:
+        """The height of the type, which lies between that of small letters and that of the whole line."""
+        core = len(self.ink.core)
+        return (core + min(self.ink.extent[3], 1.45 * core)) / 2
+
+    @cached_property
+    def columns(self) -> int:
+        """The width at which the learned codec sees characters as large as it was trained on."""
+        width = self.ink.extent[2]
+        steps = np.diff(self.reading.positions)
+        characters = max(len(self.text), width / np.median(steps) * 0.9 if len(steps) > 2 else 0)
+        # The reader skips letters that it does not know, but no type is wider than this.
+        characters = max(characters, width / (1.25 * self.size))
+        return int(np.clip(round(COLUMNS_PER_CHARACTER * characters + 0.5), 3, _MOST_COLUMNS))
+
+    @cached_property
+    def foreign(self) -> bool:
+        """Whether it has letters of a script that the reader does not know, and may take for Latin ones."""
+        chances = lines.analyse(self.ink.strip(self.columns * COLUMN_WIDTH, STRIP_HEIGHT))[1]
+        return bool(chances.max() > _FOREIGN)
+
+    @property
+    def hint(self) -> str | None:
+        """The reading, if it is good enough to be worth sending unconfirmed."""
+        likely = can_carry(self.text) and np.mean(self.reading.confidences) > 0.85
+        return self.text if likely and not self.foreign else None
+
+    @property
+    def certain(self) -> bool:
+        """Whether the photo itself leaves no doubt about any character."""
+        return (
+            not self.failed_check
+            and self.hint is not None
+            and is_certain(self.reading)
+            and not self._has_unread_accent()
+        )
+
+    def _has_unread_accent(self) -> bool:
+        """The reader is apt to drop an accent with full confidence, so look for ink that it leaves unexplained."""
+        left = self.ink.surround()[0]
+        reach = max(2, round(0.2 * self.size))
+        tops, bottoms, plain = [], [], []
+        for character, position in zip(self.reading.text, self.reading.positions, strict=True):
+            middle = round(left + position)
+            rows = np.flatnonzero((self.ink.plane[:, max(0, middle - reach) : middle + reach] > 0.5).any(1))
+            if len(rows) and character in _PLAIN_CAPITALS:
+                tops.append(rows[0])
+                bottoms.append(rows[-1])
+            elif len(rows) and character in "aceosuz":
+                plain.append(rows[-1] - rows[0])
+        slack = 0.17 * self.size + 0.5
+        capitals = (
+            len(tops) > 2 and max(np.median(tops) - min(tops), max(bottoms) - np.median(bottoms)) > slack
+        )
+        return bool(capitals or (len(plain) > 1 and max(plain) - min(plain) > 1.3 * slack))

@@ -1,0 +1,1 @@
+"""Training for the line codec. Run `python -m wirephoto_training.lines --help`."""

@@ -1,0 +1,79 @@
+"""Training pairs: a strip of ink as a phone photographs it, and the same strip as it was printed."""
+
+import random
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, MARGIN, STRIP_HEIGHT
+from wirephoto_training.lines.typesetting import Typesetter
+
+Plane = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Batch:
+    seen: Plane
+    printed: Plane
+    foreign: Plane
+    """For each column, the share of it that letters outside the reader's alphabet cover."""
+
+
+def make_batch(typesetter: Typesetter, columns: int, count: int, seed: int) -> Batch:
+    rng, noise = random.Random(seed), np.random.default_rng(seed)
+    width = columns * COLUMN_WIDTH
+    seen, printed, foreign = [], [], []
+    for _ in range(count):
+        length = max(1, round((columns - 0.5) / COLUMNS_PER_CHARACTER * rng.uniform(0.8, 1.12)))
+        ink, marks = typesetter.line(length, rng)
+        strip = _place(ink, width, rng)
+        printed.append(strip)
+        seen.append(_photograph(strip, printed[0], rng, noise))
+        across = np.interp(np.linspace(0, len(marks) - 1, width - 2 * MARGIN), np.arange(len(marks)), marks)
+        foreign.append(np.pad(across, MARGIN).reshape(columns, -1).mean(1))
+    return Batch(np.stack(seen)[:, None], np.stack(printed)[:, None], np.array(foreign, np.float32))
+
+
+def _place(ink: NDArray[np.uint8], width: int, rng: random.Random) -> Plane:
+    """Fits the ink to the strip about as well as the sender does, and varies its weight."""
+    height, length = ink.shape
+    loose = 3.0 if rng.random() < 0.15 else 0.0
+    top, bottom, left, right = (MARGIN + rng.uniform(-0.7, 1.2) + loose * rng.random() for _ in range(4))
+    across, down = (width - left - right) / length, (STRIP_HEIGHT - top - bottom) / height
+    tilt = rng.gauss(0, 0.5) / length
+    twice = 2 * np.array([[across, rng.gauss(0, 0.01), left], [tilt, down, top - tilt * length / 2]])
+    large = cv2.warpAffine(ink.astype(np.float32) / 255, twice, (2 * width, 2 * STRIP_HEIGHT))
+    if rng.random() < 0.4:
+        large = np.clip((cv2.GaussianBlur(large, (0, 0), 1.1) - rng.uniform(0.1, 0.3)) * 2.5, 0, 1)
+    strip = cv2.resize(large, (width, STRIP_HEIGHT), interpolation=cv2.INTER_AREA)
+    return _full_contrast(cv2.GaussianBlur(strip, (0, 0), 0.45).astype(np.float32))
+
+
+def _photograph(strip: Plane, other: Plane, rng: random.Random, noise: np.random.Generator) -> Plane:
+    height, width = strip.shape
+
+    def field(grain: float) -> Plane:
+        coarse = noise.standard_normal((int(height / grain) + 2, int(width / grain) + 2), np.float32)
+        return cv2.resize(coarse, (width, height), interpolation=cv2.INTER_CUBIC).astype(np.float32)
+
+    seen = strip * (1 + rng.uniform(0, 0.15) * field(24))
+    if rng.random() < 0.3:  # a neighbouring line reaches in
+        rows, weight = rng.randint(1, 3), rng.uniform(0.3, 0.9)
+        edge = slice(0, rows) if rng.random() < 0.5 else slice(height - rows, height)
+        seen[edge] = np.maximum(seen[edge], weight * other[14 : 14 + rows, ::-1])
+    if rng.random() < 0.5:  # guilloche
+        y, x = np.ogrid[:height, :width]
+        phase = x * rng.uniform(-1, 1) + y * rng.uniform(-1.2, 1.2) + rng.uniform(1, 5) * field(20)
+        seen += rng.uniform(0, 0.3) * np.maximum(np.sin(phase), 0) ** 3 * (1 - strip)
+    blur = rng.triangular(0.2, 2.0, 0.7)
+    seen = cv2.GaussianBlur(seen, (0, 0), blur * rng.uniform(0.55, 1.1), sigmaY=blur).astype(np.float32)
+    if rng.random() < 0.4:  # phones sharpen
+        seen += rng.uniform(0, 1) * (seen - cv2.GaussianBlur(seen, (0, 0), 2.0))
+    seen += rng.uniform(0, 0.05) * field(rng.uniform(1, 3)) + rng.uniform(0, 0.05) * field(10)
+    return _full_contrast(np.maximum(seen + rng.uniform(-0.08, 0.06), 0) ** rng.uniform(0.75, 1.2))
+
+
+def _full_contrast(strip: Plane) -> Plane:
+    return np.clip(strip / max(float(np.quantile(strip[::2, ::2], 0.98)), 0.2), 0, 1).astype(np.float32)
