@@ -1,5 +1,6 @@
 """What the application takes from the desk: routes, background work, error answers and a first greeting."""
 
+import asyncio
 from collections.abc import Callable, Coroutine
 from datetime import timedelta
 from functools import partial
@@ -10,7 +11,8 @@ from fastapi.responses import JSONResponse
 
 from wirephoto_service.desk.context import Desk
 from wirephoto_service.desk.errands import run_errands
-from wirephoto_service.desk.housekeeping import run_housekeeping
+from wirephoto_service.desk.housekeeping import apply_retention, drop_images
+from wirephoto_service.outages import repeat
 from wirephoto_service.records.errors import RecordsError, ThrottledError, UnknownCallerError
 from wirephoto_service.routes import (
     access,
@@ -43,7 +45,18 @@ def routers(role: str) -> list[APIRouter]:
 def background_tasks(desk: Desk) -> list[Callable[[], Coroutine[Any, Any, None]]]:
     if desk.role not in ("all", "receiver"):
         return []
-    return [partial(run_errands, desk), partial(run_housekeeping, desk)]
+    # They are cancelled rather than asked to stop: whatever is cut short is done again.
+    never = asyncio.Event()
+    return [
+        partial(run_errands, desk),
+        partial(repeat, partial(drop_images, desk), never, 60),
+        partial(repeat, partial(apply_retention, desk), never, _retention_pause(desk)),
+    ]
+
+
+def _retention_pause(desk: Desk) -> float:
+    """An hour, or less for a period so short that an hour would matter."""
+    return min(3600, max(1, (desk.retention_days or 1) * 86400 / 24))
 
 
 def welcome(desk: Desk, base_url: str) -> list[str]:

@@ -9,7 +9,6 @@ from datetime import timedelta
 from functools import partial
 
 import httpx
-from sqlalchemy.exc import SQLAlchemyError
 from standardwebhooks import Webhook as Signer
 
 from wirephoto_service.desk.context import Desk
@@ -18,7 +17,7 @@ from wirephoto_service.records.events import Errand
 from wirephoto_service.records.intake import transfer_of
 from wirephoto_service.records.webhooks import Webhook
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 _PAUSE_SECONDS = 0.5
 _AT_ONCE = 16
@@ -43,8 +42,8 @@ async def run_errands(desk: Desk) -> None:
             try:
                 for webhook in await asyncio.to_thread(desk.records.webhooks.all):
                     runners[webhook.id] = partial(tell_webhook, desk, client, webhook)
-            except SQLAlchemyError as error:
-                _log.warning("errands wait for the database: %s", type(error).__name__)
+            except Exception as error:
+                log.warning("errands wait for the database: %s", type(error).__name__)
                 await asyncio.sleep(5)
             for lane, runner in runners.items():
                 if lane not in lanes or lanes[lane].done():
@@ -60,7 +59,7 @@ async def drain(desk: Desk, lane: int | None, runner: Callable[[Errand], Awaitab
                 for errand in due:
                     group.create_task(runner(errand))
     except Exception as error:
-        _log.warning("errands were cut short: %s", type(error).__name__)
+        log.warning("errands were cut short: %s", type(error).__name__)
 
 
 async def tell_pipeline(desk: Desk, errand: Errand) -> None:
@@ -77,7 +76,7 @@ async def tell_pipeline(desk: Desk, errand: Errand) -> None:
                     transfer, errand.digest, picture.device, decision.outcome, codes, decision.note
                 )
     except Exception as error:
-        _log.warning("%s will be tried again: %s", errand.event_id, type(error).__name__)
+        log.warning("%s will be tried again: %s", errand.event_id, type(error).__name__)
         delay = timedelta(seconds=2 ** min(errand.attempts, 8))
         await asyncio.to_thread(desk.records.events.postpone, errand, delay)
     else:
@@ -102,7 +101,7 @@ async def tell_webhook(desk: Desk, client: httpx.AsyncClient, webhook: Webhook, 
         delay = RETRY_DELAYS[errand.attempts] * random.uniform(0.8, 1)
         await asyncio.to_thread(records.events.postpone, errand, delay)
     else:
-        _log.warning("webhook %d: gave up on %s: %s", webhook.id, errand.event_id, error)
+        log.warning("webhook %d: gave up on %s: %s", webhook.id, errand.event_id, error)
         await asyncio.to_thread(records.events.postpone, errand, None)
 
 

@@ -1,6 +1,7 @@
 """Connections, transactions and migrations: all that differs between SQLite and PostgreSQL."""
 
 import json
+import logging
 import sqlite3
 import threading
 import time
@@ -17,10 +18,15 @@ from alembic.util import CommandError
 from sqlalchemy.dialects import postgresql, sqlite
 
 from wirephoto_service.records.errors import RecordsError
+from wirephoto_service.records.postgresql import for_pg8000
 
 Clock = Callable[[], datetime]
 
+log = logging.getLogger(__name__)
+
 _BUSY_SECONDS = 60
+_QUICK_TO_COMPACT = 256 << 20
+_EMPTY_LOG = "PRAGMA wal_checkpoint(TRUNCATE)"
 _MIGRATION_LOCK = int.from_bytes(b"wirephot")
 # Alembic keeps the running migration in module globals.
 _ALEMBIC = threading.Lock()
@@ -35,6 +41,8 @@ class Database:
         self.now = clock
         self.engine = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
+        self._scrubbing = threading.Lock()
+        self._scrubbed_at = 0.0
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -81,21 +89,55 @@ class Database:
             raise RecordsError("database", f"cannot open the database at {place}: {_cause(error)}") from error
 
     def scrub(self) -> None:
-        """Empty SQLite's write-ahead log, which still holds the pages as they were before a delete."""
-        if self.is_sqlite:
-            self._outside_transaction("PRAGMA wal_checkpoint(TRUNCATE)")
+        """Remove what deleted rows have left in the files, as far as that is quick.
+
+        SQLite zeroes a deleted row, but not the copies that a page split left behind, and PostgreSQL
+        zeroes nothing. Only compacting removes those, so a large database leaves it to its operator.
+        """
+        asked_at = time.monotonic()
+        try:
+            with self._scrubbing:
+                # One that began while we waited has done our work too.
+                if self._scrubbed_at > asked_at:
+                    return
+                self._scrubbed_at = time.monotonic()
+                if self._size() <= _QUICK_TO_COMPACT:
+                    self.compact()
+                elif self.is_sqlite:
+                    self._outside_transaction(_EMPTY_LOG)
+        except sa.exc.DBAPIError as error:
+            log.warning("erased, but run `wirephoto records compact` to remove the traces: %s", _cause(error))
 
     def compact(self) -> None:
-        """Write the database's files anew, with nothing but live rows. Writers wait meanwhile."""
-        self._outside_transaction("VACUUM" if self.is_sqlite else "VACUUM FULL")
-        self.scrub()
+        """Write the database's files anew, with nothing but live rows. Other users wait meanwhile."""
+        if self.is_sqlite:
+            self._outside_transaction("VACUUM", _EMPTY_LOG)
+            return
+        tables = "contents, renditions, terms, transfers"
+        # While it waited behind a backup for its lock, everyone else would wait behind it.
+        self._outside_transaction("SET lock_timeout = '10s'", f"VACUUM FULL {tables}", "RESET lock_timeout")
 
     def close(self) -> None:
         self.engine.dispose()
 
-    def _outside_transaction(self, statement: str) -> None:
-        with self.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-            connection.exec_driver_sql(statement).close()
+    def _size(self) -> int:
+        query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        if not self.is_sqlite:
+            query = "SELECT pg_database_size(current_database())"
+        with self.reading() as connection:
+            return int(connection.exec_driver_sql(query).scalar_one())
+
+    def _outside_transaction(self, *statements: str) -> None:
+        with self.engine.connect() as connection:
+            # The pool's ping leaves pg8000 inside one.
+            connection.connection.rollback()
+            connection.execution_options(isolation_level="AUTOCOMMIT")
+            try:
+                for statement in statements:
+                    connection.exec_driver_sql(statement).close()
+            except sa.exc.DBAPIError:
+                connection.invalidate()
+                raise
 
 
 def _engine(text: str) -> sa.Engine:
@@ -118,15 +160,12 @@ def _engine(text: str) -> sa.Engine:
         return engine
     if url.get_backend_name() not in ("postgres", "postgresql"):
         raise RecordsError("database", "the database URL must be sqlite:///FILE or postgresql://HOST/NAME")
+    url, arguments = (url, {}) if "+" in url.drivername else for_pg8000(url)
     try:
-        return create(url if "+" in url.drivername else _for_pg8000(url), pool_pre_ping=True)
+        return create(url, connect_args=arguments, pool_pre_ping=True)
     except ImportError as error:
         message = f"PostgreSQL needs {error.name}: install Wirephoto with its `postgres` extra"
         raise RecordsError("database", message) from error
-
-
-def _for_pg8000(url: sa.URL) -> sa.URL:
-    return url.set(drivername="postgresql+pg8000")
 
 
 def _create_private(path: Path) -> None:

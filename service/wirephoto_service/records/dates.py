@@ -37,8 +37,9 @@ _FORMS = [
 def dates_in(text: str, *, month_first: bool = False) -> list[date]:
     """Years of two digits are left alone: nothing on a line tells their century."""
     found = []
+    text = re.sub(r"\d", lambda digit: str(int(digit[0])), folded(text))  # Arabic and other digits
     for form in _FORMS:
-        for match in form.finditer(folded(text)):
+        for match in form.finditer(text):
             day, month = int(match["day"]), _month(match["month"])
             if month_first and form is _FORMS[0]:
                 day, month = month, day

@@ -31,15 +31,13 @@ class Erasure:
         self._database.scrub()
 
     def erase_older(self, age: timedelta, limit: int) -> int:
-        """Erase up to `limit` pictures that arrived more than `age` ago."""
+        """Erase up to `limit` pictures that arrived more than `age` ago. The caller scrubs afterwards."""
         old = pictures.c.received_at < self._database.now() - age
         query = sa.select(pictures.c.serial, pictures.c.id).where(pictures.c.status.in_(_KEPT), old)
         with self._database.writing() as connection:
             rows = connection.execute(query.limit(limit).with_for_update(skip_locked=True)).all()
             for row in rows:
                 self._erase(connection, row.serial, row.id, "system/retention")
-        if rows:
-            self._database.scrub()
         return len(rows)
 
     def _erase(self, connection: sa.Connection, serial: int, picture_id: str, actor: str) -> None:

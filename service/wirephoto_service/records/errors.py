@@ -44,5 +44,5 @@ class ThrottledError(RecordsError):
     status = 429
 
     def __init__(self, seconds: int) -> None:
-        super().__init__("throttled", f"too many failed sign-ins; try again in {seconds} seconds")
+        super().__init__("too_many_attempts", f"too many failed sign-ins; try again in {seconds} seconds")
         self.seconds = seconds

@@ -33,7 +33,6 @@ class Arrival:
     payload: bytes
     restored: Picture
     unrestored: Picture
-    number: str = ""
 
 
 @dataclass(frozen=True)

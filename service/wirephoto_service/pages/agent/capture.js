@@ -5,6 +5,8 @@ import { badge, button, debounced, field, fill, h, notice, toast } from "../shar
 import { form } from "../shared/forms.js";
 import { knows, t } from "../shared/words.js";
 
+const REFERENCE_BYTES = 40;
+
 // crypto.randomUUID is missing over plain http, which is how a field hotspot serves this page.
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
@@ -60,6 +62,8 @@ export function capture(signal, onSent) {
     send.hidden = true;
     fill(preview, h("div.waiting", h("span.spinner"), t("agent.checking")));
     try {
+      if (new TextEncoder().encode(reference.value.trim()).length > REFERENCE_BYTES)
+        throw new Error(t("error.long_reference"));
       const encoded = await api("POST", "encode", { body, signal: checking.signal });
       // Sending again after a lost answer repeats the key, so the SMS are paid for once.
       checked = { body, headers: { "Idempotency-Key": newKey() } };
@@ -67,7 +71,15 @@ export function capture(signal, onSent) {
     } catch (error) {
       if (error.name === "AbortError") return;
       const again = (error.status === 0 || error.status >= 429) && button("small", t("try_again"), check);
-      fill(preview, notice("bad", h("p", t("agent.unusable")), h("p", error.message), again));
+      fill(
+        preview,
+        notice(
+          "bad",
+          h("p", t(error.code === "bad_picture" ? "agent.bad_picture" : "agent.unusable")),
+          h("p", error.message),
+          again,
+        ),
+      );
     }
   }
 

@@ -73,7 +73,7 @@ export default {
   "error.signed_out": "Your session has ended. Sign in again.",
   "error.csrf": "This page is out of date. Reload it.",
   "error.forbidden": "Your account may not do this.",
-  "error.throttled": "Too many failed attempts. Try again in 15 minutes.",
+  "error.too_many_attempts": "Too many failed attempts. Try again in 15 minutes.",
   "error.bad_password": "The name or the password is wrong.",
   "error.bad_key": "This API key is unknown or revoked.",
   "error.bad_setup": "This link or key is not valid. Restart the server for a new link.",
@@ -91,6 +91,11 @@ export default {
   "error.no_reason": "Choose a reason, so that the agent knows what to do.",
   "error.many_reasons": "One SMS holds four reasons at most.",
   "error.not_shown": "Wait for the picture before approving.",
+  "error.throttled": "The server is busy. Try again in a moment.",
+  "error.rate_limited": "The server is busy. Try again in a moment.",
+  "error.unavailable": "The server’s storage is unavailable. Try again in a moment.",
+  "error.too_large": "This file is larger than 40 MB.",
+  "error.long_reference": "This reference is too long: 40 letters at most, fewer with accents.",
 
   // Signing in
   "title.read": "Desk",
@@ -333,6 +338,7 @@ export default {
   "agent.guide": "Lay the card flat, with all four corners in view and no glare.",
   "agent.reference_hint": "Optional: a customer or file number. The operator sees it.",
   "agent.checking": "Checking the photo…",
+  "agent.bad_picture": "This file cannot be read as a photo.",
   "agent.unusable": "This cannot be sent.",
   "agent.preview": "What the operator will see",
   "agent.verified": "Lines verified: {verified} of {all}",

@@ -73,7 +73,7 @@ export default {
   "error.signed_out": "Votre session a pris fin. Reconnectez-vous.",
   "error.csrf": "Cette page n’est plus à jour. Rechargez-la.",
   "error.forbidden": "Votre compte n’a pas ce droit.",
-  "error.throttled": "Trop d’échecs. Réessayez dans 15 minutes.",
+  "error.too_many_attempts": "Trop d’échecs. Réessayez dans 15 minutes.",
   "error.bad_password": "L’identifiant ou le mot de passe est incorrect.",
   "error.bad_key": "Cette clé d’API est inconnue ou révoquée.",
   "error.bad_setup":
@@ -92,6 +92,11 @@ export default {
   "error.no_reason": "Choisissez un motif, pour que l’agent sache quoi faire.",
   "error.many_reasons": "Un SMS contient quatre motifs au plus.",
   "error.not_shown": "Attendez l’image avant d’approuver.",
+  "error.throttled": "Le serveur est occupé. Réessayez dans un instant.",
+  "error.rate_limited": "Le serveur est occupé. Réessayez dans un instant.",
+  "error.unavailable": "Le stockage du serveur est indisponible. Réessayez dans un instant.",
+  "error.too_large": "Ce fichier dépasse 40 Mo.",
+  "error.long_reference": "Cette référence est trop longue : 40 lettres au plus, moins avec des accents.",
 
   // Signing in
   "title.read": "Guichet",
@@ -336,6 +341,7 @@ export default {
   "agent.guide": "Posez la carte à plat, les quatre coins visibles et sans reflet.",
   "agent.reference_hint": "Facultative : un numéro de client ou de dossier, que verra l’opérateur.",
   "agent.checking": "Vérification de la photo…",
+  "agent.bad_picture": "Ce fichier n’est pas une photo lisible.",
   "agent.unusable": "Envoi impossible.",
   "agent.preview": "Ce que verra l’opérateur",
   "agent.verified": "Lignes vérifiées : {verified} sur {all}",
