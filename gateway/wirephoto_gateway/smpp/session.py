@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from typing import Any
 
 from wirephoto_gateway.errors import PassingError
 from wirephoto_gateway.smpp.pdu import (
@@ -43,6 +44,7 @@ class Session:
         """The centre's response, whatever its status. Raises PassingError if none comes."""
         self._sequence = sequence = self._sequence % _LAST_SEQUENCE + 1
         response = self._awaited[sequence] = asyncio.Future[Pdu]()
+        either: list[asyncio.Future[Any]] = [response, self._reading]
         try:
             self._write(Pdu(command, Status.OK, sequence, body))
             await asyncio.wait(

@@ -11,7 +11,7 @@ app = typer.Typer(help="Try a gateway.", no_args_is_help=True)
 
 @app.command()
 def check(
-    name: Annotated[str, typer.Argument(help="The gateway's name in the settings.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The gateway's name in the settings.")],
     to: Annotated[
         str | None,
         typer.Option(

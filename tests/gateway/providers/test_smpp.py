@@ -1,6 +1,9 @@
 """Against an SMPP server that we did not write."""
 
 import asyncio
+import shutil
+import ssl
+import subprocess
 from contextlib import asynccontextmanager
 
 import pytest
@@ -10,7 +13,7 @@ from redis import ConnectionError as RedisDown
 
 from tests.gateway.providers.table import AWKWARD, DATA, PHONE, PORT_HEADER, SPELLINGS, TEXT
 from tests.gateway.smsc import THROTTLED
-from tests.gateway.waiting import eventually, free_port
+from tests.gateway.waiting import eventually, free_port, require
 from wirephoto_gateway import RetryPolicy, Sms, Switchboard
 from wirephoto_gateway.errors import PassingError, PermanentError
 from wirephoto_gateway.providers.smpp import SmppAdapter, SmppConfig
@@ -206,6 +209,31 @@ async def test_says_when_nothing_or_something_else_listens():
     async with await asyncio.start_server(web_server, "127.0.0.1", 0) as server:
         with pytest.raises(PassingError, match="does not speak SMPP"):
             await probe(server.sockets[0].getsockname()[1])
+
+
+async def test_tls_needs_a_certificate_that_the_system_trusts(smsc, tmp_path, monkeypatch):
+    require(shutil.which("openssl"), "openssl")
+    make = "openssl req -x509 -newkey ed25519 -nodes -subj /CN=smsc -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*make.split(), "-keyout", "key", "-out", "cert"], cwd=tmp_path, check=True)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(tmp_path / "cert", tmp_path / "key")
+
+    async def pipe(reader, writer):
+        while data := await reader.read(4096):
+            writer.write(data)
+        writer.close()
+
+    async def unwrap(reader, writer):
+        inner_reader, inner_writer = await asyncio.open_connection("127.0.0.1", smsc.port)
+        await asyncio.gather(pipe(reader, inner_writer), pipe(inner_reader, writer))
+
+    async with await asyncio.start_server(unwrap, "127.0.0.1", 0, ssl=context) as server:
+        adapter = adapter_for(smsc, port=server.sockets[0].getsockname()[1], tls=True)
+        with pytest.raises(PassingError, match="CertVerification"):
+            await adapter.probe(Sms(PHONE, DATA))
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert"))
+        await adapter.probe(Sms(PHONE, DATA))
+    assert len(await eventually(lambda: smsc.events("submitted"))) == 1
 
 
 WHOLE = b"\0\1\1" + b"254712345678\0" + b"\0\0" + b"4040\0" + bytes(7) + b"\4\0\3abc"
