@@ -47,9 +47,7 @@ class Session:
         either: list[asyncio.Future[Any]] = [response, self._reading]
         try:
             self._write(Pdu(command, Status.OK, sequence, body))
-            await asyncio.wait(
-                [response, self._reading], timeout=timeout, return_when=asyncio.FIRST_COMPLETED
-            )
+            await asyncio.wait(either, timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
         finally:
             del self._awaited[sequence]
         if response.done():
