@@ -14,8 +14,8 @@ class Face:
     confidence: float
 
 
-def find_faces(rgb: NDArray[np.uint8]) -> list[Face]:
-    k = 320 / rgb.shape[1]
+def find_faces(rgb: NDArray[np.uint8], longest: int = 320) -> list[Face]:
+    k = longest / max(rgb.shape)
     small = cv2.resize(rgb[..., ::-1], None, fx=k, fy=k, interpolation=cv2.INTER_AREA)
     confs, boxes, _ = yuface.detect(small, conf=0.6)
     return [

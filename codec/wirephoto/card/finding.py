@@ -19,10 +19,12 @@ from wirephoto.card.perspective import (
     Pixels,
     Points,
     Size,
+    area,
     checked_corners,
     flat_size,
     flatten,
     mapped,
+    overlap,
     part_of,
     side_lengths,
     size_of,
@@ -35,6 +37,7 @@ from wirephoto_models.faces import Face, find_faces
 WIDTH = 960
 
 _SMALLEST_PICTURE = 64
+_MOST_TRIES = 3
 _CLOSER_LOOK_PIXELS = 230_000
 _LAST_LOOK_PIXELS = 620_000
 # The room left round the text and the face where a side of the card could not be seen.
@@ -77,18 +80,24 @@ def find_card(
         return _flat_card(rgb, _lay_out(rgb, _given_outline(rgb, checked_corners(corners, image.size))))
     if min(image.size) < _SMALLEST_PICTURE:
         return None
-    doubtful = []
+    tried: list[Points] = []
+    found: list[tuple[bool, float, FlatCard]] = []
     for block in text_blocks(rgb, thorough=insist):
-        outline = _outline_round(rgb, block, fewest_lines=2 if insist else 4)
+        outline = _outline_round(rgb, block, tried, fewest_lines=2 if insist else 4)
         if outline is None:
             continue
+        tried.append(outline.quad)
         layout = _trimmed(_levelled(_lay_out(rgb, outline)))
         card = _flat_card(rgb, layout)
-        if is_document(card.image, card.lines, card.portrait, layout.outline):
+        document = is_document(card.image, card.lines, card.portrait, layout.outline)
+        # What is upright and has no clear edges may be the page that the card lies on.
+        if document and (outline.is_sure or card.image.shape[0] < WIDTH):
             return card
-        if insist and card.lines:
-            doubtful.append(card)
-    return max(doubtful, key=lambda card: (card.portrait is not None, len(card.lines)), default=None)
+        if document or (insist and card.lines):
+            found.append((document, outline.clarity + (card.portrait is not None), card))
+        if len(tried) == _MOST_TRIES:
+            break
+    return max(found, key=lambda entry: entry[:2])[2] if found else None
 
 
 def _given_outline(rgb: Pixels, quad: Points) -> Outline:
@@ -97,18 +106,30 @@ def _given_outline(rgb: Pixels, quad: Points) -> Outline:
     return Outline(np.roll(quad, int(down > across), axis=0), (Side.EDGE,) * 4, 1.0)
 
 
-def _outline_round(rgb: Pixels, block: Points, fewest_lines: int) -> Outline | None:
+def _outline_round(rgb: Pixels, block: Points, tried: Sequence[Points], fewest_lines: int) -> Outline | None:
     """A first outline gives a closer look at the text, and all of that text gives a better outline."""
+
+    def is_new(outline: Outline) -> bool:
+        return all(overlap(outline.quad, quad) < 0.9 * max(area(outline.quad), area(quad)) for quad in tried)
+
     surroundings = Surroundings(rgb, block)
     first = find_outline(surroundings, block, size_of(rgb))
+    if not is_new(first):
+        return None
     margin = 0.03 if set(first.sides) == {Side.FRAME} else 0.17
     lines = lines_around(rgb, first.quad, margin=margin, pixels=_CLOSER_LOOK_PIXELS)
     lines = parallel_to(lines, direction_of(block))
+    if first.is_sure:
+        # Text that runs on to the limit of the look, wholly outside clear edges, is on what the card lies on.
+        reaches = np.abs(mapped(lines, first.quad, UNIT_SQUARE) - 0.5).max(axis=2)
+        if (reaches.max(axis=1) > 0.48 + margin).sum() >= 3:
+            lines = lines[reaches.mean(axis=1) < 0.5]
     if len(lines) < fewest_lines:
         return None
     if not surroundings.covers(lines):
         surroundings = Surroundings(rgb, lines)
-    return find_outline(surroundings, lines, size_of(rgb))
+    second = find_outline(surroundings, lines, size_of(rgb))
+    return second if is_new(second) else None
 
 
 def _lay_out(rgb: Pixels, outline: Outline) -> _Layout:

@@ -22,6 +22,7 @@ _LEANS = np.radians([16, 28, 16, 28])
 # How far from the text a guess is put, as a share of the text's extent. Left and right leave room for a portrait.
 _GUESS_MARGINS = (0.3, 0.65, 0.3, 0.65)
 _GUESS_WORTH = 0.1
+_SURE = 0.6
 
 
 class Side(IntEnum):
@@ -37,6 +38,10 @@ class Outline:
     sides: tuple[Side, ...]
     clarity: float
     """How well the picture bears its sides out, from 0 to 1."""
+
+    @property
+    def is_sure(self) -> bool:
+        return self.sides.count(Side.EDGE) == 4 and self.clarity > _SURE
 
 
 def shape_error(aspects: Points) -> Points:
@@ -71,10 +76,12 @@ def find_outline(surroundings: Surroundings, lines: Points, size: Size) -> Outli
         [_worth(evidence[s], choices[:, s], kinds[:, s], starts[:, s], ends[:, s]) for s in range(4)], axis=1
     )
     aspects, skews = true_shape(surroundings.to_picture(quads), size)
+    # A card that runs out of the frame shows less than its whole shape, and its corners there are not its own.
+    partial = (kinds == Side.FRAME).any(axis=1) & ((kinds == Side.EDGE).sum(axis=1) == 3)
     scores = (
         worth.mean(axis=1)
-        - np.minimum(1.2 * np.maximum(shape_error(aspects) - 0.02, 0), 0.25)
-        - np.minimum(1.5 * np.maximum(skews - 0.03, 0), 0.4)
+        - np.minimum(1.2 * np.maximum(shape_error(aspects) - 0.02, 0), np.where(partial, 0.06, 0.25))
+        - np.minimum(1.5 * np.maximum(skews - 0.03, 0), np.where(partial, 0.08, 0.4))
         - np.minimum(5 * np.maximum(_slant(straights, lines) - 0.012, 0), 0.4)
         - _text_lost([straights for straights, _ in candidates], choices, lines)
     )

@@ -66,9 +66,12 @@ def area(quad: Points) -> float:
     return cv2.contourArea(quad.astype(np.float32))
 
 
+def overlap(first: Points, second: Points) -> float:
+    return cv2.intersectConvexConvex(first.astype(np.float32), second.astype(np.float32))[0]
+
+
 def share_in_frame(quad: Points, size: Size) -> float:
-    shared, _ = cv2.intersectConvexConvex(quad.astype(np.float32), (UNIT_SQUARE * size).astype(np.float32))
-    return shared / area(quad)
+    return overlap(quad, UNIT_SQUARE * size) / area(quad)
 
 
 def homogeneous(points: Points) -> Points:

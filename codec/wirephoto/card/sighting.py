@@ -17,29 +17,64 @@ from wirephoto.card.perspective import (
     side_lengths,
     size_of,
     size_with_area,
-    true_shape,
     turns,
 )
 from wirephoto_models import ocr
+from wirephoto_models.faces import find_faces
 
-_GLANCE_PIXELS = 110_000
+Window = tuple[int, int, int, int]
+"""Left, top, right and bottom."""
+
+_PRINT_PIXELS = 400_000
+_FACE_PIXELS = 200_000
+_CELL = 8
+_LEAST_CROWDING = 0.045
+_GLANCE_PIXELS = 90_000
 _STARE_PIXELS = 600_000
 _PARALLEL = np.radians(12)
 _FEWEST_LINES = 3
 
 
 def text_blocks(rgb: Pixels, *, thorough: bool) -> Iterator[Points]:
-    """Groups of lines that may be a card's, likeliest first. Each costs more to find than the last."""
-    size = size_of(rgb)
-    small = resized(rgb, size_with_area(size, _GLANCE_PIXELS))
-    yield from _blocks(_lines(small) * np.divide(size, size_of(small)))[:2]
-    # The text of a card that is far away is too small for a glance, but its shape is not.
-    for shape in _card_shapes(small)[:1]:
-        quad = shape * np.divide(size, size_of(small))
-        yield from _blocks(lines_around(rgb, quad, margin=0.05, pixels=_GLANCE_PIXELS // 2))[:1]
+    """Groups of lines that may be a card's, likeliest first. No look is taken until it is needed."""
+    whole = (0, 0, *size_of(rgb))
+    text_seen = False
+    for window in _print_windows(rgb):
+        blocks = _blocks(_lines_in(rgb, window, _GLANCE_PIXELS))
+        text_seen |= bool(blocks)
+        yield from blocks[:1]
+    lines = _lines_in(rgb, whole, _GLANCE_PIXELS)
+    blocks = _blocks(lines)
+    if text_seen or blocks:
+        yield from _blocks_beside_face(rgb)
+    yield from blocks[:2]
+    # Of print that is faint, or light on dark, a glance may show only the title.
+    for line in lines[np.argsort(-side_lengths(lines)[:, 0])[:1]]:
+        length, height = side_lengths(line)[:2]
+        if 5 * height < length < 0.7 * max(whole):
+            window = _window(rgb, line.mean(axis=0), np.full(2, 1.6 * length))
+            yield from _blocks(_lines_in(rgb, window, 2 * _GLANCE_PIXELS))[:1]
     if thorough:
-        large = resized(rgb, size_with_area(size, _STARE_PIXELS))
-        yield from _blocks(_lines(large) * np.divide(size, size_of(large)), fewest=2)[:2]
+        yield from _blocks(_lines_in(rgb, whole, _STARE_PIXELS), fewest=2)[:2]
+
+
+def _blocks_beside_face(rgb: Pixels) -> Iterator[Points]:
+    """A card that lies on a printed page is picked out from the page's text by its portrait."""
+    small = resized(rgb, size_with_area(size_of(rgb), _FACE_PIXELS))
+    size = np.array(size_of(small))
+    found = []
+    for quarters in range(4):
+        turned = np.rot90(small, quarters)
+        for face in find_faces(turned, longest=int(size.max()))[:1]:
+            middle = np.add(face.box[:2], np.divide(face.box[2:], 2)) / size_of(turned)
+            centre = mapped(middle, UNIT_SQUARE, np.roll(UNIT_SQUARE, -quarters, axis=0)) * size_of(rgb)
+            found.append((face.confidence, centre, face.box[3] * rgb.shape[1] / size[0]))
+    if not found:
+        return
+    _, centre, height = max(found, key=lambda face: face[0])
+    lines = _lines_in(rgb, _window(rgb, centre, np.full(2, 8 * height)), 2 * _GLANCE_PIXELS)
+    distances = np.linalg.norm(lines.mean(axis=1) - centre, axis=1)
+    yield from _blocks(lines[np.argsort(distances)[:6]])[:1]
 
 
 def lines_around(rgb: Pixels, quad: Points, *, margin: float, pixels: int) -> Points:
@@ -68,6 +103,13 @@ def direction_of(lines: Points) -> float:
     return float(np.angle(votes.sum()) / 2)
 
 
+def _lines_in(rgb: Pixels, window: Window, pixels: int) -> Points:
+    left, top, right, bottom = window
+    part = rgb[top:bottom, left:right]
+    small = resized(part, size_with_area(size_of(part), pixels))
+    return np.asarray(_lines(small) * np.divide(size_of(part), size_of(small)) + (left, top))
+
+
 def _lines(rgb: Pixels) -> Points:
     return np.array(ocr.detect(rgb, max(size_of(rgb))), np.float64).reshape(-1, 4, 2)
 
@@ -83,21 +125,31 @@ def _blocks(lines: Points, fewest: int = _FEWEST_LINES) -> list[Points]:
     return blocks
 
 
-def _card_shapes(small: Pixels) -> list[Points]:
-    """Closed outlines of a card's proportions, largest first, that cover under a quarter of the picture."""
-    edges = cv2.dilate(cv2.Canny(cv2.GaussianBlur(small, (3, 3), 0), 30, 90), np.ones((2, 2), np.uint8))
-    contours, _ = cv2.findContours(edges, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
-    whole = small.shape[0] * small.shape[1]
-    shapes = []
-    for contour in sorted(contours, key=cv2.contourArea, reverse=True)[:12]:
-        hull = cv2.convexHull(contour)
-        covered = cv2.contourArea(hull)
-        if not 0.015 < covered / whole < 0.25 or cv2.contourArea(contour) < 0.6 * covered:
-            continue
-        quad = cv2.approxPolyDP(hull, 0.03 * cv2.arcLength(hull, True), True)[:, 0].astype(np.float64)
-        if len(quad) != 4 or not (turns(quad) > 0).all():
-            continue
-        aspect, skew = true_shape(quad, size_of(small))
-        if 1.3 < max(aspect, 1 / aspect) < 1.8 and skew < 0.15:
-            shapes.append(quad if aspect > 1 else np.roll(quad, 1, axis=0))
-    return shapes
+def _print_windows(rgb: Pixels) -> list[Window]:
+    """Where small dark marks crowd on smooth paper, most crowded first. Leaves and gravel have no such paper."""
+    size = size_with_area(size_of(rgb), _PRINT_PIXELS)
+    grey = resized(np.asarray(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), np.uint8), size)
+    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((7, 7), np.uint8))
+    roughness = cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, np.ones((11, 11), np.uint8))
+    depth = cv2.subtract(paper, grey)
+    pale = paper > 0.4 * np.percentile(paper[::_CELL, ::_CELL], 98)
+    marks = pale & (depth > paper // 6 + 6) & (depth // 3 > roughness)
+    cells = max(1, size[0] // _CELL), max(1, size[1] // _CELL)
+    ink = cv2.resize(marks.astype(np.float32), cells, interpolation=cv2.INTER_AREA)
+    crowding = cv2.GaussianBlur(ink, (0, 0), 3, borderType=cv2.BORDER_CONSTANT)
+    crowded = crowding > max(_LEAST_CROWDING / 3, 0.2 * float(crowding.max()))
+    count, labels, extents, _ = cv2.connectedComponentsWithStats(crowded.astype(np.uint8))
+    peaks = {k: crowding[labels == k].max() for k in range(1, count)}
+    scale = np.divide(size_of(rgb), cells)
+    return [
+        _window(rgb, (extents[k, :2] + extents[k, 2:4] / 2) * scale, extents[k, 2:4] * scale * 1.15)
+        for rank, k in enumerate(sorted(peaks, key=lambda k: -peaks[k])[:2], start=1)
+        if peaks[k] > rank * _LEAST_CROWDING
+    ]
+
+
+def _window(rgb: Pixels, centre: Points, extent: Points) -> Window:
+    extent = np.maximum(extent, max(0.25 * min(size_of(rgb)), 0.5 * extent.max()))
+    left, top = np.maximum(centre - extent / 2, 0).astype(int)
+    right, bottom = np.minimum(centre + extent / 2, size_of(rgb)).astype(int)
+    return left, top, right, bottom
