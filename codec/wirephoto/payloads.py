@@ -20,7 +20,7 @@ from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Contents
 from wirephoto_models.restoration import Restorer
 
-_LONGEST_FOR_CARDS = 2000
+LONGEST_FOR_CARDS = 2000
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Payload:
 
 def encode_payload(source: Source, options: Options) -> Payload:
     source = source if isinstance(source, Image.Image) else read_file(source)
-    image = read_picture(source, longest=LONGEST if options.mode == "photo" else _LONGEST_FOR_CARDS)
+    image = read_picture(source, longest=LONGEST if options.mode == "photo" else LONGEST_FOR_CARDS)
     damage = None if isinstance(source, Image.Image) else damage_advice(source)
     advice = [damage] if damage else []
     if options.mode != "photo":

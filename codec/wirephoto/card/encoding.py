@@ -20,7 +20,7 @@ from wirephoto_models.lines import RATES
 
 # Bytes for the portrait: under the first it is no likeness, at the second it usually matches the holder,
 # at the third it nearly always does, and past the last little is gained.
-_LEAST_PORTRAIT, _FAIR_PORTRAIT, _GOOD_PORTRAIT, _BEST_PORTRAIT = 130, 290, 430, 700
+_LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, _BEST_PORTRAIT = 130, 290, 430, 700
 _LEAST_BASE, _FAIR_BASE, _BEST_BASE = 40, 110, 220
 _AMPLE_ROOM = 1900
 """From here on key lines start at a higher rate: they look better, and fewer tries are needed."""
@@ -68,8 +68,8 @@ def encode_card(card: FlatCard, options: Options) -> tuple[bytes, list[Advice]]:
 
     share = _Share(room)
     share.raise_base(_LEAST_BASE)
-    if card.portrait and room >= 4 * _FAIR_PORTRAIT:
-        share.raise_portrait(_FAIR_PORTRAIT)
+    if card.portrait and room >= 4 * FAIR_PORTRAIT:
+        share.raise_portrait(FAIR_PORTRAIT)
     left_out = [layer for layer in key if not share.take(layer)]
     _spend_the_rest(share, ranking, has_portrait=card.portrait is not None)
     pictures = _code_pictures(card, share)
@@ -96,7 +96,7 @@ def _spend_the_rest(share: _Share, ranking: Ranking, has_portrait: bool) -> None
             if least_size(line) <= share.left:
                 share.take(code_line(line, key=key))
 
-    share.raise_portrait(_GOOD_PORTRAIT * has_portrait)
+    share.raise_portrait(GOOD_PORTRAIT * has_portrait)
     share.raise_base(_FAIR_BASE)
     take_lines(ranking.zone, key=True)
     # A signature comes after the other lines in worth, but so does the smallest print among them.
@@ -120,7 +120,7 @@ def _code_pictures(card: FlatCard, share: _Share) -> list[Layer]:
 
 
 def _needed(key: Sequence[LineLayer], card: FlatCard) -> int:
-    return sum(map(size_of, key)) + _LEAST_BASE + (_FAIR_PORTRAIT if card.portrait else 0)
+    return sum(map(size_of, key)) + _LEAST_BASE + (FAIR_PORTRAIT if card.portrait else 0)
 
 
 def _sms_for(size: int, options: Options) -> int:

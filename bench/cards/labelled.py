@@ -1,0 +1,134 @@
+"""The labelled sets: fields read, portraits matched, and every verified line that is in dispute."""
+
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from bench.cards import judges
+from bench.cards.scoring import disputes, share, side_by_side
+from bench.cards.trip import Trip
+from bench.harness import data_folder
+from wirephoto.card.perspective import flatten
+from wirephoto.options import Options
+
+Label = dict[str, Any]
+_ID_1 = (960, 606)
+
+
+@dataclass
+class Score:
+    fields: list[str]
+    read: list[str] = field(default_factory=list)
+    verified: int = 0
+    """Fields that stand, letter for letter, in a verified line."""
+    distance: float = 1.0
+    sms: int = 0
+    disputes: list[tuple[str, bool, Image.Image]] = field(default_factory=list)
+
+
+def labels(name: str) -> list[Label]:
+    folder = data_folder() / "cards" / name
+    listed = json.loads((folder / "labels.json").read_text(encoding="utf-8"))
+    return [{**label, "path": folder / label["file"]} for label in listed]
+
+
+def measure(
+    cards: Sequence[Label], budgets: Mapping[str, Options], pool: Executor, sheet: Path
+) -> dict[str, Any]:
+    scores = list(pool.map(partial(_score, budgets=budgets), cards))
+    _draw_disputes(
+        [dispute for card in scores for score in card.values() for dispute in score.disputes], sheet
+    )
+    return {name: _summary(cards, [card[name] for card in scores]) for name in budgets}
+
+
+def avif_fields(label: Label, budgets: Sequence[int]) -> list[list[bool]]:
+    """Which fields survive as an AVIF file, given the true corners and all 140 bytes of each SMS."""
+    card, readable = _uncompressed(label), label["readable"]
+
+    def fitting(budget: int) -> Iterator[Image.Image]:
+        for width in (400, 320, 240, 160, 96):
+            small = card.resize((width, width * card.height // card.width), Image.Resampling.LANCZOS)
+            for quality in range(40, 4, -5):
+                small.save(file := io.BytesIO(), "AVIF", quality=quality, max_threads=1)
+                if file.tell() <= budget:
+                    yield Image.open(file)
+
+    read = (judges.fields_read(judges.read_lines(next(fitting(140 * sms))), readable) for sms in budgets)
+    return [[name in found for name in readable] for found in read]
+
+
+def _uncompressed(label: Label) -> Image.Image:
+    photo = Image.open(label["path"]).convert("RGB")
+    if "corners" not in label:
+        return photo
+    return Image.fromarray(flatten(np.asarray(photo), np.array(label["corners"], np.float64), _ID_1))
+
+
+def _score(label: Label, budgets: Mapping[str, Options]) -> dict[str, Score]:
+    readable = label.get("readable", label["fields"])
+    trip = Trip.start(label["path"])
+    if trip is None:
+        return {name: Score(readable) for name in budgets}
+    face, flat = judges.embedding(_uncompressed(label)), Image.fromarray(trip.card.image)
+    scores = {}
+    for name, options in budgets.items():
+        received = trip.arrive(options)
+        read = judges.fields_read(judges.read_lines(received.image), label["fields"])
+        confirmed = ["".join((line.text or "").split()) for line in received.lines if line.verified]
+        scores[name] = Score(
+            fields=readable,
+            read=[text for text in readable if text in read],
+            verified=sum(any("".join(text.split()) in line for line in confirmed) for text in readable),
+            distance=1.0 if face is None else judges.distance(face, received.image),
+            sms=received.needed + options.spare,
+            disputes=[
+                (
+                    f"{label['file']}, {name}: label {one.field}, sender {one.line.text}",
+                    one.misreported,
+                    side_by_side(one, flat, received.image),
+                )
+                for one in disputes(received, label["fields"], read)
+            ],
+        )
+    return scores
+
+
+def _summary(cards: Sequence[Label], scores: Sequence[Score]) -> dict[str, Any]:
+    fields = sum(len(score.fields) for score in scores)
+    disputed = [dispute for score in scores for dispute in score.disputes]
+    return {
+        "cards": len(scores),
+        "fields": fields,
+        "fields read, %": round(100 * sum(len(score.read) for score in scores) / fields, 1),
+        "fields in verified lines, %": round(100 * sum(score.verified for score in scores) / fields, 1),
+        "portraits that match, %": share([score.distance < judges.MATCH for score in scores]),
+        "median portrait distance": round(float(np.median([score.distance for score in scores])), 3),
+        "mean SMS": round(float(np.mean([score.sms for score in scores])), 1),
+        "verified lines whose reading is not the label": [text for text, wrong, _ in disputed if wrong],
+        "verified lines that the judge reads otherwise": [text for text, wrong, _ in disputed if not wrong],
+        "fields not read": {
+            card["file"]: missed
+            for card, score in zip(cards, scores, strict=True)
+            if (missed := [text for text in score.fields if text not in score.read])
+        },
+    }
+
+
+def _draw_disputes(disputed: Sequence[tuple[str, bool, Image.Image]], path: Path) -> None:
+    """Each line as photographed and as received, for a person to say who was wrong."""
+    sheet = Image.new("RGB", (1400, 1 + sum(pair.height + 4 for _, _, pair in disputed)), "white")
+    top = 0
+    for text, _, pair in disputed:
+        ImageDraw.Draw(sheet).text((4, top + 8), text, "black", font_size=13)
+        sheet.paste(pair, (620, top))
+        top += pair.height + 4
+    sheet.save(path)

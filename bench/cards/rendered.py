@@ -1,0 +1,118 @@
+"""Cards that we render: random numbers and names in four scripts, and portraits across skin tones."""
+
+import random
+import string
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from bench.cards import judges
+from bench.cards.scoring import character_errors, errors_in, share
+from bench.cards.trip import BUDGETS, Trip
+from bench.harness import data_folder
+from wirephoto.card import packing
+from wirephoto.card.decoding import decode_card
+from wirephoto.card.encoding import FAIR_PORTRAIT, GOOD_PORTRAIT
+from wirephoto.card.pictures import code_base, code_portrait
+from wirephoto.card.specimen import render_specimen
+from wirephoto_models.faces import find_faces
+
+SCRIPTS = {
+    "Latin": string.ascii_uppercase,
+    "accented": string.ascii_uppercase + "ÀÁÄÅÇČÉÈÊËÍÑÓÖŘŠŞÚÜŽ",
+    "Cyrillic": "АБВГДЕЖЗИЙКЛМНОПРСТУФХЦЧШЩЫЭЮЯ",
+    "Arabic": "ابتثجحخدذرزسشصضطعغفقكلمنهوي",
+}
+_CARDS_A_SCRIPT = 6
+_NUMBERS = ("number", "date_of_birth", "date_of_expiry")
+_TONES = ("darkest third", "middle third", "lightest third")
+_FACES = 90
+
+
+def measure_scripts(font: Path, pool: Executor, sheet: Path) -> dict[str, Any]:
+    results, names = {}, []
+    for script in SCRIPTS:
+        cards = list(pool.map(partial(_send, script=script, font=font), range(_CARDS_A_SCRIPT)))
+        total = {key: sum(counts[key] for counts, _ in cards) for key in cards[0][0]}
+        names.append(np.vstack([picture for _, picture in cards]))
+        results[script] = {
+            "names": 2 * len(cards),
+            "names verified": total["names verified"],
+            "numbers: judge's character errors, %": round(100 * total["number errors"] / total["digits"], 1),
+            "names: judge's character errors, %": (
+                round(100 * total["name errors"] / total["letters"], 1)
+                if script in ("Latin", "accented")
+                else None
+            ),
+            "wrong characters in verified lines": total["wrong"],
+        }
+    Image.fromarray(np.hstack(names)).save(sheet)
+    return results
+
+
+def _send(seed: int, script: str, font: Path) -> tuple[dict[str, int], np.typing.NDArray[np.uint8]]:
+    """Names are random letters, so that no reader can guess them."""
+    rng = random.Random(f"{script} {seed}")
+    names = ["".join(rng.choices(SCRIPTS[script], k=rng.randint(6, 10))) for _ in range(2)]
+    specimen = render_specimen(rng.randrange(10**6), font=font, names=(names[0], names[1]), mrz=False)
+    trip = Trip.start(specimen.photo)
+    if trip is None:
+        raise SystemExit(f"the {script} card of seed {seed} was not found")
+    received = trip.arrive(BUDGETS["10 SMS"])
+    seen, numbers = judges.read_lines(received.image), [specimen.fields[key] for key in _NUMBERS]
+    verified = [line.text or "" for line in received.lines if line.verified]
+    near = [
+        errors
+        for field in (*names, *numbers)
+        if (errors := min((errors_in(field, text) for text in verified), default=99)) <= len(field) // 3
+    ]
+    counts = {
+        "digits": sum(len(judges.plain(number)) for number in numbers),
+        "number errors": sum(character_errors(number, seen) for number in numbers),
+        "letters": sum(map(len, names)),
+        "name errors": sum(character_errors(name, seen) for name in names),
+        "names verified": sum(name in verified for name in names),
+        "wrong": sum(near),
+    }
+    view = np.s_[110:290, 290:650]
+    return counts, np.hstack([trip.card.image[view], np.asarray(received.image)[view]])
+
+
+def measure_skin_tones(pool: Executor) -> dict[str, Any]:
+    """Synthetic portraits, sorted by the lightness of their cheeks, through the portrait layer alone."""
+    paths = sorted((data_folder() / "faces").glob("*/*.jpg"))
+    chosen = random.Random(0).sample(paths, _FACES)
+    faces = sorted(face for face in pool.map(_portrait, chosen) if face)
+    results = {}
+    for tone, third in zip(_TONES, np.array_split(np.array(faces), len(_TONES)), strict=True):
+        results[tone] = {
+            "portraits": len(third),
+            "cheek lightness, L*": [round(third[0, 0]), round(third[-1, 0])],
+            f"match at {FAIR_PORTRAIT} bytes, %": share((third[:, 1] < judges.MATCH).tolist()),
+            f"match at {GOOD_PORTRAIT} bytes, %": share((third[:, 2] < judges.MATCH).tolist()),
+        }
+    return results
+
+
+def _portrait(path: Path) -> tuple[float, float, float] | None:
+    card = Image.new("RGB", (960, 604), (225, 228, 220))
+    card.paste(Image.open(path).convert("RGB").resize((320, 320), Image.Resampling.LANCZOS), (40, 150))
+    pixels, original = np.asarray(card), judges.embedding(card)
+    found = find_faces(pixels)
+    if original is None or not found:
+        return None
+    x, y, width, height = face = max(found, key=lambda face: face.confidence).box
+    cheeks = pixels[y + height * 2 // 5 : y + height * 3 // 5, x + width // 5 : x + width * 4 // 5]
+    lightness = float(np.median(cv2.cvtColor(cheeks, cv2.COLOR_RGB2Lab)[..., 0])) / 2.55
+
+    def distance(budget: int) -> float:
+        layers = [code_base(pixels, [], 60), code_portrait(pixels, face, budget)]
+        payload = packing.pack_card(packing.Summary(604, 0, False), [one for one in layers if one], 10_000)
+        return judges.distance(original, decode_card([payload], "faithful").image)
+
+    return lightness, distance(FAIR_PORTRAIT), distance(GOOD_PORTRAIT)
