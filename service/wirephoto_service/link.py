@@ -9,7 +9,7 @@ from wirephoto.wire.transports import Transport
 from wirephoto_gateway import GatewayConfig, SimulatedConfig
 from wirephoto_service.settings import Settings
 
-_STALL_SECONDS = 120
+STALL_SECONDS = 120
 _SIMULATED_STALL_SECONDS = 2
 
 
@@ -32,7 +32,7 @@ class Link:
         if through is not None and through not in gateways:
             raise OptionError(f"send_through: there is no gateway named {through!r}")
         simulated = {gateway.provider for gateway in gateways.values()} == {"simulated"}
-        usual_stall = _SIMULATED_STALL_SECONDS if simulated else _STALL_SECONDS
+        usual_stall = _SIMULATED_STALL_SECONDS if simulated else STALL_SECONDS
         return cls(gateways, through, settings.stall_seconds or usual_stall)
 
     @property

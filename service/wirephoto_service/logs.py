@@ -90,7 +90,7 @@ class RequestLog:
                     scope, receive, send_noting_status
                 )
         seconds = time.perf_counter() - started
-        route = getattr(scope.get("route"), "path", "other")
+        route = _pattern_of(scope)
         method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "other"
         self._metrics.requests.labels(method, route, status).observe(seconds)
         # Pages poll, and SMS come by the million.
@@ -98,3 +98,12 @@ class RequestLog:
         if log.isEnabledFor(level := logging.DEBUG if routine else logging.INFO):
             facts = {"method": method, "route": route, "status": status, "ms": round(seconds * 1000, 1)}
             log.log(level, "request", extra=facts)
+
+
+def _pattern_of(scope: Scope) -> str:
+    if "route" in scope:
+        return str(scope["route"].path)
+    # The gateways' routes are plain Starlette ones, which leave only their endpoint.
+    if "endpoint" in scope and scope["path"].startswith("/v1/gateways/"):
+        return "/v1/gateways/{name}/" + str(scope["path"]).rpartition("/")[2]
+    return "other"

@@ -5,7 +5,7 @@ import errno
 import logging
 import socket
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from functools import partial
 
@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 
 SIMULATED_DEVICE = "simulator"
 _GRACE_SECONDS = 10
+_THREADS = 32
 _FOLLOW_UP_SECONDS = 0.25
 
 
@@ -48,6 +49,8 @@ async def open_context(
 ) -> AsyncIterator[Context]:
     """Open the database and Redis, and check that the service can work."""
     link = Link.of(settings)
+    # Queries run in these threads. On a small machine the default is so few that slow ones would hold up SMS.
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS))
     async with AsyncExitStack() as stack:
         if not (settings.redis_url and settings.database_url):
             settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -82,9 +85,7 @@ async def working(context: Context) -> AsyncIterator[None]:
             context.stopping.set()
             await asyncio.wait(steady, timeout=_GRACE_SECONDS)
             # A job that is cut short here goes to the next worker.
-            for task in steady + others:
-                task.cancel()
-            await asyncio.gather(*steady, *others, return_exceptions=True)
+            await _cancel({*steady, *others})
 
 
 async def answer_requests(context: Context, listener: socket.socket | None) -> None:
@@ -126,6 +127,14 @@ class _Server(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         """Signals are the command's. Uvicorn would end the process before Redis is stopped."""
         yield
+
+
+async def _cancel(tasks: set[asyncio.Task[None]]) -> None:
+    # More than once if need be: the Redis client can swallow a cancellation that comes as a command ends.
+    while tasks:
+        for task in tasks:
+            task.cancel()
+        _, tasks = await asyncio.wait(tasks, timeout=0.5)
 
 
 def _steps(context: Context) -> Iterator[tuple[Callable[[], Awaitable[object]], float]]:

@@ -81,3 +81,15 @@ class Service:
 
     def metric(self, name, **labels):
         return self.context.metrics.registry.get_sample_value(f"wirephoto_{name}", labels)
+
+    def watch_outbox(self):
+        """A list that gets every SMS which this service queues from now on."""
+        queued, put = [], self.context.outbox.put
+
+        async def noting_put(gateway, transfer, messages, *, once=None):
+            if taken := await put(gateway, transfer, messages, once=once):
+                queued.extend(messages)
+            return taken
+
+        self.context.outbox.put = noting_put
+        return queued

@@ -7,13 +7,14 @@ from typing import Annotated
 import typer
 
 from wirephoto.errors import WirephotoError
-from wirephoto_service.cli import coding, demo, device, gateway, key, records, serve, train, user
+from wirephoto_service.cli import coding, demo, device, gateway, key, records, repair, serve, train, user
 from wirephoto_service.release import installed_version
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(demo.demo)
 app.command()(coding.encode)
 app.command()(coding.decode)
+app.command()(repair.repair)
 app.command()(serve.serve)
 app.command()(train.train)
 app.add_typer(device.app, name="device")

@@ -70,6 +70,7 @@ def _restorer(restoration: Restoration) -> "Restorer":
 
 
 def _processor(restoration: Restoration) -> str:
+    import wirephoto.payloads  # noqa: F401
     from wirephoto_models.runtime import ModelError
 
     try:
@@ -81,4 +82,6 @@ def _processor(restoration: Restoration) -> str:
 def _decode(contents: Contents, ways: tuple[Restore | None, ...], restoration: Restoration) -> list[Picture]:
     from wirephoto.payloads import decode_payload
 
-    return [decode_payload(contents, restore, _restorer(restoration)) for restore in ways]
+    # Left to load the shipped model itself, the codec gives the plain decode if that fails.
+    restorer = None if restoration == Restoration(None, "auto") else _restorer(restoration)
+    return [decode_payload(contents, restore, restorer) for restore in ways]

@@ -51,9 +51,10 @@ class Jobs:
     @asynccontextmanager
     async def holding(self, job: Job) -> AsyncIterator[None]:
         """Keep other workers from taking the job over, however long it takes."""
+        held = True
 
         async def keep() -> None:
-            while True:
+            while held:
                 await asyncio.sleep(self._claim_seconds / 3)
                 with suppress(RedisError, OSError):
                     await self._redis.xclaim(_STREAM, _GROUP, _CONSUMER, 0, [job.entry], justid=True)
@@ -62,6 +63,7 @@ class Jobs:
         try:
             yield
         finally:
+            held = False  # The Redis client can swallow a cancellation that comes as a command ends.
             keeper.cancel()
 
     async def start(self, job: Job) -> OpenTransfer | None:

@@ -45,7 +45,7 @@ class Worker:
 
     async def step(self) -> bool:
         """Wait a moment for a job, and do it."""
-        if job := await self.jobs.take(0.5):
+        if job := await self.jobs.take(0.2):
             async with self.jobs.holding(job):
                 await self._attempt(job)
         return True
@@ -102,7 +102,6 @@ class Worker:
             transfer=job.id,
             digest=digest,
             device=device.name if device else None,
-            number=device.number if device else "",
             reference=contents.reference,
             sms_needed=contents.header.needed,
             sms_received=len(seen),

@@ -47,7 +47,7 @@ def state_of(row: Outgoing, tally: Tally) -> State:
     if tally.queued or row.queued < row.made:
         return "sending"
     if max(row.sent, tally.sent) < header_of(row).needed:
-        return "failed"
+        return "failed" if tally.parked or row.shards is None else "sending"
     sending = _sending(row)
     return "unconfirmed" if row.probes and (sending.probe() is None or row.shards is None) else "sent"
 
@@ -93,7 +93,7 @@ def after_time(row: Outgoing, tally: Tally, now: datetime, patience: Patience) -
         return replace(row, due_at=expiry)
     if not patience.expects_replies:
         return replace(row, shards=None, due_at=now + _STALLS_TO_SETTLE * patience.stall)
-    if tally.parked and state_of(row, tally) == "failed":
+    if state_of(row, tally) == "failed":
         # More SMS would only be parked too. An operator may retry these at any time.
         return replace(row, due_at=min(expiry, now + _STALLS_TO_SETTLE * patience.stall))
 
