@@ -27,7 +27,7 @@ class Link:
             for name, gateway in settings.gateways.items()
         }
         if not gateways and settings.role == "all":
-            gateways = {"simulated": SimulatedConfig()}
+            gateways = {"simulated": SimulatedConfig.model_validate({})}
         through = settings.send_through or next(iter(gateways), None)
         if through is not None and through not in gateways:
             raise OptionError(f"send_through: there is no gateway named {through!r}")
@@ -42,7 +42,7 @@ class Link:
     def way_back(self, gateway: str | None, transport: Transport) -> str:
         """How to reply to an SMS, as "transport gateway", or "" if there is no way."""
         gateway = gateway or self.through
-        if gateway not in self.gateways:
+        if gateway is None:
             return ""
         # A phone gets a data SMS only in the form that it sends. Text reaches any.
         return f"{transport if transport == self.gateways[gateway].transport else 'text'} {gateway}"

@@ -42,5 +42,7 @@ class Replier:
     async def _count_today(self, device: Enrolled) -> int:
         key = f"{PREFIX}replies:{device.name}"
         async with self._redis.pipeline() as pipeline:
-            _, count = await pipeline.set(key, 0, ex=_DAY_SECONDS, nx=True).incr(key).execute()
+            pipeline.set(key, 0, ex=_DAY_SECONDS, nx=True)
+            pipeline.incr(key)
+            _, count = await pipeline.execute()
         return int(count)
