@@ -14,10 +14,10 @@ Pixels = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 
 _ROUNDS = 3
-_STEPS = 10
+_STEPS = 14
 _TENSOR_SIGMA = 3.0
-_ACROSS = 0.02
-_POWER = 2
+_ACROSS = 0.05
+_DIRECTIONS = np.array([(0, 1), (1, 2), (1, 1), (2, 1), (1, 0), (2, -1), (1, -1), (1, -2), (0, -1)], np.int16)
 _MARGIN = 16
 _FIDELITY = 0.3
 _SMOOTHING_STEPS = 12
@@ -42,7 +42,9 @@ def conceal(pixels: Pixels, lost: Mask) -> Pixels:
 def smooth(pixels: Pixels) -> Pixels:
     """Soften block edges and ringing: the same flow over the whole picture, held to it by λ = 0.3."""
     result = pixels.astype(np.float32)
-    xx, xy, yy, contrast = _geometry(result, sigma=1.0)
+    angle, across, contrast = _geometry(result, sigma=1.0)
+    x, y, along = np.cos(angle), np.sin(angle), 1 - across
+    xx, xy, yy = across + along * x * x, along * x * y, across + along * y * y
     # The paper's 1/√λ₊, which spares strong edges; the offset keeps the flow stable on flat ground.
     rate = 1 / (1 + contrast / 16)
     xx, xy, yy = (np.atleast_3d(term * rate) for term in (xx, xy, yy))
@@ -76,40 +78,46 @@ def _diffuse(pixels: Pixels, lost: Mask) -> Pixels:
     flat = pixels.reshape(-1, channels)
     rows, columns = np.nonzero(lost)
     at = rows * width + columns
-    offsets = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1))
-    around = np.stack(
-        [np.clip(rows + y, 0, height - 1) * width + np.clip(columns + x, 0, width - 1) for y, x in offsets],
-        axis=1,
-    )
     for _ in range(_ROUNDS):
-        xx, xy, yy, _ = _geometry(flat.reshape(pixels.shape), _TENSOR_SIGMA, at)
-        # trace(T H) as a stencil. The mixed derivative takes the diagonal that lies along the edge.
-        falling, rising = np.maximum(xy, 0), np.maximum(-xy, 0)
-        level, plumb = xx - np.abs(xy), yy - np.abs(xy)
-        weights = np.stack([level, level, plumb, plumb, falling, falling, rising, rising], axis=1)
-        weights = np.maximum(weights, 0)[:, None]
-        weights /= weights.sum(axis=2, keepdims=True)
+        offsets, weights = _stencil(*_geometry(flat.reshape(pixels.shape), _TENSOR_SIGMA, at)[:2])
+        around = (rows[:, None] + offsets[..., 0]).clip(0, height - 1) * width
+        around += (columns[:, None] + offsets[..., 1]).clip(0, width - 1)
         for _ in range(_STEPS):
-            flat[at] = (weights @ flat.take(around, axis=0))[:, 0]
+            flat[at] = (weights[:, None] @ flat.take(around, axis=0))[:, 0]
     return flat[at]
+
+
+def _stencil(angle: Pixels, across: Pixels) -> tuple[NDArray[np.int16], Pixels]:
+    """One step of trace(T H) as a mean of neighbours: their offsets and weights, for each pixel.
+
+    The flow along the edge is shared between the two nearest directions of the pixel lattice. With only
+    the usual eight neighbours, an edge between two of them would be blurred.
+    """
+    place = np.interp(angle, np.arctan2(*_DIRECTIONS.T), np.arange(len(_DIRECTIONS)))
+    below = np.minimum(place.astype(np.intp), len(_DIRECTIONS) - 2)
+    share, along = place - below, 1 - across
+    offsets = _DIRECTIONS[np.stack([below, below + 1, 0 * below, 0 * below + len(_DIRECTIONS) // 2], axis=1)]
+    weights = np.stack([along * (1 - share), along * share, across, across], axis=1) / (offsets**2).sum(
+        axis=2
+    )
+    weights /= 2 * weights.sum(axis=1, keepdims=True)
+    return np.hstack([offsets, -offsets]), np.hstack([weights, weights], dtype=np.float32)
 
 
 def _geometry(
     pixels: Pixels, sigma: float, at: NDArray[np.intp] | None = None
-) -> tuple[Pixels, Pixels, Pixels, Pixels]:
-    """T's three terms, and the contrast √λ₊, from Di Zenzo's smoothed structure tensor."""
+) -> tuple[Pixels, Pixels, Pixels]:
+    """From Di Zenzo's smoothed structure tensor: the edge's angle, the share of flow across it, and √λ₊."""
     dx, dy = _derivative(pixels, 1, 0) / 2, _derivative(pixels, 0, 1) / 2
     ones = np.ones(pixels.shape[2], np.float32)
     terms = (cv2.GaussianBlur(product @ ones, (0, 0), sigma) for product in (dx * dx, dx * dy, dy * dy))
     gxx, gxy, gyy = (term if at is None else term.ravel()[at] for term in terms)
-    gap = np.hypot(gxx - gyy, 2 * gxy) + 1e-6
+    gap = np.hypot(gxx - gyy, 2 * gxy)
     major = (gxx + gyy + gap) / 2
     # The paper diffuses along the edge only. Where no direction stands out that draws streaks, so the
     # flow across it grows as the two eigenvalues meet.
-    across = np.clip(1 - gap / (major + 1), 0, 1) ** _POWER + _ACROSS
-    cosine, sine = (gxx - gyy) / gap, 2 * gxy / gap
-    mean, half = (1 + across) / 2, (1 - across) / 2
-    return mean - half * cosine, -half * sine, mean + half * cosine, np.sqrt(major)
+    across = np.clip(1 - gap / (major + 1), _ACROSS, 1) ** 2
+    return (np.arctan2(2 * gxy, gxx - gyy) + np.float32(np.pi)) / 2, across, np.sqrt(major)
 
 
 def _derivative(pixels: Pixels, x: int, y: int) -> Pixels:

@@ -121,7 +121,8 @@ def _opened(source: Source) -> Iterator[Image.Image]:
     except (Image.DecompressionBombError, MemoryError) as error:
         raise PictureError(f"the {name} file has too many megapixels to read; save it as JPEG") from error
     except Exception as error:  # Decoders raise a dozen unrelated types on bad data.
-        raise PictureError(f"the {name} file is truncated or damaged") from error
+        hint = "; `wirephoto repair` may recover it" if name == "JPEG" else ""
+        raise PictureError(f"the {name} file is truncated or damaged{hint}") from error
 
 
 def _format(data: bytes) -> tuple[str, Callable[[io.BytesIO], Image.Image]]:

@@ -49,13 +49,16 @@ class Steps:
         """What to add to each unit. `ends` is where each unit's interval ends."""
         offsets = np.zeros(self._count)
         opening = np.where(suspect, _SUSPECT_JUMP, _JUMP)
+        tainted = np.isin(ends, ends[suspect])
         closing = np.where(ends == np.arange(self._count) + 1, 0, opening)
         for _ in range(_MOST_ROUNDS):
-            runs = sorted(
-                {*self._best_runs(opening, closing), *self._best_tails(ends, opening)}, reverse=True
-            )
+            runs = {*self._best_runs(opening, closing), *self._best_tails(ends, opening)}
+            # A sound row between two damaged ones looks damaged too, so known errors go first.
+            ranked = sorted(((run[0] * (1 + 2 * tainted[run[1]]), *run) for run in runs), reverse=True)
             changed = False
-            for promised, first, end in runs:
+            for rank, promised, first, end in ranked:
+                if changed and rank < ranked[0][0] / 4:
+                    break
                 # A better run nearby may have removed the steps that this one was found by.
                 amount, gains = self._best_amount(first, end)
                 if gains.sum() - opening[first] - closing[end - 1] > promised / 2:

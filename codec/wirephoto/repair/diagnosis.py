@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from wirephoto.concealment import Mask, Pixels
-from wirephoto.repair.alignment import align, rims
+from wirephoto.errors import PictureError
+from wirephoto.repair.alignment import Places, align, rims
 from wirephoto.repair.brightness import Steps
 from wirephoto.repair.entropy import Reading, has_filler, read
 from wirephoto.repair.planes import plane, tiles
@@ -27,7 +28,10 @@ class Diagnosis:
 
 
 def diagnose(jpeg: Jpeg, *, breaks_syntax: bool) -> Diagnosis | None:
-    """None for a sound file. `breaks_syntax` is what screening said of it."""
+    """None for a sound file. `breaks_syntax` is what screening said of it.
+
+    Raises PictureError if most of the picture is lost.
+    """
     scan = _Scan(jpeg, trust_end=not breaks_syntax)
     components = [tiles(scan.units, jpeg.components, index) for index in range(len(jpeg.components))]
     quanta = [max(1.0, float(component.quantiser[0])) / 8 for component in jpeg.components]
@@ -53,6 +57,7 @@ def diagnose(jpeg: Jpeg, *, breaks_syntax: bool) -> Diagnosis | None:
         near = _spread(suspect.reshape(jpeg.grid), (pixels.shape[0] // 8, pixels.shape[1] // 8))
         lost |= _spread(vote(pixels, near, quantum), blocks)
     shown = np.s_[: -(-jpeg.size[1] // 8), : -(-jpeg.size[0] // 8)]
+    _check_enough_left(float(lost[shown].mean()))
     return Diagnosis(planes, (_spread(damaged.reshape(jpeg.grid), blocks) | lost)[shown], lost[shown])
 
 
@@ -79,6 +84,8 @@ class _Scan:
         if not miscounted:
             return
         self.faulty = True
+        absent = sum(max(0, interval.units - len(reading.units)) for interval, reading in miscounted)
+        _check_enough_left(absent / count)
         placed = rims(tiles(self.units, jpeg.components, 0))
         for interval, reading in miscounted:
             found = rims(tiles(reading.units, jpeg.components, 0))
@@ -91,7 +98,7 @@ class _Scan:
             self.displaced[here] |= shifts != 0
             self.suspect[here] = _widened(self.lost[here] | (np.diff(shifts, prepend=0) != 0))
 
-    def _place(self, interval: Interval, reading: Reading, sources: np.ndarray) -> None:
+    def _place(self, interval: Interval, reading: Reading, sources: Places) -> None:
         present = np.flatnonzero(sources >= 0)
         self.units[interval.start + present] = reading.units[sources[present]]
 
@@ -103,6 +110,11 @@ def _without_filler(interval: Interval, jpeg: Jpeg) -> Reading:
     if complete and surplus and has_filler(interval.data, jpeg.components):
         return Reading(reading.units[: interval.units], [], ends_well=True)
     return reading
+
+
+def _check_enough_left(lost_share: float) -> None:
+    if lost_share > 0.5:
+        raise PictureError(f"the JPEG file is truncated or damaged beyond repair: {lost_share:.0%} is lost")
 
 
 def _widened(flags: Mask) -> Mask:

@@ -88,7 +88,7 @@ def has_filler(data: bytes, components: Sequence[Component]) -> bool:
     """Whether an interval ends in bytes that are not picture, as some cameras' sound files do."""
     tail = data[-3000:]
     reading = read(tail, components, expected=4 * len(tail))
-    return not reading.ends_well or len(set(tail[-4:])) == 1 or tail.endswith(b"\0")
+    return not reading.ends_well or len(set(tail[-4:])) == 1
 
 
 @functools.lru_cache(maxsize=8)

@@ -23,7 +23,7 @@ _VISIBLE_DIFFERENCE = 3
 
 # Up to here a full diagnosis is cheap enough for every encode. In a larger picture, a band that
 # screening misses is thin by the time it is scaled down for sending.
-_QUICK_BYTES = 200_000
+_QUICK_BYTES = 150_000
 _QUICK_PIXELS = 1_000_000
 
 
@@ -44,7 +44,10 @@ def damage_advice(data: bytes) -> Advice | None:
     jpeg = parse(data)
     damaged = breaks_syntax(data, jpeg)
     if not damaged and jpeg and len(jpeg.body) <= _QUICK_BYTES and _pixels(jpeg) <= _QUICK_PIXELS:
-        damaged = diagnose(jpeg, breaks_syntax=False) is not None
+        try:
+            damaged = diagnose(jpeg, breaks_syntax=False) is not None
+        except PictureError:
+            damaged = True
     if not damaged:
         return None
     remedy = "take the photo again, or run `wirephoto repair` on it" if jpeg else "take the photo again"
@@ -63,10 +66,7 @@ def repair(source: bytes | str | PathLike[str], *, smooth: bool = False) -> Repa
     diagnosis = None
     if jpeg and _pixels(jpeg) <= MOST_REPAIRED_PIXELS:
         diagnosis = diagnose(jpeg, breaks_syntax=breaks_syntax(data, jpeg))
-    if jpeg and diagnosis:
-        result = _mended(data, jpeg, diagnosis)
-    else:
-        result = _unchanged(data, jpeg)
+    result = _mended(data, jpeg, diagnosis) if jpeg and diagnosis else _unchanged(data, jpeg)
     if not smooth:
         return result
     if result.image.width * result.image.height > MOST_REPAIRED_PIXELS:
@@ -88,10 +88,6 @@ def _unchanged(data: bytes, jpeg: Jpeg | None) -> Repaired:
 
 
 def _mended(data: bytes, jpeg: Jpeg, diagnosis: Diagnosis) -> Repaired:
-    if diagnosis.lost.mean() > 0.5:
-        raise PictureError(
-            f"the JPEG file is truncated or damaged beyond repair: {diagnosis.lost.mean():.0%} of it is lost"
-        )
     width, height = jpeg.size
     lost = diagnosis.lost.repeat(8, axis=0).repeat(8, axis=1)[:height, :width]
     image = _image(concealment.conceal(to_pixels(diagnosis.planes, jpeg), lost))

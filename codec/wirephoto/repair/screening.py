@@ -1,7 +1,6 @@
 """libjpeg's opinion of a file's syntax: blind to some faults, but a hundred times quicker than our own."""
 
 import re
-from itertools import islice
 
 import simplejpeg
 
@@ -22,8 +21,8 @@ def breaks_syntax(data: bytes, jpeg: Jpeg | None) -> bool:
     if not surplus or not jpeg:
         return bool(_FAULTS.search(complaint))
     # Bytes left over are either picture that an error pushed out, or a camera's filler.
-    found = intervals(jpeg, trust_end=True)
-    sample = list(found)[-1:] if surplus[1] == "d9" else list(islice(found, 7))
+    found = list(intervals(jpeg, trust_end=True))
+    sample = found[-1:] if surplus[1] == "d9" else found[int(surplus[1], 16) % 8 :: 8][:7]
     return 2 * sum(has_filler(interval.data, jpeg.components) for interval in sample) < len(sample)
 
 

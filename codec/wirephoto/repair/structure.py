@@ -20,6 +20,7 @@ _SEGMENT = re.compile(rb"\xff([\xc0-\xcf\xda-\xfe])(..)", re.DOTALL)
 _RESTART = re.compile(rb"\xff([\xd0-\xd7])")
 _MARKER = re.compile(rb"\xff([^\x00])", re.DOTALL)
 _MOST_SEGMENTS = 2000
+_MOST_FALSE_ENDS = 100
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def _interval(start: int, units: int, data: bytes, jpeg: Jpeg) -> Interval:
 def _scan_length(body: bytes, trust_end: bool) -> int:
     """Where the scan ends: at the first end marker that is not followed by more of the same."""
     at = body.find(END)
-    while at >= 0 and not trust_end:
+    for _ in range(0 if trust_end or at < 0 else _MOST_FALSE_ENDS):
         following = re.findall(rb"\xff(.)", body[at + 2 : at + 8192], re.DOTALL)[:12]
         if not following or any(byte not in b"\0\xd0\xd1\xd2\xd3\xd4\xd5\xd6\xd7\xd9" for byte in following):
             break

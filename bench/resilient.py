@@ -1,0 +1,77 @@
+"""Resilient photos beside ordinary ones, on Kodak at 20 SMS without parity or restoration.
+
+python -m bench.resilient [--longest 384]
+"""
+
+import argparse
+import time
+from collections.abc import Iterable
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from bench.harness import data_folder, save_results
+from bench.photos.metrics import psnr
+from wirephoto.options import Options
+from wirephoto.photo import decode_photo, encode_photo
+from wirephoto.reading import read_picture
+from wirephoto.resilient import decode_resilient, encode_resilient
+from wirephoto.resilient.part import read_part
+
+SIZES = Options(sms=20, parity=0).part_sizes
+DRAWS = {2: 3, 5: 1, 10: 1, 15: 1}
+"""For each number of SMS lost, how many random choices of them are decoded for each picture."""
+
+
+def without(parts: list[bytes], lost: Iterable[int]) -> Image.Image:
+    gone = set(lost)
+    return decode_resilient(
+        [None if index in gone else part for index, part in enumerate(parts)], "off"
+    ).image
+
+
+def costliest_pair(parts: list[bytes], whole: Image.Image) -> list[int]:
+    """The two parts whose cells are concealed worst. Losses add up, so this spares trying all 190 pairs."""
+    layout = read_part(parts[0], 0, len(parts)).heading.layout
+    dealt, harm = layout.deal(len(parts)), np.zeros(len(parts))
+    for first in range(5):
+        lost = range(first, len(parts), 5)
+        error = ((np.asarray(without(parts, lost), np.float32) - np.asarray(whole)) ** 2).sum(axis=2)
+        by_cell = cv2.resize(error, layout.grid[::-1], interpolation=cv2.INTER_AREA).ravel()
+        harm[lost] = [by_cell[dealt[index]].sum() for index in lost]
+    return [int(index) for index in harm.argsort()[-2:]]
+
+
+def measure(image: Image.Image, rng: np.random.Generator) -> dict[str, float]:
+    began = time.process_time()
+    parts = encode_resilient(image, SIZES)
+    seconds = time.process_time() - began
+    whole = without(parts, ())
+    row = {
+        "ordinary": psnr(image, decode_photo(encode_photo(image, sum(SIZES)), "off").image),
+        "none lost": psnr(image, whole),
+        "worst 2 lost": psnr(image, without(parts, costliest_pair(parts, whole))),
+    }
+    for count, draws in DRAWS.items():
+        choices = [rng.choice(len(parts), count, replace=False) for _ in range(draws)]
+        row[f"{count} lost"] = float(np.mean([psnr(image, without(parts, lost)) for lost in choices]))
+    return row | {"processor seconds to encode": seconds}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--longest", type=int, default=384, help="scale the pictures to this long side")
+    longest = parser.parse_args().longest
+    rng, rows = np.random.default_rng(0), {}
+    for path in sorted((data_folder() / "kodak").glob("*.png")):
+        rows[path.stem] = measure(read_picture(path, longest=longest), rng)
+        print(path.stem, *(f"{value:6.2f}" for value in rows[path.stem].values()), flush=True)
+    means = {name: float(np.mean([row[name] for row in rows.values()])) for name in rows[path.stem]}
+    for name, mean in means.items():
+        print(f"{name:30}{mean:6.2f}")
+    save_results(f"resilient-{longest}", {"means": means, "pictures": rows})
+
+
+if __name__ == "__main__":
+    main()
