@@ -101,7 +101,7 @@ class Database:
                 if self._scrubbed_at > asked_at:
                     return
                 self._scrubbed_at = time.monotonic()
-                if self._size() <= _QUICK_TO_COMPACT:
+                if self.size() <= _QUICK_TO_COMPACT:
                     self.compact()
                 elif self.is_sqlite:
                     self._outside_transaction(_EMPTY_LOG)
@@ -120,7 +120,8 @@ class Database:
     def close(self) -> None:
         self.engine.dispose()
 
-    def _size(self) -> int:
+    def size(self) -> int:
+        """In bytes."""
         query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
         if not self.is_sqlite:
             query = "SELECT pg_database_size(current_database())"

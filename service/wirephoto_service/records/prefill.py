@@ -52,7 +52,7 @@ def suggest(lines: Sequence[Line], today: date) -> tuple[Suggestions, list[str]]
 def _suggestion(
     value: str, source: Literal["zone", "line"], used: list[int], lines: Sequence[Line]
 ) -> Suggestion:
-    verified = bool(used) and all(lines[index].verified for index in used)
+    verified = bool(used) and all(lines[index].verified and lines[index].text for index in used)
     return Suggestion(value=value[:LONGEST_FIELD], source=source, verified=verified, lines=used)
 
 
@@ -122,14 +122,18 @@ def _name(printed: Texts, lines: Sequence[Line]) -> dict[FieldName, tuple[str, l
         for index, text in printed.items()
         if len(text) > 1 and _NAME.fullmatch(text) and not _NOT_NAMES.search(folded(text))
     ]
+    # Large print that has no reading may be half of the name. Counting it in marks the name unverified.
+    least = min((lines[index].box[3] for index in worded), default=0) * 0.8
+    unread = [index for index, line in enumerate(lines) if line.text is None and line.box[3] >= least]
+    column = sorted(worded + unread, key=lambda index: lines[index].box[1])
     pairs = (
         [upper, lower]
-        for place, upper in enumerate(worded)
-        for lower in worded[place + 1 :]
-        if _stands_below(lines[lower], lines[upper])
+        for place, upper in enumerate(column)
+        for lower in column[place + 1 :]
+        if (upper in worded or lower in worded) and _stands_below(lines[lower], lines[upper])
     )
     used = next(pairs, worded[:1])
-    return {"name": (" ".join(printed[index] for index in used), used)} if used else {}
+    return {"name": (" ".join(printed[index] for index in used if index in worded), used)} if used else {}
 
 
 def _stands_below(lower: Line, upper: Line) -> bool:

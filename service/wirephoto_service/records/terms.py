@@ -19,6 +19,8 @@ _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", 
 
 def folded(text: str) -> str:
     """Lower case, without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
     return "".join(letter for letter in letters if not unicodedata.category(letter).startswith("M"))
 
@@ -36,15 +38,19 @@ def _number_term(number: str) -> str:
     return "#" + _joined(number)
 
 
-def index(connection: sa.Connection, picture: int, texts: Iterable[str], number: str) -> None:
-    """Replace a picture's terms. The first texts are kept if there are too many."""
+def terms_of(texts: Iterable[str], number: str) -> list[str]:
+    """The first texts are kept if there are too many."""
     found = [_number_term(number), _joined(number)] if _joined(number) else []
     for word in " ".join([number, *texts]).split():
         parts = _parts(word)
-        found += [_joined(word), *parts, *(part.lstrip("0") for part in parts)]
-    kept = list(dict.fromkeys(term[:_LONGEST_TERM] for term in found if term))[:_MOST_TERMS]
+        found += ["".join(parts), *parts, *(part.lstrip("0") for part in parts)]
+    return list(dict.fromkeys(term[:_LONGEST_TERM] for term in found if term))[:_MOST_TERMS]
+
+
+def index(connection: sa.Connection, picture: int, texts: Iterable[str], number: str) -> None:
+    """Replace a picture's terms."""
     connection.execute(terms.delete().where(terms.c.picture == picture))
-    connection.execute(terms.insert(), [{"picture": picture, "term": term} for term in kept])
+    connection.execute(terms.insert().values([(picture, term) for term in terms_of(texts, number)]))
 
 
 def with_number(number: str) -> sa.Select[int]:

@@ -1,5 +1,6 @@
 """How the gateways are doing, and the SMS and jobs that are parked."""
 
+from dataclasses import asdict
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -33,6 +34,7 @@ class GatewayHealth(BaseModel):
     last_received_at: datetime | None
     last_error_at: datetime | None
     last_error: str | None
+    last_refusal: str | None
 
 
 class ParkedSms(BaseModel):
@@ -54,9 +56,8 @@ async def list_gateways(_caller: MayAdminister, desk: TheDesk) -> Page[GatewayHe
             "name": name,
             "provider": config.provider,
             "transport": config.transport,
-            "state": health.state,
         }
-        items.append(GatewayHealth.model_validate(vars(health) | about))
+        items.append(GatewayHealth.model_validate(asdict(health) | about))
     return Page(items=items)
 
 

@@ -49,6 +49,10 @@ def test_what_comes_from_an_unverified_line_says_so():
     assert not any(verified for _, _, verified in values(*ZONE, unverified=ZONE[1:2]).values())
 
 
+def test_a_name_with_an_unread_half_is_not_passed_off_as_whole():
+    assert values("Okafor", None, "12.03.1985")["name"] == ("Okafor", "line", False)
+
+
 def test_a_card_without_a_zone():
     printed = [
         "RÉPUBLIQUE DE VELMARA",

@@ -11,7 +11,8 @@ PUBLIC = "public"
 SIGNED_IN = "signed in"
 NEEDS = {
     PUBLIC: """GET / | GET /desk | GET /agent | GET /pages/{} | GET /healthz | GET /readyz
-        | GET /docs | GET /docs/{} | GET /openapi.json | GET /v1/session | POST /v1/session | POST /v1/setup""",
+        | GET /docs | GET /docs/start.js | GET /docs/swagger.js | GET /docs/swagger.css | GET /openapi.json
+        | GET /v1/session | POST /v1/session | POST /v1/setup""",
     SIGNED_IN: "PUT /v1/session/password | DELETE /v1/session",
     "send": """POST /v1/encode | POST /v1/transfers | GET /v1/transfers | GET /v1/transfers/{}
         | DELETE /v1/transfers/{} | POST /v1/replies""",

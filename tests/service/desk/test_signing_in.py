@@ -7,7 +7,7 @@ import pytest
 from tests.service.desk.samples import PASSWORD
 from tests.service.running import ADMIN_KEY
 from wirephoto_service.auth.guard import caller_with_session
-from wirephoto_service.cli import main
+from wirephoto_service.cli import run
 from wirephoto_service.desk.assembly import welcome
 from wirephoto_service.records.errors import ConflictError, ThrottledError
 
@@ -80,14 +80,14 @@ def test_guessing_is_throttled_and_the_command_line_lets_the_owner_back(
     assert 0 < int(sign_in(client, "AMINA").headers["retry-after"]) <= 900
     assert sign_in(client, "bruno").is_success
     monkeypatch.setattr("sys.stdin", io.StringIO("un mot de passe né ici\r\n"))
-    assert main(["user", "reset", "amina", "--data-dir", str(tmp_path / "data")]) == 0
+    assert run(["user", "reset", "amina", "--data-dir", str(tmp_path / "data")]) == 0
     assert sign_in(client, "amina", "un mot de passe ne\u0301 ici").is_success
 
 
 def test_no_secret_is_stored(service, visitor, tmp_path, capsys):
     client = visitor("amina")
     sign_in(visitor(), "typed-in-the-wrong-box")
-    assert main(["key", "add", "app", "--scope", "read", "--data-dir", str(tmp_path / "data")]) == 0
+    assert run(["key", "add", "app", "--scope", "read", "--data-dir", str(tmp_path / "data")]) == 0
     key = capsys.readouterr().out.strip()
     assert visitor().get("/v1/pictures", headers={"Authorization": f"Bearer {key}"}).is_success
     secrets = (PASSWORD, key, client.cookies["wirephoto_all"], "typed-in-the-wrong-box")

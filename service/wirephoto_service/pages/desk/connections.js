@@ -78,7 +78,7 @@ export function gateways(signal) {
       "gateway.sent": (gateway) => counted(gateway.sent, gateway.last_sent_at),
       "gateway.queued": (gateway) => number(gateway.queued),
       "gateway.undelivered": (gateway) => number(gateway.undelivered),
-      "gateway.refused": (gateway) => number(gateway.refused),
+      "gateway.refused": (gateway) => [number(gateway.refused), h("p.hint", gateway.last_refusal)],
       last_error: (gateway) =>
         gateway.last_error ? [gateway.last_error, h("p.hint", when(gateway.last_error_at))] : "—",
     },

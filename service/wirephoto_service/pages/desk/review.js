@@ -1,6 +1,6 @@
 // The review screen: holds the claim, follows what others do to the picture, and sends the decision.
 
-import { api, may, poll } from "../shared/api.js";
+import { api, may, poll, session } from "../shared/api.js";
 import { badge, button, empty, fill, h, live, notice, toast } from "../shared/dom.js";
 import { askInDialog, form, problemBox } from "../shared/forms.js";
 import { moment, t } from "../shared/words.js";
@@ -59,7 +59,7 @@ export function review(signal, id) {
         fill(body, drawn.content);
       }
       drawHead(picture);
-      drawn.setHolder?.(claimedAt ? null : picture.claim?.by);
+      drawn.setHolder?.(picture.claim?.by === session.name ? null : picture.claim?.by);
       problem.show(null);
     } catch (error) {
       if (error.status === 404)
@@ -152,6 +152,12 @@ function workspace(picture, signal, refused) {
     await openNext();
   }
 
+  function edit() {
+    const first = inputs.querySelector("input");
+    first.focus();
+    first.select();
+  }
+
   const side = h(
     "section.panel.stack.verdict",
     { "aria-label": t("review.details") },
@@ -163,7 +169,7 @@ function workspace(picture, signal, refused) {
   shortcuts(signal, {
     ...viewer.keys,
     ...controls.keys,
-    e: () => inputs.querySelector("input").select() ?? inputs.querySelector("input").focus(),
+    e: edit,
   });
   const drawHolder = live(holder, (by) => by && notice("warn", t("review.held", { by })));
   return {
@@ -187,11 +193,14 @@ function lines(picture, viewer) {
       text === null ? h("span.muted", t("lines.unread")) : h("bdi.mono", text),
       verified ? badge("good", t("lines.verified")) : h("span.badge.alarm", t("lines.unverified")),
     );
-  // Those with a reading come first, and of them the doubtful ones.
-  const rank = (line) => (line.text === null ? 2 : Number(line.verified));
+  // The lines that the fields come from are first; the rest follow from the top of the card down.
+  const used = new Set(
+    Object.values(picture.suggested).flatMap((one) => one.lines.map((index) => picture.lines[index])),
+  );
+  const rank = (line) => line.box[1] + (used.has(line) ? 0 : picture.height);
   return h(
     "section.panel.lines",
-    { tabindex: 0, "aria-label": t("lines") },
+    { "aria-label": t("lines") },
     h(
       "div.row.apart",
       h("h2", t("lines")),

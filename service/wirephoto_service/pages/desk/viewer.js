@@ -157,6 +157,7 @@ export class Viewer {
       this.pointed,
     );
     this.stage = svg("svg.stage", { role: "img", "aria-label": t("viewer.stage"), tabindex: 0 }, this.layers);
+    this.stage.style.aspectRatio = width / height;
     this.#listen(this.stage);
   }
 
@@ -173,6 +174,8 @@ export class Viewer {
       stage.hasPointerCapture(event.pointerId) && pan(held.x - at(event).x, held.y - at(event).y);
     stage.ondblclick = (event) => this.#zoomBy(this.#view.zoom > 1 ? 0 : 2.5, at(event));
     stage.onwheel = (event) => {
+      // A plain wheel scrolls the page until the picture has been zoomed. Pinching a touchpad sets ctrlKey.
+      if (!event.ctrlKey && this.#view.zoom === 1) return;
       event.preventDefault();
       this.#zoomBy(event.deltaY < 0 ? 1.15 : 1 / 1.15, at(event));
     };
@@ -218,5 +221,5 @@ export class Viewer {
 }
 
 function outline(kind, [x, y, width, height]) {
-  return svg(`rect.${kind}`, { x: x - 4, y: y - 4, width: width + 8, height: height + 8, rx: 4 });
+  return svg(`rect.${kind}`, { x: x - 2, y: y - 1, width: width + 4, height: height + 2, rx: 3 });
 }

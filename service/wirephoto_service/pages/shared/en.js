@@ -92,7 +92,6 @@ export default {
   "error.many_reasons": "One SMS holds four reasons at most.",
   "error.not_shown": "Wait for the picture before approving.",
   "error.throttled": "The server is busy. Try again in a moment.",
-  "error.rate_limited": "The server is busy. Try again in a moment.",
   "error.unavailable": "The server’s storage is unavailable. Try again in a moment.",
   "error.too_large": "This file is larger than 40 MB.",
   "error.long_reference": "This reference is too long: 40 letters at most, fewer with accents.",
@@ -113,6 +112,7 @@ export default {
     "Choose a name and a password for the first administrator. You can add your colleagues afterwards.",
   "setup.key": "Administrator’s API key",
   "setup.key_hint": "Or open the link that “wirephoto serve” printed, which needs no key.",
+  "setup.skip": "Sign in with an existing key or account",
   "setup.create": "Create and sign in",
   password: "Password",
   "password.hint": "At least 10 characters.",
@@ -198,7 +198,7 @@ export default {
   "field.date_form": "DD.MM.YYYY",
   "field.bad_date": "Write the date as DD.MM.YYYY.",
   "warning.incomplete":
-    "Some SMS have not arrived. The tinted parts are missing, so this picture cannot be approved.",
+    "Some SMS have not arrived. The marked parts are missing, so this picture cannot be approved.",
   "warning.expired": "This card expired on {day}.",
   "warning.check_digit": "A check digit fails: {fields}.",
   "warning.number_seen": "This number has been seen before:",
@@ -355,6 +355,8 @@ export default {
   "advice.glare": "Glare hides some text. Tilt the card away from the light.",
   "advice.needs_more_sms": "This card needs {sms} SMS for all its key lines.",
   "advice.no_portrait": "No portrait was found. Is this the right side of the card?",
+  "advice.check_digit":
+    "The lines at the bottom of the card were misread, or the card is not genuine. Take it again.",
   "advice.damaged_file": "This file is damaged. Take the photo again.",
   "step.sent": "Sent",
   "step.received": "Received",

@@ -93,7 +93,6 @@ export default {
   "error.many_reasons": "Un SMS contient quatre motifs au plus.",
   "error.not_shown": "Attendez l’image avant d’approuver.",
   "error.throttled": "Le serveur est occupé. Réessayez dans un instant.",
-  "error.rate_limited": "Le serveur est occupé. Réessayez dans un instant.",
   "error.unavailable": "Le stockage du serveur est indisponible. Réessayez dans un instant.",
   "error.too_large": "Ce fichier dépasse 40 Mo.",
   "error.long_reference": "Cette référence est trop longue : 40 lettres au plus, moins avec des accents.",
@@ -114,6 +113,7 @@ export default {
     "Choisissez l’identifiant et le mot de passe du premier administrateur. Vous ajouterez vos collègues ensuite.",
   "setup.key": "Clé d’API d’administration",
   "setup.key_hint": "Ou ouvrez le lien affiché par « wirephoto serve », qui s’en passe.",
+  "setup.skip": "Se connecter avec une clé ou un compte existant",
   "setup.create": "Créer et se connecter",
   password: "Mot de passe",
   "password.hint": "Au moins 10 caractères.",
@@ -201,7 +201,7 @@ export default {
   "field.date_form": "JJ.MM.AAAA",
   "field.bad_date": "Écrivez la date sous la forme JJ.MM.AAAA.",
   "warning.incomplete":
-    "Des SMS ne sont pas arrivés. Les zones teintées manquent : cette image ne peut pas être approuvée.",
+    "Des SMS ne sont pas arrivés. Les zones marquées manquent : cette image ne peut pas être approuvée.",
   "warning.expired": "Cette carte a expiré le {day}.",
   "warning.check_digit": "Un chiffre de contrôle est faux : {fields}.",
   "warning.number_seen": "Ce numéro a déjà été vu :",
@@ -359,6 +359,8 @@ export default {
   "advice.glare": "Un reflet cache du texte. Détournez la carte de la lumière.",
   "advice.needs_more_sms": "Il faut {sms} SMS pour toutes les lignes importantes de cette carte.",
   "advice.no_portrait": "Aucun portrait trouvé. Est-ce le bon côté de la carte ?",
+  "advice.check_digit":
+    "Les lignes du bas de la carte ont été mal lues, ou la carte n’est pas authentique. Reprenez la photo.",
   "advice.damaged_file": "Ce fichier est abîmé. Reprenez la photo.",
   "step.sent": "Envoyée",
   "step.received": "Reçue",

@@ -130,6 +130,7 @@ function entrance(scope, enter, message) {
       h("h1", t("setup")),
       h("p.muted", t("setup.text")),
       form(fields, create, post("setup", { token: setupToken })),
+      button("link", t("setup.skip"), () => signIn(true)),
     );
   } else {
     signIn(session.needs_setup);
