@@ -13,7 +13,7 @@ from wirephoto_training.restoration.pretrained import read_network, standardise
 
 def psnr(original: Image.Image, received: Image.Image) -> float:
     error = np.mean(np.square(np.asarray(original, np.float64) - np.asarray(received, np.float64)))
-    return 10 * math.log10(255**2 / max(error, 1e-9))
+    return 10 * math.log10(255**2 / max(float(error), 1e-9))
 
 
 class Lpips:

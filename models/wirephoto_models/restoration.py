@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from pathlib import Path
 from typing import Literal
 
@@ -48,15 +49,13 @@ class Restorer:
 
         Raises ModelError if a file of it does not fit, or the device is missing.
         """
-        own = _own_files(model) if model else {}
-        self._sessions = {
-            (kind, scale): open_session(own.get((kind, scale), WEIGHTS / file_name(kind, scale)), device)
-            for kind in KINDS
-            for scale in SCALES
-        }
-        for (kind, scale), path in own.items():
+        self._asked: Device = device
+        self._lock = threading.Lock()
+        self._sessions: dict[tuple[Kind, int], Session] = {}
+        for (kind, scale), path in (_own_files(model) if model else {}).items():
+            self._sessions[kind, scale] = open_session(path, device)
             _check_fit(self._sessions[kind, scale], scale, path)
-        self.device = device_of(self._sessions["faithful", 1])
+        self.device = device_of(self._session("faithful", 1))
 
     def restore(self, image: Image.Image, quantiser: int, size: Size, kind: Kind) -> Image.Image:
         """Restore a picture that AV1 decoded, as RGB of the given size. Equal input gives equal output."""
@@ -64,10 +63,17 @@ class Restorer:
             raise ModelError(f"{size[0]} by {size[1]} pixels is too large to restore")
         scale, condition = choose_scale(image.size, size, quantiser)
         plain = np.asarray(enlarge(image.convert("RGB"), size))
-        correction = _correction(self._sessions[kind, scale], plain, scale, condition)
+        correction = _correction(self._session(kind, scale), plain, scale, condition)
         if (plain == plain[..., :1]).all():  # a grey picture gains no tint
             correction = correction.mean(axis=2, keepdims=True)
         return Image.fromarray((plain + 255 * correction + 0.5).clip(0, 255).astype(np.uint8))
+
+    def _session(self, kind: Kind, scale: int) -> Session:
+        """Shipped files are opened when first needed: a command seldom uses more than one."""
+        with self._lock:
+            if (kind, scale) not in self._sessions:
+                self._sessions[kind, scale] = open_session(WEIGHTS / file_name(kind, scale), self._asked)
+            return self._sessions[kind, scale]
 
 
 @functools.cache

@@ -2,12 +2,12 @@
 
 import os
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import onnxruntime
 
 Device = Literal["auto", "cpu", "cuda"]
-Session = onnxruntime.InferenceSession
+Session: TypeAlias = onnxruntime.InferenceSession
 
 WEIGHTS = Path(__file__).parent / "weights"
 

@@ -4,13 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PIL import Image
+from typer.testing import CliRunner
 
 torch = pytest.importorskip("torch")
 
 from wirephoto.errors import OptionError, PictureError  # noqa: E402
 from wirephoto_models.restoration import Restorer  # noqa: E402
 from wirephoto_models.runtime import WEIGHTS, ModelError  # noqa: E402
-from wirephoto_service.cli import main  # noqa: E402
+from wirephoto_service.cli import app  # noqa: E402
 from wirephoto_training.restoration import export  # noqa: E402
 from wirephoto_training.restoration.fitting import Recipe, Run, train  # noqa: E402
 from wirephoto_training.restoration.generators import GENERATORS, Block, Deep, Rrdb  # noqa: E402
@@ -108,14 +109,10 @@ def test_an_export_that_differs_from_pytorch_is_not_written(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_command_writes_a_model_that_the_service_takes(recipe, capsys):
-    assert (
-        main(
-            ["train", str(recipe.folders[0]), "-o", str(recipe.output), "--steps", "2", "--start", "shipped"]
-        )
-        == 0
-    )
-    printed = capsys.readouterr()
-    assert "100%" in printed.err
-    assert f"WIREPHOTO_RESTORATION_MODEL={recipe.output}" in printed.out
+def test_the_command_writes_a_model_that_the_service_takes(recipe):
+    options = ["-o", str(recipe.output), "--steps", "2", "--start", "shipped"]
+    result = CliRunner().invoke(app, ["train", str(recipe.folders[0]), *options])
+    assert result.exit_code == 0
+    assert "100%" in result.stderr
+    assert f"WIREPHOTO_RESTORATION_MODEL={recipe.output}" in result.stdout
     assert Restorer(recipe.output, "cpu").device == "cpu"

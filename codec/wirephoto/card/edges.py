@@ -14,7 +14,7 @@ _MOST_EDGES = 160
 # The change of colour across an edge, in Lab units over two pixels, at which it is half believed.
 _HALF_BELIEVED_STEP = 5.0
 # What a stretch of a side earns where it is out of the frame and cannot be seen.
-_UNSEEN = 0.35
+UNSEEN = 0.35
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Surroundings:
         (left, top), (right, bottom) = np.array(self._window(lines, 1.3), int)
         window = rgb[top:bottom, left:right]
         self.size = size_with_area(size_of(window), _WORKING_PIXELS)
-        self.reach = round(float(np.hypot(*self.size)))
+        self.reach = round(0.55 * float(np.hypot(*self.size)))
         self._origin = np.array([left, top])
         self._scale = np.divide(self.size, size_of(window))
         lab = np.asarray(cv2.cvtColor(resized(window, self.size), cv2.COLOR_RGB2Lab), np.uint8)
@@ -87,7 +87,8 @@ class Surroundings:
         normals = straights[:, None, :2]
         tangents = normals[..., ::-1] * (1, -1)
         steps = np.arange(-self.reach, self.reach)[None, :, None]
-        points = -straights[:, None, 2:] * normals + steps * tangents
+        middle = np.divide(self.size, 2)
+        points = middle - (normals @ middle[:, None] + straights[:, None, 2:]) * normals + steps * tangents
 
         def sample(plane: NDArray[np.float32], inwards: float) -> NDArray[np.float32]:
             places = (points + inwards * normals - 0.5).astype(np.float32)
@@ -106,16 +107,15 @@ class Surroundings:
             step = np.maximum(step, clear / (clear + _HALF_BELIEVED_STEP))
         seen = ((points > 1) & (points < np.subtract(self.size, 1))).all(axis=-1)
         return Evidence(
-            step=np.cumsum(np.where(seen, step, _UNSEEN), axis=1),
+            step=np.cumsum(np.where(seen, step, UNSEEN), axis=1),
             paper_inside=np.cumsum(sample(paper, 5), axis=1, dtype=np.float64),
             paper_outside=np.cumsum(sample(paper, -5) * seen, axis=1, dtype=np.float64),
             seen=np.cumsum(seen, axis=1, dtype=np.float64),
         )
 
     def position(self, straights: Points, points: Points) -> Points:
-        return np.asarray(
-            points[..., 0] * straights[..., 1] - points[..., 1] * straights[..., 0] + self.reach
-        )
+        x, y = np.moveaxis(points - np.divide(self.size, 2), -1, 0)
+        return np.asarray(x * straights[..., 1] - y * straights[..., 0] + self.reach)
 
 
 def _straight_edges(lab: Pixels) -> tuple[Points, Points]:
@@ -136,11 +136,18 @@ def _straight_edges(lab: Pixels) -> tuple[Points, Points]:
     while free.any() and len(straights) < _MOST_EDGES:
         seed = int(free.argmax())
         members = np.arange(len(segments)) == seed
+        normal = directions[seed, ::-1] * (-1, 1)
+        straight = np.append(normal, -normal @ segments[seed, 0])
         for _ in range(2):
+            offsets = np.abs(segments @ straight[:2] + straight[2])
+            joining = (
+                free & ~members & (np.maximum(*offsets.T) < 1.8) & (np.abs(directions @ straight[:2]) < 0.08)
+            )
+            if not joining.any():
+                break
+            members |= joining
             straight = _fit(segments[members], lengths[members])
-            near = np.abs(segments @ straight[:2] + straight[2]).max(axis=1) < 1.8
-            members |= free & near & (np.abs(directions @ straight[:2]) < 0.08)
-        straights.append(_fit(segments[members], lengths[members]))
+        straights.append(straight)
         totals.append(lengths[members].sum())
         free &= ~members
     return np.array(straights).reshape(-1, 3), np.array(totals)

@@ -4,16 +4,18 @@ Text leads the way, since every document has it and few photos do: a glance find
 the straight edges round a block give its outline, and what is printed inside says whether it is a document.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
+import cv2
 import numpy as np
 from PIL import Image
 
 from wirephoto.card import capture
 from wirephoto.card.edges import Surroundings
-from wirephoto.card.likeness import crop, is_document
-from wirephoto.card.outline import Outline, Side, find_outline
+from wirephoto.card.likeness import FEWEST_ROWS, crop, is_document
+from wirephoto.card.outline import Outline, Side, find_outline, shape_error
 from wirephoto.card.perspective import (
     UNIT_SQUARE,
     Pixels,
@@ -28,8 +30,10 @@ from wirephoto.card.perspective import (
     part_of,
     side_lengths,
     size_of,
+    true_shape,
+    visible_part,
 )
-from wirephoto.card.sighting import angles_of, direction_of, lines_around, parallel_to, text_blocks
+from wirephoto.card.sighting import angles_of, direction_of, look_closer, parallel_to, text_blocks
 from wirephoto.results import Advice, Box
 from wirephoto_models import ocr
 from wirephoto_models.faces import Face, find_faces
@@ -38,6 +42,8 @@ WIDTH = 960
 
 _SMALLEST_PICTURE = 64
 _MOST_TRIES = 3
+# A card that covers less of the photo than this is not what the photo is of.
+_SMALLEST_SHARE = 0.025
 _CLOSER_LOOK_PIXELS = 230_000
 _LAST_LOOK_PIXELS = 620_000
 # The room left round the text and the face where a side of the card could not be seen.
@@ -80,56 +86,68 @@ def find_card(
         return _flat_card(rgb, _lay_out(rgb, _given_outline(rgb, checked_corners(corners, image.size))))
     if min(image.size) < _SMALLEST_PICTURE:
         return None
-    tried: list[Points] = []
-    found: list[tuple[bool, float, FlatCard]] = []
-    for block in text_blocks(rgb, thorough=insist):
-        outline = _outline_round(rgb, block, tried, fewest_lines=2 if insist else 4)
-        if outline is None:
-            continue
-        tried.append(outline.quad)
-        layout = _trimmed(_levelled(_lay_out(rgb, outline)))
+    doubtful = []
+    for outline in islice(_outlines(rgb, thorough=insist), _MOST_TRIES):
+        layout = _trimmed(_levelled(_lay_out(rgb, outline)), image.size)
         card = _flat_card(rgb, layout)
-        document = is_document(card.image, card.lines, card.portrait, layout.outline)
-        # What is upright and has no clear edges may be the page that the card lies on.
-        if document and (outline.is_sure or card.image.shape[0] < WIDTH):
+        if is_document(card.image, card.lines, card.portrait, layout.outline):
             return card
-        if document or (insist and card.lines):
-            found.append((document, outline.clarity + (card.portrait is not None), card))
-        if len(tried) == _MOST_TRIES:
-            break
-    return max(found, key=lambda entry: entry[:2])[2] if found else None
+        if insist and card.lines:
+            doubtful.append(card)
+    return max(doubtful, key=lambda card: (card.portrait is not None, len(card.lines)), default=None)
 
 
 def _given_outline(rgb: Pixels, quad: Points) -> Outline:
-    lines = mapped(lines_around(rgb, quad, margin=0, pixels=_CLOSER_LOOK_PIXELS // 2), quad, UNIT_SQUARE)
-    across, down = np.ptp(lines, axis=1).sum(axis=0) * side_lengths(quad)[:2]
+    lines, _ = look_closer(rgb, quad, margin=0, pixels=_CLOSER_LOOK_PIXELS // 2)
+    across, down = np.ptp(mapped(lines, quad, UNIT_SQUARE), axis=1).sum(axis=0) * side_lengths(quad)[:2]
     return Outline(np.roll(quad, int(down > across), axis=0), (Side.EDGE,) * 4, 1.0)
 
 
-def _outline_round(rgb: Pixels, block: Points, tried: Sequence[Points], fewest_lines: int) -> Outline | None:
-    """A first outline gives a closer look at the text, and all of that text gives a better outline."""
+def _outlines(rgb: Pixels, *, thorough: bool) -> Iterator[Outline]:
+    """Outlines that look like a card's as soon as they are found, and then the others, best first."""
+    size = size_of(rgb)
+    seen: list[Points] = []
+    others = []
+    for block in text_blocks(rgb, thorough=thorough):
+        surroundings = Surroundings(rgb, block)
+        first = find_outline(surroundings, block, None, size)
+        if any(overlap(first.quad, quad) > 0.9 * max(area(first.quad), area(quad)) for quad in seen):
+            continue
+        # The first outline gives a closer look at the text, and all of that text gives a better outline.
+        lines, head = _printed_near(rgb, first, direction_of(block))
+        if len(lines) < (2 if thorough else FEWEST_ROWS):
+            continue
+        if not surroundings.covers(lines):
+            surroundings = Surroundings(rgb, lines)
+        outline = find_outline(surroundings, lines, head, size)
+        seen += [first.quad, outline.quad]
+        if not thorough and area(outline.quad) < _SMALLEST_SHARE * size[0] * size[1]:
+            continue
+        if _is_promising(outline, size, has_head=head is not None):
+            yield outline
+        elif thorough or head is not None or len(lines) >= 2 * FEWEST_ROWS:
+            others.append((outline.clarity + 0.3 * (head is not None), outline))
+        if len(seen) >= 2 * _MOST_TRIES:
+            break
+    yield from (outline for _, outline in sorted(others, key=lambda entry: -entry[0]))
 
-    def is_new(outline: Outline) -> bool:
-        return all(overlap(outline.quad, quad) < 0.9 * max(area(outline.quad), area(quad)) for quad in tried)
 
-    surroundings = Surroundings(rgb, block)
-    first = find_outline(surroundings, block, size_of(rgb))
-    if not is_new(first):
-        return None
-    margin = 0.03 if set(first.sides) == {Side.FRAME} else 0.17
-    lines = lines_around(rgb, first.quad, margin=margin, pixels=_CLOSER_LOOK_PIXELS)
-    lines = parallel_to(lines, direction_of(block))
-    if first.is_sure:
-        # Text that runs on to the limit of the look, wholly outside clear edges, is on what the card lies on.
-        reaches = np.abs(mapped(lines, first.quad, UNIT_SQUARE) - 0.5).max(axis=2)
-        if (reaches.max(axis=1) > 0.48 + margin).sum() >= 3:
-            lines = lines[reaches.mean(axis=1) < 0.5]
-    if len(lines) < fewest_lines:
-        return None
-    if not surroundings.covers(lines):
-        surroundings = Surroundings(rgb, lines)
-    second = find_outline(surroundings, lines, size_of(rgb))
-    return second if is_new(second) else None
+def _printed_near(rgb: Pixels, outline: Outline, direction: float) -> tuple[Points, Points | None]:
+    margin = 0.03 if set(outline.sides) == {Side.FRAME} else 0.17
+    lines, head = look_closer(rgb, outline.quad, margin=margin, pixels=_CLOSER_LOOK_PIXELS)
+    lines = parallel_to(lines, direction)
+    # Text outside clear edges that runs on to the limit of the look is on the page that the card lies on.
+    reaches = np.abs(mapped(lines, outline.quad, UNIT_SQUARE) - 0.5).max(axis=2)
+    if outline.is_sure and (reaches.max(axis=1) > 0.48 + margin).sum() >= 3:
+        lines = lines[reaches.mean(axis=1) < 0.5]
+    return lines, head
+
+
+def _is_promising(outline: Outline, size: Size, *, has_head: bool) -> bool:
+    aspect, _ = true_shape(outline.quad, size)
+    if has_head and outline.sides.count(Side.EDGE) >= 3:
+        return True
+    return bool(aspect > 1 and (outline.is_sure or shape_error(aspect) < 0.04))
 
 
 def _lay_out(rgb: Pixels, outline: Outline) -> _Layout:
@@ -150,7 +168,7 @@ def _lay_out(rgb: Pixels, outline: Outline) -> _Layout:
 
 def _main_face(flat: Pixels) -> Face | None:
     """The ghost image that many documents carry is smaller and fainter."""
-    return max(find_faces(flat), key=lambda face: face.box[3] * face.confidence, default=None)
+    return max(find_faces(flat), key=lambda face: face.box[3] * face.confidence**3, default=None)
 
 
 def _is_upside_down(flat: Pixels, lines: Points, face: Face | None, turned_face: Face | None) -> bool:
@@ -185,8 +203,8 @@ def _levelled(layout: _Layout) -> _Layout:
     return _Layout(Outline(tilted, layout.outline.sides, layout.outline.clarity), layout.lines, layout.face)
 
 
-def _trimmed(layout: _Layout) -> _Layout:
-    """Draw guessed sides in to what is printed, and push out any side that would clip a line."""
+def _trimmed(layout: _Layout, size: Size) -> _Layout:
+    """Draw guessed sides in to what is printed and to the frame, and push out any side that would clip a line or the face."""
     quad = layout.outline.quad
     if not len(layout.lines):
         return layout
@@ -197,9 +215,16 @@ def _trimmed(layout: _Layout) -> _Layout:
     top, right, bottom, left = (side == Side.GUESS for side in layout.outline.sides)
     low = np.where((left, top), np.min(printed, axis=0), 0)
     high = np.where((right, bottom), np.max(printed, axis=0), 1)
+    visible = mapped(visible_part(quad, size), quad, UNIT_SQUARE)
+    top, right, bottom, left = (side != Side.EDGE for side in layout.outline.sides)
+    low = np.where((left, top), np.maximum(low, visible.min(axis=0)), low)
+    high = np.where((right, bottom), np.minimum(high, visible.max(axis=0)), high)
     # The detector leaves a margin round each line, which may overhang without harm.
     inked = (0.85 * text + 0.15 * text[:, ::-1]).reshape(-1, 2)
     low[1], high[1] = min(low[1], inked[:, 1].min()), max(high[1], inked[:, 1].max())
+    if layout.face is not None:
+        head = mapped(part_of(layout.face, (-0.15, -0.2), (1.15, 1.1)), quad, UNIT_SQUARE)
+        low, high = np.minimum(low, head.min(axis=0)), np.maximum(high, head.max(axis=0))
     outline = Outline(part_of(quad, low, high), layout.outline.sides, layout.outline.clarity)
     return _Layout(outline, layout.lines, layout.face)
 
@@ -213,15 +238,22 @@ def _flat_card(rgb: Pixels, layout: _Layout) -> FlatCard:
     faults = {
         capture.CUT_OFF: capture.is_cut_off(flat, lines, quad, layout.outline.sides, size_of(rgb)),
         capture.BLUR: capture.is_blurred(flat, lines),
-        capture.GLARE: capture.has_glare(flat, lines),
+        capture.GLARE: set(layout.outline.sides) != {Side.FRAME} and capture.has_glare(flat, lines),
     }
     return FlatCard(
-        image=flat,
+        image=_blanked(flat, mapped(visible_part(quad, size_of(rgb)), quad, whole)),
         corners=tuple((float(x), float(y)) for x, y in quad),
         lines=tuple(lines),
         portrait=faces[0] if faces else None,
         advice=tuple(advice for advice, found in faults.items() if found),
     )
+
+
+def _blanked(flat: Pixels, visible: Points) -> Pixels:
+    """What was out of the frame becomes plain, so that smears of the frame's edge are not taken for print."""
+    seen = cv2.fillConvexPoly(np.zeros(flat.shape[:2], np.uint8), visible.round().astype(np.int32), (1,))
+    flat[cv2.dilate(seen, np.ones((5, 5), np.uint8)) == 0] = np.median(flat[::8, ::8], axis=(0, 1))
+    return flat
 
 
 def _boxes(quads: Points, size: Size) -> list[Box]:

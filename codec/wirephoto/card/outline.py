@@ -10,19 +10,24 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto.card.edges import Evidence, Surroundings
+from wirephoto.card.edges import UNSEEN, Evidence, Surroundings
 from wirephoto.card.perspective import UNIT_SQUARE, Points, Size, homogeneous, side_lengths, true_shape, turns
 from wirephoto.card.sighting import direction_of
 
+Indices = NDArray[np.int_]
+
 # ISO/IEC 7810 has two shapes: ID-1 (cards), and ID-2 and ID-3 (larger cards and passports).
 _ID_1, _ID_3 = 85.6 / 53.98, 125 / 88
-_EDGES_A_SIDE = 8
+_EDGES_EXAMINED = 24
+_EDGES_KEPT = 8
 # How far a side may lean from the text's direction, or from square to it: top, right, bottom, left.
 _LEANS = np.radians([16, 28, 16, 28])
 # How far from the text a guess is put, as a share of the text's extent. Left and right leave room for a portrait.
 _GUESS_MARGINS = (0.3, 0.65, 0.3, 0.65)
 _GUESS_WORTH = 0.1
-_SURE = 0.6
+_SURE = 0.55
+# Corners are rounded, so the very ends of a side say nothing.
+_BETWEEN_CORNERS = (0.04, 0.96)
 
 
 class Side(IntEnum):
@@ -52,12 +57,12 @@ def shape_error(aspects: Points) -> Points:
     )
 
 
-def find_outline(surroundings: Surroundings, lines: Points, size: Size) -> Outline:
-    """The likeliest outline round `lines`, which are parallel, in a picture of `size`."""
+def find_outline(surroundings: Surroundings, lines: Points, head: Points | None, size: Size) -> Outline:
+    """The likeliest outline round `lines`, which are parallel, and round `head`, in a picture of `size`."""
     lines = surroundings.from_picture(lines)
     frame = surroundings.from_picture(UNIT_SQUARE * size)
     paper = surroundings.paper(lines)
-    candidates = [_candidates(surroundings, lines, frame, side) for side in range(4)]
+    candidates = [_candidates(surroundings, lines, frame, side, paper) for side in range(4)]
     evidence = [surroundings.evidence(straights, paper) for straights, _ in candidates]
 
     choices = np.indices([len(kinds) for _, kinds in candidates]).reshape(4, -1).T
@@ -76,23 +81,29 @@ def find_outline(surroundings: Surroundings, lines: Points, size: Size) -> Outli
         [_worth(evidence[s], choices[:, s], kinds[:, s], starts[:, s], ends[:, s]) for s in range(4)], axis=1
     )
     aspects, skews = true_shape(surroundings.to_picture(quads), size)
-    # A card that runs out of the frame shows less than its whole shape, and its corners there are not its own.
-    partial = (kinds == Side.FRAME).any(axis=1) & ((kinds == Side.EDGE).sum(axis=1) == 3)
+    # A card that runs out of the frame is shorter that way than it should be, and its corners are not its own.
+    framed = kinds == Side.FRAME
+    shortened = np.where(framed[:, ::2].any(axis=1), aspects > _ID_1, aspects < _ID_1)
+    partial = framed.any(axis=1) & ((kinds == Side.EDGE).sum(axis=1) == 3) & shortened
     scores = (
         worth.mean(axis=1)
-        - np.minimum(1.2 * np.maximum(shape_error(aspects) - 0.02, 0), np.where(partial, 0.06, 0.25))
+        - np.minimum(1.4 * np.maximum(shape_error(aspects) - 0.015, 0), np.where(partial, 0.08, 0.25))
         - np.minimum(1.5 * np.maximum(skews - 0.03, 0), np.where(partial, 0.08, 0.4))
         - np.minimum(5 * np.maximum(_slant(straights, lines) - 0.012, 0), 0.4)
         - _text_lost([straights for straights, _ in candidates], choices, lines)
     )
+    if head is not None:
+        lost = (straights @ homogeneous(surroundings.from_picture(head)).T < 0).any(axis=(1, 2))
+        # This is not ruled out, for the face may be that of the person holding the card.
+        scores -= 0.15 * lost
     best = int(np.nanargmax(scores))
     sides = tuple(Side(kind) for kind in kinds[best])
     return Outline(surroundings.to_picture(quads[best]), sides, float(np.clip(worth[best].mean(), 0, 1)))
 
 
 def _candidates(
-    surroundings: Surroundings, lines: Points, frame: Points, side: int
-) -> tuple[Points, NDArray[np.int_]]:
+    surroundings: Surroundings, lines: Points, frame: Points, side: int, paper: NDArray[np.float32]
+) -> tuple[Points, Indices]:
     """Straight lines that might be this side, with their normals pointing inwards, and their kinds."""
     angle = direction_of(lines) + (side + 1) * np.pi / 2
     inwards = np.array([np.cos(angle), np.sin(angle)])
@@ -102,7 +113,13 @@ def _candidates(
     crossed = _crossing(edges, lines).mean(axis=0)
     fit = (edges[:, :2] @ inwards > np.cos(_LEANS[side])) & (inside.mean(axis=0) >= 0.5) & (crossed < 0.25)
     promise = surroundings.edge_lengths * inside.mean(axis=0) ** 3 * (edges[:, :2] @ inwards) ** 8
-    edges = edges[fit][np.argsort(-promise[fit])[:_EDGES_A_SIDE]]
+    edges = edges[fit][np.argsort(-promise[fit])[:_EDGES_EXAMINED]]
+    if len(edges) > _EDGES_KEPT:
+        # The longest edges may all be floorboards. A side of the card shows alongside the text.
+        spans = surroundings.position(edges[:, None], lines.reshape(-1, 2))
+        evidence, which = surroundings.evidence(edges, paper), np.arange(len(edges))
+        worth = _edge_worth(evidence, which, spans.min(axis=1), spans.max(axis=1), overrun_cost=0)
+        edges = edges[np.argsort(0.015 * which - worth)[:_EDGES_KEPT]]
 
     depths = lines.reshape(-1, 2) @ inwards
     limit = (frame @ inwards).min()
@@ -113,25 +130,33 @@ def _candidates(
     return np.vstack([edges, border, guess]), np.array([Side.EDGE] * len(edges) + [Side.FRAME, Side.GUESS])
 
 
-def _worth(
-    evidence: Evidence, which: NDArray[np.int_], kinds: NDArray[np.int_], starts: Points, ends: Points
+def _mean(totals: Points, which: Indices, starts: Points, ends: Points, part: tuple[float, float]) -> Points:
+    """Of the evidence along `part` of each stretch of line, where 0 is its start and 1 its end."""
+    first, last = (
+        np.clip(starts + share * (ends - starts), 0, totals.shape[1] - 1).astype(int) for share in part
+    )
+    return np.asarray((totals[which, last] - totals[which, first]) / np.where(last == first, 1, last - first))
+
+
+def _edge_worth(
+    evidence: Evidence, which: Indices, starts: Points, ends: Points, overrun_cost: float
 ) -> Points:
     """How much like a card's side each stretch of line is, from about 0 to 1."""
-
-    def mean(totals: Points, begin: float, end: float) -> Points:
-        low, high = np.sort([starts + share * (ends - starts) for share in (begin, end)], axis=0)
-        first, last = np.clip([low, high], 0, totals.shape[1] - 1).astype(int)
-        return np.asarray((totals[which, last] - totals[which, first]) / np.maximum(last - first, 1))
-
-    # Corners are rounded, so the very ends say nothing. An edge that runs on past them is not ending there.
-    step = mean(evidence.step, 0.04, 0.96)
-    overrun = sum(
-        np.maximum(mean(evidence.step, *beyond) - 0.35, 0) for beyond in ((-0.1, -0.01), (1.01, 1.1))
+    step, inside, outside, seen = (
+        _mean(totals, which, starts, ends, _BETWEEN_CORNERS)
+        for totals in (evidence.step, evidence.paper_inside, evidence.paper_outside, evidence.seen)
     )
-    inside, outside = mean(evidence.paper_inside, 0.04, 0.96), mean(evidence.paper_outside, 0.04, 0.96)
-    edge = 0.85 * step + 0.2 * inside - 0.2 * outside - 0.3 * overrun
-    edge = np.where(mean(evidence.seen, 0, 1) < 0.3, 0, edge)
-    return np.choose(kinds, [edge, 0.05 + 0.5 * inside, np.full_like(edge, _GUESS_WORTH)])
+    # An edge that runs on past a corner does not end there.
+    beyond = [_mean(evidence.step, which, starts, ends, part) for part in ((-0.1, -0.01), (1.01, 1.1))]
+    overrun = np.maximum(np.subtract(beyond, UNSEEN), 0).sum(axis=0)
+    return np.where(seen < 0.3, 0, 0.85 * step + 0.2 * (inside - outside) - overrun_cost * overrun)
+
+
+def _worth(evidence: Evidence, which: Indices, kinds: Indices, starts: Points, ends: Points) -> Points:
+    """The frame is a likely side where the card's paper reaches it."""
+    edge = _edge_worth(evidence, which, starts, ends, overrun_cost=0.3)
+    frame = 0.05 + 0.5 * _mean(evidence.paper_inside, which, starts, ends, _BETWEEN_CORNERS)
+    return np.choose(kinds, [edge, frame, np.full_like(edge, _GUESS_WORTH)])
 
 
 def _slant(straights: Points, lines: Points) -> Points:
@@ -154,7 +179,7 @@ def _crossing(straights: Points, lines: Points) -> NDArray[np.bool_]:
     return np.asarray((depths.min(axis=1) < 0) & (depths.max(axis=1) > 0))
 
 
-def _text_lost(candidates: list[Points], choices: NDArray[np.int_], lines: Points) -> Points:
+def _text_lost(candidates: list[Points], choices: Indices, lines: Points) -> Points:
     """The penalty for lines left outside, which may be another thing's, and for lines cut, which cannot be."""
     outside = np.zeros((len(lines), len(choices)), bool)
     cut = np.zeros_like(outside)

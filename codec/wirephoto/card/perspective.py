@@ -70,6 +70,14 @@ def overlap(first: Points, second: Points) -> float:
     return cv2.intersectConvexConvex(first.astype(np.float32), second.astype(np.float32))[0]
 
 
+def visible_part(quad: Points, size: Size) -> Points:
+    """The polygon of `quad` that is in the frame."""
+    shared, polygon = cv2.intersectConvexConvex(
+        quad.astype(np.float32), (UNIT_SQUARE * size).astype(np.float32)
+    )
+    return polygon.reshape(-1, 2).astype(np.float64) if shared > 0 else quad
+
+
 def share_in_frame(quad: Points, size: Size) -> float:
     return overlap(quad, UNIT_SQUARE * size) / area(quad)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from wirephoto.card.perspective import (
     UNIT_SQUARE,
@@ -38,22 +39,25 @@ _FEWEST_LINES = 3
 def text_blocks(rgb: Pixels, *, thorough: bool) -> Iterator[Points]:
     """Groups of lines that may be a card's, likeliest first. No look is taken until it is needed."""
     whole = (0, 0, *size_of(rgb))
-    text_seen = False
-    for window in _print_windows(rgb):
-        blocks = _blocks(_lines_in(rgb, window, _GLANCE_PIXELS))
-        text_seen |= bool(blocks)
-        yield from blocks[:1]
-    lines = _lines_in(rgb, whole, _GLANCE_PIXELS)
-    blocks = _blocks(lines)
-    if text_seen or blocks:
+    for shape in _card_shapes(rgb)[:1]:
+        yield from _blocks(_lines_on(rgb, shape, _GLANCE_PIXELS))[:1]
+    glimpsed = np.empty((0, 4, 2))
+    for window in [*_print_windows(rgb), whole]:
+        lines = _lines_in(rgb, window, _GLANCE_PIXELS)
+        glimpsed = np.concatenate([glimpsed, lines])
+        yield from _blocks(lines)[:1]
+    if _blocks(glimpsed):
         yield from _blocks_beside_face(rgb)
-    yield from blocks[:2]
-    # Of print that is faint, or light on dark, a glance may show only the title.
-    for line in lines[np.argsort(-side_lengths(lines)[:, 0])[:1]]:
-        length, height = side_lengths(line)[:2]
-        if 5 * height < length < 0.7 * max(whole):
-            window = _window(rgb, line.mean(axis=0), np.full(2, 1.6 * length))
-            yield from _blocks(_lines_in(rgb, window, 2 * _GLANCE_PIXELS))[:1]
+    # Of print that is small, faint or sideways, a glance may show only one long line.
+    lengths, heights = side_lengths(glimpsed)[:, :2].T
+    if (lengths > 4 * heights).any():
+        best = np.argmax(lengths / heights)
+        reach = np.clip(lengths[best], 7 * heights[best], max(whole) / 2) / np.array(
+            [lengths[best], heights[best]]
+        )
+        yield from _blocks(
+            _lines_on(rgb, part_of(glimpsed[best], 0.5 - reach, 0.5 + reach), 2 * _GLANCE_PIXELS)
+        )[:1]
     if thorough:
         yield from _blocks(_lines_in(rgb, whole, _STARE_PIXELS), fewest=2)[:2]
 
@@ -77,12 +81,22 @@ def _blocks_beside_face(rgb: Pixels) -> Iterator[Points]:
     yield from _blocks(lines[np.argsort(distances)[:6]])[:1]
 
 
-def lines_around(rgb: Pixels, quad: Points, *, margin: float, pixels: int) -> Points:
-    """The lines in and near `quad`, found in a flat view of that many pixels, placed in the picture."""
+def look_closer(rgb: Pixels, quad: Points, *, margin: float, pixels: int) -> tuple[Points, Points | None]:
+    """The lines in and near `quad`, and a head if there is one, as found in a flat view of that many pixels."""
     around = part_of(quad, (-margin, -margin), (1 + margin, 1 + margin))
     around = around if (turns(around) > 0).all() else quad
     size = size_with_area(flat_size(around, size_of(rgb), 1000), pixels)
-    return mapped(_lines(flatten(rgb, around, size)), UNIT_SQUARE * size, around)
+    view, whole = flatten(rgb, around, size), UNIT_SQUARE * size
+    heads = [
+        (
+            face.confidence,
+            mapped(UNIT_SQUARE * face.box[2:] + face.box[:2], whole, np.roll(around, turn, axis=0)),
+        )
+        for turn in (0, 2)
+        for face in find_faces(np.rot90(view, turn), longest=256)[:1]
+    ]
+    head = part_of(max(heads, key=lambda head: head[0])[1], (-0.15, -0.3), (1.15, 1.1)) if heads else None
+    return mapped(_lines(view), whole, around), head
 
 
 def angles_of(lines: Points) -> Points:
@@ -107,7 +121,24 @@ def _lines_in(rgb: Pixels, window: Window, pixels: int) -> Points:
     left, top, right, bottom = window
     part = rgb[top:bottom, left:right]
     small = resized(part, size_with_area(size_of(part), pixels))
-    return np.asarray(_lines(small) * np.divide(size_of(part), size_of(small)) + (left, top))
+    quarters = int(_runs_downwards(small))
+    view = np.rot90(small, quarters)
+    quad = np.roll(UNIT_SQUARE * size_of(part) + (left, top), -quarters, axis=0)
+    return mapped(_lines(view), UNIT_SQUARE * size_of(view), quad)
+
+
+def _runs_downwards(rgb: Pixels) -> bool:
+    """Whether the print seems to be sideways, in which case the detector would miss much of it."""
+    ink = _marks(np.asarray(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), np.uint8)).astype(np.float32)
+    # Smearing along the lines keeps them apart, and smearing across them does not.
+    across, down = (np.square(cv2.blur(ink, smear)).sum() for smear in ((31, 3), (3, 31)))
+    return bool(down > 1.05 * across)
+
+
+def _lines_on(rgb: Pixels, rectangle: Points, pixels: int) -> Points:
+    width, height = side_lengths(rectangle)[:2]
+    size = size_with_area((round(width), round(height)), pixels)
+    return mapped(_lines(flatten(rgb, rectangle, size)), UNIT_SQUARE * size, rectangle)
 
 
 def _lines(rgb: Pixels) -> Points:
@@ -125,15 +156,42 @@ def _blocks(lines: Points, fewest: int = _FEWEST_LINES) -> list[Points]:
     return blocks
 
 
-def _print_windows(rgb: Pixels) -> list[Window]:
-    """Where small dark marks crowd on smooth paper, most crowded first. Leaves and gravel have no such paper."""
-    size = size_with_area(size_of(rgb), _PRINT_PIXELS)
-    grey = resized(np.asarray(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), np.uint8), size)
+def _card_shapes(rgb: Pixels) -> list[Points]:
+    """Rectangles round closed outlines of about a card's proportions, the neatest and largest first."""
+    small = resized(rgb, size_with_area(size_of(rgb), _GLANCE_PIXELS))
+    # Closing wipes out print, which would join the card's outline to that of a page under it.
+    plain = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
+    edges = cv2.dilate(cv2.Canny(cv2.blur(plain, (3, 3)), 25, 70), np.ones((3, 3), np.uint8))
+    contours, _ = cv2.findContours(edges, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
+    shapes = []
+    for contour in sorted(contours, key=cv2.contourArea, reverse=True)[:8]:
+        rectangle = cv2.minAreaRect(contour)
+        short, long = sorted(rectangle[1])
+        sized = 0.03 < short * long / _GLANCE_PIXELS < 0.8
+        if (
+            sized
+            and 1.2 < long / short < 2
+            and (fullness := cv2.contourArea(contour) / (short * long)) > 0.75
+        ):
+            quad = cv2.boxPoints(rectangle) * np.divide(size_of(rgb), size_of(small))
+            quad = np.roll(quad, -int(side_lengths(quad).argmax()), axis=0)
+            shapes.append((fullness * (short * long) ** 0.1, part_of(quad, (0.03, 0.03), (0.97, 0.97))))
+    return [quad for _, quad in sorted(shapes, key=lambda shape: -shape[0])]
+
+
+def _marks(grey: Pixels) -> NDArray[np.bool_]:
+    """Small dark marks on smooth, pale paper. Leaves and gravel have the marks but not the paper."""
     paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((7, 7), np.uint8))
     roughness = cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, np.ones((11, 11), np.uint8))
     depth = cv2.subtract(paper, grey)
     pale = paper > 0.4 * np.percentile(paper[::_CELL, ::_CELL], 98)
-    marks = pale & (depth > paper // 6 + 6) & (depth // 3 > roughness)
+    return np.asarray(pale & (depth > paper // 6 + 6) & (depth // 3 > roughness))
+
+
+def _print_windows(rgb: Pixels) -> list[Window]:
+    """The place where print is most crowded, and a second if it is very crowded too."""
+    size = size_with_area(size_of(rgb), _PRINT_PIXELS)
+    marks = _marks(resized(np.asarray(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), np.uint8), size))
     cells = max(1, size[0] // _CELL), max(1, size[1] // _CELL)
     ink = cv2.resize(marks.astype(np.float32), cells, interpolation=cv2.INTER_AREA)
     crowding = cv2.GaussianBlur(ink, (0, 0), 3, borderType=cv2.BORDER_CONSTANT)

@@ -26,7 +26,7 @@ class Discriminator(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         norm = parametrizations.spectral_norm
-        self.pixels = norm(nn.Conv2d(6, 24, 4, 2, padding=1))
+        self.pixels = norm(nn.Conv2d(3, 24, 4, 2, padding=1))
         self.levels = nn.ModuleList(
             [
                 norm(nn.Conv2d(24 + WIDTHS[0], 48, 4, 2, padding=1)),
@@ -36,8 +36,9 @@ class Discriminator(nn.Module):
         )
         self.verdicts = nn.ModuleList(nn.Conv2d(width, 1, 1) for width in (48, 64, 64))
 
-    def forward(self, images: Tensor, plain: Tensor, features: list[Tensor]) -> list[Tensor]:
-        x = functional.leaky_relu(self.pixels(torch.cat([16 * (images - plain), 2 * plain - 1], 1)), 0.2)
+    def forward(self, images: Tensor, features: list[Tensor]) -> list[Tensor]:
+        detail = images - functional.avg_pool2d(images, 3, 1, 1, count_include_pad=False)
+        x = functional.leaky_relu(self.pixels(16 * detail), 0.2)
         verdicts = []
         for level, verdict, seen in zip(self.levels, self.verdicts, features[:3], strict=True):
             x = functional.leaky_relu(level(torch.cat([x, 6 * seen], 1)), 0.2)
@@ -65,8 +66,8 @@ class GanLoss(nn.Module):
             for difference, window in zip(differences[:3], (8, 4, 2), strict=True)
         )
         with parametrize.cached():
-            on_made = self.discriminator(restored, batch.plain, made)
-            on_real = self.discriminator(batch.original, batch.plain, real)
+            on_made = self.discriminator(restored, made)
+            on_real = self.discriminator(batch.original, real)
         # Each patch is compared with its own original, so what the picture shows cancels out.
         leads = [a - b for a, b in zip(on_real, on_made, strict=True)]
         judging = torch.stack([functional.softplus(-lead).mean() for lead in leads]).mean()

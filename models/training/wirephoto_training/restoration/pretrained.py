@@ -46,4 +46,5 @@ def standardise(images: Tensor) -> Tensor:
 
 
 def _kernel(convolution: dict[str, Any]) -> Tensor:
-    return torch.tensor(convolution["kernel"]).permute(3, 2, 0, 1).contiguous()
+    kernel: Tensor = torch.tensor(convolution["kernel"])
+    return kernel.permute(3, 2, 0, 1).contiguous()

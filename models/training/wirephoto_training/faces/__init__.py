@@ -1,0 +1,1 @@
+"""Training the network that finds the portrait on a card."""
