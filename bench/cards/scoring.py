@@ -31,7 +31,7 @@ def errors_in(field: str, text: str) -> int:
 def disputes(received: wirephoto.Decoded, fields: Sequence[str], read: Sequence[str]) -> list[Dispute]:
     """Readings are compared exactly, accents and punctuation included, but for spaces.
 
-    A line that is some other field's, or that only resembles a field which another line has right, is no dispute.
+    There is no dispute over another field's line, or over a field that some other line has right.
     """
     squeezed = {field: "".join(field.split()) for field in fields}
     texts = {line: "".join(line.text.split()) for line in received.lines if line.text}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from wirephoto_models.runtime import WEIGHTS, Session, open_session
 
 STRIDE = 8
-"""The network answers once for each cell of this many pixels: is a face centred near here, where, how large."""
+"""The network answers for each cell of this many pixels: is a face centred near here, where, how large."""
 TYPICAL_FACE = 28
 """In pixels, from brow to chin. Sizes are predicted as logarithms of their ratio to this."""
 

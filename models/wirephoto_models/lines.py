@@ -14,7 +14,7 @@ COLUMN_WIDTH = 8
 COLUMNS_PER_CHARACTER = 1.5
 LEVELS = 4
 RATES = (6, 8, 12, 16)
-"""How many of a column's values may be sent. They are ordered by importance, so each rate extends the last."""
+"""How many of a column's values may be sent. The weightiest come first, so a rate extends the last."""
 
 Strip = NDArray[np.float32]
 """Ink from 0 (paper) to 1, `STRIP_HEIGHT` high and a whole number of columns wide."""
@@ -22,22 +22,25 @@ Code = NDArray[np.uint8]
 """A level from 0 to 3 for each column and rank."""
 
 
-def analyse(strip: Strip) -> tuple[Code, NDArray[np.float32]]:
-    """A strip's code at the highest rate, and each column's chance of holding a letter of another script.
+def analyse(strips: Strip) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """For a stack of strips, their values before rounding, and each column's chance of a foreign letter.
 
-    Those are the letters that the reader does not know, and would take for Latin ones.
+    Foreign letters are those that the reader does not know, and would take for Latin ones.
     """
-    values, foreign = _session("line-encoder-1").run(None, {"strips": strip[None, None]})
-    code = np.clip(np.floor(values[0]) + LEVELS // 2, 0, LEVELS - 1).astype(np.uint8)
-    return code, 0.5 + 0.5 * np.tanh(foreign[0] / 2)
+    values, foreign = _session("line-encoder-1").run(None, {"strips": strips[:, None]})
+    return values, 0.5 + 0.5 * np.tanh(foreign / 2)
 
 
-def synthesise(code: Code) -> Strip:
-    """The strip that a code of any rate stands for."""
-    values = np.zeros((1, len(code), RATES[-1]), np.float32)
-    values[0, :, : code.shape[1]] = code - (LEVELS - 1) / 2
-    strip: Strip = _session("line-decoder-1").run(None, {"values": values})[0][0, 0]
-    return strip
+def to_levels(values: NDArray[np.floating]) -> Code:
+    return np.clip(np.floor(values) + LEVELS // 2, 0, LEVELS - 1).astype(np.uint8)
+
+
+def synthesise(codes: Code) -> Strip:
+    """The strips that a stack of codes, of any one rate, stand for."""
+    values = np.zeros((*codes.shape[:2], RATES[-1]), np.float32)
+    values[..., : codes.shape[2]] = codes - (LEVELS - 1) / 2
+    strips: Strip = _session("line-decoder-1").run(None, {"values": values})[0][:, 0]
+    return strips
 
 
 @cache

@@ -35,7 +35,7 @@ _GROWTH = 1.6
 
 @dataclass(frozen=True)
 class Reading:
-    """One line as read. The first three tuples have an entry for each character of `text`, spaces included."""
+    """One line as read. The first three tuples have an entry for each character of `text`, spaces too."""
 
     text: str
     confidences: tuple[float, ...]

@@ -1,47 +1,21 @@
-"""Debian's Kannel, set up as docs/gateways/kannel.md says, with its fake SMS centre as the radio."""
+"""Debian's Kannel, set up as docs/gateways/kannel.md says, with its fake SMS centre as the radio.
 
-import os
+That centre listens on every interface, so tests that use it are `isolated`.
+"""
+
 import re
-import shutil
 import socket
 import subprocess
-import sys
 import textwrap
 import threading
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.gateway.waiting import free_port, require, wait_for
+from tests.gateway.waiting import free_port, wait_for
 
 ROOT = Path(__file__).parents[2]
 SECRET = "0123456789abcdef"
-PATH = os.environ["PATH"] + ":/usr/sbin:/sbin"
-ISOLATED = "WIREPHOTO_TEST_ISOLATED"
-
-
-def isolated(test):
-    """Run a test in a network namespace with only loopback: the fake centre listens on every interface."""
-    if ISOLATED in os.environ:
-        return test
-
-    def rerun(request):
-        require(shutil.which("bearerbox", path=PATH), "Kannel")
-        require(shutil.which("unshare", path=PATH) and shutil.which("ip", path=PATH), "unshare and ip")
-        enter = ["unshare", "--net", "--map-root-user", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
-        options = {
-            "env": os.environ | {"PATH": PATH, ISOLATED: "1"},
-            "cwd": ROOT,
-            "capture_output": True,
-            "text": True,
-        }
-        require(
-            subprocess.run([*enter, "true"], **options).returncode == 0, "leave to make a network namespace"
-        )
-        run = subprocess.run([*enter, sys.executable, "-m", "pytest", "-q", request.node.nodeid], **options)
-        assert run.returncode == 0, run.stdout + run.stderr
-
-    return rerun
 
 
 @dataclass

@@ -7,13 +7,14 @@ from redis import ConnectionError as RedisDown
 
 from tests.gateway.providers.table import AWKWARD, DATA, PHONE, TEXT
 from tests.gateway.waiting import eventually, free_port
-from tests.service.kannel import isolated, relay, running_kannel
+from tests.isolation import isolated
+from tests.service.kannel import relay, running_kannel
 from tests.service.two_sites import CENTRE, FIELD, send_card, two_sites
 from tests.service.webhook_server import webhook_server
 from wirephoto_gateway import Sms
 
 
-@isolated
+@isolated("bearerbox")
 @pytest.mark.anyio
 async def test_every_kind_of_sms_crosses_kannel_unchanged(tmp_path, redis_url):
     arrived, outage = [], [RedisDown]
@@ -54,7 +55,7 @@ async def test_every_kind_of_sms_crosses_kannel_unchanged(tmp_path, redis_url):
     assert sum(b"%06%05%04%D1%EB%00%00" in line for line in sent) == 1
 
 
-@isolated
+@isolated("bearerbox")
 def test_a_card_crosses_two_kannels_though_two_sms_are_lost(tmp_path):
     field_port, centre_port = free_port(), free_port()
     with (

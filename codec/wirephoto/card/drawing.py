@@ -27,7 +27,7 @@ def coverage(strokes: Strokes, size: tuple[int, int]) -> Plane:
     """How much ink covers each pixel, from 0 to 1."""
     match strokes:
         case Learned():
-            return _stretched(lines.synthesise(strokes.code), size, 0, 0.08, 0.85)
+            return _stretched(lines.synthesise(strokes.code[None])[0], size, 0, 0.08, 0.85)
         case Stencil():
             bits = stencil.decode(strokes.data, strokes.size).astype(np.float32)
             return _stretched(bits, size, 0.36 * size[1] / len(bits), 0.15, 0.75)

@@ -119,7 +119,7 @@ class Surroundings:
 
 
 def _straight_edges(lab: Pixels) -> tuple[Points, Points]:
-    """Straight lines, and how many pixels of edge lie on each. Segments in line with each other are joined."""
+    """Straight lines, and how many pixels of edge lie on each. Segments that line up are joined."""
     detector = cv2.createLineSegmentDetector(cv2.LSD_REFINE_STD, quant=1.2)
     # A pale card on a pale table may differ from it in tint alone.
     tint = cv2.addWeighted(lab[..., 1], 1.5, lab[..., 2], 1.5, -256)

@@ -204,7 +204,7 @@ def _levelled(layout: _Layout) -> _Layout:
 
 
 def _trimmed(layout: _Layout, size: Size) -> _Layout:
-    """Draw guessed sides in to what is printed and to the frame, and push out any side that would clip a line or the face."""
+    """Draw guessed sides in to the print and the frame, and push out any that would clip a line or face."""
     quad = layout.outline.quad
     if not len(layout.lines):
         return layout

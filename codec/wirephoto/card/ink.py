@@ -59,7 +59,7 @@ class Ink:
         return np.clip(strip / max(float(np.quantile(strip, 0.98)), 0.2), 0, 1).astype(np.float32)
 
     def surround(self) -> tuple[int, int, int, int]:
-        """The left, top, right and bottom, within the piece, of the line with the room that a reader needs."""
+        """The left, top, right and bottom of the line, within the piece, with room for a reader."""
         x, y, width, height = self.extent
         side, above = round(0.35 * height), round(0.22 * height)
         return max(0, x - side), max(0, y - above), x + width + side, y + height + above
@@ -125,27 +125,49 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
     plane = np.clip((plane - floor) / (contrast - floor), 0, 1.2)
     rows = (plane[:, inside[1]] ** 2).mean(1)
     middle = room + height // 4 + int(rows[room + height // 4 : room + height - height // 4].argmax())
-    core = _run_round(rows > 0.2 * rows[middle], middle)
+    core = _run_round(rows > 0.22 * rows[middle], middle)
     # Lines that touch have no blank row between them; the detector's box then says where this one ends.
     core = range(max(core.start, room), min(core.stop, room + height))
     if len(core) < 5:
         return None
-    return _Piece(photo, plane, (x - room, y - room), range(room, room + width), core, contrast, light)
+    origin, across = (x - room, y - room), range(room, room + width)
+    return _Piece(photo, _evened(plane, core), origin, across, core, contrast, light)
 
 
 def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
-    """Parts a line at wide gaps: fields that stand side by side need not share a baseline."""
-    core = piece.core
-    inked = np.flatnonzero((piece.plane[core.start : core.stop, piece.across] > _INKED).any(0))
+    """Parts a line at wide gaps, and at lesser ones where the baseline steps: two fields stand there."""
+    band = piece.plane[piece.core.start : piece.core.stop, piece.across]
+    marks = cv2.connectedComponentsWithStats((band > 0.55).astype(np.uint8))[2][1:]
+    letters = marks[marks[:, 3] > 0.45 * len(band)]
+    if len(letters) < 4:
+        return [piece]
+    left, top, across, down, _ = letters[letters[:, 0].argsort()].T
+    right, size = np.maximum.accumulate(left + across), np.median(down)
     cuts = [0]
-    for gap in np.flatnonzero(np.diff(inked) > 1.4 * len(core)):
-        if min(inked[gap] - cuts[-1], inked[-1] - inked[gap + 1]) > 3 * len(core):
-            cuts.append(int(inked[gap] + inked[gap + 1]) // 2)
+    for after in 1 + np.flatnonzero(left[1:] - right[:-1] > 0.7 * size):
+        end, start = right[after - 1], left[after]
+        steps = [
+            np.median(edge[after : after + 3]) - np.median(edge[max(0, after - 3) : after])
+            for edge in (top, top + down)
+        ]
+        stepped = max(min(steps), -max(steps)) > 0.12 * size + 0.5
+        blank = (band[:, end:start] > _INKED).mean(0) < 0.2
+        if min(end - cuts[-1], right[-1] - start) > 3 * size and (stepped or blank.sum() > 1.4 * size):
+            cuts.append(int(end + start) // 2)
     if len(cuts) == 1:
         return [piece]
     x, y, width, height = box
-    boxes = [(x + left, y, right - left, height) for left, right in itertools.pairwise([*cuts, width])]
+    boxes = [(x + start, y, end - start, height) for start, end in itertools.pairwise([*cuts, width])]
     return [field for part in boxes if (field := _cut(card, part))]
+
+
+def _evened(plane: Plane, core: range) -> Plane:
+    """Strengthens ink where glare or wear has paled a stretch of the line."""
+    peaks = cv2.blur(plane, (2, 2))[core.start : core.stop].max(0)[None]
+    reach = round(1.2 * len(core)) | 1
+    near = cv2.GaussianBlur(cv2.dilate(peaks, np.ones((1, reach), np.uint8)), (0, 0), 0.3 * reach)
+    # Where there is no ink at all, the paper's pattern must not be raised into some.
+    return np.asarray(plane * np.interp(near, (0.33, 0.5, 0.95), (1, 1.9, 1)), np.float32)
 
 
 def _is_light(photo: Pixels, inside: tuple[slice, slice]) -> bool:
@@ -166,7 +188,7 @@ def _slope(plane: Plane) -> float:
     def sharpness(rise: int) -> float:
         shear = np.array([[1, 0, 0], [rise / 8, 1, -rise * 3.5 / 8]])
         rows = cv2.warpAffine(slices, shear, (8, 2 * height), flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)
-        return float((rows.sum(1) ** 2).sum()) * (1 if rise else 1.015)
+        return float((rows.sum(1) ** 2).sum()) * (1 if rise else 1.006)
 
     reach = min(height, round(0.08 * width))
     return max(range(-reach, reach + 1), key=sharpness) / 2 / width

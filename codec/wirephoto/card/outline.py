@@ -22,7 +22,7 @@ _EDGES_EXAMINED = 24
 _EDGES_KEPT = 8
 # How far a side may lean from the text's direction, or from square to it: top, right, bottom, left.
 _LEANS = np.radians([16, 28, 16, 28])
-# How far from the text a guess is put, as a share of the text's extent. Left and right leave room for a portrait.
+# How far from the text a guess is put, as a share of its extent. Left and right leave room for a portrait.
 _GUESS_MARGINS = (0.3, 0.65, 0.3, 0.65)
 _GUESS_WORTH = 0.1
 _SURE = 0.55
@@ -81,7 +81,7 @@ def find_outline(surroundings: Surroundings, lines: Points, head: Points | None,
         [_worth(evidence[s], choices[:, s], kinds[:, s], starts[:, s], ends[:, s]) for s in range(4)], axis=1
     )
     aspects, skews = true_shape(surroundings.to_picture(quads), size)
-    # A card that runs out of the frame is shorter that way than it should be, and its corners are not its own.
+    # A card that runs out of the frame is too short that way, and its corners are not its own.
     framed = kinds == Side.FRAME
     shortened = np.where(framed[:, ::2].any(axis=1), aspects > _ID_1, aspects < _ID_1)
     partial = framed.any(axis=1) & ((kinds == Side.EDGE).sum(axis=1) == 3) & shortened
@@ -180,7 +180,7 @@ def _crossing(straights: Points, lines: Points) -> NDArray[np.bool_]:
 
 
 def _text_lost(candidates: list[Points], choices: Indices, lines: Points) -> Points:
-    """The penalty for lines left outside, which may be another thing's, and for lines cut, which cannot be."""
+    """The penalty for lines left outside, which may be another thing's, and for lines cut, which cannot."""
     outside = np.zeros((len(lines), len(choices)), bool)
     cut = np.zeros_like(outside)
     for side, straights in enumerate(candidates):

@@ -1,7 +1,7 @@
 """A card's records laid end to end across its SMS, so that those clear of a lost SMS can still be found.
 
-The first part starts with the version and a summary. Every later one starts with a pointer to the first record
-that begins in it.
+The first part starts with the version and a summary. Every later one starts with a pointer to the first
+record that begins in it.
 """
 
 import itertools

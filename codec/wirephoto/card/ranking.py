@@ -69,7 +69,11 @@ def _is_number(line: Printed) -> bool:
 def _is_text(line: Printed, size: float) -> bool:
     """Large type that the reader cannot read may be a name in another script, if it is long and low."""
     width, height = line.ink.extent[2:]
-    return (len(line.text) > 1 and line.certain) or (height < 1.9 * size and width > 2.5 * height)
+    return (
+        (len(line.text) > 1 and line.hint is not None)
+        or _is_number(line)
+        or (height < 1.9 * size and width > 2.5 * height)
+    )
 
 
 def _on_face(line: Printed, face: Box | None) -> bool:

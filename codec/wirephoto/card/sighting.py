@@ -82,7 +82,7 @@ def _blocks_beside_face(rgb: Pixels) -> Iterator[Points]:
 
 
 def look_closer(rgb: Pixels, quad: Points, *, margin: float, pixels: int) -> tuple[Points, Points | None]:
-    """The lines in and near `quad`, and a head if there is one, as found in a flat view of that many pixels."""
+    """The lines in and near `quad`, and a head if there is one, found in a flat view of that many pixels."""
     around = part_of(quad, (-margin, -margin), (1 + margin, 1 + margin))
     around = around if (turns(around) > 0).all() else quad
     size = size_with_area(flat_size(around, size_of(rgb), 1000), pixels)

@@ -1,4 +1,4 @@
-"""Photographing a flat card: perspective, a table, a shadow, uneven light, and a lens's softness and noise."""
+"""Photographing a flat card: perspective, a table, a shadow, uneven light, softness and noise."""
 
 import cv2
 import numpy as np

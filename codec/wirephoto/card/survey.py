@@ -13,6 +13,8 @@ from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, STRIP_HE
 _LETTER_MARGIN, _PUNCTUATION_MARGIN = 0.8, 0.4
 _MOST_DOUBT = 0.25
 _FOREIGN = 0.6
+_FAINT_INK = 0.3
+_BURNT_OUT = 232
 _MOST_COLUMNS = 128
 _PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ")
 """Those that reach neither above the capitals' line nor below the baseline, which J and Q may."""
@@ -62,7 +64,7 @@ class Printed:
     @cached_property
     def foreign(self) -> bool:
         """Whether it has letters of a script that the reader does not know, and may take for Latin ones."""
-        chances = lines.analyse(self.ink.strip(self.columns * COLUMN_WIDTH, STRIP_HEIGHT))[1]
+        chances = lines.analyse(self.ink.strip(self.columns * COLUMN_WIDTH, STRIP_HEIGHT)[None])[1]
         return bool(chances.max() > _FOREIGN)
 
     @property
@@ -71,7 +73,7 @@ class Printed:
         likely = can_carry(self.text) and np.mean(self.reading.confidences) > 0.85
         return self.text if likely and not self.foreign else None
 
-    @property
+    @cached_property
     def certain(self) -> bool:
         """Whether the photo itself leaves no doubt about any character."""
         return (
@@ -79,23 +81,54 @@ class Printed:
             and self.hint is not None
             and is_certain(self.reading)
             and not self._has_unread_accent()
+            and not self._has_unread_ink()
+            and not self._runs_into_glare()
         )
 
+    @cached_property
+    def _characters(self) -> list[tuple[str, int]]:
+        """Each character but spaces, and the column of the ink that it was read at."""
+        left, reading = self.ink.surround()[0], self.reading
+        places = zip(reading.text, reading.positions, strict=True)
+        return [(character, round(left + place)) for character, place in places if character != " "]
+
     def _has_unread_accent(self) -> bool:
-        """The reader is apt to drop an accent with full confidence, so look for ink that it leaves unexplained."""
-        left = self.ink.surround()[0]
+        """The reader is apt to drop an accent with full confidence, so look for ink beyond its letters."""
         reach = max(2, round(0.2 * self.size))
-        tops, bottoms, plain = [], [], []
-        for character, position in zip(self.reading.text, self.reading.positions, strict=True):
-            middle = round(left + position)
+        capitals, small = [], []
+        for character, middle in self._characters:
             rows = np.flatnonzero((self.ink.plane[:, max(0, middle - reach) : middle + reach] > 0.5).any(1))
             if len(rows) and character in _PLAIN_CAPITALS:
-                tops.append(rows[0])
-                bottoms.append(rows[-1])
+                capitals.append((-rows[0], rows[-1]))
             elif len(rows) and character in "aceosuz":
-                plain.append(rows[-1] - rows[0])
+                small.append(rows[-1] - rows[0])
         slack = 0.17 * self.size + 0.5
-        capitals = (
-            len(tops) > 2 and max(np.median(tops) - min(tops), max(bottoms) - np.median(bottoms)) > slack
+        # Each capital is held against its nearest neighbours, since a bent card bends its lines.
+        for place, reaches in enumerate(capitals if len(capitals) > 2 else ()):
+            first = max(0, min(place - 2, len(capitals) - 5))
+            if (reaches - np.median(capitals[first : first + 5], axis=0)).max() > slack:
+                return True
+        return len(small) > 1 and max(small) - min(small) > 1.3 * slack
+
+    def _has_unread_ink(self) -> bool:
+        """A character half lost in glare is skipped with full confidence too, and leaves a number short."""
+        core, (x, _, width, _) = self.ink.core, self.ink.extent
+        inked = (self.ink.plane[core.start : core.stop] > _FAINT_INK).mean(0) > 0.25
+        middles = np.array([middle for _, middle in self._characters])
+        pitch = min(np.median(np.diff(middles)), self.size) if len(middles) > 2 else self.size
+        columns = np.arange(max(0, round(x - 0.6 * pitch)), min(len(inked), round(x + width + 0.6 * pitch)))
+        unexplained = np.abs(columns[:, None] - middles).min(1) > 0.66 * max(pitch, 0.85 * self.size) + 2
+        return bool((inked[columns] & unexplained).sum() > 0.1 * self.size)
+
+    def _runs_into_glare(self) -> bool:
+        """Whether the ink fades into burnt-out paper at an end of the line, where more may be hidden."""
+        core, (x, _, width, _) = self.ink.core, self.ink.extent
+        band = self.ink.photo[core.start : core.stop, x : x + width].mean(2)
+        paper, reach = np.quantile(band, 0.8, axis=0), round(self.size)
+        depth = paper - band.min(0)
+        usual = np.quantile(depth, 0.85)
+        return any(
+            paper[end].mean() > max(_BURNT_OUT, np.quantile(paper, 0.35) + 8)
+            and depth[end].max() < 0.8 * usual
+            for end in (np.s_[:reach], np.s_[-reach:])
         )
-        return bool(capitals or (len(plain) > 1 and max(plain) - min(plain) > 1.3 * slack))

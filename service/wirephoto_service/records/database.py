@@ -2,7 +2,9 @@
 
 import json
 import logging
+import os
 import sqlite3
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -116,6 +118,24 @@ class Database:
         tables = "contents, renditions, terms, transfers"
         # While it waited behind a backup for its lock, everyone else would wait behind it.
         self._outside_transaction("SET lock_timeout = '10s'", f"VACUUM FULL {tables}", "RESET lock_timeout")
+
+    def copy_to(self, file: Path) -> None:
+        """Write a consistent copy of a SQLite database, while others go on using it."""
+        if not self.is_sqlite:
+            raise RecordsError("database", "this database is PostgreSQL: back it up with pg_dump")
+        if file.exists():
+            raise RecordsError("database", f"{file} exists; name a new file")
+        # Only a whole copy gets the name.
+        with tempfile.TemporaryDirectory(dir=file.parent) as folder, self.reading() as connection:
+            partial_copy = Path(folder) / file.name
+            _create_private(partial_copy)
+            try:
+                connection.exec_driver_sql("VACUUM INTO ?", (str(partial_copy),))
+            except sa.exc.DBAPIError as error:
+                raise RecordsError("database", f"cannot write {file}: {_cause(error)}") from error
+            with partial_copy.open("rb") as written:
+                os.fsync(written.fileno())
+            partial_copy.rename(file)
 
     def close(self) -> None:
         self.engine.dispose()

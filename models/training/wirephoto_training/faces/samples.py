@@ -97,7 +97,7 @@ def printed_paper(random: np.random.Generator) -> Plane:
 def sample(
     random: np.random.Generator, heads: Sequence[Head], papers: Sequence[Plane]
 ) -> tuple[Plane, tuple[float, float, float, float]]:
-    """The network's input, and the upright face's centre, width and height. With no such face, the height is 0."""
+    """The network's input, and the upright face's centre, width and height. The height is 0 for none."""
     paper = _piece(random, papers)
     face = (0.0, 0.0, 0.0, 0.0)
     if random.random() < 0.85:
@@ -134,7 +134,7 @@ def _placed(
     stretch: float,
     degrees: float,
 ) -> tuple[Plane, Plane]:
-    """The head, moved into place, and how much it covers the paper: it is framed, or cut out round the hair."""
+    """The head, moved into place, and how much it covers the paper: framed, or cut out round the hair."""
     cover = np.zeros_like(head.known)
     middle = _HEAD_SIDE // 2
     across, above, below = (

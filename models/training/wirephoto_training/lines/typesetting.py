@@ -73,7 +73,7 @@ class Typesetter:
         self._shaped = [(letters, able) for letters, able in shaped.items() if able]
 
     def line(self, length: int, rng: random.Random) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-        """A line's ink, cut to its extent, and for each pixel column whether a foreign letter stands there."""
+        """A line's ink, cut to its extent, and for each pixel column whether a foreign letter is there."""
         if self._shaped and rng.random() < 0.06:
             letters, fonts = rng.choice(self._shaped)
             text = "".join(" " if rng.random() < 0.12 else rng.choice(letters) for _ in range(length))

@@ -73,7 +73,6 @@ class GanLoss(nn.Module):
         judging = torch.stack([functional.softplus(-lead).mean() for lead in leads]).mean()
         fooling = torch.stack([functional.softplus(lead).mean() for lead in leads]).mean()
         torch.autograd.backward(judging, inputs=list(self.discriminator.parameters()), retain_graph=True)
-        self.parts = [float(x.detach()) for x in (perceptual, texture, judging, fooling)]
         loss: Tensor = PIXEL_WEIGHT * self.pixel(restored, batch) + perceptual
         return loss + TEXTURE_WEIGHT * texture + ADVERSARIAL_WEIGHT * fooling
 

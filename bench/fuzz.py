@@ -1,0 +1,120 @@
+"""Coverage-guided fuzzing of the parsers: `python -m bench.fuzz frames|payloads|lists [--minutes 10]`.
+
+A crash, an input that takes over 20 s or an allocation over 256 MB ends the run, and the input is saved.
+"""
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+from bench.harness import ROOT, save_results
+
+with atheris.instrument_imports(include=["wirephoto"]):
+    from wirephoto.errors import SmsError
+    from wirephoto.payloads import decode_payload
+    from wirephoto.wire.frames import OVERHEAD, Frame, Header, Kind, frames_in, read_header
+    from wirephoto.wire.keys import NO_KEY, Key
+    from wirephoto.wire.lists import gather, list_lines
+    from wirephoto.wire.replies import Decision, SendMore, replies_in, reply_sms
+    from wirephoto.wire.transfer import Contents, Transfer, salvage
+
+_FIXTURES = ROOT / "tests" / "release" / "fixtures" / "0.1.0"
+_KEY = Key.parse((_FIXTURES / "device.key").read_text().strip())
+_SIZE = 140
+_SHARD = _SIZE - OVERHEAD
+
+
+def frames(data: bytes) -> None:
+    """As an SMS from a stranger, and then as the frames of a device that holds the key and lies."""
+    for key in (_KEY, NO_KEY):
+        frames_in(data, key)
+        frames_in(data.decode("latin-1"), key)
+    pieces = [data[start : start + _SIZE].ljust(_SIZE, b"\0") for start in range(0, len(data), _SIZE)]
+    if not pieces or not (header := read_header(pieces[0])):
+        return
+    claimed = [Frame(header, piece[4], piece[OVERHEAD:]) for piece in pieces]
+    for read in (salvage, lambda found: Transfer.assemble(found, _KEY).contents):
+        with suppress(SmsError):
+            read(claimed)
+    reply = Transfer.pack(Kind.REPLY, pieces[0][OVERHEAD:-9], _SIZE, _KEY, serial=0)
+    replies_in(reply.frames([0])[0].seal(_KEY), _KEY)
+
+
+def payloads(data: bytes) -> None:
+    """A byte for the kind, a byte whose bits say which parts are lost, and the payload."""
+    if len(data) < 3:
+        return
+    pieces = [data[start : start + _SHARD] for start in range(2, len(data), _SHARD)]
+    parts = tuple(None if data[1] >> place & 1 else piece for place, piece in enumerate(pieces))
+    with suppress(SmsError):
+        decode_payload(Contents(Header(Kind(data[0] % 3), 0, len(parts), _SIZE, True), parts, ""), "off")
+
+
+def lists(data: bytes) -> None:
+    with suppress(SmsError):
+        Transfer.assemble(gather(list_lines(data), _KEY), _KEY)
+
+
+TARGETS: dict[str, Callable[[bytes], None]] = {"frames": frames, "payloads": payloads, "lists": lists}
+
+
+def _seeds(target: str) -> list[bytes]:
+    files = [path.read_bytes() for path in sorted(_FIXTURES.glob("*.sms"))]
+    if target == "lists":
+        return [*files, *(file.decode().encode("utf-16")[:2000] for file in files)]
+    whole = [Transfer.assemble(gather(list_lines(file), _KEY), _KEY) for file in files]
+    if target == "payloads":
+        return [bytes([one.header.kind, 0]) + b"".join(filter(None, one.contents.parts)) for one in whole]
+    replies = (Decision("00" * 10, "retake", (1,), "note"), SendMore("00" * 10, 2, 1))
+    told = [frames_in(reply_sms(reply, _KEY, "binary"), _KEY) for reply in replies]
+    return [
+        b"".join(frame.seal(_KEY)[:OVERHEAD] + frame.shard for frame in found)
+        for found in (*told, *(one.frames(range(1, one.header.needed + 1)) for one in whole))
+    ]
+
+
+def _fuzz(target: str, minutes: float) -> None:
+    with tempfile.TemporaryDirectory() as corpus:
+        for place, seed in enumerate(_seeds(target)):
+            (Path(corpus) / str(place)).write_bytes(seed)
+        limits = ["-timeout=20", "-malloc_limit_mb=256", "-rss_limit_mb=1024", "-max_len=4096", "-seed=1"]
+        options = [corpus, f"-max_total_time={round(60 * minutes)}", "-print_final_stats=1", *limits]
+        # libFuzzer ends the process that it runs in.
+        command = [sys.executable, "-m", "bench.fuzz", target, "--libfuzzer", *options]
+        run = subprocess.run(command, stderr=subprocess.PIPE, text=True, errors="replace", check=False)
+    if run.returncode:
+        raise SystemExit(run.stderr[-4000:])
+    figures = dict(re.findall(r"stat::(\w+): +(\d+)", run.stderr))
+    results = {
+        "minutes": minutes,
+        "inputs": int(figures["number_of_executed_units"]),
+        "edges covered": int(re.findall(r"cov: (\d+)", run.stderr)[-1]),
+        "peak megabytes": int(figures["peak_rss_mb"]),
+    }
+    print(json.dumps(results))
+    save_results(f"fuzz-{target}", results)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("target", choices=TARGETS)
+    parser.add_argument("--minutes", type=float, default=10)
+    parser.add_argument("--libfuzzer", nargs=argparse.REMAINDER, help="its arguments, or a file to replay")
+    options = parser.parse_args()
+    if options.libfuzzer:
+        atheris.Setup([sys.argv[0], *options.libfuzzer], TARGETS[options.target])
+        atheris.Fuzz()
+    else:
+        _fuzz(options.target, options.minutes)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Benchmarks of the running service: faults, load and the desk. All of them stay on loopback."""

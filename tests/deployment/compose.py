@@ -1,0 +1,125 @@
+"""docker-compose.yml without Docker: each service's own command and settings, as a plain process.
+
+All share one loopback, so service names become 127.0.0.1, and each volume's path becomes a temporary folder.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import redis
+import yaml
+
+from tests.gateway.waiting import wait_for
+from tests.postgres_server import programs
+from wirephoto_service.embedded_redis import server_program
+
+ROOT = Path(__file__).parents[2]
+FILE = ROOT / "docker-compose.yml"
+NOT_ROOT = ["unshare", "--user", "--map-user=65534", "--map-group=65534"]
+PATIENCE = 300
+
+
+def make_secrets(*arguments):
+    printed = subprocess.check_output([ROOT / "docker/make-secrets", *arguments], text=True)
+    return dict(line.split("=") for line in printed.splitlines())
+
+
+def load(variables):
+    """The services, with ${NAME:?error}, ${NAME:-default} and ${NAME:+replacement} filled in."""
+
+    def fill(match):
+        value, operator, word = variables.get(match[1], ""), match[2], match[3]
+        if operator == "?" and not value:
+            raise LookupError(f"{match[1]}: {word}")
+        return (value and word) if operator == "+" else (value or word)
+
+    return _each_text(
+        yaml.safe_load(FILE.read_text())["services"],
+        lambda text: re.sub(r"\$\{(\w+):([-+?])([^}]*)\}", fill, text),
+    )
+
+
+def _each_text(value, change):
+    if isinstance(value, dict):
+        return {key: _each_text(part, change) for key, part in value.items()}
+    if isinstance(value, list):
+        return [_each_text(part, change) for part in value]
+    return change(value) if isinstance(value, str) else value
+
+
+class Composed:
+    def __init__(self, folder, variables, stack):
+        self.folder, self._stack = folder, stack
+        self.processes = {}
+        shutil.copytree(ROOT / "docker", folder / "docker", ignore=shutil.ignore_patterns("*.env"))
+        services = load(variables)
+        self._places = {}
+        for volume in (volume for service in services.values() for volume in service["volumes"]):
+            source, target = volume.split(":")[:2]
+            self._places[target] = folder / source
+            if not source.startswith("."):
+                self._places[target].mkdir(mode=0o700)
+        self._hosts = re.compile(rf"(?<=[@/])(?:{'|'.join(services)})(?=:\d|/wirephoto$)")
+        self.services = _each_text(services, self._localised)
+        kannel = folder / "docker/kannel/kannel.conf"
+        kannel.write_text(self._localised(kannel.read_text()))
+
+    def _localised(self, text):
+        targets = "|".join(sorted(self._places, key=len, reverse=True))
+        return re.sub(targets, lambda match: str(self._places[match[0]]), self._hosts.sub("127.0.0.1", text))
+
+    def run(self, name, *command, **options):
+        """As `docker compose exec`."""
+        return subprocess.run(**self._keywords(name, command), capture_output=True, text=True, **options)
+
+    def up(self, name):
+        """Start a service after those that it depends on, and wait until it is healthy."""
+        service = self.services[name]
+        for other in service.get("depends_on", {}).keys() - self.processes.keys():
+            self.up(other)
+        command = self._postgres_command() if name == "postgres" else service["command"]
+        log = self._stack.enter_context((self.folder / f"{name}.log").open("w"))
+        process = subprocess.Popen(**self._keywords(name, command), stdout=log, stderr=log)
+        self.processes[name] = self._stack.enter_context(process)
+        self._stack.callback(process.kill if "box" in name else process.terminate)
+        wait_for(lambda: self._is_healthy(name), PATIENCE)
+
+    def log(self, name):
+        return (self.folder / f"{name}.log").read_text()
+
+    def _is_healthy(self, name):
+        assert self.processes[name].poll() is None, self.log(name)
+        if name == "redis":  # The server from pip comes without valkey-cli.
+            try:
+                return redis.Redis(password=self.services[name]["environment"]["REDISCLI_AUTH"]).ping()
+            except redis.ConnectionError:
+                return False
+        return self.run(name, *self.services[name]["healthcheck"]["test"][1:]).returncode == 0
+
+    def _postgres_command(self):
+        """What the image's entry point does with the two variables."""
+        settings, data = self.services["postgres"]["environment"], self.folder / "postgres"
+        user, password = settings["POSTGRES_USER"], self.folder / "password"
+        password.write_text(settings["POSTGRES_PASSWORD"])
+        options = [f"--username={user}", f"--pwfile={password}", "--auth=scram-sha-256", "--encoding=UTF8"]
+        self.run("postgres", "initdb", "-D", data, "--no-sync", *options, check=True)
+        create = f"CREATE DATABASE {user}"
+        self.run("postgres", "postgres", "--single", "-D", data, "postgres", input=create, check=True)
+        return ["postgres", "-D", data, "-k", ""]
+
+    def _keywords(self, name, command):
+        folders = [Path(sys.executable).parent, server_program().parent, programs(), os.environ["PATH"]]
+        machine = {"PATH": os.pathsep.join(map(str, folders)), "TMPDIR": str(self.folder)}
+        environment = machine | self.services[name]["environment"]
+        return {"args": [*NOT_ROOT, *command], "env": environment, "cwd": self.folder}
+
+
+@contextmanager
+def composed(folder, variables):
+    with ExitStack() as stack:
+        yield Composed(folder, variables, stack)
