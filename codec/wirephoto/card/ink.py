@@ -18,6 +18,8 @@ Plane = NDArray[np.float32]
 _INKED = 0.42
 _FAINTEST = 0.07
 _MARGIN = MARGIN / (STRIP_HEIGHT - 2 * MARGIN)
+_END_MARGIN = 1.8 * _MARGIN
+"""Both are shares of the line's height. A strip is squeezed lengthwise, and its ends with it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,18 +43,18 @@ class Ink:
     def box(self) -> Box:
         """Where a strip of this line goes on the card."""
         x, y, width, height = self.extent
-        margin = _MARGIN * height
-        left, top = self.origin[0] + x - margin, self.origin[1] + y - margin
-        return line_box(left, top, width + 2 * margin, height + 2 * margin)
+        end, margin = _END_MARGIN * height, _MARGIN * height
+        left, top = self.origin[0] + x - end, self.origin[1] + y - margin
+        return line_box(left, top, width + 2 * end, height + 2 * margin)
 
     def strip(self, width: int, height: int) -> Plane:
         """The line with its margins, at any size."""
         x, y, across, down = self.extent
-        margin = _MARGIN * down
+        end, margin = _END_MARGIN * down, _MARGIN * down
         # Sampling at a multiple of the size, and averaging down, keeps thin strokes.
         times = max(2, round(down / height + 0.5))
-        sx, sy = (across + 2 * margin) / (times * width), (down + 2 * margin) / (times * height)
-        to_plane = np.array([[sx, 0, x - margin + (sx - 1) / 2], [0, sy, y - margin + (sy - 1) / 2]])
+        sx, sy = (across + 2 * end) / (times * width), (down + 2 * margin) / (times * height)
+        to_plane = np.array([[sx, 0, x - end + (sx - 1) / 2], [0, sy, y - margin + (sy - 1) / 2]])
         flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
         large = cv2.warpAffine(self.plane, to_plane, (times * width, times * height), flags=flags)
         strip = cv2.resize(large, (width, height), interpolation=cv2.INTER_AREA)
