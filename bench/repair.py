@@ -33,10 +33,10 @@ def damaged_case(images: list[Image.Image], options: dict[str, int], errors: int
         if before is None or truth is None:  # libjpeg gave up, so there is nothing to compare with.
             continue
         wrong = block_errors(before, truth)
-        visible += np.count_nonzero(wrong >= VISIBLE)
-        found += np.count_nonzero(result.damaged & (wrong >= VISIBLE))
-        reported += np.count_nonzero(result.damaged)
-        changed += np.count_nonzero(result.damaged & (wrong > 0))
+        visible += int(np.count_nonzero(wrong >= VISIBLE))
+        found += int(np.count_nonzero(result.damaged & (wrong >= VISIBLE)))
+        reported += int(np.count_nonzero(result.damaged))
+        changed += int(np.count_nonzero(result.damaged & (wrong > 0)))
         warned += damage_advice(damaged) is not None
         qualities.append((psnr(image, Image.fromarray(before)), psnr(image, result.image)))
     gains = np.diff(qualities)

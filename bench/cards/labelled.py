@@ -74,7 +74,7 @@ def _uncompressed(label: Label) -> Image.Image:
 
 
 def _score(label: Label, budgets: Mapping[str, Options]) -> dict[str, Score]:
-    readable = label.get("readable", label["fields"])
+    readable = label["readable" if "readable" in label else "fields"]
     trip = Trip.start(label["path"])
     if trip is None:
         return {name: Score(readable) for name in budgets}

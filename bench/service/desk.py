@@ -83,7 +83,8 @@ def _load_sqlite(cursor: Any, tables: Tables) -> None:
 
 
 def _load_postgresql(cursor: Any, tables: Tables) -> None:
-    written = {None: r"\N", **{blob: rf"\\x{blob.hex()}" for blob in (PAYLOAD, DIGEST)}}
+    written: dict[object, str] = {blob: rf"\\x{blob.hex()}" for blob in (PAYLOAD, DIGEST)}
+    written[None] = r"\N"
 
     def line(row: tuple[Any, ...]) -> str:
         return (

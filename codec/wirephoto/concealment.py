@@ -34,7 +34,7 @@ def conceal(pixels: Pixels, lost: Mask) -> Pixels:
     rows, columns = np.nonzero(lost)
     result[rows, columns] = coarse[rows // 2, columns // 2]
     # Rows and columns far from any hole play no part, and in a large picture they are most of it.
-    near = np.ix_(_widened(lost.any(axis=1)), _widened(lost.any(axis=0)))
+    near = np.ix_(*(_widened(np.asarray(lost.any(axis))) for axis in (1, 0)))
     result[rows, columns] = _diffuse(result[near], lost[near])
     return result
 
@@ -47,7 +47,7 @@ def smooth(pixels: Pixels) -> Pixels:
     xx, xy, yy = across + along * x * x, along * x * y, across + along * y * y
     # The paper's 1/√λ₊, which spares strong edges; the offset keeps the flow stable on flat ground.
     rate = 1 / (1 + contrast / 16)
-    xx, xy, yy = (np.atleast_3d(term * rate) for term in (xx, xy, yy))
+    xx, xy, yy = (np.atleast_3d(term * rate).astype(np.float32, copy=False) for term in (xx, xy, yy))
     for _ in range(_SMOOTHING_STEPS):
         flow = xx * _derivative(result, 2, 0) + yy * _derivative(result, 0, 2)
         flow += xy * _derivative(result, 1, 1) / 2
@@ -65,7 +65,8 @@ def _restrict(pixels: Pixels, lost: Mask) -> tuple[Pixels, Mask]:
         corner = np.s_[: known.shape[0], : known.shape[1]]
         total[corner] += pixels[y::2, x::2] * known
         count[corner] += known
-    return total / np.maximum(count, 1), count[..., 0] == 0
+    total /= np.maximum(count, 1)
+    return total, count[..., 0] == 0
 
 
 def _widened(flags: Mask) -> Mask:
@@ -84,7 +85,7 @@ def _diffuse(pixels: Pixels, lost: Mask) -> Pixels:
         around += (columns[:, None] + offsets[..., 1]).clip(0, width - 1)
         for _ in range(_STEPS):
             flat[at] = (weights[:, None] @ flat.take(around, axis=0))[:, 0]
-    return flat[at]
+    return np.asarray(flat[at])
 
 
 def _stencil(angle: Pixels, across: Pixels) -> tuple[NDArray[np.int16], Pixels]:

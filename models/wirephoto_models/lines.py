@@ -32,7 +32,7 @@ def analyse(strips: Strip) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
 
 
 def to_levels(values: NDArray[np.floating]) -> Code:
-    return np.clip(np.floor(values) + LEVELS // 2, 0, LEVELS - 1).astype(np.uint8)
+    return np.asarray(np.clip(np.floor(values) + LEVELS // 2, 0, LEVELS - 1), np.uint8)
 
 
 def synthesise(codes: Code) -> Strip:

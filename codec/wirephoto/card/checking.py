@@ -9,7 +9,7 @@ from PIL import Image
 from wirephoto import av1
 from wirephoto.card import matching, stencil
 from wirephoto.card.drawing import coverage, draw_line
-from wirephoto.card.layers import LARGEST_STENCIL, Grey, Learned, LineLayer, Stencil, Strokes, size_of
+from wirephoto.card.layers import LARGEST_STENCIL, Grey, Learned, LineLayer, Stencil, Strokes
 from wirephoto.card.survey import Printed, is_certain
 from wirephoto_models import ocr
 from wirephoto_models.lines import COLUMN_WIDTH, RATES, STRIP_HEIGHT
@@ -17,11 +17,11 @@ from wirephoto_models.lines import COLUMN_WIDTH, RATES, STRIP_HEIGHT
 MOST_MISMATCH = 0.3
 _WIDTH_CHANGES = (0, 1, -1, 2)
 """Each width puts the characters elsewhere on the codec's columns, and so is a fresh try at no cost."""
-_STENCIL_TYPE_SIZES = (12, 16)
-_GREYS = ((12, 57), (15, 50))
-"""Type size and quantiser."""
+_STENCIL_TYPE_SIZES = (13, 16, 20)
+_GREY_TYPE_SIZE, _GREY_QUANTISER = 14, 50
+_DRAWN_MARGIN, _FAIR_MARGIN = 0.93, 0.3
+"""How clearly each drawn letter must read: to be verified, and to need no larger stencil."""
 _SQUEEZE = 0.85
-_LONGEST_GREY = 400
 _PAPER = 215
 
 
@@ -34,24 +34,25 @@ def code_line(line: Printed, *, key: bool, rates: tuple[int, ...] = RATES) -> Li
         for strokes in _learned(line, rates, tries=4 if key else 2):
             if _is_confirmed(layer := _layer(line, strokes), line):
                 return replace(layer, verified=True)
-    traced = [
-        _layer(line, strokes)
-        for type_size in _STENCIL_TYPE_SIZES[: 2 if key else 1]
-        if mismatch(line, strokes := _stencil(line, type_size)) <= MOST_MISMATCH
-    ]
-    if key and line.certain:
-        for layer in traced:
-            if _is_confirmed(layer, line):
-                return replace(layer, verified=True)
-    if traced or not key:
-        return next(iter(traced), None)
-    return _checked_grey(line, *_GREYS[0])
+    if not key:
+        layer = _layer(line, _stencil(line, _STENCIL_TYPE_SIZES[0]))
+        return layer if mismatch(line, layer.strokes) <= MOST_MISMATCH else None
+    return _traced(line) or _grey(line)
 
 
-def code_finely(line: Printed) -> LineLayer | None:
-    """For a line that could not be confirmed, and bytes to spare: its greys, for the operator to judge."""
-    layer = _checked_grey(line, *_GREYS[-1])
-    return layer if size_of(layer) <= _LONGEST_GREY else None
+def _traced(line: Printed) -> LineLayer | None:
+    """The smallest stencil that reads as the photo does, or else the largest, if it looks like the photo."""
+    close = None
+    for type_size in _STENCIL_TYPE_SIZES:
+        layer = _layer(line, _stencil(line, type_size))
+        if mismatch(line, layer.strokes) > MOST_MISMATCH:
+            continue
+        reading, close = _read_back(layer), layer
+        if line.certain and _confirms(reading, line):
+            return replace(layer, verified=True)
+        if _letters(reading.text) == _letters(line.text) and min(reading.margins, default=0) > _FAIR_MARGIN:
+            break
+    return close
 
 
 def code_mark(mark: Printed) -> LineLayer:
@@ -74,14 +75,26 @@ def _layer(line: Printed, strokes: Strokes) -> LineLayer:
 
 
 def _is_confirmed(layer: LineLayer, line: Printed) -> bool:
+    return _confirms(_read_back(layer), line)
+
+
+def _confirms(reading: ocr.Reading, line: Printed) -> bool:
+    same = reading.text.replace(" ", "") == line.text.replace(" ", "")
+    return same and is_certain(reading, _DRAWN_MARGIN)
+
+
+def _letters(text: str) -> list[str]:
+    return [character for character in text if character.isalnum()]
+
+
+def _read_back(layer: LineLayer) -> ocr.Reading:
     width, height = layer.box[2:]
     side, above = round(0.22 * height), round(0.1 * height)
     paper = np.full(
         (height + 2 * above, width + 2 * side, 3), 255 - _PAPER if layer.light else _PAPER, np.float32
     )
     draw_line(paper, layer, (side, above, width, height))
-    reading = ocr.read([paper.round().astype(np.uint8)])[0]
-    return reading.text.replace(" ", "") == line.text.replace(" ", "") and is_certain(reading)
+    return ocr.read([paper.round().astype(np.uint8)])[0]
 
 
 def _learned(line: Printed, rates: tuple[int, ...], tries: int) -> Iterator[Learned]:
@@ -107,9 +120,9 @@ def _stencil(line: Printed, type_size: float) -> Stencil:
     return Stencil(size, stencil.encode(stencil.cut(line.ink.strip(2 * size[0], 2 * size[1]), size)))
 
 
-def _checked_grey(line: Printed, type_size: float, quantiser: int) -> LineLayer:
-    strip = np.clip((line.ink.strip(*_pixel_size(line, type_size)) - 0.1) / 0.85, 0, 1)
+def _grey(line: Printed) -> LineLayer:
+    strip = line.ink.strip(*_pixel_size(line, _GREY_TYPE_SIZE))
     picture = Image.fromarray((255 * strip).round().astype(np.uint8))
-    layer = _layer(line, Grey(av1.encode(picture, quantiser, speed=3)))
+    layer = _layer(line, Grey(av1.encode(picture, _GREY_QUANTISER, speed=3)))
     close = line.certain and mismatch(line, layer.strokes) <= MOST_MISMATCH
     return replace(layer, verified=close and _is_confirmed(layer, line))

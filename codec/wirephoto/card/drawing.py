@@ -30,10 +30,10 @@ def coverage(strokes: Strokes, size: tuple[int, int]) -> Plane:
             return _stretched(lines.synthesise(strokes.code[None])[0], size, 0, 0.08, 0.85)
         case Stencil():
             bits = stencil.decode(strokes.data, strokes.size).astype(np.float32)
-            return _stretched(bits, size, 0.36 * size[1] / len(bits), 0.15, 0.75)
+            return _stretched(bits, size, 0.55 * size[1] / len(bits), 0.12, 0.78)
         case Grey():
             grey = small_picture(strokes.av1, LARGEST_STENCIL).convert("L")
-            return _stretched(np.asarray(grey, np.float32) / 255, size, 0, 0.1, 0.85)
+            return _stretched(np.asarray(grey, np.float32) * np.float32(1 / 255), size, 0, 0.1, 0.85)
 
 
 def draw_line(canvas: Plane, line: LineLayer, box: Box) -> None:

@@ -97,7 +97,7 @@ class Surroundings:
             )
             return np.asarray(found, np.float32)
 
-        rows = [sample(self._lab, inwards) for inwards in (-2, -1, 0, 1, 2)]
+        rows = [sample(np.asarray(self._lab, np.float32), inwards) for inwards in (-2, -1, 0, 1, 2)]
         step = np.zeros(points.shape[:2], np.float32)
         for before, on, after in zip(rows, rows[1:], rows[2:], strict=False):
             # Averaging with the sign kept lets texture cancel out while a faint true edge adds up.
@@ -132,7 +132,8 @@ def _straight_edges(lab: Pixels) -> tuple[Points, Points]:
     segments, lengths = segments[order], lengths[order]
     directions = (segments[:, 1] - segments[:, 0]) / lengths[:, None]
     free = np.ones(len(segments), bool)
-    straights, totals = [], []
+    straights: list[NDArray[np.float64]] = []
+    totals = []
     while free.any() and len(straights) < _MOST_EDGES:
         seed = int(free.argmax())
         members = np.arange(len(segments)) == seed

@@ -58,7 +58,7 @@ class Ink:
         flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
         large = cv2.warpAffine(self.plane, to_plane, (times * width, times * height), flags=flags)
         strip = cv2.resize(large, (width, height), interpolation=cv2.INTER_AREA)
-        return np.clip(strip / max(float(np.quantile(strip, 0.98)), 0.2), 0, 1).astype(np.float32)
+        return np.asarray(np.clip(strip / max(float(np.quantile(strip, 0.98)), 0.2), 0, 1), np.float32)
 
     def surround(self) -> tuple[int, int, int, int]:
         """The left, top, right and bottom of the line, within the piece, with room for a reader."""
@@ -96,7 +96,7 @@ def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
     paper = cv2.blur(
         cv2.morphologyEx(cv2.blur(grey, (3, 3)), cv2.MORPH_CLOSE, kernel), (reach | 1, reach | 1)
     )
-    return np.maximum(1 - (grey + np.float32(8)) / (paper + np.float32(8)), 0).astype(np.float32)
+    return np.asarray(np.maximum(1 - (grey + np.float32(8)) / (paper + np.float32(8)), 0), np.float32)
 
 
 def _cut(card: Pixels, box: Box) -> _Piece | None:
@@ -152,9 +152,10 @@ def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
             np.median(edge[after : after + 3]) - np.median(edge[max(0, after - 3) : after])
             for edge in (top, top + down)
         ]
-        stepped = max(min(steps), -max(steps)) > 0.12 * size + 0.5
-        blank = (band[:, end:start] > _INKED).mean(0) < 0.2
-        if min(end - cuts[-1], right[-1] - start) > 3 * size and (stepped or blank.sum() > 1.4 * size):
+        stepped = max(min(steps), -max(steps)) > 0.16 * size + 0.5
+        # Pale letters and full stops are not counted as letters, but they do bridge a gap.
+        blank = np.count_nonzero((band[:, end:start] > 0.35).mean(0) < 0.12)
+        if min(end - cuts[-1], right[-1] - start) > 3 * size and blank > (0.9 if stepped else 1.7) * size:
             cuts.append(int(end + start) // 2)
     if len(cuts) == 1:
         return [piece]
@@ -193,7 +194,7 @@ def _slope(plane: Plane) -> float:
         return float((rows.sum(1) ** 2).sum()) * (1 if rise else 1.006)
 
     reach = min(height, round(0.08 * width))
-    return max(range(-reach, reach + 1), key=sharpness) / 2 / width
+    return float(max(range(-reach, reach + 1), key=sharpness) / 2 / width)
 
 
 def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
@@ -214,7 +215,7 @@ def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
     # Accents, dots and cedillas stand clear of the core: small, dark and near it.
     gap = np.maximum(core.start - top - height, top - core.stop)
     peaks = np.zeros(len(marks), np.float32)
-    np.maximum.at(peaks, labels, plane)
+    np.maximum.at(peaks, np.asarray(labels, np.int32), plane)
     small = (width < len(core)) & (height < 0.42 * len(core)) & (height < reach - gap)
     accents = within & small & (gap < 0.3 * len(core)) & (peaks > 0.6)
     kept = letters | accents

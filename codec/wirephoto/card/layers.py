@@ -122,7 +122,7 @@ def pack(layer: Layer) -> bytes:
             raise ValueError("the learned codec carries only verified lines")
         bits += _text_bits(layer.text) + field(RATES.index(strokes.code.shape[1]), 2)
         return _record(
-            _Type.LEARNED_LINE, bits + "".join(field(level, 2) for level in strokes.code.flat), b""
+            _Type.LEARNED_LINE, bits + "".join(field(int(level), 2) for level in strokes.code.flat), b""
         )
     bits += "0" if layer.text is None else "1" + field(layer.verified, 1) + _text_bits(layer.text)
     if isinstance(strokes, Grey):

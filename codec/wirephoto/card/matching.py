@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import cv2
 import numpy as np
@@ -29,8 +28,8 @@ class Camera:
     gain: Plane
 
     @classmethod
-    def fit(cls, seen: Plane, drawn: Plane) -> Self:
-        def with_blur(blur: float) -> Self:
+    def fit(cls, seen: Plane, drawn: Plane) -> "Camera":
+        def with_blur(blur: float) -> "Camera":
             blurred = _blurred(drawn, blur)
             shared, own = (cv2.blur((blurred * ink).mean(0)[None], (31, 1)) for ink in (seen, blurred))
             return cls(blur, np.clip((shared + 0.01) / (own + 0.01), 0.6, 2.5).astype(np.float32))

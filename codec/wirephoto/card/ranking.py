@@ -44,7 +44,7 @@ def rank(lines: Sequence[Printed], card_height: int, face: Box | None) -> Rankin
     marks = [line for line in rest if line.size > 1.3 * size and not _is_text(line, size)]
 
     def worth(line: Printed) -> float:
-        look = min(1, line.size / size) * min(1, line.ink.contrast / contrast / 0.85) ** 0.6
+        look: float = min(1, line.size / size) * min(1, line.ink.contrast / contrast / 0.85) ** 0.6
         if line in numbers:
             return look + 0.2
         _, y, width, height = line.ink.box

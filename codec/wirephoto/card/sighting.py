@@ -173,7 +173,7 @@ def _card_shapes(rgb: Pixels) -> list[Points]:
             and 1.2 < long / short < 2
             and (fullness := cv2.contourArea(contour) / (short * long)) > 0.75
         ):
-            quad = cv2.boxPoints(rectangle) * np.divide(size_of(rgb), size_of(small))
+            quad = cv2.boxPoints(rectangle).astype(np.float64) * np.divide(size_of(rgb), size_of(small))
             quad = np.roll(quad, -int(side_lengths(quad).argmax()), axis=0)
             shapes.append((fullness * (short * long) ** 0.1, part_of(quad, (0.03, 0.03), (0.97, 0.97))))
     return [quad for _, quad in sorted(shapes, key=lambda shape: -shape[0])]
@@ -196,9 +196,9 @@ def _print_windows(rgb: Pixels) -> list[Window]:
     ink = cv2.resize(marks.astype(np.float32), cells, interpolation=cv2.INTER_AREA)
     crowding = cv2.GaussianBlur(ink, (0, 0), 3, borderType=cv2.BORDER_CONSTANT)
     crowded = crowding > max(_LEAST_CROWDING / 3, 0.2 * float(crowding.max()))
-    count, labels, extents, _ = cv2.connectedComponentsWithStats(crowded.astype(np.uint8))
+    count, labels, statistics, _ = cv2.connectedComponentsWithStats(crowded.astype(np.uint8))
     peaks = {k: crowding[labels == k].max() for k in range(1, count)}
-    scale = np.divide(size_of(rgb), cells)
+    scale, extents = np.divide(size_of(rgb), cells), statistics.astype(np.float64)
     return [
         _window(rgb, (extents[k, :2] + extents[k, 2:4] / 2) * scale, extents[k, 2:4] * scale * 1.15)
         for rank, k in enumerate(sorted(peaks, key=lambda k: -peaks[k])[:2], start=1)

@@ -71,14 +71,16 @@ class _Sitter:
         self._draw_hair(strands)
         return Image.fromarray(np.clip(self.pixels, 0, 255).astype(np.uint8))
 
-    def _paint(self, cover: Plane, colour: NDArray[np.number] | float, light: Plane | None = None) -> None:
+    def _paint(
+        self, cover: Plane, colour: NDArray[np.floating | np.integer] | float, light: Plane | None = None
+    ) -> None:
         touched = cover > 0.004
         lit = colour if light is None else light[touched][:, None] * colour
         self.pixels[touched] += cover[touched][:, None] * (lit - self.pixels[touched])
 
     def _bump(self, aside: float, y: float, width: float, height: float) -> Plane:
         """A pair of soft hills, one on each side of the face."""
-        return np.exp(-(((self.aside - aside) / width) ** 2) - ((self.y - y) / height) ** 2)
+        return np.asarray(np.exp(-(((self.aside - aside) / width) ** 2) - ((self.y - y) / height) ** 2))
 
     def _draw_body(self) -> None:
         x, y, aside = self.x, self.y, self.aside

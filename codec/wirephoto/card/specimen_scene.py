@@ -31,7 +31,7 @@ def wooden_table(random: np.random.Generator, size: Size) -> Pixels:
     rings = np.sin(np.linspace(0, 150, size[1])[:, None] + 5 * noise(3, 9)) ** 3
     grain = 1 + 0.045 * rings + 0.04 * noise(14, size[1] // 3) + 0.04 * noise(3, 24)
     wood = _WOODS[random.integers(len(_WOODS))].astype(np.float32)
-    return np.clip(grain.astype(np.float32)[..., None] * wood, 0, 255).astype(np.uint8)
+    return np.asarray(np.clip(grain.astype(np.float32)[..., None] * wood, 0, 255), np.uint8)
 
 
 def photograph(random: np.random.Generator, card: Image.Image, table: Pixels, corners: Points) -> Image.Image:
@@ -51,6 +51,6 @@ def photograph(random: np.random.Generator, card: Image.Image, table: Pixels, co
     light = cv2.resize(
         random.uniform(0.86, 1.0, (2, 3)).astype(np.float32), size, interpolation=cv2.INTER_CUBIC
     )
-    scene = cv2.GaussianBlur(scene * light[..., None], (0, 0), 0.7)
+    scene = np.asarray(cv2.GaussianBlur(scene * light[..., None], (0, 0), 0.7))
     scene += 2 * random.standard_normal((size[1], size[0], 1), np.float32)
     return Image.fromarray(np.clip(scene, 0, 255).astype(np.uint8))

@@ -20,10 +20,10 @@ _PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ")
 """Those that reach neither above the capitals' line nor below the baseline, which J and Q may."""
 
 
-def is_certain(reading: ocr.Reading) -> bool:
+def is_certain(reading: ocr.Reading, letter_margin: float = _LETTER_MARGIN) -> bool:
     """Whether each character beats every other by a margin, and no further one was nearly read."""
     return all(
-        character == " " or margin >= (_LETTER_MARGIN if character.isalnum() else _PUNCTUATION_MARGIN)
+        character == " " or margin >= (letter_margin if character.isalnum() else _PUNCTUATION_MARGIN)
         for character, margin in zip(reading.text, reading.margins, strict=True)
     ) and all(chance < _MOST_DOUBT for _, chance in reading.doubts)
 
@@ -102,13 +102,13 @@ class Printed:
                 capitals.append((-rows[0], rows[-1]))
             elif len(rows) and character in "aceosuz":
                 small.append(rows[-1] - rows[0])
-        slack = 0.17 * self.size + 0.5
+        slack = 0.14 * self.size
         # Each capital is held against its nearest neighbours, since a bent card bends its lines.
         for place, reaches in enumerate(capitals if len(capitals) > 2 else ()):
             first = max(0, min(place - 2, len(capitals) - 5))
             if (reaches - np.median(capitals[first : first + 5], axis=0)).max() > slack:
                 return True
-        return len(small) > 1 and max(small) - min(small) > 1.3 * slack
+        return len(small) > 1 and bool(max(small) - min(small) > 1.7 * slack)
 
     def _has_unread_ink(self) -> bool:
         """A character half lost in glare is skipped with full confidence too, and leaves a number short."""

@@ -107,7 +107,7 @@ class Steps:
             first = np.where(np.arange(columns) <= last[:, None], starting, -np.inf).argmax(axis=1)
             best = np.where(totals.max(axis=1) > best[0], [totals.max(axis=1), first, last + 1], best)
         for row in np.flatnonzero(best[0]):
-            yield best[0, row], row * columns + int(best[1, row]), row * columns + int(best[2, row])
+            yield best[0, row], int(row * columns + best[1, row]), int(row * columns + best[2, row])
 
     def _best_tails(self, ends: NDArray[np.intp], opening: Grid) -> Iterator[tuple[float, int, int]]:
         """The most promising run to the end of each interval, one for each row that it may start in."""

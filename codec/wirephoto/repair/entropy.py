@@ -39,7 +39,7 @@ def read(data: bytes, components: Sequence[Component], expected: int) -> Reading
     ]
     padded = data + bytes(_LONGEST_BLOCK * len(blocks) + 4)
     # The four bytes from each byte on, so that any 16 bits are one look-up away.
-    windows = memoryview(np.ndarray(len(padded) - 3, ">u4", padded, strides=(1,)).astype(np.uint32))
+    windows = np.ndarray(len(padded) - 3, ">u4", padded, strides=(1,)).astype(np.uint32).data
     values, blank = array("h"), bytes(128 * len(blocks))
     means = [0] * len(components)
     faults: list[int] = []

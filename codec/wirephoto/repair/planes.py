@@ -20,7 +20,7 @@ def tiles(units: Units, components: Sequence[Component], index: int) -> Pixels:
     down, across = components[index].down, components[index].across
     first = sum(component.down * component.across for component in components[:index])
     blocks = units[:, first : first + down * across].reshape(-1, 64) * components[index].quantiser @ _BASIS
-    return blocks.reshape(-1, down, across, 8, 8).swapaxes(2, 3).reshape(-1, 8 * down, 8 * across)
+    return np.asarray(blocks.reshape(-1, down, across, 8, 8).swapaxes(2, 3).reshape(-1, 8 * down, 8 * across))
 
 
 def plane(unit_tiles: Pixels, grid: tuple[int, int]) -> Pixels:

@@ -96,7 +96,7 @@ class _Plan:
             errors = np.bincount(self._owner, (missed**2).sum(axis=1))
             for index in np.flatnonzero((errors < least) & (bits <= self._room)):
                 part = Part(self._heading, int(steps[index]), levels[self._owner == index])
-                if data := write_part(part, self._sizes[index]):
+                if data := write_part(part, self._sizes[int(index)]):
                     best[index], least[index] = data, errors[index]
             if rounds >= _FITTING_ROUNDS and all(best):
                 return best

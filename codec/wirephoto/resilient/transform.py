@@ -37,7 +37,7 @@ def analyse(pixels: Pixels) -> Coefficients:
         planes = (_cells(_lapped(planes, np.linalg.inv(_LAP_SYNTHESIS))) @ _ANALYSIS).reshape(planes.shape)
         planes = planes.swapaxes(1, 2)
     cells = planes.reshape(3, height // CELL, CELL, width // CELL, CELL).transpose(1, 3, 0, 2, 4)
-    return cells[:, :, _PLANE, _V, _U].reshape(-1, POSITIONS)
+    return np.asarray(cells[:, :, _PLANE, _V, _U].reshape(-1, POSITIONS))
 
 
 def synthesise(coefficients: Coefficients, grid: tuple[int, int]) -> Pixels:
@@ -47,7 +47,7 @@ def synthesise(coefficients: Coefficients, grid: tuple[int, int]) -> Pixels:
     planes = cells.transpose(2, 0, 3, 1, 4).reshape(3, rows * CELL, columns * CELL)
     for _ in range(2):
         planes = _lapped((_cells(planes) @ _SYNTHESIS).reshape(planes.shape), _LAP_SYNTHESIS).swapaxes(1, 2)
-    return planes.transpose(1, 2, 0) @ _OPPONENTS + GREY
+    return np.asarray(planes.transpose(1, 2, 0) @ _OPPONENTS + GREY)
 
 
 def _cells(planes: Pixels) -> Pixels:

@@ -39,9 +39,9 @@ class Network(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         rows = {"step": STEPS // 4, "tint": TINTS, "size": END, "sign": END, "first": END + 1, "at": END}
-        shapes = {name: (count, _WIDTH) for name, count in rows.items()}
+        shapes: dict[str, tuple[int, ...]] = {name: (count, _WIDTH) for name, count in rows.items()}
         for name, count in ("mix", _WIDTH), ("position", END + 1), ("symbol", _SYMBOLS):
-            shapes |= {name: (_WIDTH, count), f"{name}_bias": (count,)}
+            shapes[name], shapes[f"{name}_bias"] = (_WIDTH, count), (count,)
         self.tables = nn.ParameterDict(
             {name: torch.randn(shape) * (0.12 if name == "mix" else 0.02) for name, shape in shapes.items()}
         )

@@ -4,7 +4,7 @@ import asyncio
 import json
 import logging
 import random
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable, Coroutine
 from datetime import timedelta
 from functools import partial
 
@@ -18,6 +18,8 @@ from wirephoto_service.records.intake import transfer_of
 from wirephoto_service.records.webhooks import Webhook
 
 log = logging.getLogger(__name__)
+
+Runner = Callable[[Errand], Coroutine[None, None, None]]
 
 _PAUSE_SECONDS = 0.5
 _AT_ONCE = 16
@@ -36,9 +38,7 @@ async def run_errands(desk: Desk) -> None:
     lanes: dict[int | None, asyncio.Task[None]] = {}
     async with httpx.AsyncClient(timeout=None) as client, asyncio.TaskGroup() as group:
         while True:
-            runners: dict[int | None, Callable[[Errand], Awaitable[None]]] = {
-                None: partial(tell_pipeline, desk)
-            }
+            runners: dict[int | None, Runner] = {None: partial(tell_pipeline, desk)}
             try:
                 for webhook in await asyncio.to_thread(desk.records.webhooks.all):
                     runners[webhook.id] = partial(tell_webhook, desk, client, webhook)
@@ -51,7 +51,7 @@ async def run_errands(desk: Desk) -> None:
             await asyncio.sleep(_PAUSE_SECONDS)
 
 
-async def drain(desk: Desk, lane: int | None, runner: Callable[[Errand], Awaitable[None]]) -> None:
+async def drain(desk: Desk, lane: int | None, runner: Runner) -> None:
     """Run a lane's errands until none is due. One that is cut short falls due again by itself."""
     try:
         while due := await asyncio.to_thread(desk.records.events.take, lane, _AT_ONCE):

@@ -34,7 +34,7 @@ class Webhooks:
         secret = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
         insert = webhooks.insert().values(url=url, secret=secret, created_at=self._database.now())
         with self._database.writing() as connection:
-            webhook = Webhook(*connection.execute(insert.returning(webhooks)).one())
+            webhook = Webhook(**connection.execute(insert.returning(webhooks)).one()._asdict())
             # The rest of an address may hold a secret.
             self._audit.note_in(connection, actor, "webhook.added", f"webhook/{webhook.id}", host)
         return webhook

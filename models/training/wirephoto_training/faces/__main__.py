@@ -18,7 +18,7 @@ _PAPERS = 150
 
 class Residual(nn.Sequential):
     def forward(self, features: Tensor) -> Tensor:
-        change: Tensor = super().forward(features)
+        change: Tensor = super().forward(features)  # type: ignore[no-untyped-call]
         return features + change
 
 
@@ -53,7 +53,8 @@ def loss(answer: Tensor, faces: Tensor) -> Tensor:
     boxing = (
         (misplaced + missized).sum(dim=1) * around / around.sum(dim=(1, 2), keepdim=True).clamp(min=1)
     ).sum()
-    return (claiming + 3 * boxing) / len(faces)
+    loss: Tensor = (claiming + 3 * boxing) / len(faces)
+    return loss
 
 
 def train(folders: list[Path], output: Path, steps: int) -> None:

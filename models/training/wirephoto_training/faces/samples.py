@@ -101,13 +101,13 @@ def sample(
     paper = _piece(random, papers)
     face = (0.0, 0.0, 0.0, 0.0)
     if random.random() < 0.85:
-        head = heads[random.integers(len(heads))]
+        head = heads[int(random.integers(len(heads)))]
         height = float(np.exp(random.uniform(np.log(13), np.log(60))))
         stretch, centre = random.uniform(0.88, 1.12), random.uniform(20, SIDE - 20, 2)
         # Faces that are not upright count as none, so the network also tells which way up a card is.
         turn = random.choice([0, 180, 90, 270], p=[0.8, 0.16, 0.02, 0.02])
         grey, cover = _placed(random, head, centre, height / _HEAD_FACE, stretch, turn + random.normal(0, 4))
-        grey = 255 * np.clip(grey / 255, 0, 1) ** 2 ** random.uniform(-1.1, 1.0)
+        grey[:] = 255 * np.clip(grey / 255, 0, 1) ** 2 ** random.uniform(-1.1, 1.0)
         grey += (255 - grey) * random.uniform(0, 0.75) ** 2
         # Security print often runs on across the portrait.
         grey *= 1 - random.random() ** 2 * 0.6 * (1 - _piece(random, papers) / 255)
@@ -116,13 +116,13 @@ def sample(
             face = (centre[0], centre[1], height * head.aspect * stretch, height)
     light = cv2.resize(random.uniform(0.7, 1.15, (3, 3)).astype(np.float32), (SIDE, SIDE))
     seen = cv2.GaussianBlur(paper * light * random.uniform(0.5, 1.2), (5, 5), random.uniform(0.2, 0.9))
-    seen += random.uniform(0, 2.5) * random.standard_normal((SIDE, SIDE), np.float32)
-    return local_contrast(np.clip(seen, 0, 255)), face
+    noise = random.uniform(0, 2.5) * random.standard_normal((SIDE, SIDE), np.float32)
+    return local_contrast(np.clip(seen + noise, 0, 255)), face
 
 
 def _piece(random: np.random.Generator, papers: Sequence[Plane]) -> Plane:
     x, y = random.integers(_PAPER_SIDE - SIDE, size=2)
-    piece = papers[random.integers(len(papers))][y : y + SIDE, x : x + SIDE]
+    piece = papers[int(random.integers(len(papers)))][y : y + SIDE, x : x + SIDE]
     return piece[:, :: random.choice([1, -1])]
 
 
@@ -148,5 +148,8 @@ def _placed(
     turn = cv2.getRotationMatrix2D((0, 0), degrees, scale)[:, :2] * (stretch * random.choice([1, -1]), 1)
     matrix = np.column_stack([turn, centre - turn @ (middle, middle)])
     smooth = cv2.blur(head.grey, (max(1, round(0.8 / scale)),) * 2)
-    grey, cover = (cv2.warpAffine(plane, matrix, (SIDE, SIDE)) for plane in (smooth, cover * head.known))
+    grey, cover = (
+        np.asarray(cv2.warpAffine(plane, matrix, (SIDE, SIDE)), np.float32)
+        for plane in (smooth, cover * head.known)
+    )
     return np.asarray(grey, np.float32), np.asarray(cover, np.float32)

@@ -14,4 +14,4 @@ def count_table(typesetter: Typesetter, seed: int) -> bytes:
         height = int(rng.integers(14, 22))
         bits = stencil.cut(strip, (round(height * rng.uniform(9, 13)), height))
         np.add.at(counts, (stencil.contexts(bits), bits.astype(int)), 1)
-    return np.clip(256 * counts[:, 0] / counts.sum(1), 1, 255).round().astype(np.uint8).tobytes()
+    return bytes(np.clip(256 * counts[:, 0] / counts.sum(1), 1, 255).round().astype(np.uint8))

@@ -50,7 +50,7 @@ def fit(typesetter: Typesetter, checkpoint: Path, minutes: float, seed: int) -> 
                 errors[choice] += 0.02 * (float(squared[choices == choice].mean()) - errors[choice])
             step, spent = step + 1, time.process_time() - started
             bar.set_postfix_str(f"step {step}, squared error by rate {errors.round(4)}", refresh=False)
-            bar.update(min(round(spent), bar.total) - bar.n)
+            bar.update(round(min(spent, minutes * 60)) - bar.n)
             if step % 100 == 0 or spent >= minutes * 60:
                 state = {"weights": both.state_dict(), "optimiser": optimiser.state_dict()}
                 torch.save({**state, "step": step, "spent": spent}, checkpoint.with_suffix(".part"))

@@ -76,4 +76,4 @@ def _photograph(strip: Plane, other: Plane, rng: random.Random, noise: np.random
 
 
 def _full_contrast(strip: Plane) -> Plane:
-    return np.clip(strip / max(float(np.quantile(strip[::2, ::2], 0.98)), 0.2), 0, 1).astype(np.float32)
+    return np.asarray(np.clip(strip / max(float(np.quantile(strip[::2, ::2], 0.98)), 0.2), 0, 1), np.float32)

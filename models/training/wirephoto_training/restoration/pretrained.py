@@ -42,7 +42,7 @@ def read_network(name: Literal["alexnet", "vgg16"]) -> tuple[list[Layer], list[T
 def standardise(images: Tensor) -> Tensor:
     """From RGB between 0 and 1 to what these networks were trained on."""
     mean, deviation = images.new_tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
-    return (images - mean) / deviation
+    return images.sub(mean).div(deviation)
 
 
 def _kernel(convolution: dict[str, Any]) -> Tensor:
