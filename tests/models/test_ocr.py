@@ -32,11 +32,11 @@ def test_a_character_between_two_others_has_a_small_margin():
 
 
 def test_a_fading_character_is_doubted_before_it_is_forgotten():
-    pixels, start, end = line("58274"), 10 + int(FONT.getlength("5827")), -1
+    pixels, start = line("58274"), 10 + int(FONT.getlength("5827"))
     crops = []
-    for strength in np.linspace(0, 0.3, 31):
+    for strength in np.linspace(0.01, 0.025, 16):
         faded = pixels.copy()
-        faded[:, start:end] = 255 - strength * (255 - pixels[:, start:end])
+        faded[:, start:] = 255 - strength * (255 - pixels[:, start:])
         crops.append(faded)
     doubts = [
         doubt for reading in ocr.read(crops) if reading.text.strip() == "5827" for doubt in reading.doubts

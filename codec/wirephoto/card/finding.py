@@ -48,6 +48,7 @@ _CLOSER_LOOK_PIXELS = 230_000
 _LAST_LOOK_PIXELS = 620_000
 # The room left round the text and the face where a side of the card could not be seen.
 _TEXT_MARGIN = 0.04
+_LEAST_PRINTED = 0.65
 _HEAD_MARGINS = np.array([(-0.45, -0.8), (1.45, 1.45)])
 
 
@@ -147,7 +148,9 @@ def _is_promising(outline: Outline, size: Size, *, has_head: bool) -> bool:
     aspect, _ = true_shape(outline.quad, size)
     if has_head and outline.sides.count(Side.EDGE) >= 3:
         return True
-    return bool(aspect > 1 and (outline.is_sure or shape_error(aspect) < 0.04))
+    # One edge and most of the frame have a card's shape only by chance.
+    telling = outline.sides.count(Side.FRAME) not in (2, 3)
+    return bool(aspect > 1 and (outline.is_sure or (telling and shape_error(aspect) < 0.04)))
 
 
 def _lay_out(rgb: Pixels, outline: Outline) -> _Layout:
@@ -212,7 +215,10 @@ def _trimmed(layout: _Layout, size: Size) -> _Layout:
     printed = [text.min(axis=(0, 1)) - _TEXT_MARGIN, text.max(axis=(0, 1)) + _TEXT_MARGIN]
     if layout.face is not None:
         printed.extend(mapped(mapped(_HEAD_MARGINS, UNIT_SQUARE, layout.face), quad, UNIT_SQUARE))
-    top, right, bottom, left = (side == Side.GUESS for side in layout.outline.sides)
+    # A pale card on a pale sheet shows no edges, and is then taken to reach the frame.
+    adrift = np.ptp(printed, axis=0).max() < _LEAST_PRINTED
+    loose = (Side.GUESS, Side.FRAME) if adrift else (Side.GUESS,)
+    top, right, bottom, left = (side in loose for side in layout.outline.sides)
     low = np.where((left, top), np.min(printed, axis=0), 0)
     high = np.where((right, bottom), np.max(printed, axis=0), 1)
     visible = mapped(visible_part(quad, size), quad, UNIT_SQUARE)

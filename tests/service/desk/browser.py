@@ -42,9 +42,13 @@ def open_page(chromium, service):
         page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
         own = (service.url, f"blob:{service.url}", "data:")
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        users = service.context.records.users
+        if name:
+            users.add(name, role, PASSWORD, actor="test")
+            if not users.have_administrator():
+                users.add("founder", "administrator", PASSWORD, actor="test")
         page.goto(path)
         if name:
-            service.context.records.users.add(name, role, PASSWORD, actor="test")
             expect(page.locator("[name=name]")).to_be_focused()
             type_in(page, name, "Tab", PASSWORD, "Enter")
             expect(page.locator(".who")).to_have_text(name)
