@@ -46,9 +46,15 @@ def disputes(received: wirephoto.Decoded, fields: Sequence[str], read: Sequence[
                 for line, text in texts.items()
                 if line.verified
                 and errors_in(wanted, text) <= len(wanted) // 4
+                and not _is_longer_number(wanted, text)
                 and not any(other in text for other in squeezed.values())
             ]
     return found
+
+
+def _is_longer_number(field: str, text: str) -> bool:
+    """Specimens repeat digits, so another field's 0000000000000 resembles AA0000000."""
+    return text.isdigit() and len(text) > len(field) + 2
 
 
 def side_by_side(dispute: Dispute, original: Image.Image, received: Image.Image) -> Image.Image:

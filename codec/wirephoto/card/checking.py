@@ -10,7 +10,7 @@ from wirephoto import av1
 from wirephoto.card import matching, stencil
 from wirephoto.card.drawing import coverage, draw_line
 from wirephoto.card.layers import LARGEST_STENCIL, Grey, Learned, LineLayer, Stencil, Strokes
-from wirephoto.card.survey import Printed, is_certain
+from wirephoto.card.survey import Printed, is_certain, read_line
 from wirephoto_models import ocr
 from wirephoto_models.lines import COLUMN_WIDTH, RATES, STRIP_HEIGHT
 
@@ -18,7 +18,8 @@ MOST_MISMATCH = 0.3
 _WIDTH_CHANGES = (0, 1, -1, 2)
 """Each width puts the characters elsewhere on the codec's columns, and so is a fresh try at no cost."""
 _STENCIL_TYPE_SIZES = (13, 16, 20)
-_GREY_TYPE_SIZE, _GREY_QUANTISER = 14, 50
+_GREY, _FINE_GREY = (14, 50), (16, 46)
+"""Type size and quantiser."""
 _DRAWN_MARGIN, _FAIR_MARGIN = 0.93, 0.3
 """How clearly each drawn letter must read: to be verified, and to need no larger stencil."""
 _SQUEEZE = 0.85
@@ -37,7 +38,7 @@ def code_line(line: Printed, *, key: bool, rates: tuple[int, ...] = RATES) -> Li
     if not key:
         layer = _layer(line, _stencil(line, _STENCIL_TYPE_SIZES[0]))
         return layer if mismatch(line, layer.strokes) <= MOST_MISMATCH else None
-    return _traced(line) or _grey(line)
+    return _traced(line) or _grey(line, *_GREY)
 
 
 def _traced(line: Printed) -> LineLayer | None:
@@ -53,6 +54,11 @@ def _traced(line: Printed) -> LineLayer | None:
         if _letters(reading.text) == _letters(line.text) and min(reading.margins, default=0) > _FAIR_MARGIN:
             break
     return close
+
+
+def code_finely(line: Printed) -> LineLayer:
+    """For a line that could not be confirmed, and bytes to spare: its greys, for the operator to judge."""
+    return _grey(line, *_FINE_GREY)
 
 
 def code_mark(mark: Printed) -> LineLayer:
@@ -94,7 +100,7 @@ def _read_back(layer: LineLayer) -> ocr.Reading:
         (height + 2 * above, width + 2 * side, 3), 255 - _PAPER if layer.light else _PAPER, np.float32
     )
     draw_line(paper, layer, (side, above, width, height))
-    return ocr.read([paper.round().astype(np.uint8)])[0]
+    return read_line(paper.round().astype(np.uint8))
 
 
 def _learned(line: Printed, rates: tuple[int, ...], tries: int) -> Iterator[Learned]:
@@ -120,9 +126,9 @@ def _stencil(line: Printed, type_size: float) -> Stencil:
     return Stencil(size, stencil.encode(stencil.cut(line.ink.strip(2 * size[0], 2 * size[1]), size)))
 
 
-def _grey(line: Printed) -> LineLayer:
-    strip = line.ink.strip(*_pixel_size(line, _GREY_TYPE_SIZE))
+def _grey(line: Printed, type_size: float, quantiser: int) -> LineLayer:
+    strip = line.ink.strip(*_pixel_size(line, type_size))
     picture = Image.fromarray((255 * strip).round().astype(np.uint8))
-    layer = _layer(line, Grey(av1.encode(picture, _GREY_QUANTISER, speed=3)))
+    layer = _layer(line, Grey(av1.encode(picture, quantiser, speed=3)))
     close = line.certain and mismatch(line, layer.strokes) <= MOST_MISMATCH
     return replace(layer, verified=close and _is_confirmed(layer, line))

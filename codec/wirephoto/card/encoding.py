@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from wirephoto.card import packing
-from wirephoto.card.checking import code_line, code_mark, least_size
+from wirephoto.card.checking import code_finely, code_line, code_mark, least_size
 from wirephoto.card.finding import FlatCard
 from wirephoto.card.ink import lift_lines
 from wirephoto.card.layers import Layer, LineLayer, size_of
@@ -24,6 +24,7 @@ _LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, _BEST_PORTRAIT = 130, 290, 430, 7
 _LEAST_BASE, _FAIR_BASE, _BEST_BASE = 40, 110, 220
 _AMPLE_ROOM = 1900
 """From here on key lines start at a higher rate: they look better, and fewer tries are needed."""
+_WORTH_REFINING = 100
 _MOST_LINES = 80
 
 
@@ -42,6 +43,11 @@ class _Share:
         self.lines.append(line)
         self.left -= size_of(line)
         return True
+
+    def exchange(self, better: LineLayer) -> None:
+        place = [line.box for line in self.lines].index(better.box)
+        if (more := size_of(better) - size_of(self.lines[place])) <= self.left:
+            self.lines[place], self.left = better, self.left - more
 
     def raise_portrait(self, to: int) -> None:
         more = max(0, min(self.left, to - self.portrait))
@@ -98,6 +104,10 @@ def _spend_the_rest(share: _Share, ranking: Ranking, has_portrait: bool) -> None
 
     share.raise_portrait(GOOD_PORTRAIT * has_portrait)
     share.raise_base(_FAIR_BASE)
+    doubtful = {layer.box for layer in share.lines if not layer.verified}
+    for line in ranking.key:
+        if line.ink.box in doubtful and share.left >= _WORTH_REFINING:
+            share.exchange(code_finely(line))
     take_lines(ranking.zone, key=True)
     # A signature comes after the other lines in worth, but so does the smallest print among them.
     half = len(ranking.other) // 2

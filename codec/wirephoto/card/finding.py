@@ -48,6 +48,7 @@ _CLOSER_LOOK_PIXELS = 230_000
 _LAST_LOOK_PIXELS = 620_000
 # The room left round the text and the face where a side of the card could not be seen.
 _TEXT_MARGIN = 0.04
+_ASKEW = 0.1
 _LEAST_PRINTED = 0.65
 _HEAD_MARGINS = np.array([(-0.45, -0.8), (1.45, 1.45)])
 
@@ -121,6 +122,8 @@ def _outlines(rgb: Pixels, *, thorough: bool) -> Iterator[Outline]:
         if not surroundings.covers(lines):
             surroundings = Surroundings(rgb, lines)
         outline = find_outline(surroundings, lines, head, size)
+        if head is not None and not outline.is_sure:
+            outline = _askew_on_page(rgb, lines, head) or outline
         seen += [first.quad, outline.quad]
         if not thorough and area(outline.quad) < _SMALLEST_SHARE * size[0] * size[1]:
             continue
@@ -131,6 +134,15 @@ def _outlines(rgb: Pixels, *, thorough: bool) -> Iterator[Outline]:
         if len(seen) >= 2 * _MOST_TRIES:
             break
     yield from (outline for _, outline in sorted(others, key=lambda entry: -entry[0]))
+
+
+def _askew_on_page(rgb: Pixels, lines: Points, head: Points) -> Outline | None:
+    """A card that lies askew on a printed page, by the lines that do not run as the page's do."""
+    own = lines[np.abs(np.sin(angles_of(lines) - direction_of(lines))) > _ASKEW]
+    if not FEWEST_ROWS < len(own) < len(lines) / 2:
+        return None
+    outline = find_outline(Surroundings(rgb, own), own, head, size_of(rgb))
+    return outline if outline.sides.count(Side.EDGE) >= 3 else None
 
 
 def _printed_near(rgb: Pixels, outline: Outline, direction: float) -> tuple[Points, Points | None]:

@@ -155,7 +155,7 @@ def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
         stepped = max(min(steps), -max(steps)) > 0.16 * size + 0.5
         # Pale letters and full stops are not counted as letters, but they do bridge a gap.
         blank = np.count_nonzero((band[:, end:start] > 0.35).mean(0) < 0.12)
-        if min(end - cuts[-1], right[-1] - start) > 3 * size and blank > (0.9 if stepped else 1.7) * size:
+        if min(end - cuts[-1], right[-1] - start) > 3 * size and blank > (0.9 if stepped else 1.5) * size:
             cuts.append(int(end + start) // 2)
     if len(cuts) == 1:
         return [piece]

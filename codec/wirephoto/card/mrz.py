@@ -32,6 +32,11 @@ def check_digit(text: str) -> str:
     return str(sum(value * _WEIGHTS[place % 3] for place, value in enumerate(values)) % 10)
 
 
+def tidied(text: str) -> str:
+    """Where an I is a bare stroke, the reader may take it for a bar, which no zone has."""
+    return letters if is_zone_line(letters := text.replace("|", "I")) else text
+
+
 def is_zone_line(text: str) -> bool:
     return "<" in text and _ZONE_LINE.fullmatch(text.replace(" ", "")) is not None
 

@@ -42,12 +42,13 @@ def text_blocks(rgb: Pixels, *, thorough: bool) -> Iterator[Points]:
     for shape in _card_shapes(rgb)[:1]:
         yield from _blocks(_lines_on(rgb, shape, _GLANCE_PIXELS))[:1]
     glimpsed = np.empty((0, 4, 2))
+    beside_face = _blocks_beside_face(rgb)
     for window in [*_print_windows(rgb), whole]:
         lines = _lines_in(rgb, window, _GLANCE_PIXELS)
         glimpsed = np.concatenate([glimpsed, lines])
         yield from _blocks(lines)[:1]
-    if _blocks(glimpsed):
-        yield from _blocks_beside_face(rgb)
+        if _blocks(glimpsed):
+            yield from beside_face
     # Of print that is small, faint or sideways, a glance may show only one long line.
     lengths, heights = side_lengths(glimpsed)[:, :2].T
     if (lengths > 4 * heights).any():

@@ -1,23 +1,30 @@
 """What the sender can tell about a line before coding it: what it says, and whether that is certain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from wirephoto.card.ink import Ink
 from wirephoto.card.layers import can_carry
+from wirephoto.card.mrz import tidied
+from wirephoto.card.perspective import Pixels
 from wirephoto_models import lines, ocr
 from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, STRIP_HEIGHT
 
 _LETTER_MARGIN, _PUNCTUATION_MARGIN = 0.8, 0.4
 _MOST_DOUBT = 0.25
-_FOREIGN = 0.6
+_FOREIGN = 0.4
 _FAINT_INK = 0.3
 _BURNT_OUT = 232
 _MOST_COLUMNS = 128
 _PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ")
 """Those that reach neither above the capitals' line nor below the baseline, which J and Q may."""
+
+
+def read_line(pixels: Pixels) -> ocr.Reading:
+    reading = ocr.read([pixels])[0]
+    return replace(reading, text=tidied(reading.text))
 
 
 def is_certain(reading: ocr.Reading, letter_margin: float = _LETTER_MARGIN) -> bool:
@@ -39,7 +46,7 @@ class Printed:
     @cached_property
     def reading(self) -> ocr.Reading:
         left, top, right, bottom = self.ink.surround()
-        return ocr.read([self.ink.photo[top:bottom, left:right]])[0]
+        return read_line(self.ink.photo[top:bottom, left:right])
 
     @property
     def text(self) -> str:

@@ -1,0 +1,78 @@
+"""Keeps what this release writes, for every later one to open: python -m tests.release.keep"""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+import wirephoto
+from tests.release.surface import surface
+from tests.scenes import scene
+from tests.service.running import ADMIN_KEY, Service
+from wirephoto.card.specimen import render_specimen
+from wirephoto.wire.transports import to_line
+from wirephoto_service.cli import run
+from wirephoto_service.release import installed_version
+from wirephoto_service.settings import Settings
+
+FIXTURES = Path(__file__).parent / "fixtures"
+NUMBER = "+254712345678"
+PASSWORD = "kept for later releases"
+
+
+def main():
+    folder = FIXTURES / installed_version()
+    folder.mkdir(parents=True)
+    with tempfile.TemporaryDirectory() as data:
+        service = Service(Settings(port=0, data_dir=data, api_key=ADMIN_KEY, replies=False))
+        try:
+            _keep(service, folder)
+        finally:
+            service.stop()
+        run(["records", "backup", f"{data}/copy.db", "--data-dir", data])
+        shutil.copyfile(f"{data}/copy.db", folder / "records.db")
+
+
+def _keep(service, folder):
+    key = service.enrol("kiosk", NUMBER).export()
+    (folder / "device.key").write_text(f"{key}\n")
+    card = render_specimen(5).card
+    kinds = {
+        "photo": {"image": scene(), "mode": "photo", "sms": 5},
+        "resilient": {"image": scene(), "mode": "photo", "sms": 6, "resilient": True},
+        "card": {"image": card, "mode": "card", "sms": 16},
+    }
+    transfers, records = {}, {}
+    for kind, options in kinds.items():
+        for transport in ("binary", "android", "text"):
+            name = f"{kind}-{transport}"
+            encoded = wirephoto.encode(**options, transport=transport, key=key, reference=name)
+            (folder / f"{name}.sms").write_text("".join(f"{to_line(sms)}\n" for sms in encoded.sms))
+            decoded = wirephoto.decode(encoded.sms, key=key, restore="off")
+            decoded.image.convert("L").reduce(2).save(folder / f"{name}.png", optimize=True)
+            transfers[name] = {
+                "id": encoded.id,
+                "parity": len(encoded.sms) - encoded.needed,
+                "lines": lines_of(decoded),
+            }
+        service.deliver(NUMBER, encoded.sms)
+        service.picture(encoded.id)
+        decision = {"outcome": "retake", "reasons": ["glare"], "note": "Évitez le reflet"}
+        service.client.post(f"/v1/pictures/{encoded.id}/decision", json=decision).raise_for_status()
+        records[encoded.id] = service.picture(encoded.id)
+    user = {"name": "reviewer", "role": "reviewer", "password": PASSWORD}
+    service.client.post("/v1/users", json=user).raise_for_status()
+    api_key = service.client.post("/v1/keys", json={"name": "app", "scopes": ["read"]}).json()["key"]
+    expected = {"transfers": transfers, "records": records, "api_key": api_key}
+    (folder / "expected.json").write_text(json.dumps(expected, ensure_ascii=False) + "\n", encoding="utf-8")
+    (folder / "interface.txt").write_text(
+        "\n".join(surface(service.client.get("/openapi.json").json())) + "\n"
+    )
+
+
+def lines_of(decoded):
+    return [[*line.box, line.text, line.verified] for line in decoded.lines]
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""What each release stored still opens, and what it offered is still there. Never edit a fixture."""
+
+import io
+import json
+import shutil
+
+import httpx
+import pytest
+from PIL import Image
+
+import wirephoto
+from tests.redis_server import redis_server, redis_url  # noqa: F401
+from tests.release.keep import FIXTURES, NUMBER, PASSWORD, lines_of
+from tests.release.surface import surface
+from tests.scenes import psnr
+from tests.service.conftest import serve  # noqa: F401
+from wirephoto_service.release import installed_version
+
+each_release = pytest.mark.parametrize("release", sorted(FIXTURES.iterdir()), ids=lambda path: path.name)
+
+
+def expected(release):
+    return json.loads((release / "expected.json").read_text(encoding="utf-8"))
+
+
+def test_this_release_has_its_fixtures():
+    assert len(list((FIXTURES / installed_version()).glob("*.sms"))) == 9
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/*.sms")), ids=lambda path: path.stem)
+def test_kept_sms_give_the_same_picture_even_through_their_parity(path):
+    kept, key = expected(path.parent)["transfers"][path.stem], (path.parent / "device.key").read_text()
+    decoded = wirephoto.decode(path.read_text().splitlines()[kept["parity"] :], key=key, restore="off")
+    assert (decoded.id, decoded.reference, decoded.complete) == (kept["id"], path.stem, True)
+    assert lines_of(decoded) == kept["lines"]
+    # Processors round floating point differently, by a grey level here and there.
+    assert psnr(decoded.image.convert("L").reduce(2), Image.open(path.with_suffix(".png"))) > 48
+
+
+@each_release
+def test_a_kept_database_has_its_records_users_keys_and_devices(release, serve, tmp_path):  # noqa: F811
+    (tmp_path / "data").mkdir()
+    shutil.copy(release / "records.db", tmp_path / "data")
+    service, kept = serve(role="receiver"), expected(release)
+    with httpx.Client(base_url=service.url, trust_env=False) as client:
+        app = {"Authorization": f"Bearer {kept['api_key']}"}
+        for transfer, record in kept["records"].items():
+            found = client.get(f"/v1/pictures/{transfer}", headers=app).json()
+            assert {name: found[name] for name in record if name not in ("warnings", "overdue")} == {
+                name: record[name] for name in record if name not in ("warnings", "overdue")
+            }
+            image = client.get(f"/v1/pictures/{transfer}/image", headers=app).content
+            assert Image.open(io.BytesIO(image)).size == (record["width"], record["height"])
+        assert client.post("/v1/session", json={"name": "reviewer", "password": PASSWORD}).is_success
+
+    service.deliver(NUMBER, map(bytes.fromhex, (release / "photo-binary.sms").read_text().split()))
+    assert service.picture(kept["transfers"]["photo-binary"]["id"])["reference"] == "photo-binary"
+
+
+@each_release
+def test_a_program_written_against_a_release_still_finds_all_of_it(release, serve):  # noqa: F811
+    promised = set((release / "interface.txt").read_text().splitlines())
+    offered = set(surface(serve().client.get("/openapi.json").json()))
+    assert not {line for line in promised - offered if line.removesuffix(" required") not in offered}
+    newly_required = {line for line in offered - promised if line.endswith(" required")}
+    assert not {line for line in newly_required if _owner(line) in promised}
+
+
+def _owner(line):
+    """The function, command or route that an argument belongs to."""
+    return line.partition("(")[0] if line.startswith("python") else line.rsplit(" ", 2)[0]
