@@ -37,8 +37,6 @@ def _commands(command, path):
     for parameter in command.params:
         for flag in (*parameter.opts, *parameter.secondary_opts):
             yield f"command {path} {flag}{' required' * parameter.required}"
-            for choice in getattr(parameter.type, "choices", ()):
-                yield f"command {path} {flag}={choice}"
     for name, inner in getattr(command, "commands", {}).items():
         yield from _commands(inner, f"{path} {name}")
 

@@ -52,10 +52,12 @@ def decode_card(parts: Sequence[bytes | None], restore: Restore, restorer: Resto
         blend(canvas, portrait.box, np.asarray(head.image, np.float32), portrait_opacity(*portrait.box[2:]))
         restore, notes = head.restore, [*notes, *head.notes]
     mask = None if complete else _hatch_all_but(canvas, boxes)
+    # Warnings go under all ink, so that none cuts through a character of the next line.
     for line in lines:
-        draw_line(canvas, line, line.box)
         if not line.verified:
             _underline(canvas, line.box)
+    for line in lines:
+        draw_line(canvas, line, line.box)
 
     def within(box: Box) -> Box:
         return box[0], box[1], min(box[2], WIDTH - box[0]), min(box[3], height - box[1])

@@ -186,7 +186,9 @@ def _slope(plane: Plane) -> float:
     height, width = plane.shape
     if width < 4 * height:
         return 0.0
-    slices = cv2.resize(plane**2, (8, 2 * height), interpolation=cv2.INTER_AREA)
+    # In two steps, because OpenCV stops averaging as soon as either side grows.
+    slices = cv2.resize(plane**2, (8, height), interpolation=cv2.INTER_AREA)
+    slices = cv2.resize(slices, (8, 2 * height), interpolation=cv2.INTER_CUBIC)
 
     def sharpness(rise: int) -> float:
         shear = np.array([[1, 0, 0], [rise / 8, 1, -rise * 3.5 / 8]])

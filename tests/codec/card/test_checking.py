@@ -83,6 +83,12 @@ def test_an_accent_is_never_lost_from_a_verified_reading(name):
     assert layer.text == name or not layer.verified
 
 
+@pytest.mark.parametrize("text", ["09.11.2038", "VY1256030", "MARENVALE", "SPECIMEN"])
+def test_a_level_line_is_not_tilted(text):
+    _, top, _, bottom = ImageFont.load_default(30).getbbox(text)
+    assert printed(text).ink.extent[3] <= bottom - top + 1
+
+
 def test_names_rank_above_captions_in_either_case():
     rows = [("SURNAME", 16), ("Lindqvist", 30), ("Given names", 16), ("AMARA", 30), ("14.02.1990", 30)]
     ranking = rank(print_lines(rows), 604, None)
