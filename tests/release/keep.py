@@ -55,7 +55,7 @@ def _keep(service, folder):
                 "parity": len(encoded.sms) - encoded.needed,
                 "lines": lines_of(decoded),
             }
-        service.deliver(NUMBER, encoded.sms)
+        service.deliver(NUMBER, encoded.sms[: encoded.needed])
         service.picture(encoded.id)
         decision = {"outcome": "retake", "reasons": ["glare"], "note": "Évitez le reflet"}
         service.client.post(f"/v1/pictures/{encoded.id}/decision", json=decision).raise_for_status()

@@ -46,9 +46,8 @@ def test_a_kept_database_has_its_records_users_keys_and_devices(release, serve, 
         app = {"Authorization": f"Bearer {kept['api_key']}"}
         for transfer, record in kept["records"].items():
             found = client.get(f"/v1/pictures/{transfer}", headers=app).json()
-            assert {name: found[name] for name in record if name not in ("warnings", "overdue")} == {
-                name: record[name] for name in record if name not in ("warnings", "overdue")
-            }
+            lasting = record.keys() - {"warnings", "overdue"}  # These two depend on today's date.
+            assert {name: found[name] for name in lasting} == {name: record[name] for name in lasting}
             image = client.get(f"/v1/pictures/{transfer}/image", headers=app).content
             assert Image.open(io.BytesIO(image)).size == (record["width"], record["height"])
         assert client.post("/v1/session", json={"name": "reviewer", "password": PASSWORD}).is_success

@@ -1,5 +1,6 @@
 """What the sender can tell about a line before coding it: what it says, and whether that is certain."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +15,9 @@ from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, STRIP_HE
 
 _LETTER_MARGIN, _PUNCTUATION_MARGIN = 0.8, 0.4
 _MOST_DOUBT = 0.25
-_FOREIGN = 0.4
+_FOREIGN, _FOREIGN_IF_SUSPECT = 0.4, 0.08
+_SUSPECT = re.compile(r"[A-Z][3469][A-Z]")
+"""The digits that the reader makes of З, Ч, Б and Я."""
 _FAINT_INK = 0.3
 _BURNT_OUT = 232
 _MOST_COLUMNS = 128
@@ -72,7 +75,7 @@ class Printed:
     def foreign(self) -> bool:
         """Whether it has letters of a script that the reader does not know, and may take for Latin ones."""
         chances = lines.analyse(self.ink.strip(self.columns * COLUMN_WIDTH, STRIP_HEIGHT)[None])[1]
-        return bool(chances.max() > _FOREIGN)
+        return bool(chances.max() > (_FOREIGN_IF_SUSPECT if _SUSPECT.search(self.text) else _FOREIGN))
 
     @property
     def hint(self) -> str | None:
