@@ -51,7 +51,7 @@ def _traced(line: Printed) -> LineLayer | None:
         reading, close = _read_back(layer), layer
         if line.certain and _confirms(reading, line):
             return replace(layer, verified=True)
-        if _letters(reading.text) == _letters(line.text) and min(reading.margins, default=0) > _FAIR_MARGIN:
+        if _letters(reading, _FAIR_MARGIN) == _letters(line.reading, 0):
             break
     return close
 
@@ -89,8 +89,10 @@ def _confirms(reading: ocr.Reading, line: Printed) -> bool:
     return same and is_certain(reading, _DRAWN_MARGIN)
 
 
-def _letters(text: str) -> list[str]:
-    return [character for character in text if character.isalnum()]
+def _letters(reading: ocr.Reading, margin: float) -> list[str]:
+    """The letters and digits that were read by at least this margin."""
+    read = zip(reading.text, reading.margins, strict=True)
+    return [character for character, lead in read if character.isalnum() and lead >= margin]
 
 
 def _read_back(layer: LineLayer) -> ocr.Reading:

@@ -20,7 +20,7 @@ from wirephoto_models.lines import RATES
 
 # Bytes for the portrait: under the first it is no likeness, at the second it usually matches the holder,
 # at the third it nearly always does, and past the last little is gained.
-_LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, _BEST_PORTRAIT = 130, 290, 430, 700
+_LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, _BEST_PORTRAIT = 130, 240, 430, 700
 _LEAST_BASE, _FAIR_BASE, _BEST_BASE = 40, 110, 220
 _AMPLE_ROOM = 1900
 """From here on key lines start at a higher rate: they look better, and fewer tries are needed."""
@@ -104,11 +104,11 @@ def _spend_the_rest(share: _Share, ranking: Ranking, has_portrait: bool) -> None
 
     share.raise_portrait(GOOD_PORTRAIT * has_portrait)
     share.raise_base(_FAIR_BASE)
+    take_lines(ranking.zone, key=True)
     doubtful = {layer.box for layer in share.lines if not layer.verified}
     for line in ranking.key:
         if line.ink.box in doubtful and share.left >= _WORTH_REFINING:
             share.exchange(code_finely(line))
-    take_lines(ranking.zone, key=True)
     # A signature comes after the other lines in worth, but so does the smallest print among them.
     half = len(ranking.other) // 2
     take_lines(ranking.other[:half], key=False)

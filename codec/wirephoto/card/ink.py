@@ -144,7 +144,7 @@ def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
     if len(letters) < 4:
         return [piece]
     left, top, across, down, _ = letters[letters[:, 0].argsort()].T
-    right, size = np.maximum.accumulate(left + across), np.median(down)
+    right, size = np.maximum.accumulate(left + across), max(np.median(down), 0.7 * len(band))
     cuts = [0]
     for after in 1 + np.flatnonzero(left[1:] - right[:-1] > 0.7 * size):
         end, start = right[after - 1], left[after]
@@ -154,7 +154,7 @@ def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
         ]
         stepped = max(min(steps), -max(steps)) > 0.16 * size + 0.5
         # Pale letters and full stops are not counted as letters, but they do bridge a gap.
-        blank = np.count_nonzero((band[:, end:start] > 0.35).mean(0) < 0.12)
+        blank = np.count_nonzero((band[:, end:start] > 0.25).mean(0) < 0.12)
         if min(end - cuts[-1], right[-1] - start) > 3 * size and blank > (0.9 if stepped else 1.5) * size:
             cuts.append(int(end + start) // 2)
     if len(cuts) == 1:

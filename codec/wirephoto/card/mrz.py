@@ -12,6 +12,7 @@ _DATES = r"(?P<birth>[0-9<]{7})[MFX<](?P<expiry>[0-9<]{7})"
 _NUMBER_AND_DATES = re.compile(rf"(?P<number>[A-Z0-9<]{{9}}[0-9<])[A-Z0-9<]{{3}}{_DATES}[A-Z0-9<]*")
 _CARD_NUMBER = re.compile(r"[ACI][A-Z0-9<]{4}(?P<number>[A-Z0-9<]{9}[0-9<])(?P<more>[A-Z0-9<]*)")
 _CARD_DATES = re.compile(rf"{_DATES}[A-Z0-9<]*")
+_NAMES_WITH_DIGITS = re.compile("(?:[01]?[A-Z< ])+")
 _NAME = re.compile("[A-Z<]+")
 
 
@@ -33,8 +34,13 @@ def check_digit(text: str) -> str:
 
 
 def tidied(text: str) -> str:
-    """Where an I is a bare stroke, the reader may take it for a bar, which no zone has."""
-    return letters if is_zone_line(letters := text.replace("|", "I")) else text
+    """Corrects what a zone cannot hold: a bar for an I, and a 0 or a 1 in its code or among its names."""
+    letters = text.replace("|", "I")
+    if not is_zone_line(letters):
+        return text
+    if _NAMES_WITH_DIGITS.fullmatch(letters):
+        return letters.replace("0", "O").replace("1", "I")
+    return "I" + letters[1:] if letters.startswith("1<") else letters
 
 
 def is_zone_line(text: str) -> bool:

@@ -44,7 +44,9 @@ def rank(lines: Sequence[Printed], card_height: int, face: Box | None) -> Rankin
     marks = [line for line in rest if line.size > 1.3 * size and not _is_text(line, size)]
 
     def worth(line: Printed) -> float:
-        look: float = min(1, line.size / size) * min(1, line.ink.contrast / contrast / 0.85) ** 0.6
+        # Captions are smaller and paler. A line of full size that is pale is a value under glare.
+        paleness = 0.25 if line.size >= 0.9 * size else 0.6
+        look: float = min(1, line.size / size) * min(1, line.ink.contrast / contrast / 0.85) ** paleness
         if line in numbers:
             return look + 0.2
         _, y, width, height = line.ink.box
@@ -55,7 +57,7 @@ def rank(lines: Sequence[Printed], card_height: int, face: Box | None) -> Rankin
     key = [line for line in ordered if worth(line) >= _KEY_WORTH]
     # Where not all fit, lines that will arrive confirmed and cheaply go before the others.
     key.sort(
-        key=lambda line: worth(line) + 0.15 * line.certain - 0.1 * line.ink.box[1] / card_height, reverse=True
+        key=lambda line: worth(line) + 0.05 * line.certain - 0.1 * line.ink.box[1] / card_height, reverse=True
     )
     other = [line for line in ordered if line not in key]
     return Ranking(key, zone, other, sorted(marks, key=lambda mark: -mark.ink.box[2]))

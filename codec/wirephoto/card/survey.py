@@ -18,6 +18,8 @@ _MOST_DOUBT = 0.25
 _FOREIGN, _FOREIGN_IF_SUSPECT = 0.4, 0.08
 _SUSPECT = re.compile(r"[A-Z][3469][A-Z]")
 """The digits that the reader makes of З, Ч, Б and Я."""
+_STOP_MISSED = re.compile(r"\b\d\d[./-]\d\d ?\d{4}\b|\b\d\d ?\d\d[./-]\d{4}\b")
+"""A date with one separator of its two: the other was too faint to read."""
 _FAINT_INK = 0.3
 _BURNT_OUT = 232
 _MOST_COLUMNS = 128
@@ -90,6 +92,7 @@ class Printed:
             not self.failed_check
             and self.hint is not None
             and is_certain(self.reading)
+            and not _STOP_MISSED.search(self.text)
             and not self._has_unread_accent()
             and not self._has_unread_ink()
             and not self._runs_into_glare()

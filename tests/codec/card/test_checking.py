@@ -62,6 +62,11 @@ def test_pixels_alone_tell_a_changed_digit():
     assert mismatch(true, right) <= MOST_MISMATCH < mismatch(true, wrong)
 
 
+@pytest.mark.parametrize("text", ["01.07 2023", "01 07.2023"])
+def test_a_date_that_has_lost_a_full_stop_is_not_verified(text):
+    assert not code_line(printed(text), key=True).verified
+
+
 def test_a_line_too_blurred_to_be_sure_of_still_arrives_unverified():
     layer = code_line(printed("38.83.1986", blur=4.5), key=True)
     assert not layer.verified

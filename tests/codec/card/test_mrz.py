@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from wirephoto.card.mrz import read_zone
+from wirephoto.card.mrz import read_zone, tidied
 
 # The examples of ICAO Doc 9303.
 PASSPORT = ["P<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<<", "L898902C36UTO7408122F1204159ZE184226B<<<<<10"]
@@ -36,3 +36,16 @@ def test_the_line_with_the_dates_is_enough():
 def test_other_lines_are_no_zone():
     assert read_zone([]) is None
     assert read_zone(["ERIKSSON", PASSPORT[0], "D11234567123456789012101201702"]) is None
+
+
+@pytest.mark.parametrize(
+    ("read", "meant"),
+    [
+        ("0K0NKWO<<YUK|<<<<<<<<<<<<<<<<<", "OKONKWO<<YUKI<<<<<<<<<<<<<<<<<"),
+        ("1<XVLVY12560304<<<<<<<<<<<<<<<", "I<XVLVY12560304<<<<<<<<<<<<<<<"),
+        ("0101011<0101011XVL<<<<<<<<<<<0", "0101011<0101011XVL<<<<<<<<<<<0"),
+        ("A0B|1", "A0B|1"),
+    ],
+)
+def test_only_what_a_zone_cannot_hold_is_corrected(read, meant):
+    assert tidied(read) == meant
