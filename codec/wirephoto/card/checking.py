@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import cv2
 import numpy as np
 from PIL import Image
 
@@ -129,7 +130,9 @@ def _stencil(line: Printed, type_size: float) -> Stencil:
 
 
 def _grey(line: Printed, type_size: float, quantiser: int) -> LineLayer:
-    strip = line.ink.strip(*_pixel_size(line, type_size))
+    soft = line.ink.strip(*_pixel_size(line, type_size))
+    # Sharpened, since the coding blurs it once more.
+    strip = np.clip(1.7 * soft - 0.8 * cv2.GaussianBlur(soft, (0, 0), 1.4), 0, 1)
     picture = Image.fromarray((255 * strip).round().astype(np.uint8))
     layer = _layer(line, Grey(av1.encode(picture, quantiser, speed=3)))
     close = line.certain and mismatch(line, layer.strokes) <= MOST_MISMATCH

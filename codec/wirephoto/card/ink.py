@@ -99,6 +99,11 @@ def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
     return np.asarray(np.maximum(1 - (grey + np.float32(8)) / (paper + np.float32(8)), 0), np.float32)
 
 
+def _ink_of(photo: Pixels, light: bool, reach: int) -> Plane:
+    grey = np.asarray(cv2.cvtColor(photo, cv2.COLOR_RGB2GRAY), np.uint8)
+    return darkness(255 - grey if light else grey, max(7, reach))
+
+
 def _cut(card: Pixels, box: Box) -> _Piece | None:
     x, y, width, height = box
     room = height // 2 + 2
@@ -110,16 +115,12 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
         flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
         return np.asarray(cv2.warpAffine(card, to_card, size, flags=flags, borderMode=cv2.BORDER_REPLICATE))
 
-    def ink_of(photo: Pixels) -> Plane:
-        grey = np.asarray(cv2.cvtColor(photo, cv2.COLOR_RGB2GRAY), np.uint8)
-        return darkness(255 - grey if light else grey, max(7, height // 2))
-
     photo = view(0)
     light = _is_light(photo, inside)
-    plane = ink_of(photo)
+    plane = _ink_of(photo, light, height // 2)
     if slope := _slope(plane[inside]):
         photo = view(slope)
-        plane = ink_of(photo)
+        plane = _ink_of(photo, light, height // 2)
     contrast = float(np.quantile(plane[inside], 0.98))
     if contrast < _FAINTEST:
         return None
@@ -128,6 +129,10 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
     rows = (plane[:, inside[1]] ** 2).mean(1)
     middle = room + height // 4 + int(rows[room + height // 4 : room + height - height // 4].argmax())
     core = _run_round(rows > 0.22 * rows[middle], middle)
+    if len(core) < 0.5 * height:
+        # In thin type, the rows between the crossbars hold little ink.
+        wider = _run_round(rows > 0.1 * rows[middle], middle)
+        core = wider if len(wider) < 0.8 * height else core
     # Lines that touch have no blank row between them; the detector's box then says where this one ends.
     core = range(max(core.start, room), min(core.stop, room + height))
     if len(core) < 5:
@@ -154,7 +159,8 @@ def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
         ]
         stepped = max(min(steps), -max(steps)) > 0.16 * size + 0.5
         # Pale letters and full stops are not counted as letters, but they do bridge a gap.
-        blank = np.count_nonzero((band[:, end:start] > 0.25).mean(0) < 0.12)
+        inked = np.flatnonzero((band[:, end:start] > 0.3).mean(0) >= 0.08)
+        blank = np.diff([0, *inked, start - end]).max()
         if min(end - cuts[-1], right[-1] - start) > 3 * size and blank > (0.9 if stepped else 1.5) * size:
             cuts.append(int(end + start) // 2)
     if len(cuts) == 1:

@@ -21,7 +21,7 @@ _SUSPECT = re.compile(r"[A-Z][3469][A-Z]")
 _STOP_MISSED = re.compile(r"\b\d\d[./-]\d\d ?\d{4}\b|\b\d\d ?\d\d[./-]\d{4}\b")
 """A date with one separator of its two: the other was too faint to read."""
 _FAINT_INK = 0.3
-_BURNT_OUT = 232
+_GLARING, _BURNT_OUT = 232, 245
 _MOST_COLUMNS = 128
 _PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ")
 """Those that reach neither above the capitals' line nor below the baseline, which J and Q may."""
@@ -134,14 +134,16 @@ class Printed:
         return bool((inked[columns] & unexplained).sum() > 0.1 * self.size)
 
     def _runs_into_glare(self) -> bool:
-        """Whether the ink fades into burnt-out paper at an end of the line, where more may be hidden."""
-        core, (x, _, width, _) = self.ink.core, self.ink.extent
-        band = self.ink.photo[core.start : core.stop, x : x + width].mean(2)
-        paper, reach = np.quantile(band, 0.8, axis=0), round(self.size)
-        depth = paper - band.min(0)
-        usual = np.quantile(depth, 0.85)
-        return any(
-            paper[end].mean() > max(_BURNT_OUT, np.quantile(paper, 0.35) + 8)
-            and depth[end].max() < 0.8 * usual
+        """Whether an end of the line fades into burnt-out paper, or meets some, where more may be hidden."""
+        core, (x, _, width, _), reach = self.ink.core, self.ink.extent, round(self.size)
+        band = self.ink.photo[core.start : core.stop].mean(2)
+        paper = np.quantile(band, 0.8, axis=0)
+        depth, line = paper - band.min(0), np.s_[x : x + width]
+        usual_paper, usual_depth = np.quantile(paper[line], 0.35), np.quantile(depth[line], 0.85)
+        fades = any(
+            paper[line][end].mean() > max(_GLARING, usual_paper + 8)
+            and depth[line][end].max() < 0.8 * usual_depth
             for end in (np.s_[:reach], np.s_[-reach:])
         )
+        beyond = (paper[max(0, x - reach) : x], paper[x + width : x + width + reach])
+        return fades or any(len(end) and end.mean() > max(_BURNT_OUT, usual_paper + 12) for end in beyond)
