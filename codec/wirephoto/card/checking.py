@@ -52,7 +52,7 @@ def _traced(line: Printed) -> LineLayer | None:
         reading, close = _read_back(layer), layer
         if line.certain and _confirms(reading, line):
             return replace(layer, verified=True)
-        if _letters(reading, _FAIR_MARGIN) == _letters(line.reading, 0):
+        if (letters := _letters(line.reading, 0)) and letters == _letters(reading, _FAIR_MARGIN):
             break
     return close
 

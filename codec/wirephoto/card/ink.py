@@ -213,21 +213,13 @@ def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
             plane[: max(0, min(top + height + 1, core.start)), max(0, left) : max(0, left + width)] = 0
         elif top + height / 2 > core.stop:
             plane[max(top - 1, core.stop) :, max(0, left) : max(0, left + width)] = 0
-    reach = round(0.75 * len(core))
-    plane[: max(0, core.start - reach)] = plane[core.stop + reach :] = 0
+    # In Arabic the core is little more than the baseline, so the detector's box sets a least reach.
+    reach, quarter = round(0.75 * len(core)), len(plane) // 4
+    plane[: max(0, min(core.start - reach, quarter))] = plane[max(core.stop + reach, 3 * quarter) :] = 0
     _, labels, marks, _ = cv2.connectedComponentsWithStats((plane > _INKED).astype(np.uint8))
-    left, top, width, height, area = marks.T
-    middle = left + width / 2
-    within = (middle >= piece.across.start) & (middle < piece.across.stop) & (area >= len(core) ** 2 / 90)
-    letters = within & (top < core.stop) & (top + height > core.start)
-    # Accents, dots and cedillas stand clear of the core: small, dark and near it.
-    gap = np.maximum(core.start - top - height, top - core.stop)
     peaks = np.zeros(len(marks), np.float32)
     np.maximum.at(peaks, np.asarray(labels, np.int32), plane)
-    small = (width < len(core)) & (height < 0.42 * len(core)) & (height < reach - gap)
-    accents = within & small & (gap < 0.3 * len(core)) & (peaks > 0.6)
-    kept = letters | accents
-    kept[0] = False
+    kept = np.append(False, _belonging(np.asarray(marks[1:], np.int32), peaks[1:], piece))
     inked = kept[labels]
     if not inked.any():
         return None
@@ -239,6 +231,26 @@ def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
     extent = (across.start, down.start, len(across), len(down))
     colour = _colour(piece, inked & (plane > 0.6 * plane[inked].max()))
     return Ink(plane, piece.photo, piece.origin, extent, core, piece.contrast, colour, piece.light)
+
+
+def _belonging(marks: NDArray[np.int32], peaks: Plane, piece: _Piece) -> NDArray[np.bool_]:
+    """Which marks are the line's: its letters, and the accents and dots that stand clear of them."""
+    core, (left, top, width, height, area) = piece.core, marks.T
+    middle = left + width / 2
+    within = (middle >= piece.across.start) & (middle < piece.across.stop)
+    solid = within & (area >= len(core) ** 2 / 90)
+    letters = solid & (top < core.stop) & (top + height > core.start)
+    if not letters.any():
+        return np.asarray(letters)
+    gap = np.maximum(core.start - top - height, top - core.stop)
+    small = (width < len(core)) & (height < 0.42 * len(core)) & (height < 0.75 * len(core) - gap)
+    accents = solid & small & (gap < 0.3 * len(core)) & (peaks > 0.6)
+    # A dot tells one Arabic letter from another, and may stand above the tallest of them.
+    first, last = top[letters].min(), (top + height)[letters].max()
+    slack = 0.4 * (last - first)
+    among = (top > first - slack) & (top + height < last + slack)
+    dots = within & among & (np.maximum(width / 2, height) < slack) & (area >= 4) & (peaks > 0.55)
+    return np.asarray(letters | accents | dots)
 
 
 def _colour(piece: _Piece, strokes: NDArray[np.bool_]) -> Colour:

@@ -82,6 +82,15 @@ def test_other_scripts_are_carried_as_pixels_without_a_reading(name):
 
 
 @needs_dejavu
+@pytest.mark.parametrize("name", ["فاطمة الزهراء", "غضضفبخ", "باورمكح", "قفصرفن", "بضثثغصرث"])
+def test_no_dot_is_lifted_off_an_arabic_name(name):
+    ink = printed(name, font=DEJAVU, blur=0.6).ink
+    photographed = ink.photo.mean(2) < 110
+    assert photographed.any()
+    assert ink.plane[photographed].min() > 0.3
+
+
+@needs_dejavu
 @pytest.mark.parametrize("name", ["CIOBANAŞ", "MÜLLER", "DVOŘÁK", "ŞTEFĂNESCU", "François", "NGUYỄN"])
 def test_an_accent_is_never_lost_from_a_verified_reading(name):
     layer = code_line(printed(name, font=DEJAVU), key=True)
