@@ -16,6 +16,8 @@ from wirephoto_models import ocr
 from wirephoto_models.lines import COLUMN_WIDTH, RATES, STRIP_HEIGHT
 
 MOST_MISMATCH = 0.3
+_MOST_WHEN_COARSE = 0.24
+"""A coarse code that only just passes has weak strokes, and a few more bytes mend them."""
 _WIDTH_CHANGES = (0, 1, -1, 2)
 """Each width puts the characters elsewhere on the codec's columns, and so is a fresh try at no cost."""
 _STENCIL_TYPE_SIZES = (13, 16, 20)
@@ -112,7 +114,7 @@ def _learned(line: Printed, rates: tuple[int, ...], tries: int) -> Iterator[Lear
     strips = [line.ink.strip(width, STRIP_HEIGHT) for width in widths]
     for rate in rates:
         form = Learned(matching.closest_code(strips, rate))
-        if mismatch(line, form) <= MOST_MISMATCH:
+        if mismatch(line, form) <= (MOST_MISMATCH if rate >= RATES[-2] else _MOST_WHEN_COARSE):
             yield form
             if not (tries := tries - 1):
                 return

@@ -220,12 +220,12 @@ def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
     peaks = np.zeros(len(marks), np.float32)
     np.maximum.at(peaks, np.asarray(labels, np.int32), plane)
     kept = np.append(False, _belonging(np.asarray(marks[1:], np.int32), peaks[1:], piece))
-    inked = kept[labels]
+    inked = np.take(kept, np.asarray(labels, np.int32))
     if not inked.any():
         return None
     strays = cv2.dilate(((labels > 0) & ~inked).astype(np.uint8), np.ones((3, 3), np.uint8))
     plane[(strays > 0) & ~inked] = 0
-    across, down = _span(inked.any(0)), _span(inked.any(1))
+    across, down = _span(inked.max(0)), _span(inked.max(1))
     if len(down) < 6:
         return None
     extent = (across.start, down.start, len(across), len(down))
