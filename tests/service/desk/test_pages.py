@@ -133,7 +133,11 @@ def test_first_start_and_markup_in_every_field(open_page, service, store):
     page.get_by_role("link", name="Queue").click()
     page.get_by_label("Search").fill(MARKUP)
     stays_text()
-    page.locator("a.open").click()
+    page.locator("a.open").hover()
+    page.mouse.down()
+    with page.expect_response(re.compile("mode=card")):  # The list is refreshed in the middle of the click.
+        page.get_by_label("Kind").select_option("card")
+    page.mouse.up()
     shown(page)
     stays_text()
     type_in(page, "e", MARKUP, "Tab", MARKUP, "Tab", MARKUP, "Escape", "r", "1", "m", MARKUP, "Enter")

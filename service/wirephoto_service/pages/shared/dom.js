@@ -28,15 +28,34 @@ export function fill(element, ...children) {
 
 /** Refills an element only when its data has changed, and keeps the focus on the same `data-key`. */
 export function live(element, draw) {
-  let shown;
-  return (data) => {
+  let shown, latest;
+  let pressed = false;
+  // A click is lost if what was pressed is replaced before it is released.
+  element.addEventListener("pointerdown", () => {
+    pressed = true;
+    const watching = new AbortController();
+    const release = () => {
+      watching.abort();
+      setTimeout(() => {
+        pressed = false;
+        if (latest !== undefined) refill(latest);
+      }, 100);
+    };
+    for (const type of ["pointerup", "pointercancel", "contextmenu"]) {
+      addEventListener(type, release, { signal: watching.signal });
+    }
+  });
+  return refill;
+
+  function refill(data) {
+    latest = data;
     const now = JSON.stringify(data);
-    if (now === shown) return;
+    if (pressed || now === shown) return;
     shown = now;
     const key = element.contains(document.activeElement) && document.activeElement.dataset.key;
     fill(element, draw(data));
     if (key) element.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus();
-  };
+  }
 }
 
 let ids = 0;
