@@ -4,29 +4,32 @@ from wirephoto_gateway.carrier import Carrier
 from wirephoto_gateway.config import GatewayName
 from wirephoto_gateway.dispatcher import RetryPolicy
 from wirephoto_gateway.errors import ThrottledError
-from wirephoto_gateway.line import Receive
+from wirephoto_gateway.gateways import Gateways
+from wirephoto_gateway.health import Health, ParkedSms
+from wirephoto_gateway.inbound import Receive
 from wirephoto_gateway.numbers import normalise_number
-from wirephoto_gateway.outbox import Health, Outbox, Parked, Tally
+from wirephoto_gateway.outbox import Outbox, Tally
 from wirephoto_gateway.providers import GatewayConfig
 from wirephoto_gateway.providers.simulated import SimulatedConfig
 from wirephoto_gateway.sms import Sms, Transport, strip_port_header
-from wirephoto_gateway.switchboard import Switchboard
 
 __all__ = [
     "Carrier",
     "GatewayConfig",
     "GatewayName",
+    "Gateways",
     "Health",
     "Outbox",
-    "Parked",
+    "ParkedSms",
     "Receive",
     "RetryPolicy",
     "SimulatedConfig",
     "Sms",
-    "Switchboard",
     "Tally",
     "ThrottledError",
     "Transport",
     "normalise_number",
     "strip_port_header",
 ]
+
+Switchboard = Gateways

@@ -8,7 +8,7 @@ from wirephoto_gateway.config import ProviderConfig
 from wirephoto_gateway.errors import WebhookError
 from wirephoto_gateway.numbers import normalise_number
 from wirephoto_gateway.sms import Event, Sms, strip_port_header
-from wirephoto_gateway.webhook import Answer, Webhook
+from wirephoto_gateway.webhook import Answer, WebhookRequest
 
 ConfigT = TypeVar("ConfigT", bound=ProviderConfig, covariant=True)
 
@@ -36,14 +36,14 @@ class Adapter(ABC, Generic[ConfigT]):
     async def send(self, sms: Sms) -> str:
         """Hand over one SMS and return the id that its report will bear, or "" if none will come.
 
-        Raises PassingError or PermanentError.
+        Raises TemporaryError or PermanentError.
         """
 
     async def probe(self, sms: Sms) -> None:
         """Send from outside the running service, taking none of the SMS that wait for it."""
         await self.send(sms)
 
-    def read(self, webhook: Webhook) -> Sequence[Event]:
+    def read(self, webhook: WebhookRequest) -> Sequence[Event]:
         """Authenticate a webhook and say what it brings. Raises WebhookError."""
         raise WebhookError(404, "this gateway has no webhooks")
 

@@ -11,8 +11,8 @@ from redis import RedisError
 
 from wirephoto_gateway.adapter import Adapter
 from wirephoto_gateway.config import ProviderConfig
-from wirephoto_gateway.errors import PassingError, PermanentError
-from wirephoto_gateway.outbox import Claim, Outbox
+from wirephoto_gateway.errors import PermanentError, TemporaryError
+from wirephoto_gateway.outbox import Lease, Outbox
 from wirephoto_gateway.sms import check_fits
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ _SHORTEST_BLOCK = 0.2
 
 @dataclass(frozen=True, slots=True)
 class RetryPolicy:
-    """In seconds. The lease outlasts the timeout, so that a live process never loses its claim."""
+    """In seconds. The lease outlasts the timeout, so that a live process never loses it."""
 
     first_delay: float = 1.0
     longest_delay: float = 60.0
@@ -85,50 +85,50 @@ class Dispatcher:
     async def _claim(self) -> float:
         """Start sending the next SMS if one may go, and return the seconds to wait before asking again."""
         found = await self._outbox.claim(
-            self._adapter.name, rate=self._adapter.config.rate, lease=self._policy.lease
+            self._adapter.name, rate=self._adapter.config.rate, seconds=self._policy.lease
         )
-        if isinstance(found, Claim):
+        if isinstance(found, Lease):
             self._start(self._settle(found))
             return 0.0
         return _LONGEST_WAIT if found is None else found
 
-    async def _settle(self, claim: Claim) -> None:
+    async def _settle(self, lease: Lease) -> None:
         try:
             try:
-                await self._outbox.sent(claim, await self._send(claim))
-            except PassingError as error:
-                if claim.age >= self._policy.park_after:
-                    await self._park(claim, f"given up after {claim.attempts} attempts: {error}")
+                await self._outbox.sent(lease, await self._send(lease))
+            except TemporaryError as error:
+                if lease.age >= self._policy.park_after:
+                    await self._park(lease, f"given up after {lease.attempts} attempts: {error}")
                 else:
-                    logger.info("gateway %s will try SMS %s again: %s", claim.gateway, claim.id, error)
-                    delay = self._policy.delay(claim.attempts)
-                    await self._outbox.postpone(claim, str(error), delay=delay, pause=error.pause)
+                    logger.info("gateway %s will try SMS %s again: %s", lease.gateway, lease.id, error)
+                    delay = self._policy.delay(lease.attempts)
+                    await self._outbox.postpone(lease, str(error), delay=delay, pause=error.pause)
             except PermanentError as error:
-                await self._park(claim, str(error))
+                await self._park(lease, str(error))
         except (RedisError, OSError):
             logger.warning(
-                "gateway %s cannot record the fate of SMS %s, which will go again", claim.gateway, claim.id
+                "gateway %s cannot record the fate of SMS %s, which will go again", lease.gateway, lease.id
             )
 
-    async def _send(self, claim: Claim) -> str:
+    async def _send(self, lease: Lease) -> str:
         try:
-            check_fits(claim.sms.body, self._adapter.config.transport)
+            check_fits(lease.sms.body, self._adapter.config.transport)
         except ValueError as error:
             raise PermanentError(str(error)) from None
         try:
             async with asyncio.timeout(self._policy.send_timeout):
-                return await self._adapter.send(claim.sms)
-        except (PassingError, PermanentError):
+                return await self._adapter.send(lease.sms)
+        except (TemporaryError, PermanentError):
             raise
         except TimeoutError:
-            raise PassingError(f"no answer within {self._policy.send_timeout:g} s") from None
+            raise TemporaryError(f"no answer within {self._policy.send_timeout:g} s") from None
         except Exception as error:
             # Left to its lease, an SMS that trips a fault of ours would be sent, and paid for, for ever.
             raise PermanentError(f"the adapter failed ({type(error).__name__})") from error
 
-    async def _park(self, claim: Claim, reason: str) -> None:
-        logger.warning("gateway %s parked SMS %s: %s", claim.gateway, claim.id, reason)
-        await self._outbox.park(claim, reason)
+    async def _park(self, lease: Lease, reason: str) -> None:
+        logger.warning("gateway %s parked SMS %s: %s", lease.gateway, lease.id, reason)
+        await self._outbox.park(lease, reason)
 
 
 def _cancelling() -> bool:

@@ -1,7 +1,7 @@
 """What can go wrong between us and a provider.
 
 GatewayError
-├── PassingError      the same SMS may go through later
+├── TemporaryError    the same SMS may go through later
 ├── PermanentError    it will not, until an operator changes something
 ├── WebhookError      a request to one of our webhooks is refused
 └── ThrottledError    whoever receives our SMS will take no more from this number just now
@@ -20,7 +20,7 @@ class GatewayError(Exception):
         super().__init__(_NUMBER.sub("[number]", " ".join(reason.split()))[:300])
 
 
-class PassingError(GatewayError):
+class TemporaryError(GatewayError):
     """The provider is unreachable, busy or throttling us."""
 
     def __init__(self, reason: str, *, pause: float = 0.0) -> None:

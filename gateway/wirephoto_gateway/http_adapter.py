@@ -8,7 +8,7 @@ from pydantic import SecretStr
 
 from wirephoto_gateway.adapter import Adapter
 from wirephoto_gateway.config import HttpConfig
-from wirephoto_gateway.errors import GatewayError, PassingError, PermanentError
+from wirephoto_gateway.errors import GatewayError, PermanentError, TemporaryError
 from wirephoto_gateway.sms import Sms
 from wirephoto_gateway.webhook import WEBHOOK_PATH, Hook
 
@@ -36,10 +36,10 @@ class HttpAdapter(Adapter[HttpConfigT]):
         try:
             return await self.submit(self._client, sms)
         except httpx.HTTPError as error:
-            raise PassingError(f"cannot reach {self.config.url} ({type(error).__name__})") from None
+            raise TemporaryError(f"cannot reach {self.config.url} ({type(error).__name__})") from None
         except (ValueError, LookupError, TypeError):
             # A captive portal or a proxy's own page: it may well be gone in a minute.
-            raise PassingError(
+            raise TemporaryError(
                 f"the answer from {self.config.url} is not this provider's; check url"
             ) from None
 
@@ -57,11 +57,11 @@ class HttpAdapter(Adapter[HttpConfigT]):
         reason = self.quote(f"HTTP {status}: {reason or response.text or response.reason_phrase}")
         if status == 429:
             asked = response.headers.get("retry-after", "")
-            return PassingError(
+            return TemporaryError(
                 reason, pause=min(float(asked), _LONGEST_PAUSE) if asked.isdecimal() else THROTTLE_PAUSE
             )
         if status >= 500 or status == 408:
-            return PassingError(reason)
+            return TemporaryError(reason)
         if status == 401:
             return PermanentError(f"the credentials are refused ({reason})")
         return PermanentError(reason)

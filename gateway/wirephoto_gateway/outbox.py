@@ -6,10 +6,11 @@ It is a sorted set rather than a stream because an SMS that backs off must come 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Any, Literal
+from typing import Any
 
 from redis.asyncio import Redis
 
+from wirephoto_gateway.health import Health, ParkedSms, read_health, to_time
 from wirephoto_gateway.sms import Report, Sms, check_fits
 
 _PREFIX = "wirephoto:outbox:"
@@ -27,40 +28,12 @@ class Tally:
     undelivered: int
     parked: int
     last_sent_at: float | None
+    """A Unix time."""
 
 
 @dataclass(frozen=True, slots=True)
-class Parked:
-    id: str
-    gateway: str
-    transfer: str
-    number: str
-    reason: str
-    attempts: int
-    parked_at: float
-
-
-@dataclass(frozen=True, slots=True)
-class Health:
-    state: Literal["idle", "ok", "failing"]
-    """Of the last send or connection. Anyone can have a webhook refused, so that does not count."""
-    queued: int
-    parked: int
-    sent: int
-    delivered: int
-    undelivered: int
-    received: int
-    refused: int
-    last_sent_at: float | None
-    last_received_at: float | None
-    last_error_at: float | None
-    last_error: str | None
-    last_refusal: str | None
-
-
-@dataclass(frozen=True, slots=True)
-class Claim:
-    """An SMS that one process alone may send until its lease ends."""
+class Lease:
+    """An SMS that one process alone may send, for a time."""
 
     id: str
     gateway: str
@@ -71,7 +44,7 @@ class Claim:
 
 
 class Outbox:
-    """Counts and parked SMS are forgotten after `keep_seconds`. Times are Unix times."""
+    """Counts and parked SMS are forgotten after `keep_seconds`."""
 
     def __init__(self, redis: Redis, *, keep_seconds: float = 30 * _DAY) -> None:
         self.redis = redis
@@ -99,11 +72,11 @@ class Outbox:
 
     # For the operator.
 
-    async def parked(self, *, limit: int = 100, offset: int = 0) -> list[Parked]:
+    async def parked(self, *, limit: int = 100, offset: int = 0) -> list[ParkedSms]:
         """Newest first."""
         rows = await self._call("parked", offset, offset + limit - 1) if limit > 0 else []
         return [
-            Parked(id_, gateway, transfer, number, reason, int(attempts), float(parked_at) / 1000)
+            ParkedSms(id_, gateway, transfer, number, reason, int(attempts), to_time(parked_at))
             for id_, parked_at, gateway, transfer, number, reason, attempts in (
                 map(bytes.decode, row) for row in rows
             )
@@ -118,48 +91,33 @@ class Outbox:
     async def health(self, gateway: str) -> Health:
         queued, parked, flat = await self._call("health", gateway)
         known = {name.decode(): value.decode() for name, value in zip(flat[::2], flat[1::2], strict=True)}
-        active = "failing" in known or "received" in known
-        return Health(
-            state="failing" if known.get("failing") == "1" else "ok" if active else "idle",
-            queued=queued,
-            parked=parked,
-            sent=int(known.get("sent", 0)),
-            delivered=int(known.get("delivered", 0)),
-            undelivered=int(known.get("undelivered", 0)),
-            received=int(known.get("received", 0)),
-            refused=int(known.get("refused", 0)),
-            last_sent_at=_seconds(known.get("last_sent_at")),
-            last_received_at=_seconds(known.get("last_received_at")),
-            last_error_at=_seconds(known.get("last_error_at")),
-            last_error=known.get("last_error"),
-            last_refusal=known.get("last_refusal"),
-        )
+        return read_health(known | {"queued": queued, "parked": parked})
 
     # For whoever sends.
 
-    async def claim(self, gateway: str, *, rate: float, lease: float) -> Claim | float | None:
-        """The next SMS; or the seconds until one is due and `rate` allows it; or None if there is none."""
-        found = await self._call("claim", gateway, 1000 / rate, _milliseconds(lease))
+    async def claim(self, gateway: str, *, rate: float, seconds: float) -> Lease | float | None:
+        """The next SMS, held for `seconds`; or how long until one is due and `rate` allows it; or None."""
+        found = await self._call("claim", gateway, 1000 / rate, _milliseconds(seconds))
         if not isinstance(found, list):
             return _seconds(found)
         id_, transfer, number, kind, body, attempts, age = found
         sms = Sms(number.decode(), body.decode() if kind == b"text" else body)
-        return Claim(id_.decode(), gateway, transfer.decode(), sms, attempts, age / 1000)
+        return Lease(id_.decode(), gateway, transfer.decode(), sms, attempts, age / 1000)
 
     async def wait(self, gateway: str, timeout: float) -> None:
         """Return when an SMS is queued for the gateway, or after `timeout` seconds."""
         await self.redis.blpop([f"{_PREFIX}bell:{gateway}"], timeout)
 
-    async def sent(self, claim: Claim, message_id: str) -> None:
-        await self._call("sent", claim.gateway, claim.transfer, claim.id, message_id)
+    async def sent(self, lease: Lease, message_id: str) -> None:
+        await self._call("sent", lease.gateway, lease.transfer, lease.id, message_id)
 
-    async def postpone(self, claim: Claim, reason: str, *, delay: float, pause: float = 0.0) -> None:
+    async def postpone(self, lease: Lease, reason: str, *, delay: float, pause: float = 0.0) -> None:
         """Try this SMS again after `delay`, and send nothing through its gateway for `pause`."""
         times = _milliseconds(delay), _milliseconds(pause)
-        await self._call("postpone", claim.gateway, claim.id, claim.attempts, reason, *times)
+        await self._call("postpone", lease.gateway, lease.id, lease.attempts, reason, *times)
 
-    async def park(self, claim: Claim, reason: str) -> None:
-        await self._call("park", claim.gateway, claim.id, claim.attempts, reason)
+    async def park(self, lease: Lease, reason: str) -> None:
+        await self._call("park", lease.gateway, lease.id, lease.attempts, reason)
 
     async def report(self, gateway: str, report: Report) -> None:
         """Count a delivery report, once however often it comes."""

@@ -54,7 +54,7 @@ class Fields(dict[str, bytes]):
 
 
 @dataclass(frozen=True, slots=True)
-class Webhook:
+class WebhookRequest:
     hook: Hook
     query: bytes
     headers: Mapping[str, str]
@@ -100,3 +100,6 @@ def parse_form(encoded: bytes) -> list[tuple[str, bytes]]:
         if name:
             pairs.append((name.decode("utf-8", "replace"), value))
     return pairs
+
+
+Webhook = WebhookRequest

@@ -4,7 +4,7 @@ import pytest
 
 from tests.gateway.waiting import eventually
 from wirephoto_gateway import Outbox, Sms
-from wirephoto_gateway.outbox import Claim
+from wirephoto_gateway.outbox import Lease
 from wirephoto_gateway.sms import Report
 
 pytestmark = pytest.mark.anyio
@@ -15,8 +15,8 @@ ONE = [Sms(PHONE, b"\x00\xff")]
 
 async def claim(outbox, lease=600, gateway="main"):
     async def claimed():
-        found = await outbox.claim(gateway, rate=100_000, lease=lease)
-        return isinstance(found, Claim) and found
+        found = await outbox.claim(gateway, rate=100_000, seconds=lease)
+        return isinstance(found, Lease) and found
 
     return await eventually(claimed)
 
@@ -33,7 +33,7 @@ async def counts(outbox, transfer="t"):
 async def test_sms_come_out_as_they_went_in(outbox):
     messages = [Sms(PHONE, bytes([byte]) * 140) for byte in range(12)] + [Sms("4040", "0" * 160)]
     await outbox.put("main", "t", messages)
-    assert await outbox.claim("other", rate=1, lease=1) is None
+    assert await outbox.claim("other", rate=1, seconds=1) is None
     assert [(await claim(outbox)).sms for _ in messages] == messages
 
 
@@ -56,8 +56,8 @@ async def test_a_repeated_put_queues_nothing(outbox):
 
 async def test_processes_share_one_pace(outbox, redis):
     await outbox.put("main", "t", ONE * 5)
-    found = await asyncio.gather(*(Outbox(redis).claim("main", rate=0.001, lease=600) for _ in range(5)))
-    waits = [wait for wait in found if not isinstance(wait, Claim)]
+    found = await asyncio.gather(*(Outbox(redis).claim("main", rate=0.001, seconds=600) for _ in range(5)))
+    waits = [wait for wait in found if not isinstance(wait, Lease)]
     assert waits == pytest.approx([1000] * 4, abs=90)
 
 
@@ -68,14 +68,14 @@ async def test_a_dead_process_loses_its_claim(outbox):
     assert (alive.id, alive.attempts) == (dead.id, 2)
     await outbox.park(dead, "too late to say")
     await outbox.postpone(dead, "too late to say", delay=0)
-    assert await outbox.claim("main", rate=100_000, lease=1) > 500
+    assert await outbox.claim("main", rate=100_000, seconds=1) > 500
 
 
 async def test_backoff_holds_one_sms_and_a_pause_holds_all(outbox):
     await outbox.put("main", "t", ONE * 3)
     await outbox.postpone(await claim(outbox), "busy", delay=900)
     await outbox.postpone(await claim(outbox), "throttled", delay=900, pause=300)
-    assert await outbox.claim("main", rate=100_000, lease=1) == pytest.approx(300, abs=90)
+    assert await outbox.claim("main", rate=100_000, seconds=1) == pytest.approx(300, abs=90)
 
 
 async def test_an_operator_sees_retries_and_discards_parked_sms(outbox):

@@ -14,7 +14,7 @@ from wirephoto_gateway.providers.jasmin import JasminConfig
 from wirephoto_gateway.providers.kannel import KannelConfig
 from wirephoto_gateway.providers.vonage import VonageConfig
 from wirephoto_gateway.sms import Event
-from wirephoto_gateway.webhook import Webhook, parse_form
+from wirephoto_gateway.webhook import WebhookRequest, parse_form
 
 CONFIGS = [
     AfricasTalkingConfig(**test_africastalking.SETTINGS),
@@ -59,7 +59,7 @@ def test_a_ragged_form_reads_as_the_standard_library_reads_it(text):
 @pytest.mark.parametrize("config", CONFIGS, ids=lambda config: config.provider)
 @given(body=BODIES, hook=st.sampled_from(["inbound", "status"]))
 def test_authentic_nonsense_gives_events_or_a_400(config, body, hook):
-    webhook = Webhook(hook, form({"secret": SECRET}), **test_android.signed(body))
+    webhook = WebhookRequest(hook, form({"secret": SECRET}), **test_android.signed(body))
     try:
         outcome = build_adapter("main", config).read(webhook)
     except WebhookError as error:

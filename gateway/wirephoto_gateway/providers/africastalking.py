@@ -6,10 +6,10 @@ from typing import Literal
 import httpx
 
 from wirephoto_gateway.config import BaseUrl, HttpConfig, Rate, Secret, UrlSecret
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.http_adapter import HttpAdapter
 from wirephoto_gateway.sms import Event, Report, Sms
-from wirephoto_gateway.webhook import Webhook
+from wirephoto_gateway.webhook import WebhookRequest
 
 _DELIVERED = {
     "Success": True,
@@ -19,7 +19,7 @@ _DELIVERED = {
     "AbsentSubscriber": False,
 }
 _ACCEPTED = (100, 101, 102)
-_PASSING = (500, 501)  # their own error, their carrier link's error
+_TEMPORARY = (500, 501)  # their own error, their carrier link's error
 
 
 class AfricasTalkingConfig(HttpConfig):
@@ -33,7 +33,7 @@ class AfricasTalkingConfig(HttpConfig):
 
 
 class AfricasTalkingAdapter(HttpAdapter[AfricasTalkingConfig]):
-    def read(self, webhook: Webhook) -> Sequence[Event]:
+    def read(self, webhook: WebhookRequest) -> Sequence[Event]:
         webhook.check_secret(self.config.secret)
         fields = webhook.fields()
         if webhook.hook == "status":
@@ -58,4 +58,4 @@ class AfricasTalkingAdapter(HttpAdapter[AfricasTalkingConfig]):
         if code in _ACCEPTED:
             return str(recipient["messageId"])
         reason = self.quote(f"{recipient['status']} (Africa's Talking status {code})")
-        raise PassingError(reason) if code in _PASSING else PermanentError(reason)
+        raise TemporaryError(reason) if code in _TEMPORARY else PermanentError(reason)

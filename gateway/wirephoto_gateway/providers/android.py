@@ -11,7 +11,7 @@ from wirephoto_gateway.config import ANDROID_PORT, HttpConfig, Port, Rate, Secre
 from wirephoto_gateway.errors import WebhookError
 from wirephoto_gateway.http_adapter import HttpAdapter
 from wirephoto_gateway.sms import Event, Report, Sms
-from wirephoto_gateway.webhook import Webhook
+from wirephoto_gateway.webhook import WebhookRequest
 
 _DELIVERED = {"sms:delivered": True, "sms:failed": False, "sms:cancelled": False}
 
@@ -27,7 +27,7 @@ class AndroidConfig(HttpConfig):
 
 
 class AndroidAdapter(HttpAdapter[AndroidConfig]):
-    def read(self, webhook: Webhook) -> Sequence[Event]:
+    def read(self, webhook: WebhookRequest) -> Sequence[Event]:
         """Each event names its kind, so either webhook takes any of them."""
         self._check_signature(webhook)
         document = webhook.json()
@@ -38,7 +38,7 @@ class AndroidAdapter(HttpAdapter[AndroidConfig]):
                 400, "the body is JSON of another API's shape; expected an event of SMS Gateway for Android"
             ) from None
 
-    def _check_signature(self, webhook: Webhook) -> None:
+    def _check_signature(self, webhook: WebhookRequest) -> None:
         # Any timestamp will do: it is the phone's clock, retries last days, and a replay is harmless.
         signed = webhook.body + webhook.headers.get("x-timestamp", "").encode()
         expected = hmac.digest(self.config.signing_key.get_secret_value().encode(), signed, "sha256").hex()

@@ -6,10 +6,10 @@ from typing import Literal
 import httpx
 
 from wirephoto_gateway.config import BaseUrl, HttpConfig, Rate, Secret, UrlSecret
-from wirephoto_gateway.errors import PassingError
+from wirephoto_gateway.errors import TemporaryError
 from wirephoto_gateway.http_adapter import THROTTLE_PAUSE, HttpAdapter
 from wirephoto_gateway.sms import Event, Report, Sms, decode_body
-from wirephoto_gateway.webhook import Answer, Webhook
+from wirephoto_gateway.webhook import Answer, WebhookRequest
 
 _NOT_FINAL = ("ESME_ROK", "ACCEPTD", "ENROUTE")
 
@@ -28,7 +28,7 @@ class JasminConfig(HttpConfig):
 class JasminAdapter(HttpAdapter[JasminConfig]):
     answer = Answer(b"ACK/Jasmin")
 
-    def read(self, webhook: Webhook) -> Sequence[Event]:
+    def read(self, webhook: WebhookRequest) -> Sequence[Event]:
         webhook.check_secret(self.config.secret)
         fields = webhook.fields()
         if webhook.hook == "status":
@@ -58,7 +58,7 @@ class JasminAdapter(HttpAdapter[JasminConfig]):
         response = await client.post("/send", data=form)
         # Only the words tell these from bad credentials (403) and a missing route (412).
         if "throughput exceeded" in response.text or "no bound connectors" in response.text:
-            raise PassingError(self.quote(response.text), pause=THROTTLE_PAUSE)
+            raise TemporaryError(self.quote(response.text), pause=THROTTLE_PAUSE)
         if not response.is_success:
             raise self.refusal(response)
         verdict, message_id, _ = response.text.split('"')

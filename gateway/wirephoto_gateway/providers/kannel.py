@@ -10,7 +10,7 @@ import httpx
 from wirephoto_gateway.config import ANDROID_PORT, BaseUrl, HttpConfig, Port, Rate, Secret, UrlSecret
 from wirephoto_gateway.http_adapter import HttpAdapter
 from wirephoto_gateway.sms import Event, Report, Sms, Transport, port_header, under_header
-from wirephoto_gateway.webhook import Webhook
+from wirephoto_gateway.webhook import WebhookRequest
 
 _DELIVERED, _FAILED, _REJECTED, _EXPIRED = 1, 2, 16, 34
 _ENCODINGS = {0: "utf-8", 2: "utf-16-be"}  # by Kannel's coding; 1 is binary
@@ -29,7 +29,7 @@ class KannelConfig(HttpConfig):
 
 
 class KannelAdapter(HttpAdapter[KannelConfig]):
-    def read(self, webhook: Webhook) -> Sequence[Event]:
+    def read(self, webhook: WebhookRequest) -> Sequence[Event]:
         webhook.check_secret(self.config.secret)
         fields = webhook.fields()
         if webhook.hook == "status":

@@ -9,7 +9,7 @@ from pydantic import Field
 from wirephoto_gateway.adapter import Adapter, Listener
 from wirephoto_gateway.carrier import Carrier
 from wirephoto_gateway.config import ProviderConfig, Rate
-from wirephoto_gateway.errors import PassingError
+from wirephoto_gateway.errors import TemporaryError
 from wirephoto_gateway.sms import Report, Sms, Transport
 
 
@@ -41,7 +41,7 @@ class SimulatedAdapter(Adapter[SimulatedConfig]):
     async def send(self, sms: Sms) -> str:
         """Returns once the SMS has arrived, so that the outbox covers a restart while it is in the air."""
         if self._listener is None:
-            raise PassingError("the simulated carrier is not running")
+            raise TemporaryError("the simulated carrier is not running")
         config = self.config
         arrival = self.arrived(
             config.device_number if sms.number == config.number else config.number, sms.body
@@ -52,7 +52,7 @@ class SimulatedAdapter(Adapter[SimulatedConfig]):
             await asyncio.sleep(delay - waited)
             waited = delay
             if not await self._listener.store(arrival):
-                raise PassingError("the SMS could not be stored on arrival")
+                raise TemporaryError("the SMS could not be stored on arrival")
         message_id = secrets.token_hex(12)
         await self._listener.store(Report(message_id, delivered=bool(delays)))
         return message_id

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from wirephoto_gateway.adapter import Adapter, Listener
 from wirephoto_gateway.config import ANDROID_PORT, Port, ProviderConfig, Rate, Secret
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.smpp import pdu
 from wirephoto_gateway.smpp.pdu import Command, Delivery, Status, Tag
 from wirephoto_gateway.smpp.session import Session, Store
@@ -28,7 +28,7 @@ from wirephoto_gateway.sms import (
 
 _CONNECT_TIMEOUT = 10.0
 _THROTTLE_PAUSE = 1.0
-_PASSING = (Status.THROTTLED, Status.QUEUE_FULL, Status.SYSTEM_ERROR, Status.NOT_BOUND)
+_TEMPORARY = (Status.THROTTLED, Status.QUEUE_FULL, Status.SYSTEM_ERROR, Status.NOT_BOUND)
 _RECEIPT_ID = re.compile(r"\bid:(\S+)", re.IGNORECASE)
 _RECEIPT_STATE = re.compile(r"\bstat:(\w+)", re.IGNORECASE)
 _STATES = {b"\x01": "ENROUTE", b"\x02": "DELIVRD", b"\x06": "ACCEPTD"}
@@ -75,7 +75,7 @@ class SmppAdapter(Adapter[SmppConfig]):
 
     async def send(self, sms: Sms) -> str:
         if self._session is None:
-            raise PassingError("not bound to the SMS centre")
+            raise TemporaryError("not bound to the SMS centre")
         return await self._submit(self._session, sms)
 
     async def probe(self, sms: Sms) -> None:
@@ -91,7 +91,9 @@ class SmppAdapter(Adapter[SmppConfig]):
                     config.host, config.port, ssl=config.tls or None
                 )
         except (OSError, UnicodeError) as error:
-            raise PassingError(f"cannot reach {config.host}:{config.port} ({type(error).__name__})") from None
+            raise TemporaryError(
+                f"cannot reach {config.host}:{config.port} ({type(error).__name__})"
+            ) from None
         session = Session(reader, writer, store)
         try:
             credentials = pdu.bind_body(
@@ -115,8 +117,8 @@ class SmppAdapter(Adapter[SmppConfig]):
             self.config.number, sms.number, data, data_coding=data_coding, esm_class=esm_class
         )
         response = await session.request(Command.SUBMIT_SM, body)
-        if response.status in _PASSING:
-            raise PassingError(pdu.describe(response.status), pause=_THROTTLE_PAUSE)
+        if response.status in _TEMPORARY:
+            raise TemporaryError(pdu.describe(response.status), pause=_THROTTLE_PAUSE)
         if response.status != Status.OK or response.command == Command.GENERIC_NACK:
             raise PermanentError(pdu.describe(response.status))
         return _canonical(pdu.read_string(response.body))

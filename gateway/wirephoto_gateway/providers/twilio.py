@@ -14,7 +14,7 @@ from wirephoto_gateway.config import BaseUrl, HttpConfig, Rate, Secret
 from wirephoto_gateway.errors import WebhookError
 from wirephoto_gateway.http_adapter import HttpAdapter
 from wirephoto_gateway.sms import Event, Report, Sms
-from wirephoto_gateway.webhook import Answer, Fields, Hook, Webhook, parse_form
+from wirephoto_gateway.webhook import Answer, Fields, Hook, WebhookRequest, parse_form
 
 _DELIVERED = {"delivered": True, "undelivered": False, "failed": False}
 _DIGESTS = {"HMAC_SHA1": "sha1", "HMAC_SHA256": "sha256"}
@@ -42,7 +42,7 @@ class TwilioAdapter(HttpAdapter[TwilioConfig]):
         super().__init__(name, config)
         self._signed_urls = {hook: _spellings(self.webhook_url(hook)) for hook in get_args(Hook)}
 
-    def read(self, webhook: Webhook) -> Sequence[Event]:
+    def read(self, webhook: WebhookRequest) -> Sequence[Event]:
         form = webhook.form()
         self._check_signature(webhook, form)
         fields = Fields(form or parse_form(webhook.query))
@@ -51,7 +51,7 @@ class TwilioAdapter(HttpAdapter[TwilioConfig]):
             return [] if delivered is None else [Report(fields.text("MessageSid"), delivered)]
         return [self.arrived(fields.text("From"), fields.text("Body"))]
 
-    def _check_signature(self, webhook: Webhook, form: list[tuple[str, bytes]]) -> None:
+    def _check_signature(self, webhook: WebhookRequest, form: list[tuple[str, bytes]]) -> None:
         key, digest = self._signing_key(webhook)
         query = b"?" + webhook.query if webhook.query else b""
         signed = query + b"".join([name.encode() + value for name, value in sorted(set(form))])
@@ -61,7 +61,7 @@ class TwilioAdapter(HttpAdapter[TwilioConfig]):
                 return
         raise WebhookError(403, "X-Twilio-Signature is missing or wrong; check auth_token and public_url")
 
-    def _signing_key(self, webhook: Webhook) -> tuple[bytes, str]:
+    def _signing_key(self, webhook: WebhookRequest) -> tuple[bytes, str]:
         settings = webhook.headers.get("x-twilio-webhooks-signature-settings")
         if not settings:
             return self.config.auth_token.get_secret_value().encode(), "sha1"

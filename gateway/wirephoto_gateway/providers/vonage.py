@@ -10,13 +10,13 @@ import httpx
 from pydantic import Field, SecretStr, model_validator
 
 from wirephoto_gateway.config import ANDROID_PORT, BaseUrl, HttpConfig, Port, Rate, Secret, UrlSecret
-from wirephoto_gateway.errors import PassingError, PermanentError, WebhookError
+from wirephoto_gateway.errors import PermanentError, TemporaryError, WebhookError
 from wirephoto_gateway.http_adapter import THROTTLE_PAUSE, HttpAdapter
 from wirephoto_gateway.sms import Event, Report, Sms, Transport, as_part, port_header, under_header
-from wirephoto_gateway.webhook import Fields, Webhook, parse_form
+from wirephoto_gateway.webhook import Fields, WebhookRequest, parse_form
 
 _DELIVERED = {"delivered": True, "expired": False, "failed": False, "rejected": False}
-_PASSING = ("1", "5", "10")  # throttled, internal error, too many binds
+_TEMPORARY = ("1", "5", "10")  # throttled, internal error, too many binds
 _SEPARATORS = bytes.maketrans(b"&=", b"__")
 
 
@@ -42,7 +42,7 @@ class VonageConfig(HttpConfig):
 
 
 class VonageAdapter(HttpAdapter[VonageConfig]):
-    def read(self, webhook: Webhook) -> Sequence[Event]:
+    def read(self, webhook: WebhookRequest) -> Sequence[Event]:
         if self.config.secret is not None:
             webhook.check_secret(self.config.secret)
         fields = _fields(webhook)
@@ -98,10 +98,10 @@ class VonageAdapter(HttpAdapter[VonageConfig]):
         if status == "0":
             return str(message["message-id"])
         reason = self.quote(f"{message.get('error-text', 'refused')} (Vonage status {status})")
-        raise PassingError(reason, pause=THROTTLE_PAUSE) if status in _PASSING else PermanentError(reason)
+        raise TemporaryError(reason, pause=THROTTLE_PAUSE) if status in _TEMPORARY else PermanentError(reason)
 
 
-def _fields(webhook: Webhook) -> Fields:
+def _fields(webhook: WebhookRequest) -> Fields:
     """What Vonage sent, by whichever of GET, form and JSON the account is set to."""
     if not webhook.has_json:
         return Fields(webhook.form() or [pair for pair in parse_form(webhook.query) if pair[0] != "secret"])

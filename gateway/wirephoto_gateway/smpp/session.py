@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any
 
-from wirephoto_gateway.errors import PassingError
+from wirephoto_gateway.errors import TemporaryError
 from wirephoto_gateway.smpp.pdu import (
     HEADER,
     LONGEST_PDU,
@@ -41,7 +41,7 @@ class Session:
         self._reading = asyncio.create_task(self._read_until_lost())
 
     async def request(self, command: Command, body: bytes = b"", timeout: float = _RESPONSE_TIMEOUT) -> Pdu:
-        """The centre's response, whatever its status. Raises PassingError if none comes."""
+        """The centre's response, whatever its status. Raises TemporaryError if none comes."""
         self._sequence = sequence = self._sequence % _LAST_SEQUENCE + 1
         response = self._awaited[sequence] = asyncio.Future[Pdu]()
         either: list[asyncio.Future[Any]] = [response, self._reading]
@@ -53,18 +53,18 @@ class Session:
         if response.done():
             return response.result()
         if self._reading.done():
-            raise PassingError(self._reading.result())
-        raise PassingError(f"the SMS centre did not answer {command.name.lower()} within {timeout:g} s")
+            raise TemporaryError(self._reading.result())
+        raise TemporaryError(f"the SMS centre did not answer {command.name.lower()} within {timeout:g} s")
 
     async def keep_alive(self, interval: float) -> None:
-        """Raises PassingError when the connection is lost. A firewall can drop it in silence, so we ask."""
+        """Raises TemporaryError when the connection is lost. A firewall can drop it in silence, so we ask."""
         while True:
             await asyncio.wait([self._reading], timeout=interval)
             await self.request(Command.ENQUIRE_LINK)
 
     async def close(self) -> None:
         try:
-            with suppress(PassingError):
+            with suppress(TemporaryError):
                 if self._deliveries:
                     await asyncio.wait(self._deliveries, timeout=_UNBIND_TIMEOUT)
                 await self.request(Command.UNBIND, timeout=_UNBIND_TIMEOUT)

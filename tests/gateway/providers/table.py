@@ -11,7 +11,7 @@ from tests.gateway.mock_provider import Reply
 from wirephoto_gateway import GatewayConfig, Sms
 from wirephoto_gateway.errors import GatewayError, WebhookError
 from wirephoto_gateway.providers import build_adapter
-from wirephoto_gateway.webhook import Webhook
+from wirephoto_gateway.webhook import WebhookRequest
 
 PHONE = "+254712345678"
 SPELLINGS = ["+254712345678", "254712345678", " 254712345678", "0712345678"]
@@ -53,7 +53,7 @@ class Inbound:
 
     async def check(self, settings, provider):
         adapter = adapter_for(settings | self.settings, provider)
-        webhook = Webhook(self.hook, self.query, self.headers, self.body)
+        webhook = WebhookRequest(self.hook, self.query, self.headers, self.body)
         if isinstance(self.expected, list):
             assert adapter.read(webhook) == self.expected
             return

@@ -11,7 +11,7 @@ from tests.gateway.providers.table import (
     form,
     table,
 )
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.sms import Report, Sms
 
 SETTINGS = {
@@ -56,7 +56,7 @@ CASES = [
     ),
     Outbound("queued", reply(102, "Queued"), "ATXid_1"),
     Outbound("no credit", reply(405, "InsufficientBalance"), (PermanentError, "InsufficientBalance")),
-    Outbound("their link is down", reply(501, "GatewayError"), (PassingError, "GatewayError")),
+    Outbound("their link is down", reply(501, "GatewayError"), (TemporaryError, "GatewayError")),
     Outbound(
         "bad sender",
         Reply(201, {"SMSMessageData": {"Message": "InvalidSenderId", "Recipients": []}}),

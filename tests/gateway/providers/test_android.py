@@ -15,7 +15,7 @@ from tests.gateway.providers.table import (
     as_json,
     table,
 )
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.sms import Report, Sms
 
 SETTINGS = {"provider": "android", "username": "sms", "password": "hunter22", "signing_key": "signing"}
@@ -88,7 +88,7 @@ CASES = [
         content=SENT | {"dataMessage": {"data": encoded(DATA), "port": 53739}},
     ),
     Outbound("bad password", Reply(401), (PermanentError, "credentials")),
-    Outbound("queue full", Reply(503, {"message": "queue limit"}), (PassingError, "queue limit")),
+    Outbound("queue full", Reply(503, {"message": "queue limit"}), (TemporaryError, "queue limit")),
 ]
 
 

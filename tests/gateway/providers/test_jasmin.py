@@ -15,7 +15,7 @@ from tests.gateway.providers.table import (
     form,
     table,
 )
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.sms import Report, Sms
 
 SETTINGS = {
@@ -81,18 +81,18 @@ CASES = [
         },
         settings={"public_url": PUBLIC_URL + "/"},
     ),
-    Outbound("throttled", Reply(403, 'Error "User throughput exceeded"'), (PassingError, "throughput")),
+    Outbound("throttled", Reply(403, 'Error "User throughput exceeded"'), (TemporaryError, "throughput")),
     Outbound(
         "bad password", Reply(403, 'Error "Authentication failure"'), (PermanentError, "Authentication")
     ),
     Outbound("no route", Reply(412, 'Error "No route found"'), (PermanentError, "No route")),
     Outbound(
-        "links down", Reply(412, 'Error "Failover route has no bound connectors"'), (PassingError, "bound")
+        "links down", Reply(412, 'Error "Failover route has no bound connectors"'), (TemporaryError, "bound")
     ),
     Outbound(
         "password echoed", Reply(400, 'Error "invalid value: [hunter22]"'), (PermanentError, "[[secret]]")
     ),
-    Outbound("not Jasmin", Reply(200, '<a href="/login">'), (PassingError, "check url")),
+    Outbound("not Jasmin", Reply(200, '<a href="/login">'), (TemporaryError, "check url")),
 ]
 
 

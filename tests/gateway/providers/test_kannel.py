@@ -14,7 +14,7 @@ from tests.gateway.providers.table import (
     form,
     table,
 )
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.sms import Report, Sms
 
 SETTINGS = {
@@ -84,8 +84,8 @@ CASES = [
     Outbound(
         "bad password", Reply(403, "Authorization failed for sendsms"), (PermanentError, "Authorization")
     ),
-    Outbound("queue full", Reply(503, "Temporal failure, try again later."), (PassingError, "Temporal")),
-    Outbound("not Kannel", Reply(200, "<html>Sign in to this network</html>"), (PassingError, "check url")),
+    Outbound("queue full", Reply(503, "Temporal failure, try again later."), (TemporaryError, "Temporal")),
+    Outbound("not Kannel", Reply(200, "<html>Sign in to this network</html>"), (TemporaryError, "check url")),
 ]
 
 

@@ -14,8 +14,8 @@ from redis import ConnectionError as RedisDown
 from tests.gateway.providers.table import AWKWARD, DATA, PHONE, PORT_HEADER, SPELLINGS, TEXT
 from tests.gateway.smsc import THROTTLED
 from tests.gateway.waiting import eventually, free_port, require
-from wirephoto_gateway import RetryPolicy, Sms, Switchboard
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway import Gateways, RetryPolicy, Sms
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.providers.smpp import SmppAdapter, SmppConfig
 from wirephoto_gateway.smpp.pdu import Command, MalformedPduError, Pdu, read_delivery
 from wirephoto_gateway.sms import Part, Report
@@ -88,8 +88,8 @@ async def listening(adapter):
     await asyncio.wait([task])
 
 
-def board_for(smsc, outbox, receive=None, **changes):
-    return Switchboard({"main": adapter_for(smsc, **changes).config}, outbox, receive, QUICK)
+def gateways_for(smsc, outbox, receive=None, **changes):
+    return Gateways({"main": adapter_for(smsc, **changes).config}, outbox, receive, QUICK)
 
 
 async def test_reads_each_kind_of_delivery(smsc):
@@ -144,7 +144,7 @@ async def test_answers_a_delivery_only_once_it_is_stored(smsc, outbox):
             raise RedisDown
         await stored.wait()
 
-    async with board_for(smsc, outbox, receive).running():
+    async with gateways_for(smsc, outbox, receive).running():
         smsc.order(account=CENTRE, deliver=message())
         await eventually(lambda: len(attempts) == 2)
         # Its answer comes after any that we had already written.
@@ -162,7 +162,7 @@ async def test_outlasts_throttling_and_a_dropped_connection(smsc, outbox):
     async def all_delivered():
         return (await outbox.tally("t")).delivered == len(AWKWARD)
 
-    async with board_for(smsc, outbox, rate=1000, window=1).running():
+    async with gateways_for(smsc, outbox, rate=1000, window=1).running():
         await eventually(all_delivered)
     assert sorted(event["hex"] for event in smsc.events("submitted")) == sorted(
         data.hex() for data in AWKWARD
@@ -171,7 +171,7 @@ async def test_outlasts_throttling_and_a_dropped_connection(smsc, outbox):
 
 
 async def test_keeps_the_link_alive_and_binds_again_after_an_unbind(smsc, outbox):
-    async with board_for(smsc, outbox, enquire_link=0.05).running():
+    async with gateways_for(smsc, outbox, enquire_link=0.05).running():
         await eventually(lambda: smsc.events("enquire_link"))
         smsc.order(account=CENTRE, request="unbind")
         await eventually(lambda: smsc.events("unbind_resp") and len(smsc.events("bind_transceiver")) == 2)
@@ -183,9 +183,9 @@ async def test_a_refused_bind_shows_in_health_and_leaves_the_queue_alone(smsc, o
     async def last_error():
         return (await outbox.health("main")).last_error
 
-    async with board_for(smsc, outbox, password="wrong").running():
+    async with gateways_for(smsc, outbox, password="wrong").running():
         assert "invalid password" in await eventually(last_error)
-    assert (await outbox.claim("main", rate=1, lease=1)).attempts == 1
+    assert (await outbox.claim("main", rate=1, seconds=1)).attempts == 1
 
 
 async def test_a_refused_number_is_permanent(smsc):
@@ -204,10 +204,10 @@ async def test_says_when_nothing_or_something_else_listens():
         await reader.read()
         writer.close()
 
-    with pytest.raises(PassingError, match="cannot reach"):
+    with pytest.raises(TemporaryError, match="cannot reach"):
         await probe(free_port())
     async with await asyncio.start_server(web_server, "127.0.0.1", 0) as server:
-        with pytest.raises(PassingError, match="does not speak SMPP"):
+        with pytest.raises(TemporaryError, match="does not speak SMPP"):
             await probe(server.sockets[0].getsockname()[1])
 
 
@@ -229,7 +229,7 @@ async def test_tls_needs_a_certificate_that_the_system_trusts(smsc, tmp_path, mo
 
     async with await asyncio.start_server(unwrap, "127.0.0.1", 0, ssl=context) as server:
         adapter = adapter_for(smsc, port=server.sockets[0].getsockname()[1], tls=True)
-        with pytest.raises(PassingError, match="CertVerification"):
+        with pytest.raises(TemporaryError, match="CertVerification"):
             await adapter.probe(Sms(PHONE, DATA))
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert"))
         await adapter.probe(Sms(PHONE, DATA))

@@ -19,10 +19,10 @@ from tests.gateway.providers.table import (
     form,
     table,
 )
-from wirephoto_gateway.errors import PassingError, PermanentError, WebhookError
+from wirephoto_gateway.errors import PermanentError, TemporaryError, WebhookError
 from wirephoto_gateway.providers.twilio import TwilioAdapter, TwilioConfig
 from wirephoto_gateway.sms import Report, Sms
-from wirephoto_gateway.webhook import Webhook
+from wirephoto_gateway.webhook import WebhookRequest
 
 SID = "AC" + "0" * 32
 SETTINGS = {
@@ -97,7 +97,7 @@ CASES = [
         },
         {"Authorization": "Basic " + base64.b64encode(f"{SID}:token".encode()).decode()},
     ),
-    Outbound("throttled", Reply(429, {"code": 20429, "message": "Too many"}), (PassingError, "20429")),
+    Outbound("throttled", Reply(429, {"code": 20429, "message": "Too many"}), (TemporaryError, "20429")),
     Outbound(
         "bad number",
         Reply(400, {"code": 21211, "message": f"Invalid 'To': {PHONE}"}),
@@ -106,7 +106,7 @@ CASES = [
     Outbound(
         "bad token", Reply(401, {"code": 20003, "message": "Authenticate"}), (PermanentError, "credentials")
     ),
-    Outbound("outage", Reply(502, "<html>Bad gateway</html>"), (PassingError, "502")),
+    Outbound("outage", Reply(502, "<html>Bad gateway</html>"), (TemporaryError, "502")),
 ]
 
 
@@ -126,7 +126,7 @@ def test_accepts_just_what_the_sdk_accepts(extra, public, signed_for, key):
     request = signed(fields, base=PUBLIC_URL + signed_for, key=key)
     adapter = TwilioAdapter("main", TwilioConfig(**SETTINGS | {"public_url": PUBLIC_URL + public}))
     try:
-        accepted = adapter.read(Webhook(**request)) == ARRIVED
+        accepted = adapter.read(WebhookRequest(**request)) == ARRIVED
     except WebhookError:
         accepted = False
     url = f"{PUBLIC_URL}{public}{PATH}inbound"

@@ -22,10 +22,10 @@ from tests.gateway.providers.table import (
     form,
     table,
 )
-from wirephoto_gateway.errors import PassingError, PermanentError
+from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.providers.vonage import VonageAdapter, VonageConfig
 from wirephoto_gateway.sms import Part, Report, Sms
-from wirephoto_gateway.webhook import Webhook
+from wirephoto_gateway.webhook import WebhookRequest
 
 SETTINGS = {
     "provider": "vonage",
@@ -123,15 +123,15 @@ CASES = [
         settings={"transport": "android"},
     ),
     Outbound(
-        "throttled", reply("1", **{"error-text": "Throughput Rate Exceeded"}), (PassingError, "Throughput")
+        "throttled", reply("1", **{"error-text": "Throughput Rate Exceeded"}), (TemporaryError, "Throughput")
     ),
     Outbound(
         "bad credentials",
         reply("4", **{"error-text": "Bad Credentials"}),
         (PermanentError, "Bad Credentials"),
     ),
-    Outbound("outage", Reply(500), (PassingError, "500")),
-    Outbound("not Vonage", Reply(200, {"messages": []}), (PassingError, "check url")),
+    Outbound("outage", Reply(500), (TemporaryError, "500")),
+    Outbound("not Vonage", Reply(200, {"messages": []}), (TemporaryError, "check url")),
 ]
 
 
@@ -148,4 +148,4 @@ async def test_vonage(case, provider):
 def test_accepts_whatever_the_sdk_signs(text, method, encode):
     adapter = VonageAdapter("main", VonageConfig(**SETTINGS, signature_method=method))
     body = encode(signed(MESSAGE | {"text": text}, method))
-    assert adapter.read(Webhook("inbound", b"", {}, body)) == [Sms(PHONE, text)]
+    assert adapter.read(WebhookRequest("inbound", b"", {}, body)) == [Sms(PHONE, text)]

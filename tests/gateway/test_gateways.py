@@ -8,7 +8,7 @@ import pytest
 from tests.gateway.mock_provider import Reply
 from tests.gateway.providers.table import PHONE, PUBLIC_URL, SECRET
 from tests.gateway.waiting import eventually, free_port
-from wirephoto_gateway import Carrier, RetryPolicy, SimulatedConfig, Sms, Switchboard
+from wirephoto_gateway import Carrier, Gateways, RetryPolicy, SimulatedConfig, Sms
 from wirephoto_gateway.providers.kannel import KannelConfig
 from wirephoto_gateway.sms import Part
 
@@ -23,16 +23,16 @@ def messages(count, number=PHONE):
     return [Sms(number, b"sms %d" % index) for index in range(count)]
 
 
-def kannel_board(outbox, url, policy=QUICK, **more):
+def kannel_gateways(outbox, url, policy=QUICK, **more):
     config = KannelConfig(url=url, username="u", password="hunter22", secret=SECRET, **{"rate": 1000} | more)
-    return Switchboard({"main": config}, outbox, None, policy)
+    return Gateways({"main": config}, outbox, None, policy)
 
 
-def simulated_board(outbox, arrived, config=PERFECT):
+def simulated_gateways(outbox, arrived, config=PERFECT):
     async def receive(_, sms):
         arrived.append(sms)
 
-    return Switchboard({"main": config}, outbox, receive, QUICK)
+    return Gateways({"main": config}, outbox, receive, QUICK)
 
 
 async def emptied(outbox):
@@ -47,7 +47,7 @@ async def test_the_simulated_carrier_does_what_its_seed_says(outbox):
     habits = {"loss": 0.2, "duplication": 0.2, "max_delay": 0.05, "seed": 3}
     config, arrived = SimulatedConfig(**habits, rate=1000), []
     sent = messages(40, config.number)
-    async with simulated_board(outbox, arrived, config).running():
+    async with simulated_gateways(outbox, arrived, config).running():
         await outbox.put("main", "t", sent)
         tally = await emptied(outbox)
     expected = Carrier(**habits).carry(sms.body for sms in sent)
@@ -66,8 +66,8 @@ async def test_two_processes_send_each_sms_once_and_no_faster_than_the_rate(outb
     await outbox.put("main", "t", messages(26))
     started = time.monotonic()
     async with (
-        simulated_board(outbox, arrived, config).running(),
-        simulated_board(outbox, arrived, config).running(),
+        simulated_gateways(outbox, arrived, config).running(),
+        simulated_gateways(outbox, arrived, config).running(),
     ):
         await emptied(outbox)
         assert time.monotonic() - started > 0.49
@@ -83,7 +83,7 @@ async def test_stopping_finishes_the_sends_under_way(outbox):
         arrived.append(sms)
 
     await outbox.put("main", "t", messages(1))
-    async with Switchboard({"main": PERFECT}, outbox, slow_receive).running():
+    async with Gateways({"main": PERFECT}, outbox, slow_receive).running():
         await entered.wait()
     assert (len(arrived), (await outbox.tally("t")).sent) == (1, 1)
 
@@ -91,8 +91,8 @@ async def test_stopping_finishes_the_sends_under_way(outbox):
 async def test_resumes_what_a_crashed_process_had_claimed(outbox):
     arrived = []
     await outbox.put("main", "t", messages(3))
-    await outbox.claim("main", rate=1000, lease=0.2)
-    async with simulated_board(outbox, arrived).running():
+    await outbox.claim("main", rate=1000, seconds=0.2)
+    async with simulated_gateways(outbox, arrived).running():
         await emptied(outbox)
     assert len(arrived) == 3
 
@@ -101,7 +101,7 @@ async def test_carries_on_after_redis_refuses_for_a_while(outbox, redis, caplog)
     arrived = []
     await outbox.put("main", "t", messages(2))
     await redis.config_set("min-replicas-to-write", 1)
-    async with simulated_board(outbox, arrived).running():
+    async with simulated_gateways(outbox, arrived).running():
         try:
             await eventually(lambda: "cannot read the outbox" in caplog.text)
         finally:
@@ -110,7 +110,7 @@ async def test_carries_on_after_redis_refuses_for_a_while(outbox, redis, caplog)
     assert len(arrived) == 2
 
 
-async def test_retries_passing_errors_and_parks_permanent_ones(outbox, provider, caplog):
+async def test_retries_temporary_errors_and_parks_permanent_ones(outbox, provider, caplog):
     caplog.set_level(logging.INFO)
     provider.replies = [
         Reply(503),
@@ -119,7 +119,7 @@ async def test_retries_passing_errors_and_parks_permanent_ones(outbox, provider,
         ACCEPTED,
     ]
     await outbox.put("main", "t", messages(1))
-    async with kannel_board(outbox, provider.url, public_url=PUBLIC_URL).running():
+    async with kannel_gateways(outbox, provider.url, public_url=PUBLIC_URL).running():
         await emptied(outbox)
         [parked] = await outbox.parked()
         assert (parked.attempts, parked.reason) == (3, "HTTP 403: [secret] may not send to [number]")
@@ -131,7 +131,7 @@ async def test_retries_passing_errors_and_parks_permanent_ones(outbox, provider,
 
 async def test_gives_up_on_a_provider_that_stays_away(outbox):
     await outbox.put("main", "t", messages(1))
-    async with kannel_board(
+    async with kannel_gateways(
         outbox, f"http://127.0.0.1:{free_port()}", replace(QUICK, park_after=0.2)
     ).running():
         [parked] = await eventually(outbox.parked)
@@ -146,7 +146,7 @@ async def test_a_provider_that_never_answers_is_tried_again(outbox):
         lambda _, writer: connections.append(writer), "127.0.0.1", 0
     ) as server:
         url = f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}"
-        async with kannel_board(outbox, url, replace(QUICK, send_timeout=0.5)).running():
+        async with kannel_gateways(outbox, url, replace(QUICK, send_timeout=0.5)).running():
             await eventually(lambda: len(connections) > 1)
         for writer in connections:
             writer.close()
@@ -156,7 +156,7 @@ async def test_a_provider_that_never_answers_is_tried_again(outbox):
 @pytest.mark.parametrize(("transport", "words"), [("android", "133"), ("text", "text only")])
 async def test_a_gateway_is_never_handed_more_than_it_carries(outbox, provider, transport, words):
     await outbox.put("main", "t", [Sms(PHONE, bytes(134))])
-    async with kannel_board(outbox, provider.url, transport=transport).running():
+    async with kannel_gateways(outbox, provider.url, transport=transport).running():
         [parked] = await eventually(outbox.parked)
     assert words in parked.reason
     assert provider.requests == []
@@ -164,7 +164,7 @@ async def test_a_gateway_is_never_handed_more_than_it_carries(outbox, provider, 
 
 async def test_parts_are_joined_in_any_order_across_processes(outbox):
     arrived = []
-    one, other = (simulated_board(outbox, arrived).lines["main"] for _ in range(2))
+    one, other = (simulated_gateways(outbox, arrived).inbound["main"] for _ in range(2))
     await one.store(Part(Sms(PHONE, "three"), "7", 3, 3))
     await other.store(Part(Sms(PHONE, "one "), "7", 1, 3))
     await other.store(Part(Sms(PHONE, "one "), "7", 1, 3))

@@ -14,7 +14,7 @@ from wirephoto_gateway.errors import GatewayError, ThrottledError, WebhookError
 from wirephoto_gateway.outbox import Outbox
 from wirephoto_gateway.parts import join_part
 from wirephoto_gateway.sms import Event, Part, Sms
-from wirephoto_gateway.webhook import Answer, Webhook
+from wirephoto_gateway.webhook import Answer, WebhookRequest
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ _STORE_TIMEOUT = 4.0  # providers stop waiting for our answer after 5 s
 _UNAVAILABLE = Answer.refusal(503, "the SMS cannot be stored just now; send it again")
 
 
-class Line:
+class Inbound:
     def __init__(
         self, adapter: Adapter[ProviderConfig], outbox: Outbox, receive: Receive, policy: RetryPolicy
     ) -> None:
@@ -38,7 +38,7 @@ class Line:
         self._received = self._refused = self._unstored = 0
         self._last_refusal = ""
 
-    async def answer(self, webhook: Webhook) -> Answer:
+    async def answer(self, webhook: WebhookRequest) -> Answer:
         try:
             events = self.adapter.read(webhook)
         except WebhookError as error:

@@ -10,17 +10,17 @@ from redis import RedisError
 
 from wirephoto_gateway.config import ProviderConfig
 from wirephoto_gateway.dispatcher import Dispatcher, RetryPolicy
-from wirephoto_gateway.line import Line, Receive
+from wirephoto_gateway.inbound import Inbound, Receive
 from wirephoto_gateway.outbox import Outbox
 from wirephoto_gateway.providers import build_adapter
 
 logger = logging.getLogger(__name__)
 
-_TENDING_INTERVAL = 1.0
-_HANG_UP_GRACE = 5.0
+_HOUSEKEEPING_INTERVAL = 1.0
+_DISCONNECT_GRACE = 5.0
 
 
-class Switchboard:
+class Gateways:
     def __init__(
         self,
         configs: Mapping[str, ProviderConfig],
@@ -30,39 +30,40 @@ class Switchboard:
     ) -> None:
         self._outbox = outbox
         self._policy = policy or RetryPolicy()
-        self.lines = {
-            name: Line(build_adapter(name, config), outbox, receive, self._policy)
+        self.inbound = {
+            name: Inbound(build_adapter(name, config), outbox, receive, self._policy)
             for name, config in configs.items()
         }
+        self.lines = self.inbound
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Send from the outbox and hold connections. Any number of processes may do so at once."""
-        lines = self.lines.values()
+        sides = self.inbound.values()
         stopped = asyncio.Event()
-        listening = [_start(line.listen()) for line in lines]
-        sending = [_start(Dispatcher(line.adapter, self._outbox, self._policy).run()) for line in lines]
-        tending = _start(self._tend_until(stopped))
+        listening = [_start(side.listen()) for side in sides]
+        sending = [_start(Dispatcher(side.adapter, self._outbox, self._policy).run()) for side in sides]
+        housekeeping = _start(self._keep_house_until(stopped))
         try:
             yield
         finally:
             # In this order, since the sends under way need their connections.
             await _stop(sending, self._policy.lease)
-            await _stop(listening, _HANG_UP_GRACE)
+            await _stop(listening, _DISCONNECT_GRACE)
             stopped.set()
-            await tending
-            for line in lines:
-                await line.adapter.close()
+            await housekeeping
+            for side in sides:
+                await side.adapter.close()
 
-    async def _tend_until(self, stopped: asyncio.Event) -> None:
+    async def _keep_house_until(self, stopped: asyncio.Event) -> None:
         last_round = False
         while not last_round:
             with suppress(TimeoutError):
-                await asyncio.wait_for(stopped.wait(), _TENDING_INTERVAL)
+                await asyncio.wait_for(stopped.wait(), _HOUSEKEEPING_INTERVAL)
             last_round = stopped.is_set()
-            for line in self.lines.values():
+            for side in self.inbound.values():
                 with suppress(RedisError, OSError):
-                    await line.write_counts()
+                    await side.write_counts()
             with suppress(RedisError, OSError):
                 await self._outbox.trim()
 
