@@ -14,10 +14,10 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from bench.harness import data_folder, save_results
-from wirephoto.card.finding import FlatCard, find_card
-from wirephoto.card.perspective import UNIT_SQUARE, Points, mapped, side_lengths
-from wirephoto.card.specimen import render_specimen
-from wirephoto.card.specimen_scene import photograph, pose
+from wirephoto.card.detect.finding import FlatCard, find_card
+from wirephoto.card.geometry import UNIT_SQUARE, Points, mapped, side_lengths
+from wirephoto.specimen import render_specimen
+from wirephoto.specimen.scene import photograph, pose
 
 Figures = dict[str, object]
 

@@ -16,7 +16,7 @@ from bench.cards import judges
 from bench.cards.scoring import disputes, share, side_by_side
 from bench.cards.trip import Trip
 from bench.harness import data_folder
-from wirephoto.card.perspective import flatten
+from wirephoto.card.geometry import flatten
 from wirephoto.options import Options
 
 Label = dict[str, Any]

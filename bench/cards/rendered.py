@@ -15,11 +15,12 @@ from bench.cards import judges
 from bench.cards.scoring import character_errors, errors_in, share
 from bench.cards.trip import BUDGETS, Trip
 from bench.harness import data_folder
-from wirephoto.card import packing
-from wirephoto.card.decoding import decode_card
-from wirephoto.card.encoding import FAIR_PORTRAIT, GOOD_PORTRAIT
-from wirephoto.card.pictures import code_base, code_portrait
-from wirephoto.card.specimen import render_specimen
+from wirephoto.card.base import code_base
+from wirephoto.card.budget import FAIR_PORTRAIT, GOOD_PORTRAIT
+from wirephoto.card.decode import decode_card
+from wirephoto.card.format import packing
+from wirephoto.card.portrait import code_portrait
+from wirephoto.specimen import render_specimen
 from wirephoto_models.faces import find_faces
 
 SCRIPTS = {

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import wirephoto
-from wirephoto.card.encoding import encode_card
-from wirephoto.card.finding import FlatCard, find_card
+from wirephoto.card.detect.finding import FlatCard, find_card
+from wirephoto.card.encode import encode_card
 from wirephoto.options import Options
 from wirephoto.payloads import LONGEST_FOR_CARDS
 from wirephoto.reading import Source, read_picture

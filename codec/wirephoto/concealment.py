@@ -6,9 +6,10 @@ written as dI/dt = trace(T H) + λ (I₀ - I), solved from coarse to fine. H is 
 points along the edges that all channels share.
 """
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
+
+from wirephoto_models.native import cv
 
 Pixels = NDArray[np.float32]
 Mask = NDArray[np.bool_]
@@ -111,7 +112,7 @@ def _geometry(
     """From Di Zenzo's smoothed structure tensor: the edge's angle, the share of flow across it, and √λ₊."""
     dx, dy = _derivative(pixels, 1, 0) / 2, _derivative(pixels, 0, 1) / 2
     ones = np.ones(pixels.shape[2], np.float32)
-    terms = (cv2.GaussianBlur(product @ ones, (0, 0), sigma) for product in (dx * dx, dx * dy, dy * dy))
+    terms = (cv.GaussianBlur(product @ ones, (0, 0), sigma) for product in (dx * dx, dx * dy, dy * dy))
     gxx, gxy, gyy = (term if at is None else term.ravel()[at] for term in terms)
     gap = np.hypot(gxx - gyy, 2 * gxy)
     major = (gxx + gyy + gap) / 2
@@ -122,5 +123,5 @@ def _geometry(
 
 
 def _derivative(pixels: Pixels, x: int, y: int) -> Pixels:
-    result = cv2.Sobel(pixels, cv2.CV_32F, x, y, ksize=1, borderType=cv2.BORDER_REPLICATE)
+    result = cv.Sobel(pixels, cv.CV_32F, x, y, ksize=1, borderType=cv.BORDER_REPLICATE)
     return np.asarray(result, np.float32).reshape(pixels.shape)

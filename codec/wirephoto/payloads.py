@@ -5,10 +5,10 @@ from typing import get_args
 
 from PIL import Image
 
-from wirephoto.card.decoding import decode_card
-from wirephoto.card.encoding import encode_card
-from wirephoto.card.finding import find_card
-from wirephoto.card.perspective import checked_corners
+from wirephoto.card.decode import decode_card
+from wirephoto.card.detect.finding import find_card
+from wirephoto.card.encode import encode_card
+from wirephoto.card.geometry import checked_corners
 from wirephoto.errors import NoCardError, OptionError, TooFewSmsError
 from wirephoto.options import Options
 from wirephoto.photo import LONGEST, decode_photo, encode_photo

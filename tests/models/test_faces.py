@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from wirephoto.card.specimen_face import draw_face
+from wirephoto.specimen.face import draw_face
 from wirephoto_models.faces import find_faces
 
 

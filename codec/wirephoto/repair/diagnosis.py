@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from wirephoto.concealment import Mask, Pixels
@@ -13,6 +12,7 @@ from wirephoto.repair.entropy import Reading, has_filler, read
 from wirephoto.repair.planes import plane, tiles
 from wirephoto.repair.structure import END, Interval, Jpeg, intervals
 from wirephoto.repair.vote import vote
+from wirephoto_models.native import cv
 
 _VISIBLE_OFFSET = 1.5
 
@@ -122,4 +122,4 @@ def _widened(flags: Mask) -> Mask:
 
 
 def _spread(mask: Mask, shape: tuple[int, int]) -> Mask:
-    return cv2.resize(mask.astype(np.uint8), shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT) > 0
+    return cv.resize(mask.astype(np.uint8), shape[::-1], interpolation=cv.INTER_NEAREST_EXACT) > 0

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-import cv2
 import numpy as np
 
 from wirephoto.concealment import Pixels
 from wirephoto.repair.entropy import Units
 from wirephoto.repair.structure import ZIGZAG, Component, Jpeg
+from wirephoto_models.native import cv
 
 _COSINES = np.cos(np.outer(np.arange(8), np.arange(8) + 0.5) * np.pi / 8) / 2
 _COSINES[0] /= np.sqrt(2)
@@ -31,7 +31,7 @@ def plane(unit_tiles: Pixels, grid: tuple[int, int]) -> Pixels:
 def to_pixels(planes: Sequence[Pixels], jpeg: Jpeg) -> Pixels:
     """Grey or RGB, from 0 to 255, at the picture's size."""
     width, height = jpeg.size
-    full = [cv2.resize(each.clip(-128, 127), planes[0].shape[::-1])[:height, :width] for each in planes]
+    full = [cv.resize(each.clip(-128, 127), planes[0].shape[::-1])[:height, :width] for each in planes]
     pixels = np.stack(full, axis=2, dtype=np.float32)
     if len(planes) == 3:
         pixels = pixels @ _TO_RGB

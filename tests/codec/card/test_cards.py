@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import wirephoto
-from wirephoto.card.specimen import render_specimen
+from wirephoto.specimen import render_specimen
 from wirephoto_models import ocr
 
 

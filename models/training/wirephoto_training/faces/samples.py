@@ -11,7 +11,7 @@ import yuface
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from wirephoto.card.specimen_face import draw_face
+from wirephoto.specimen.face import draw_face
 from wirephoto_models.faces import local_contrast
 
 Plane = NDArray[np.float32]

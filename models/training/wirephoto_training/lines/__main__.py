@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wirephoto.card import stencil
+from wirephoto.card.format import stencil
 from wirephoto_training.lines.counting import count_table
 from wirephoto_training.lines.fitting import export, fit
 from wirephoto_training.lines.typesetting import Typesetter

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wirephoto.card import stencil
+from wirephoto.card.format import stencil
 from wirephoto_training.lines.strips import make_batch
 from wirephoto_training.lines.typesetting import Typesetter
 
