@@ -2,17 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
-import onnxruntime
+from wirephoto_models.native import Session as Session
+from wirephoto_models.native import create_session, has_cuda
 
 Device = Literal["auto", "cpu", "cuda"]
-Session: TypeAlias = onnxruntime.InferenceSession
 
 WEIGHTS = Path(__file__).parent / "weights"
 
 _CUDA = "CUDAExecutionProvider"
-_CPU = "CPUExecutionProvider"
 _MOST_THREADS = 4
 """These networks are small: more threads would only wait for each other."""
 
@@ -35,19 +34,12 @@ def open_session(model: Path | bytes, device: Device = "auto", threads: int | No
     name = f"the model {model}" if isinstance(model, Path) else "the model"
     if isinstance(model, Path) and not model.is_file():
         raise ModelError(f"{name} is not a file")
-    has_cuda = _CUDA in onnxruntime.get_available_providers()
-    if device == "cuda" and not has_cuda:
+    if device == "cuda" and not has_cuda():
         raise ModelError("CUDA was asked for, but this ONNX Runtime has none: install onnxruntime-gpu")
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = threads or default_threads()
-    options.log_severity_level = 4  # failures are raised; they need not be printed as well
-    # Pictures differ in size, and an arena would hold on to the memory of the largest for ever.
-    options.enable_cpu_mem_arena = False
-    # Spinning threads would take the cores from the AV1 encoder and from other workers.
-    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    providers = [_CUDA, _CPU] if has_cuda and device != "cpu" else [_CPU]
     try:
-        session = Session(model, options, providers=providers)
+        session = create_session(
+            model, cuda=device != "cpu" and has_cuda(), threads=threads or default_threads()
+        )
     except Exception as error:  # ONNX Runtime's errors share no other base
         raise ModelError(f"{name} cannot be loaded: {first_line(error)}") from error
     if device == "cuda" and device_of(session) != "cuda":

@@ -1,0 +1,18 @@
+"""Barcodes, from zxing-cpp."""
+
+import numpy as np
+import zxingcpp
+from numpy.typing import NDArray
+
+from wirephoto_models.native.symbol import Symbol
+
+
+def read_barcodes(grey: NDArray[np.uint8], formats: str = "") -> list[Symbol]:
+    """The barcodes whose own check holds. `formats` names those to look for, with commas; by default all."""
+    wanted = zxingcpp.barcode_formats_from_str(formats)
+    found = zxingcpp.read_barcodes(np.ascontiguousarray(grey), wanted, text_mode=zxingcpp.TextMode.Plain)
+    return [Symbol(each.symbology.name, each.text, each.bytes, _corners(each.position)) for each in found]
+
+
+def _corners(at: zxingcpp.Position) -> tuple[tuple[int, int], ...]:
+    return tuple((point.x, point.y) for point in (at.top_left, at.top_right, at.bottom_right, at.bottom_left))
