@@ -1,11 +1,12 @@
 """Bring any pixel format and colour space to opaque 8-bit sRGB."""
 
-import io
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from PIL import Image, ImageCms
+
+from wirephoto_models.native import profile_to_srgb
 
 # Linear light to linear sRGB, by the code for the primaries (ITU-T H.273) that a HEIC may give instead
 # of a profile: 9 is BT.2020 and 12 is Display P3.
@@ -38,12 +39,9 @@ def flatten(image: Image.Image) -> Image.Image:
 
 def to_srgb(image: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
     """A flattened picture in sRGB, by the colour space that its file's `info` names."""
-    if profile := info.get("icc_profile"):
-        try:
-            source, srgb = ImageCms.ImageCmsProfile(io.BytesIO(profile)), ImageCms.createProfile("sRGB")
-            return ImageCms.buildTransform(source, srgb, image.mode, "RGB").point(image)
-        except (OSError, TypeError, ImageCms.PyCMSError):
-            pass  # Viewers ignore a profile that is broken or is for another kind of pixel.
+    # Viewers ignore a profile that is broken or is for another kind of pixel.
+    if (profile := info.get("icc_profile")) and (converted := profile_to_srgb(image, profile)):
+        return converted
     image = image.convert("RGB")
     if matrix := _PRIMARIES.get(info.get("nclx_profile", {}).get("color_primaries")):
         return _change_primaries(image, np.array(matrix, np.float32))

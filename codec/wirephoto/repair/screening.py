@@ -2,10 +2,9 @@
 
 import re
 
-import simplejpeg
-
 from wirephoto.repair.entropy import has_filler
 from wirephoto.repair.structure import END, Jpeg, intervals
+from wirephoto_models.native import jpeg_complaint
 
 _FAULTS = re.compile(
     r"premature end|bad huffman code|bad arithmetic code|instead of RST|unsupported marker|two SO[IF]",
@@ -16,7 +15,7 @@ _SURPLUS = re.compile(r"extraneous bytes before marker 0x(\w\w)")
 
 def breaks_syntax(data: bytes, jpeg: Jpeg | None) -> bool:
     """Whether the picture data is certainly damaged. `jpeg` is the file's structure, where we know it."""
-    complaint = _complaint(jpeg.header + jpeg.body + END if jpeg else data)
+    complaint = jpeg_complaint(jpeg.header + jpeg.body + END if jpeg else data)
     surplus = _SURPLUS.search(complaint)
     if not surplus or not jpeg:
         return bool(_FAULTS.search(complaint))
@@ -24,14 +23,3 @@ def breaks_syntax(data: bytes, jpeg: Jpeg | None) -> bool:
     found = list(intervals(jpeg, trust_end=True))
     sample = found[-1:] if surplus[1] == "d9" else found[int(surplus[1], 16) % 8 :: 8][:7]
     return 2 * sum(has_filler(interval.data, jpeg.components) for interval in sample) < len(sample)
-
-
-def _complaint(data: bytes) -> str:
-    """The first warning that decoding gives. Pillow and OpenCV do not pass these on."""
-    try:
-        colours = simplejpeg.decode_jpeg_header(data, strict=False)[2]
-        space = "CMYK" if colours in ("CMYK", "YCCK") else "GRAY"
-        simplejpeg.decode_jpeg(data, space, min_height=1, min_width=1, strict=True)
-    except (KeyError, ValueError) as error:
-        return str(error)
-    return ""
