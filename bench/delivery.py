@@ -1,6 +1,6 @@
 """How many transfers finish over a lossy carrier, and at what cost: python -m bench.delivery
 
-The frames, parity, sealing and replies are the real ones, and so is the policy in wirephoto_service.loop.
+The frames, parity, sealing and replies are the real ones, and so is the policy in wirephoto.wire.retries.
 Only the clock is simulated.
 """
 
@@ -16,11 +16,11 @@ from bench.harness import save_results
 from wirephoto.wire.frames import Frame, Kind, frames_in
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import Received, Reply, SendMore, replies_in, reply_sms
+from wirephoto.wire.retries import Receiving, Sending, acknowledges_again
 from wirephoto.wire.transfer import Transfer, part_sizes
 from wirephoto.wire.transports import Sms, frame_size
 from wirephoto_gateway.carrier import Carrier
-from wirephoto_service.link import STALL_SECONDS
-from wirephoto_service.loop import Receiving, Sending, acknowledges_again
+from wirephoto_service.runtime.routing import STALL_SECONDS
 
 SECONDS_AN_SMS = 2  # An Android phone's limit.
 

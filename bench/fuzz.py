@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["wirephoto"]):
     from wirephoto.wire.frames import OVERHEAD, Frame, Header, Kind, frames_in, read_header
     from wirephoto.wire.keys import NO_KEY, Key
     from wirephoto.wire.lists import gather, list_lines
-    from wirephoto.wire.replies import Decision, SendMore, replies_in, reply_sms
+    from wirephoto.wire.replies import Decided, SendMore, replies_in, reply_sms
     from wirephoto.wire.transfer import Contents, Transfer, salvage
 
 _FIXTURES = ROOT / "tests" / "release" / "fixtures" / "0.1.0"
@@ -73,7 +73,7 @@ def _seeds(target: str) -> list[bytes]:
     whole = [Transfer.assemble(gather(list_lines(file), _KEY), _KEY) for file in files]
     if target == "payloads":
         return [bytes([one.header.kind, 0]) + b"".join(filter(None, one.contents.parts)) for one in whole]
-    replies = (Decision("00" * 10, "retake", (1,), "note"), SendMore("00" * 10, 2, 1))
+    replies = (Decided("00" * 10, "retake", (1,), "note"), SendMore("00" * 10, 2, 1))
     told = [frames_in(reply_sms(reply, _KEY, "binary"), _KEY) for reply in replies]
     return [
         b"".join(frame.seal(_KEY)[:OVERHEAD] + frame.shard for frame in found)

@@ -3,7 +3,7 @@
 import pytest
 import redis
 
-from wirephoto_service.embedded_redis import embedded_redis
+from wirephoto_service.runtime.embedded_redis import embedded_redis
 
 
 @pytest.fixture(scope="session")

@@ -24,8 +24,8 @@ import redis
 from tests.postgres_server import Postgres, programs, running_postgres
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transports import Sms
-from wirephoto_service.embedded_redis import server_program
 from wirephoto_service.records import open_records
+from wirephoto_service.runtime.embedded_redis import server_program
 
 INBOUND = "/v1/gateways/phone/inbound"
 _PATIENCE_SECONDS = 600

@@ -23,7 +23,7 @@ import httpx
 from bench.harness import save_results
 from tests.postgres_server import programs, running_postgres
 from wirephoto_service.records import open_records
-from wirephoto_service.records.terms import terms_of
+from wirephoto_service.records.pictures.terms import terms_of
 
 Tables = dict[str, list[tuple[Any, ...]]]
 

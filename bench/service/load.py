@@ -14,9 +14,9 @@ import httpx
 
 from bench.harness import save_results
 from bench.service.centre import INBOUND, Centre, free_port, running_centre, wait_until
-from wirephoto.card.specimen import render_specimen
 from wirephoto.options import Options
 from wirephoto.payloads import encode_payload
+from wirephoto.specimen import render_specimen
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transfer import Transfer

@@ -16,7 +16,7 @@ import yaml
 
 from tests.gateway.waiting import wait_for
 from tests.postgres_server import programs
-from wirephoto_service.embedded_redis import server_program
+from wirephoto_service.runtime.embedded_redis import server_program
 
 ROOT = Path(__file__).parents[2]
 FILE = ROOT / "docker-compose.yml"

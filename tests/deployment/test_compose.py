@@ -10,7 +10,7 @@ import pytest
 import wirephoto
 from tests.deployment.compose import FILE, PATIENCE, ROOT, composed, load, make_secrets
 from tests.isolation import isolated
-from wirephoto.card.specimen import render_specimen
+from wirephoto.specimen import render_specimen
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import Received, replies_in
 
@@ -31,6 +31,13 @@ def test_no_secret_has_a_default(name):
         load(secrets)
 
 
+def test_kannel_without_a_number_is_warned_of():
+    run = subprocess.run([ROOT / "docker/make-secrets", "kannel"], capture_output=True, text=True, check=True)
+    assert "set KANNEL_NUMBER" in run.stderr
+    settings = load(make_secrets("kannel", CENTRE))["api"]["environment"]
+    assert settings["WIREPHOTO_GATEWAYS__KANNEL__NUMBER"] == CENTRE
+
+
 def test_every_service_is_checked_unprivileged_and_off_the_open_network():
     for name, service in load(make_secrets()).items():
         assert service["healthcheck"]["test"], name
@@ -47,7 +54,7 @@ def test_the_image_is_built_from_files_that_exist_and_are_not_ignored():
 
 @isolated("bearerbox", "curl", "pg_isready")
 def test_its_commands_and_settings_take_a_card_from_kannel_to_the_api(tmp_path):
-    variables = make_secrets("kannel") | {"KANNEL_NUMBER": CENTRE}
+    variables = make_secrets("kannel", CENTRE)
     with composed(tmp_path, variables) as centre:
         (tmp_path / "docker/kannel/smsc.conf").write_text("group = smsc\nsmsc = fake\nport = 10000\n")
         for name in ("api", "worker", "smsbox"):

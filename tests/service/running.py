@@ -9,7 +9,7 @@ import httpx
 
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transports import to_line
-from wirephoto_service.server import answer_requests, listen, open_context, working
+from wirephoto_service.server.lifecycle import answer_requests, listen, open_context, working
 
 ADMIN_KEY = "the-administrator-s-key"
 PATIENCE = 120

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from wirephoto.errors import OptionError
-from wirephoto_service.link import Link
 from wirephoto_service.records import open_records
+from wirephoto_service.runtime.routing import Routing
 from wirephoto_service.settings import Settings, load_settings, misspelt_variables
 
 FILE = '# Réglages\nport = 9001\ndata_dir = "données"\n\n[gateways.lab]\nprovider = "simulated"\nloss = 0.2\n'
@@ -93,10 +93,10 @@ def test_the_records_are_in_the_data_folder_whatever_its_name(tmp_path):
 
 
 def test_only_a_service_that_does_everything_falls_back_on_the_simulated_carrier():
-    assert list(Link.of(Settings()).gateways) == ["simulated"]
-    assert Link.of(Settings(role="sender")).gateways == {}
+    assert list(Routing.of(Settings()).gateways) == ["simulated"]
+    assert Routing.of(Settings(role="sender")).gateways == {}
     with pytest.raises(OptionError, match="no gateway named 'phone'"):
-        Link.of(Settings(send_through="phone"))
+        Routing.of(Settings(send_through="phone"))
 
 
 def test_every_setting_is_documented():

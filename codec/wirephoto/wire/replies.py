@@ -38,7 +38,7 @@ class SendMore:
 
 
 @dataclass(frozen=True)
-class Decision:
+class Decided:
     transfer_id: str
     outcome: Outcome
     reasons: tuple[int, ...] = ()
@@ -49,7 +49,7 @@ class Decision:
     """Of two decisions on one transfer, the higher revision stands, whichever arrives last."""
 
 
-Reply = Received | SendMore | Decision
+Reply = Received | SendMore | Decided
 
 
 def reply_sms(reply: Reply, key: Key, transport: Transport, keyword: str = "") -> Sms:
@@ -81,7 +81,7 @@ def _pack(reply: Reply) -> bytes:
             return _START.pack(_RECEIVED, name) + reply.digest
         case SendMore():
             return _START.pack(_MORE, name) + bytes([reply.count, reply.round])
-        case Decision():
+        case Decided():
             reasons = bytes(reply.reasons[:MOST_REASONS]).ljust(MOST_REASONS, b"\0")
             note = " ".join(reply.note.split()).encode(errors="replace")[:LONGEST_NOTE]
             whole_characters = note.decode(errors="ignore").encode()
@@ -98,7 +98,7 @@ def _unpack(payload: bytes) -> Reply | None:
         return SendMore(name.hex(), body[0], body[1])
     if kind == _DECISION and body[0] < len(_OUTCOMES):
         reasons, note = body[2 : 2 + MOST_REASONS], body[2 + MOST_REASONS :]
-        return Decision(
+        return Decided(
             name.hex(),
             _OUTCOMES[body[0]],
             tuple(filter(None, reasons)),

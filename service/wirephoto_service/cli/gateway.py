@@ -23,7 +23,7 @@ def check(
     """Send one probe SMS, try the webhook's public address, and say what is wrong."""
     import asyncio
 
-    from wirephoto_service.gateway_check import check_gateway
+    from wirephoto_service.inbox.check import check_gateway
     from wirephoto_service.settings import load_settings
 
     asyncio.run(check_gateway(load_settings(config), name, to, typer.echo))

@@ -21,7 +21,7 @@ def add(
     config: Config = None,
 ) -> None:
     """Make an API key and print it. It is not shown again."""
-    from wirephoto_service.records.callers import Scope
+    from wirephoto_service.records.access.callers import Scope
 
     known = get_args(Scope)
     if unknown := [one for one in scope if one not in known]:

@@ -5,7 +5,7 @@ import io
 
 def specimen_photo(seed: int) -> bytes:
     """A made-up card on a table, as a phone would save it."""
-    from wirephoto.card.specimen import render_specimen
+    from wirephoto.specimen import render_specimen
 
     file = io.BytesIO()
     render_specimen(seed).photo.save(file, "JPEG", quality=92)

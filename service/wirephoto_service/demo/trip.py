@@ -8,9 +8,9 @@ from wirephoto.payloads import decode_payload, encode_payload
 from wirephoto.results import Advice, Picture
 from wirephoto.wire.frames import Frame, frames_in
 from wirephoto.wire.keys import Key
+from wirephoto.wire.retries import Receiving, Sending
 from wirephoto.wire.transfer import Transfer
 from wirephoto_gateway.carrier import Carrier
-from wirephoto_service.loop import Receiving, Sending
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable
 
-from wirephoto_service.records.views import PictureSummary
+from wirephoto_service.records.reviews.views import PictureSummary
 
 COLUMNS = (
     *("id", "status", "mode", "complete", "device", "reference"),

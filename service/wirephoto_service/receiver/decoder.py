@@ -1,4 +1,4 @@
-"""Draws pictures from what arrived, in the pool's processes, which alone load the codecs and models."""
+"""Draws pictures from what arrived, in the codec processes, which alone load the codecs and models."""
 
 import struct
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from wirephoto.errors import OptionError
 from wirephoto.results import Picture, Restore
 from wirephoto.wire.frames import Header, Kind
 from wirephoto.wire.transfer import Contents
-from wirephoto_service.pool import Pool
+from wirephoto_service.runtime.codec_processes import CodecProcesses
 
 if TYPE_CHECKING:
     from wirephoto_models.restoration import Restorer
@@ -28,21 +28,21 @@ class Restoration:
 
 
 class Decoder:
-    def __init__(self, pool: Pool, restoration: Restoration) -> None:
-        self._pool = pool
+    def __init__(self, processes: CodecProcesses, restoration: Restoration) -> None:
+        self._processes = processes
         self._restoration = restoration
 
     async def processor(self) -> str:
         """Load the model, and say where it runs. OptionError if it does not fit or CUDA is missing."""
-        return await self._pool.run(_processor, self._restoration)
+        return await self._processes.run(_processor, self._restoration)
 
     async def both_ways(self, contents: Contents) -> tuple[Picture, Picture]:
         """The picture with its usual restoration, and without."""
-        restored, unrestored = await self._pool.run(_decode, contents, (None, "off"), self._restoration)
+        restored, unrestored = await self._processes.run(_decode, contents, (None, "off"), self._restoration)
         return restored, unrestored
 
     async def render(self, payload: bytes, restore: Restore) -> Picture:
-        (picture,) = await self._pool.run(_decode, unpacked(payload), (restore,), self._restoration)
+        (picture,) = await self._processes.run(_decode, unpacked(payload), (restore,), self._restoration)
         return picture
 
 

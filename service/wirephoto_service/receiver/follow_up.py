@@ -3,15 +3,15 @@
 import asyncio
 import logging
 
+from wirephoto.wire import retries
 from wirephoto.wire.frames import Kind, read_header
 from wirephoto.wire.replies import Received, Reply, replies_in
-from wirephoto_service import loop
-from wirephoto_service.metrics import Metrics
+from wirephoto_service.receiver.device_cache import DeviceCache
 from wirephoto_service.receiver.reassembly import Due, Followed, Reassembly
 from wirephoto_service.receiver.replier import Replier
-from wirephoto_service.receiver.roster import Roster
 from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, device_of
 from wirephoto_service.records import Records
+from wirephoto_service.runtime.metrics import Metrics
 
 log = logging.getLogger(__name__)
 
@@ -22,14 +22,14 @@ class FollowUp:
     def __init__(
         self,
         reassembly: Reassembly,
-        roster: Roster,
+        devices: DeviceCache,
         replier: Replier,
         records: Records,
         metrics: Metrics,
         claim_seconds: float,
     ) -> None:
         self._reassembly = reassembly
-        self._roster = roster
+        self._devices = devices
         self._replier = replier
         self._records = records
         self._metrics = metrics
@@ -73,15 +73,15 @@ class FollowUp:
     async def _repeat_replies(self, transfer: ClosedTransfer, now: int, outcome: Followed) -> None:
         stall = self._reassembly.stall
         count = transfer.acknowledgements
-        if loop.acknowledges_again(count, (transfer.newest - transfer.acknowledged) / stall):
+        if retries.acknowledges_again(count, (transfer.newest - transfer.acknowledged) / stall):
             outcome.closed |= {"acknowledged": now, "acknowledgements": count + 1}
             occasion = f"probe {transfer.newest}"
             # A decision tells the sender all that an acknowledgement would.
             if not (transfer.decision and await self._tell(transfer, transfer.decision, occasion)):
                 await self._reply(transfer.source, Received(transfer.id, transfer.digest), occasion)
 
-        if transfer.decision and transfer.copies < loop.DECISION_COPIES:
-            gap = loop.DECISION_GAP * stall
+        if transfer.decision and transfer.copies < retries.DECISION_COPIES:
+            gap = retries.DECISION_GAP * stall
             if now < transfer.told + gap:
                 outcome.again_at(transfer.told + gap)
                 return
@@ -98,17 +98,17 @@ class FollowUp:
                 transfer.id,
                 transfer.digest,
                 sms_received=len(transfer.seen),
-                sms_lost=loop.lost(transfer.seen),
+                sms_lost=retries.lost(transfer.seen),
             )
             outcome.closed["counted"] = len(transfer.seen)
 
     async def _reply(self, source: str, reply: Reply, occasion: str) -> bool:
         name = device_of(source)
-        device = await self._roster.named(name) if name else None
+        device = await self._devices.named(name) if name else None
         return device is not None and await self._replier.send(device, reply, occasion)
 
     async def _tell(self, transfer: ClosedTransfer, sealed_decision: bytes, occasion: str) -> bool:
-        device = await self._roster.named(transfer.source)
+        device = await self._devices.named(transfer.source)
         # A device that has been enrolled again since has another key, and the decision is not for it.
         if device and (decisions := replies_in(sealed_decision, device.key)):
             return await self._replier.send(device, decisions[0], occasion)

@@ -4,15 +4,15 @@ from typing import cast
 
 from redis.asyncio import Redis
 
-from wirephoto.wire.replies import Decision, Received, Reply, SendMore, reply_sms
+from wirephoto.wire.replies import Decided, Received, Reply, SendMore, reply_sms
 from wirephoto.wire.transports import Transport
 from wirephoto_gateway import Outbox, Sms
-from wirephoto_service.metrics import Metrics
+from wirephoto_service.receiver.device_cache import Enrolled
 from wirephoto_service.receiver.reassembly import PREFIX, Reassembly
-from wirephoto_service.receiver.roster import Enrolled
+from wirephoto_service.runtime.metrics import Metrics
 
 _DAY_SECONDS = 24 * 3600
-_KINDS = {Received: "received", SendMore: "send_more", Decision: "decision"}
+_KINDS = {Received: "received", SendMore: "send_more", Decided: "decision"}
 
 
 class Replier:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from wirephoto_service.loop import Receiving
+from wirephoto.wire.retries import Receiving
 
 Fields = Mapping[bytes, bytes]
 

@@ -6,27 +6,30 @@ end; the first two change nothing when they are repeated.
 
 import asyncio
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 
 from wirephoto.errors import SmsError
+from wirephoto.results import Picture
+from wirephoto.wire import retries
 from wirephoto.wire.frames import Frame, open_frame
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.parity import MOST_SHARDS
 from wirephoto.wire.replies import Received
 from wirephoto.wire.transfer import Contents, Transfer, salvage
-from wirephoto_service import loop
-from wirephoto_service.metrics import Metrics
-from wirephoto_service.outages import patiently
-from wirephoto_service.pool import CrashError
 from wirephoto_service.receiver.decoder import Decoder, packed
+from wirephoto_service.receiver.device_cache import DeviceCache, Enrolled
 from wirephoto_service.receiver.jobs import Job, Jobs
 from wirephoto_service.receiver.replier import Replier
-from wirephoto_service.receiver.roster import Enrolled, Roster
 from wirephoto_service.receiver.states import OpenTransfer, device_of
 from wirephoto_service.records import Records
-from wirephoto_service.records.intake import Arrival
+from wirephoto_service.records.pictures.intake import Arrival
+from wirephoto_service.records.pictures.prefill import Prefill
+from wirephoto_service.runtime.codec_processes import CrashError
+from wirephoto_service.runtime.metrics import Metrics
+from wirephoto_service.runtime.outages import patiently
 
 log = logging.getLogger(__name__)
 
@@ -36,10 +39,11 @@ MOST_ATTEMPTS = 5
 @dataclass(frozen=True)
 class Worker:
     jobs: Jobs
-    roster: Roster
+    devices: DeviceCache
     decoder: Decoder
     records: Records
     replier: Replier
+    prefill: Callable[[Picture, date], Prefill]
     metrics: Metrics
     stopping: asyncio.Event
 
@@ -74,7 +78,7 @@ class Worker:
 
     async def _work(self, job: Job, transfer: OpenTransfer) -> None:
         name = device_of(job.source)
-        device = await self.roster.named(name) if name else None
+        device = await self.devices.named(name) if name else None
         key = device.key if device else NO_KEY
         frames = [frame for sealed in transfer.frames if (frame := open_frame(sealed, key))]
         if not frames:
@@ -105,10 +109,11 @@ class Worker:
             reference=contents.reference,
             sms_needed=contents.header.needed,
             sms_received=len(seen),
-            sms_lost=loop.lost(seen),
+            sms_lost=retries.lost(seen),
             payload=packed(contents),
             restored=restored,
             unrestored=unrestored,
+            prefill=self.prefill(restored, self.records.database.now().date()),
         )
         stored = await asyncio.to_thread(self.records.intake.store, arrival)
         if stored.outcome != "unchanged":

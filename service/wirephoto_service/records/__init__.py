@@ -1,19 +1,19 @@
 """What the service keeps in SQL. Every call blocks, so async code makes it in a thread."""
 
-from wirephoto_service.records.audit import Audit
-from wirephoto_service.records.database import Clock, Database, system_clock
-from wirephoto_service.records.devices import Devices
-from wirephoto_service.records.erasure import Erasure
-from wirephoto_service.records.events import Events
-from wirephoto_service.records.intake import Intake
-from wirephoto_service.records.keys import Keys
-from wirephoto_service.records.pictures import Pictures
-from wirephoto_service.records.renditions import Renditions
-from wirephoto_service.records.reviews import Reviews
-from wirephoto_service.records.sessions import Sessions, Throttle
-from wirephoto_service.records.tallies import Tallies
-from wirephoto_service.records.users import Users
-from wirephoto_service.records.webhooks import Webhooks
+from wirephoto_service.records.access.audit import Audit
+from wirephoto_service.records.access.devices import Devices
+from wirephoto_service.records.access.keys import Keys
+from wirephoto_service.records.access.sessions import Sessions, Throttle
+from wirephoto_service.records.access.users import Users
+from wirephoto_service.records.db.database import Clock, Database, system_clock
+from wirephoto_service.records.pictures.erasure import Erasure
+from wirephoto_service.records.pictures.events import Events
+from wirephoto_service.records.pictures.intake import Intake
+from wirephoto_service.records.pictures.renditions import Renditions
+from wirephoto_service.records.pictures.tallies import Tallies
+from wirephoto_service.records.pictures.webhooks import Webhooks
+from wirephoto_service.records.reviews.decisions import Reviews
+from wirephoto_service.records.reviews.queue import Pictures
 
 
 class Records:

@@ -46,3 +46,7 @@ class ThrottledError(RecordsError):
     def __init__(self, seconds: int) -> None:
         super().__init__("too_many_attempts", f"too many failed sign-ins; try again in {seconds} seconds")
         self.seconds = seconds
+
+
+def no_such_picture() -> NotFoundError:
+    return NotFoundError("not_found", "no picture has this id; if it is on its way, ask with ?wait=SECONDS")

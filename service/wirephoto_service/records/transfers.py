@@ -7,8 +7,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.database import Database
-from wirephoto_service.records.schema import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.database import Database
 
 transfers = sa.Table(
     "transfers",

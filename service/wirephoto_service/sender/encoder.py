@@ -1,4 +1,4 @@
-"""Codes uploads in the pool's processes, a few at a time, and remembers the last ones."""
+"""Codes uploads in the codec processes, a few at a time, and remembers the last ones."""
 
 import asyncio
 import hashlib
@@ -11,8 +11,8 @@ from wirephoto.results import Advice, Line, Mode
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Contents
 from wirephoto_gateway import ThrottledError
-from wirephoto_service.metrics import Metrics
-from wirephoto_service.pool import Pool
+from wirephoto_service.runtime.codec_processes import CodecProcesses
+from wirephoto_service.runtime.metrics import Metrics
 
 MOST_WAITING = 100
 # Long enough for an agent to look at a preview and press Send.
@@ -54,8 +54,8 @@ class Preview:
 
 
 class Encoder:
-    def __init__(self, pool: Pool, size: int, metrics: Metrics) -> None:
-        self._pool = pool
+    def __init__(self, processes: CodecProcesses, size: int, metrics: Metrics) -> None:
+        self._processes = processes
         self._metrics = metrics
         # An upload stays on disk until its turn.
         self._turn = asyncio.Semaphore(size)
@@ -63,7 +63,7 @@ class Encoder:
         self._remembered: dict[str, Coded] = {}
 
     async def warm_up(self) -> None:
-        await self._pool.run(_load)
+        await self._processes.run(_load)
 
     async def encode(self, request: Request) -> Coded:
         if coded := self._remembered.get(request.hash):
@@ -78,7 +78,7 @@ class Encoder:
             self._waiting -= 1
 
     async def preview(self, contents: Contents) -> Preview:
-        return await self._pool.run(_preview, contents)
+        return await self._processes.run(_preview, contents)
 
     def forget(self) -> None:
         self._remembered.clear()
@@ -86,7 +86,9 @@ class Encoder:
     async def _encode(self, request: Request) -> Coded:
         request.file.seek(0)
         with self._metrics.encoding.time():
-            coded = await self._pool.run(_encode, await asyncio.to_thread(request.file.read), request.options)
+            coded = await self._processes.run(
+                _encode, await asyncio.to_thread(request.file.read), request.options
+            )
         if len(self._remembered) < _MOST_REMEMBERED:
             self._remembered[request.hash] = coded
             asyncio.get_running_loop().call_later(

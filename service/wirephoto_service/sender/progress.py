@@ -5,10 +5,10 @@ from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 from wirephoto.wire.frames import OVERHEAD, Header, read_header
-from wirephoto.wire.replies import Decision, Received, Reply, SendMore
+from wirephoto.wire.replies import Decided, Received, Reply, SendMore
+from wirephoto.wire.retries import Sending
 from wirephoto.wire.transfer import Transfer
 from wirephoto_gateway import Tally
-from wirephoto_service.loop import Sending
 from wirephoto_service.records.transfers import Outgoing
 
 State = Literal["encoded", "sending", "sent", "received", "decided", "unconfirmed", "failed"]
@@ -59,7 +59,7 @@ def after_reply(row: Outgoing, reply: Reply, tally: Tally, now: datetime, patien
         # Under another digest, it acknowledges an older transfer that had this id.
         case Received() if reply.digest == row.digest and not row.acknowledged_at:
             return replace(finished, acknowledged_at=now)
-        case Decision() if row.decision is None or reply.revision > row.decision["revision"]:
+        case Decided() if row.decision is None or reply.revision > row.decision["revision"]:
             decision = asdict(reply) | {"at": now.isoformat()}
             return replace(finished, decision=decision, acknowledged_at=row.acknowledged_at or now)
         # While frames wait to be queued, `made` must stand still: see Sender._queue.

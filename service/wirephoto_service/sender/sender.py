@@ -17,9 +17,11 @@ from wirephoto.wire.replies import Reply, SendMore
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import Sms as Body
 from wirephoto_gateway import Outbox, Sms, Tally, ThrottledError
-from wirephoto_service.metrics import Metrics
 from wirephoto_service.records.errors import ConflictError, InvalidError
 from wirephoto_service.records.transfers import Outgoing, Transfers
+from wirephoto_service.runtime.metrics import Metrics
+from wirephoto_service.runtime.redis_client import Scrubber
+from wirephoto_service.runtime.routing import Routing
 from wirephoto_service.sender.encoder import Coded, Encoder, Request
 from wirephoto_service.sender.progress import Patience, after_reply, after_time, transfer_of
 
@@ -38,13 +40,14 @@ class Sender:
     patience: Patience
     most_open: int
     key: Key | None
-    gateway: str | None
+    routing: Routing
+    scrubber: Scrubber
     centre: str | None
     """The number that transfers are sent to."""
 
     @property
     def missing_setting(self) -> str | None:
-        needed = {"device_key": self.key, "gateways": self.gateway, "send_to": self.centre}
+        needed = {"device_key": self.key, "gateways": self.routing.through, "send_to": self.centre}
         return next((name for name, value in needed.items() if value is None), None)
 
     async def encode(self, request: Request, key: Key, owner: str) -> tuple[Transfer, Coded]:
@@ -66,7 +69,7 @@ class Sender:
             raise ThrottledError(f"{self.most_open} transfers are unfinished, which is the limit", 60)
         coded = await self.encoder.encode(request)
         while True:
-            _, row = self._pack(request, coded, self.key, owner, self.gateway)
+            _, row = self._pack(request, coded, self.key, owner, self.routing.through)
             row = replace(row, idempotency_key=idempotency_key)
             if await asyncio.to_thread(self.transfers.add, row):
                 break

@@ -6,10 +6,10 @@ from typing import Self
 from pydantic import BaseModel, Field
 
 from wirephoto.results import Advice, Line, Mode
+from wirephoto.wire.reasons import REASONS, Reason
 from wirephoto.wire.replies import Outcome
 from wirephoto.wire.transports import Transport
 from wirephoto_gateway import Tally
-from wirephoto_service.desk.reasons import REASONS, Reason
 from wirephoto_service.records.transfers import Outgoing
 from wirephoto_service.sender.progress import State, header_of, state_of
 

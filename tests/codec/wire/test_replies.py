@@ -2,7 +2,7 @@ import pytest
 
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import NO_KEY, Key
-from wirephoto.wire.replies import Decision, Received, SendMore, replies_in, reply_sms
+from wirephoto.wire.replies import Decided, Received, SendMore, replies_in, reply_sms
 from wirephoto.wire.transfer import Transfer
 
 KEY = Key(bytes(range(32)))
@@ -17,8 +17,8 @@ ID = "0123456789abcdef0123"
     [
         Received(ID, b"\1\2\3\4\5\6\7\0"),
         SendMore(ID, 3, 2),
-        Decision(ID, "approved"),
-        Decision(ID, "retake", (1, 9, 200, 4), "é" * 36, 2),
+        Decided(ID, "approved"),
+        Decided(ID, "retake", (1, 9, 200, 4), "é" * 36, 2),
     ],
 )
 def test_a_reply_is_one_sms_that_only_its_device_reads(reply, transport, keyword):
@@ -29,7 +29,7 @@ def test_a_reply_is_one_sms_that_only_its_device_reads(reply, transport, keyword
 
 
 def test_a_long_note_is_cut_between_characters():
-    sms = reply_sms(Decision(ID, "rejected", note="a" + "é" * 50), KEY, "binary")
+    sms = reply_sms(Decided(ID, "rejected", note="a" + "é" * 50), KEY, "binary")
     assert replies_in(sms, KEY)[0].note == "a" + "é" * 35
 
 

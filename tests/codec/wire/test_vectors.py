@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import NO_KEY, Key
-from wirephoto.wire.replies import Decision, replies_in
+from wirephoto.wire.replies import Decided, replies_in
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
 
@@ -76,4 +76,4 @@ def test_the_frames():
 
 
 def test_the_reply():
-    assert replies_in(VECTORS["reply"], Key(SECRET)) == [Decision(VECTORS["id"], "retake", (2,), "Too dark")]
+    assert replies_in(VECTORS["reply"], Key(SECRET)) == [Decided(VECTORS["id"], "retake", (2,), "Too dark")]

@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.service.desk.browser import DESKTOP, PHONE, assert_usable, chromium, open_page, type_in  # noqa: F401
-from tests.service.desk.samples import PASSWORD
-from wirephoto.card.specimen import render_specimen
+from tests.service.samples import PASSWORD
+from wirephoto.specimen import render_specimen
 from wirephoto_service.desk.assembly import welcome
 
 # ruff: noqa: F811

@@ -9,9 +9,9 @@ import pytest
 import redis
 from PIL import Image
 
-from tests.service.desk.samples import RESTORED, UNRESTORED, arrival
 from tests.service.running import eventually
-from wirephoto_service.records.schema import renditions
+from tests.service.samples import RESTORED, UNRESTORED, arrival
+from wirephoto_service.records.pictures.tables import renditions
 
 
 def opened(answer):

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.service.desk.samples import lines
-from wirephoto_service.records.dates import dates_in
-from wirephoto_service.records.prefill import suggest
-from wirephoto_service.records.views import Fields
+from tests.service.samples import lines
+from wirephoto_service.desk.dates import dates_in
+from wirephoto_service.desk.prefill import suggest
+from wirephoto_service.records.reviews.views import Fields
 
 TODAY = date(2030, 6, 1)
 # The specimen of ICAO Doc 9303.

@@ -4,12 +4,12 @@ from datetime import timedelta
 
 import pytest
 
-from tests.service.desk.samples import PASSWORD
 from tests.service.running import ADMIN_KEY
-from wirephoto_service.auth.guard import caller_with_session
+from tests.service.samples import PASSWORD
 from wirephoto_service.cli import run
 from wirephoto_service.desk.assembly import welcome
 from wirephoto_service.records.errors import ConflictError, ThrottledError
+from wirephoto_service.web.guard import caller_with_session
 
 
 def sign_in(client, name, password=PASSWORD):

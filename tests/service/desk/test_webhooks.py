@@ -5,9 +5,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from standardwebhooks import Webhook
 
-from tests.service.desk.samples import arrival
 from tests.service.running import eventually
-from wirephoto_service.desk import errands
+from tests.service.samples import arrival
+from wirephoto_service.desk import webhook_delivery
 
 
 class Customer(BaseHTTPRequestHandler):
@@ -26,7 +26,7 @@ class Customer(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def customer(monkeypatch):
-    monkeypatch.setattr(errands, "RETRY_DELAYS", [timedelta()] * 2)
+    monkeypatch.setattr(webhook_delivery, "RETRY_DELAYS", [timedelta()] * 2)
     monkeypatch.setenv("no_proxy", "*")
     with ThreadingHTTPServer(("127.0.0.1", 0), Customer) as server:
         server.calls, server.statuses, server.leaving = [], [], threading.Event()
@@ -78,7 +78,7 @@ def test_an_event_that_was_given_up_can_be_sent_again_without_what_was_erased(cu
 
 
 def test_a_slow_webhook_holds_up_no_other(customer, service, store, monkeypatch):
-    monkeypatch.setattr(errands, "_ANSWER_SECONDS", 3600)
+    monkeypatch.setattr(webhook_delivery, "_ANSWER_SECONDS", 3600)
     add(service, f"{customer.url}/slow")
     add(service, f"{customer.url}/quick")
     for count in (1, 2):
@@ -101,10 +101,10 @@ def test_only_web_addresses_are_taken(service):
 
 def test_an_errand_of_a_dead_process_falls_due_again(records, clock):
     records.erasure.erase(records.intake.store(arrival()).id, actor="test")
-    (errand,) = records.events.take(None, 5)
+    (notification,) = records.events.take(None, 5)
     assert records.events.take(None, 5) == []
     clock.advance(seconds=61)
-    assert records.events.take(None, 5) == [errand]
-    records.events.finish(errand)
+    assert records.events.take(None, 5) == [notification]
+    records.events.finish(notification)
     clock.advance(seconds=61)
     assert records.events.take(None, 5) == []

@@ -2,37 +2,48 @@ import re
 from pathlib import Path
 from typing import get_args
 
+import pytest
+
 import wirephoto_service
-from wirephoto_service.desk.reasons import REASONS
-from wirephoto_service.records.callers import Role, Scope
-from wirephoto_service.records.views import Status
+from wirephoto.wire.reasons import REASONS
+from wirephoto_service.records.access.callers import Role, Scope
+from wirephoto_service.records.reviews.views import Status
 
 PAGES = Path(wirephoto_service.__file__).parent / "pages"
 
 
-def words(language):
+AREAS = sorted(path.parent.name for path in PAGES.glob("*/en.js"))
+
+
+def words(area, language):
     """Each key, with the names that its text needs filling in."""
-    source = (PAGES / "shared" / f"{language}.js").read_text(encoding="utf-8")
+    source = (PAGES / area / f"{language}.js").read_text(encoding="utf-8")
     entries = re.findall(r'^  "?([\w.]+)"?:\s+"(.*)",$', source, re.MULTILINE)
     return {key: set(re.findall(r"\{(\w+)\}", text)) for key, text in entries}
 
 
-def test_french_has_all_that_english_has():
-    assert words("fr") == words("en")
+@pytest.mark.parametrize("area", AREAS)
+def test_french_has_all_that_english_has(area):
+    assert words(area, "fr") == words(area, "en")
 
 
-def test_every_word_that_the_pages_ask_for_exists():
-    scripts = "".join(path.read_text(encoding="utf-8") for path in PAGES.rglob("*.js"))
+@pytest.mark.parametrize("area", AREAS)
+def test_every_word_that_an_area_asks_for_is_its_own_or_shared(area):
+    scripts = "".join(path.read_text(encoding="utf-8") for path in (PAGES / area).rglob("*.js"))
     asked = set(re.findall(r'\bt\("([\w.]+)"', scripts))
+    assert len(asked) > 10
+    assert asked - set(words(area, "en")) - set(words("shared", "en")) == set()
+
+
+def test_every_reason_role_scope_and_status_has_its_word():
     kinds = {
         "reason": REASONS.values(),
         "role": get_args(Role),
         "scope": get_args(Scope),
         "status": get_args(Status),
     }
-    asked |= {f"{kind}.{name}" for kind, names in kinds.items() for name in names}
-    assert len(asked) > 100
-    assert asked - set(words("en")) == set()
+    asked = {f"{kind}.{name}" for kind, names in kinds.items() for name in names}
+    assert asked - set(words("desk", "en")) - set(words("shared", "en")) == set()
 
 
 def test_reason_codes_keep_their_meaning():

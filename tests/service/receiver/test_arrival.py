@@ -108,7 +108,7 @@ def test_a_revoked_device_gets_no_picture_in(centre):
     centre.deliver(transfer, [0])
     centre.service.context.records.devices.revoke("phone", actor="test")
 
-    if centre.deliver(transfer, range(1, 6)) == ["stored"] * 5:  # The roster still remembered it.
+    if centre.deliver(transfer, range(1, 6)) == ["stored"] * 5:  # The cache still remembered it.
         assert centre.service.picture(centre.id(transfer))["failure"] == "its device has been revoked"
     assert centre.pictures() == []
 
@@ -180,7 +180,7 @@ def test_erasure_drops_the_frames_of_a_transfer(centre):
     transfer = centre.transfer()
     centre.deliver(transfer, range(3))
 
-    centre.service.call(centre.service.context.desk.pipeline.forget(centre.id(transfer)))
+    centre.service.call(centre.service.context.receiver.forget(centre.id(transfer)))
 
     assert centre.redis_keys() <= {"jobs", "routes", "due"}
 

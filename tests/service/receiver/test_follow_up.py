@@ -6,9 +6,9 @@ from PIL import Image
 from tests.service.running import eventually
 from wirephoto.options import Options
 from wirephoto.payloads import encode_payload
+from wirephoto.wire import retries
 from wirephoto.wire.frames import Kind
-from wirephoto.wire.replies import Decision, Received, SendMore
-from wirephoto_service import loop
+from wirephoto.wire.replies import Decided, Received, SendMore
 
 
 def is_at_rest(centre):
@@ -30,7 +30,7 @@ def test_a_stalled_transfer_is_asked_for_a_limited_number_of_times(centre):
     )
     requests = centre.replies()
     assert requests[-1] == SendMore(name, 2, len(requests))
-    assert loop.MOST_UNANSWERED <= len(requests) < loop.MOST_REQUESTS
+    assert retries.MOST_UNANSWERED <= len(requests) < retries.MOST_REQUESTS
     assert centre.pictures() == []
 
 
@@ -71,7 +71,7 @@ def test_a_decision_goes_twice_as_different_sms_and_is_never_in_the_clear(centre
     centre.service.client.post(f"/v1/pictures/{name}/decision", json=decision).raise_for_status()
 
     eventually(lambda: len(centre.outbox) > before and is_at_rest(centre))
-    assert centre.replies()[before:] == [Decision(name, "retake", (2,), decision["note"])] * 2
+    assert centre.replies()[before:] == [Decided(name, "retake", (2,), decision["note"])] * 2
     assert len({sms.body for sms in centre.outbox[before:]}) == 2
     kept = centre.service.call(centre.service.context.redis.hvals(f"wirephoto:receiver:closed:{name}"))
     assert b"Okonkwo" not in b"".join(kept)

@@ -9,7 +9,7 @@ from wirephoto.wire.replies import Received
 from wirephoto.wire.transfer import Transfer
 from wirephoto_service.receiver.decoder import packed, unpacked
 from wirephoto_service.receiver.worker import MOST_ATTEMPTS
-from wirephoto_service.records.schema import events
+from wirephoto_service.records.pictures.events import events
 
 
 def failing(owner, name, error, times):
@@ -56,7 +56,7 @@ def test_dying_after_the_record_is_written_repeats_nothing(centre, part, step):
 
 
 def test_an_outage_of_the_database_counts_against_no_job(centre, monkeypatch):
-    monkeypatch.setattr("wirephoto_service.outages._PAUSE_SECONDS", 0.01)
+    monkeypatch.setattr("wirephoto_service.runtime.outages._PAUSE_SECONDS", 0.01)
     centre = centre()
     away = sa.exc.InterfaceError("", None, ConnectionError())
     failing(centre.service.context.records.intake, "has_whole", away, times=3 * MOST_ATTEMPTS)

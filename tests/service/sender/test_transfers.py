@@ -7,12 +7,12 @@ from PIL import Image
 
 import wirephoto
 from tests.service.running import eventually
+from wirephoto.wire import retries
 from wirephoto.wire.frames import frames_in
 from wirephoto.wire.keys import Key
-from wirephoto.wire.replies import Decision, Received, SendMore, reply_sms
+from wirephoto.wire.replies import Decided, Received, SendMore, reply_sms
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
-from wirephoto_service import loop
 
 KEY = Key(bytes(range(32)))
 CENTRE = "+15550100000"
@@ -87,7 +87,7 @@ def test_a_request_is_answered_once_with_fresh_parity_up_to_the_cap(sender, phot
     )
     hear(service, SendMore(name, 200, 2))
 
-    cap = loop.Sending(planned, planned).most
+    cap = retries.Sending(planned, planned).most
     eventually(lambda: view(service, name)["sms"]["sent"] == cap)
     assert [frame.index for frame in frames(queued)] == list(range(cap))
 
@@ -98,7 +98,7 @@ def test_silence_draws_a_few_probes_and_then_the_sender_says_so(sender, photo):
     sent = post(service, photo).json()
 
     eventually(lambda: view(service, sent["id"])["state"] == "unconfirmed")
-    assert view(service, sent["id"])["sms"]["sent"] == sent["sms"]["made"] + loop.MOST_PROBES
+    assert view(service, sent["id"])["sms"]["sent"] == sent["sms"]["made"] + retries.MOST_PROBES
 
 
 def test_only_the_right_acknowledgement_ends_a_transfer(sender, photo):
@@ -120,8 +120,8 @@ def test_the_later_of_two_decisions_stands(sender, photo):
     service = sender()
     name = post(service, photo).json()["id"]
 
-    hear(service, Decision(name, "rejected", (250,), revision=1))
-    hear(service, Decision(name, "approved"))
+    hear(service, Decided(name, "rejected", (250,), revision=1))
+    hear(service, Decided(name, "approved"))
 
     assert view(service, name)["decision"].items() >= {"outcome": "rejected", "reasons": ["other"]}.items()
 

@@ -2,8 +2,13 @@
 
 import { h } from "../shared/dom.js";
 import { run } from "../shared/shell.js";
+import { addWords } from "../shared/words.js";
 import { capture } from "./capture.js";
+import en from "./en.js";
+import fr from "./fr.js";
 import { transfers } from "./transfers.js";
+
+addWords({ en, fr });
 
 run("send", (signal) => {
   const sent = transfers(signal, (reference) => sender.retake(reference));

@@ -3,13 +3,17 @@
 import { may, session } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { run } from "../shared/shell.js";
-import { t } from "../shared/words.js";
+import { addWords, t } from "../shared/words.js";
 import { keys, users } from "./access.js";
 import { audit } from "./audit.js";
 import { devices, gateways, webhooks } from "./connections.js";
+import en from "./en.js";
 import { figures } from "./figures.js";
+import fr from "./fr.js";
 import { queue } from "./queue.js";
 import { review } from "./review.js";
+
+addWords({ en, fr });
 
 const receives = () => session.role !== "sender";
 const administers = () => may("admin");

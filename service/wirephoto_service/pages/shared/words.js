@@ -14,6 +14,11 @@ export function setLanguage(chosen) {
   localStorage.setItem("language", chosen);
 }
 
+// Each area keeps its words in its own en.js and fr.js.
+export function addWords(area) {
+  for (const tag of Object.keys(WORDS)) Object.assign(WORDS[tag], area[tag]);
+}
+
 export const knows = (key) => key in WORDS[language];
 
 export function t(key, values = {}) {

@@ -1,1 +1,0 @@
-"""Who may call what: keys, sessions, and the headers that protect a browser."""

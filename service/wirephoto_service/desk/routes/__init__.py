@@ -1,0 +1,1 @@
+"""The desk's routes, a file to each subject. desk/assembly.py lists them."""

@@ -1,0 +1,93 @@
+"""A picture's pixels: the image, its portrait, and the mask of what is missing."""
+
+import io
+from typing import Any
+
+from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
+from PIL import Image
+
+from wirephoto.results import Box, Restore
+from wirephoto_service.desk.context import Desk, TheDesk
+from wirephoto_service.desk.routes.pictures import look_at
+from wirephoto_service.records.access.callers import Caller
+from wirephoto_service.records.errors import ConflictError, ErasedError, NotFoundError
+from wirephoto_service.records.pictures.renditions import MASK, Rendition, as_png, renditions_of
+from wirephoto_service.records.reviews.views import PictureDetail
+from wirephoto_service.web.guard import MayRead
+
+router = APIRouter(prefix="/v1/pictures/{id}", tags=["pictures"])
+
+_PNG: dict[str, Any] = {"response_class": Response, "responses": {200: {"content": {"image/png": {}}}}}
+
+
+@router.get("/image", **_PNG)
+async def get_image(id: str, caller: MayRead, desk: TheDesk, restore: Restore | None = None) -> Response:
+    """The picture. The `Wirephoto-Restore` header says which restoration was applied."""
+    picture = await _viewable(desk, caller, id)
+    return _answer(picture, await _image(desk, picture, restore))
+
+
+@router.get("/portrait", **_PNG)
+async def get_portrait(id: str, caller: MayRead, desk: TheDesk, restore: Restore | None = None) -> Response:
+    """A card's portrait, cut from the picture."""
+    picture = await _viewable(desk, caller, id)
+    if picture.portrait is None:
+        raise NotFoundError("no_portrait", "this picture has no portrait")
+    whole = await _image(desk, picture, restore)
+    return _answer(picture, await run_in_threadpool(_cut, whole, picture.portrait))
+
+
+@router.get("/mask", **_PNG)
+async def get_mask(id: str, caller: MayRead, desk: TheDesk) -> Response:
+    """White where the picture was filled in or is missing; all black for a complete one."""
+    picture = await _viewable(desk, caller, id)
+    mask = None
+    if not picture.complete:
+        mask = await run_in_threadpool(desk.records.renditions.find, id, MASK)
+        mask = mask or (await _draw(desk, id, "off"))[1].get(MASK)
+    if mask is None:
+        plain = Image.new("L", (picture.width or 1, picture.height or 1), 0 if picture.complete else 255)
+        mask = Rendition("off", as_png(plain))
+    return _answer(picture, mask)
+
+
+async def _viewable(desk: Desk, caller: Caller, picture_id: str) -> PictureDetail:
+    try:
+        picture = await run_in_threadpool(look_at, desk, caller, picture_id)
+    except NotFoundError:
+        progress = await desk.receiver.progress(picture_id)
+        if progress is None:
+            raise
+        have = f"have {progress.sms_received} of the {progress.sms_needed or 'several'} SMS needed"
+        raise ConflictError("arriving", f"the picture is not ready: {progress.failure or have}") from None
+    if picture.state == "erased":
+        raise ErasedError
+    return picture
+
+
+async def _image(desk: Desk, picture: PictureDetail, restore: Restore | None) -> Rendition:
+    restore = restore or picture.restore or "off"
+    if kept := await run_in_threadpool(desk.records.renditions.find, picture.id, restore):
+        return kept
+    applied, drawn = await _draw(desk, picture.id, restore)
+    return drawn[applied]
+
+
+async def _draw(desk: Desk, picture_id: str, restore: Restore) -> tuple[Restore, dict[str, Rendition]]:
+    payload = await run_in_threadpool(desk.records.renditions.payload, picture_id)
+    picture = await desk.receiver.render(payload, restore)
+    drawn = await run_in_threadpool(renditions_of, picture)
+    await run_in_threadpool(desk.records.renditions.keep, picture_id, payload, drawn)
+    return picture.restore, drawn
+
+
+def _cut(whole: Rendition, box: Box) -> Rendition:
+    x, y, width, height = box
+    with Image.open(io.BytesIO(whole.png)) as image:
+        return Rendition(whole.restore, as_png(image.crop((x, y, x + max(width, 1), y + max(height, 1)))))
+
+
+def _answer(picture: PictureDetail, rendition: Rendition) -> Response:
+    headers = {"Wirephoto-Restore": rendition.restore, "Wirephoto-Complete": str(picture.complete).lower()}
+    return Response(rendition.png, media_type="image/png", headers=headers)

@@ -1,0 +1,82 @@
+"""Which devices may send from a number, remembered briefly so that an SMS costs no query."""
+
+import asyncio
+import time
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
+
+from wirephoto.wire.keys import Key
+from wirephoto_service.records import Records
+from wirephoto_service.records.access.devices import devices
+from wirephoto_service.runtime.outages import OUTAGES
+
+_FRESH_SECONDS = 10
+_MOST_REMEMBERED = 200_000
+
+
+@dataclass(frozen=True)
+class Enrolled:
+    name: str
+    number: str
+    key: Key
+
+
+class DeviceCache:
+    def __init__(self, records: Records) -> None:
+        self._records = records
+        self._remembered: dict[str, tuple[float, list[Enrolled]]] = {}
+        self._queries: dict[str, asyncio.Task[list[Enrolled]]] = {}
+
+    async def at(self, number: str) -> tuple[list[Enrolled], bool]:
+        """The devices at a number, and whether they come from memory, which may lack a new one."""
+        until, known = self._remembered.get(number, (0.0, []))
+        if time.monotonic() < until:
+            return known, True
+        try:
+            return await self.look_up(number), False
+        except OUTAGES:
+            if not known:
+                raise
+            # SMS keep coming in while the database is away. A worker checks for revocation anyway.
+            self._remembered[number] = (time.monotonic() + _FRESH_SECONDS, known)
+            return known, True
+
+    async def look_up(self, number: str) -> list[Enrolled]:
+        """Ask the database. SMS from one number share a query, so a flood takes up one thread at most."""
+        if number not in self._queries:
+            query = self._queries[number] = asyncio.create_task(asyncio.to_thread(self._query, number))
+            query.add_done_callback(lambda _: self._queries.pop(number))
+        found = await asyncio.shield(self._queries[number])
+        self._remembered.pop(number, None)
+        if found:
+            if len(self._remembered) >= _MOST_REMEMBERED:
+                self._remembered.clear()
+            self._remembered[number] = (time.monotonic() + _FRESH_SECONDS, found)
+        return found
+
+    async def named(self, name: str) -> Enrolled | None:
+        """The device as it is enrolled at this moment."""
+        device = await asyncio.to_thread(self._records.devices.named, name)
+        if device is None or device.revoked_at:
+            return None
+        return Enrolled(device.name, device.number, Key.parse(device.key))
+
+    def _query(self, number: str) -> list[Enrolled]:
+        rows = self._at([number]) or self._at(_in_any_country(number))
+        return [Enrolled(name, enrolled_number, Key.parse(key)) for name, enrolled_number, key in rows]
+
+    def _at(self, numbers: list[str]) -> list[tuple[str, str, str]]:
+        query = sa.select(devices.c.name, devices.c.number, devices.c.key)
+        query = query.where(devices.c.number.in_(numbers), devices.c.revoked_at.is_(None))
+        with self._records.database.reading() as connection:
+            return [(row.name, row.number, row.key) for row in connection.execute(query)]
+
+
+def _in_any_country(number: str) -> list[str]:
+    """What a number in national form may stand for. A guess is safe: only the right key opens a frame."""
+    digits = number.removeprefix("+")
+    if not digits.isdecimal():
+        return []
+    return [f"+{code}{rest}" for code in COUNTRY_CODE_TO_REGION_CODE for rest in {digits, digits.lstrip("0")}]

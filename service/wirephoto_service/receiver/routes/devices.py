@@ -1,0 +1,57 @@
+"""Enrolling and revoking devices."""
+
+from datetime import datetime
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from wirephoto.wire.keys import Key
+from wirephoto_gateway import normalise_number
+from wirephoto_service.records.errors import InvalidError
+from wirephoto_service.web.guard import MayAdminister
+from wirephoto_service.web.shapes import Body, Limit, Page
+from wirephoto_service.web.site import TheSite
+
+router = APIRouter(prefix="/v1/devices", tags=["administration"])
+
+
+class NewDevice(Body):
+    name: str
+    number: str
+
+
+class DeviceView(BaseModel):
+    name: str
+    number: str
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+class EnrolledDevice(DeviceView):
+    key: str
+
+
+@router.get("")
+def list_devices(
+    _caller: MayAdminister, site: TheSite, q: str = "", limit: Limit = 50, after: str = ""
+) -> Page[DeviceView]:
+    """By name. `q` is part of a name or a number."""
+    found = site.records.devices.page(limit=limit + 1, after=after, containing=q.strip())
+    items = [DeviceView(**vars(device)) for device in found[:limit]]
+    return Page(items=items, next=items[-1].name if found[limit:] else None)
+
+
+@router.post("", status_code=201)
+def enrol_device(device: NewDevice, caller: MayAdminister, site: TheSite) -> EnrolledDevice:
+    """Only this answer holds the device's key."""
+    number = normalise_number(device.number, site.settings.region)
+    if not (number.startswith("+") and number[1:].isdecimal()):
+        raise InvalidError("bad_number", "give the phone number with its country code, as in +33612345678")
+    enrolled = site.records.devices.add(device.name, number, Key.generate().export(), actor=caller.name)
+    return EnrolledDevice(**vars(enrolled))
+
+
+@router.delete("/{name}", status_code=204)
+def revoke_device(name: str, caller: MayAdminister, site: TheSite) -> None:
+    """Its SMS are dropped from now on. Its pictures stay."""
+    site.records.devices.revoke(name, actor=caller.name)

@@ -1,0 +1,1 @@
+"""Who may send and who may look: devices, users, keys, sessions and the audit trail."""

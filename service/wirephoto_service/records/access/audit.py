@@ -1,0 +1,56 @@
+"""The append-only trail of who did what. It outlives erasure, so it holds nothing read from a card."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from wirephoto_service.records.access.tables import audit
+from wirephoto_service.records.db.database import Database
+
+# One look at a card fetches its record and several images.
+_ONE_LOOK = timedelta(minutes=5)
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    id: int
+    at: datetime
+    actor: str
+    action: str
+    subject: str
+    detail: str
+
+
+class Audit:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def note(self, actor: str, action: str, subject: str = "", detail: str = "") -> None:
+        with self._database.writing() as connection:
+            self.note_in(connection, actor, action, subject, detail)
+
+    def note_in(
+        self, connection: sa.Connection, actor: str, action: str, subject: str = "", detail: str = ""
+    ) -> None:
+        """Note an action in the transaction that performs it."""
+        entry = {"actor": actor, "action": action, "subject": subject, "detail": detail}
+        connection.execute(audit.insert(), {"at": self._database.now(), **entry})
+
+    def note_look(self, actor: str, action: str, subject: str) -> None:
+        """Note that something was shown, unless that was noted a moment ago."""
+        latest = sa.select(audit).where(audit.c.subject == subject).order_by(audit.c.id.desc()).limit(20)
+        since = self._database.now() - _ONE_LOOK
+        with self._database.reading() as connection:
+            rows = connection.execute(latest).all()
+        if not any((row.actor, row.action) == (actor, action) and row.at > since for row in rows):
+            self.note(actor, action, subject)
+
+    def page(self, *, limit: int, before: int | None = None, **equal: str | None) -> list[AuditEntry]:
+        """Newest first. `equal` may name an actor, an action and a subject."""
+        query = sa.select(audit).order_by(audit.c.id.desc()).limit(limit)
+        query = query.where(*(audit.c[column] == value for column, value in equal.items() if value))
+        if before is not None:
+            query = query.where(audit.c.id < before)
+        with self._database.reading() as connection:
+            return [AuditEntry(*row) for row in connection.execute(query)]

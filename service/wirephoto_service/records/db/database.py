@@ -1,0 +1,222 @@
+"""Connections, transactions and migrations: all that differs between SQLite and PostgreSQL."""
+
+import json
+import logging
+import os
+import sqlite3
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from sqlalchemy.dialects import postgresql, sqlite
+
+from wirephoto_service.records.db.postgresql import for_pg8000
+from wirephoto_service.records.errors import RecordsError
+
+Clock = Callable[[], datetime]
+
+log = logging.getLogger(__name__)
+
+_BUSY_SECONDS = 60
+_QUICK_TO_COMPACT = 256 << 20
+_EMPTY_LOG = "PRAGMA wal_checkpoint(TRUNCATE)"
+_MIGRATION_LOCK = int.from_bytes(b"wirephot")
+# Alembic keeps the running migration in module globals.
+_ALEMBIC = threading.Lock()
+
+
+def system_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+class Database:
+    def __init__(self, url: str, clock: Clock = system_clock) -> None:
+        self.now = clock
+        self.engine = _engine(url)
+        self.is_sqlite = self.engine.dialect.name == "sqlite"
+        self._scrubbing = threading.Lock()
+        self._scrubbed_at = 0.0
+
+    @contextmanager
+    def reading(self) -> Iterator[sa.Connection]:
+        with self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sa.Connection]:
+        """One transaction, committed unless the block raises."""
+        with self.engine.begin() as connection:
+            if self.is_sqlite:
+                # A transaction that reads first and asks for the lock later fails instead of waiting.
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    def insert(self, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
+        """An insert that has the `on_conflict` methods."""
+        return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
+
+    def lock(self, connection: sa.Connection, table: sa.Table) -> None:
+        """Keep other writers off a table until the transaction ends, as SQLite always does."""
+        if not self.is_sqlite:
+            connection.exec_driver_sql(f"LOCK TABLE {table.name} IN SHARE ROW EXCLUSIVE MODE")
+
+    def ping(self) -> None:
+        with self.reading() as connection:
+            connection.execute(sa.select(1))
+
+    def migrate(self) -> None:
+        """Bring the tables up to date. Processes that start together take turns."""
+        config = Config()
+        config.set_main_option("script_location", "wirephoto_service.records.db:migrations")
+        place = self.engine.url.render_as_string()
+        try:
+            with _ALEMBIC, self.writing() as connection:
+                if not self.is_sqlite:
+                    connection.execute(sa.text(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"))
+                config.attributes["connection"] = connection
+                command.upgrade(config, "head")
+        except CommandError as error:
+            message = f"the database at {place} was written by a newer Wirephoto; upgrade this one"
+            raise RecordsError("database", message) from error
+        except (sa.exc.DBAPIError, sqlite3.Error) as error:
+            raise RecordsError("database", f"cannot open the database at {place}: {_cause(error)}") from error
+
+    def scrub(self) -> None:
+        """Remove what deleted rows have left in the files, as far as that is quick.
+
+        SQLite zeroes a deleted row, but not the copies that a page split left behind, and PostgreSQL
+        zeroes nothing. Only compacting removes those, so a large database leaves it to its operator.
+        """
+        asked_at = time.monotonic()
+        try:
+            with self._scrubbing:
+                # One that began while we waited has done our work too.
+                if self._scrubbed_at > asked_at:
+                    return
+                self._scrubbed_at = time.monotonic()
+                if self.size() <= _QUICK_TO_COMPACT:
+                    self.compact()
+                elif self.is_sqlite:
+                    self._outside_transaction(_EMPTY_LOG)
+        except sa.exc.DBAPIError as error:
+            log.warning("erased, but run `wirephoto records compact` to remove the traces: %s", _cause(error))
+
+    def compact(self) -> None:
+        """Write the database's files anew, with nothing but live rows. Other users wait meanwhile."""
+        if self.is_sqlite:
+            self._outside_transaction("VACUUM", _EMPTY_LOG)
+            return
+        tables = "contents, renditions, terms, transfers"
+        # While it waited behind a backup for its lock, everyone else would wait behind it.
+        self._outside_transaction("SET lock_timeout = '10s'", f"VACUUM FULL {tables}", "RESET lock_timeout")
+
+    def copy_to(self, file: Path) -> None:
+        """Write a consistent copy of a SQLite database, while others go on using it."""
+        if not self.is_sqlite:
+            raise RecordsError("database", "this database is PostgreSQL: back it up with pg_dump")
+        if file.exists():
+            raise RecordsError("database", f"{file} exists; name a new file")
+        # Only a whole copy gets the name.
+        with tempfile.TemporaryDirectory(dir=file.parent) as folder, self.reading() as connection:
+            partial_copy = Path(folder) / file.name
+            _create_private(partial_copy)
+            try:
+                connection.exec_driver_sql("VACUUM INTO ?", (str(partial_copy),))
+            except sa.exc.DBAPIError as error:
+                raise RecordsError("database", f"cannot write {file}: {_cause(error)}") from error
+            with partial_copy.open("rb") as written:
+                os.fsync(written.fileno())
+            partial_copy.rename(file)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def size(self) -> int:
+        """In bytes."""
+        query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        if not self.is_sqlite:
+            query = "SELECT pg_database_size(current_database())"
+        with self.reading() as connection:
+            return int(connection.exec_driver_sql(query).scalar_one())
+
+    def _outside_transaction(self, *statements: str) -> None:
+        with self.engine.connect() as connection:
+            # The pool's ping leaves pg8000 inside one.
+            connection.connection.rollback()
+            connection.execution_options(isolation_level="AUTOCOMMIT")
+            try:
+                for statement in statements:
+                    connection.exec_driver_sql(statement).close()
+            except sa.exc.DBAPIError:
+                connection.invalidate()
+                raise
+
+
+def _engine(text: str) -> sa.Engine:
+    try:
+        url = sa.make_url(text)
+    except (sa.exc.ArgumentError, ValueError):
+        url = sa.URL.create("unknown")
+    create = partial(
+        sa.create_engine,
+        # Errors are logged, and parameters are names, numbers and keys.
+        hide_parameters=True,
+        json_serializer=partial(json.dumps, separators=(",", ":")),
+        pool_size=8,
+        max_overflow=16,
+    )
+    if url.get_backend_name() == "sqlite" and url.database and url.database != ":memory:":
+        _create_private(Path(url.database))
+        engine = create(url, connect_args={"timeout": _BUSY_SECONDS, "isolation_level": None})
+        sa.event.listen(engine, "connect", _prepare_sqlite)
+        return engine
+    if url.get_backend_name() not in ("postgres", "postgresql"):
+        raise RecordsError("database", "the database URL must be sqlite:///FILE or postgresql://HOST/NAME")
+    url, arguments = (url, {}) if "+" in url.drivername else for_pg8000(url)
+    try:
+        return create(url, connect_args=arguments, pool_pre_ping=True)
+    except ImportError as error:
+        message = f"PostgreSQL needs {error.name}: install Wirephoto with its `postgres` extra"
+        raise RecordsError("database", message) from error
+
+
+def _create_private(path: Path) -> None:
+    """SQLite gives its log the permissions of the file."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Closing any descriptor of a file drops the locks that this process holds on it.
+        if not path.exists():
+            path.touch(mode=0o600)
+    except OSError as error:
+        raise RecordsError("database", f"cannot create the database at {path}: {error.strerror}") from error
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    deadline = time.monotonic() + _BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            break
+        except sqlite3.OperationalError as error:
+            # Changing the journal mode ignores the busy timeout.
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+    for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _cause(error: Exception) -> str:
+    original = getattr(error, "orig", error)
+    first = original.args[0] if original.args else original
+    # pg8000 raises the server's fields as a dictionary, with the message under M.
+    return str(first.get("M", first) if isinstance(first, dict) else first).splitlines()[0]

@@ -1,0 +1,1 @@
+"""What has arrived: pictures, their images and search terms, their events, and erasing them."""

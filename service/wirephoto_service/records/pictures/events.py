@@ -1,0 +1,130 @@
+"""What happened to pictures, and the notifications that tell the device, Redis and the customer's webhooks.
+
+An event and its notifications are written in the transaction that causes them, so none is lost or doubled.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+import sqlalchemy as sa
+
+from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.pictures.tables import pictures
+
+EventType = Literal["picture.ready", "picture.completed", "picture.decided", "picture.erased"]
+
+# These also concern the receiver, whose notifications are those without a webhook.
+_FOR_RECEIVER = ("picture.decided", "picture.erased")
+# If its process dies, a notification falls due again after this long.
+_LEASE = timedelta(seconds=60)
+
+
+events = sa.Table(
+    "events",
+    metadata,
+    sa.Column("serial", Serial, primary_key=True),
+    sa.Column("picture", Serial, sa.ForeignKey("pictures.serial"), nullable=False),
+    sa.Column("type", sa.Text, nullable=False),
+    sa.Column("at", Moment, nullable=False),
+    sa.Index("ix_events_picture", "picture", "type", unique=True),
+)
+
+webhooks = sa.Table(
+    "webhooks",
+    metadata,
+    sa.Column("id", Serial, primary_key=True),
+    sa.Column("url", Words, nullable=False),
+    sa.Column("secret", sa.Text, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("delivered_at", Moment),
+    sa.Column("error", Words),
+    sqlite_autoincrement=True,
+)
+
+# What an event still owes the world outside. A row without due_at has been given up.
+notifications = sa.Table(
+    "errands",
+    metadata,
+    sa.Column("id", Serial, primary_key=True),
+    sa.Column("event", Serial, sa.ForeignKey("events.serial"), nullable=False),
+    sa.Column("webhook", Serial, sa.ForeignKey("webhooks.id", ondelete="CASCADE")),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("due_at", Moment),
+    sa.Index("ix_errands_due", "webhook", "due_at"),
+    sqlite_autoincrement=True,
+)
+
+
+@dataclass(frozen=True)
+class Notification:
+    id: int
+    attempts: int
+    type: EventType
+    at: datetime
+    picture: str
+    digest: bytes
+
+    @property
+    def event_id(self) -> str:
+        """The same for every attempt, and after a restore from backup."""
+        return f"evt_{self.picture}_{self.type.removeprefix('picture.')}"
+
+
+class Events:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def emit(self, connection: sa.Connection, picture: int, kind: EventType) -> None:
+        now = self._database.now()
+        insert = events.insert().values(picture=picture, type=kind, at=now)
+        event = connection.scalar(insert.returning(events.c.serial))
+        listening = sa.select(webhooks.c.id).with_for_update(read=True, key_share=True)
+        targets = [*connection.scalars(listening), *([None] if kind in _FOR_RECEIVER else [])]
+        if targets:
+            rows = [{"event": event, "webhook": target, "attempts": 0, "due_at": now} for target in targets]
+            connection.execute(notifications.insert(), rows)
+
+    def take(self, webhook: int | None, limit: int) -> list[Notification]:
+        """Lease the notifications that are due for one webhook, or for the receiver."""
+        now = self._database.now()
+        due = (
+            sa.select(
+                notifications.c.id,
+                notifications.c.attempts,
+                events.c.type,
+                events.c.at,
+                pictures.c.id,
+                pictures.c.digest,
+            )
+            .select_from(notifications.join(events).join(pictures))
+            .where(notifications.c.webhook == webhook, notifications.c.due_at <= now)
+            .order_by(notifications.c.due_at, notifications.c.id)
+            .limit(limit)
+        )
+        # Mostly there is none, and then SQLite's one write lock is left alone.
+        with self._database.reading() as connection:
+            if connection.execute(due.limit(1)).first() is None:
+                return []
+        with self._database.writing() as connection:
+            taken = [
+                Notification(*row)
+                for row in connection.execute(due.with_for_update(of=notifications, skip_locked=True))
+            ]
+            leased = notifications.update().where(
+                notifications.c.id.in_([notification.id for notification in taken])
+            )
+            connection.execute(leased.values(due_at=now + _LEASE))
+        return taken
+
+    def finish(self, notification: Notification) -> None:
+        with self._database.writing() as connection:
+            connection.execute(notifications.delete().where(notifications.c.id == notification.id))
+
+    def postpone(self, notification: Notification, delay: timedelta | None) -> None:
+        """Try again after a delay, or with None only when an administrator asks."""
+        due_at = None if delay is None else self._database.now() + delay
+        update = notifications.update().where(notifications.c.id == notification.id)
+        with self._database.writing() as connection:
+            connection.execute(update.values(attempts=notification.attempts + 1, due_at=due_at))

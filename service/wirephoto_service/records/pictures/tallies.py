@@ -1,0 +1,69 @@
+"""Daily sums behind the desk's plots."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import sqlalchemy as sa
+
+from wirephoto_service.records.db.columns import metadata
+from wirephoto_service.records.db.database import Database
+
+# Running sums by day, so that plots never scan the pictures.
+tallies = sa.Table(
+    "tallies",
+    metadata,
+    sa.Column("day", sa.Date, primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("amount", sa.BigInteger, nullable=False),
+)
+
+
+@dataclass(frozen=True)
+class Day:
+    """One day in UTC. A ratio is None on a day with nothing to divide."""
+
+    day: date
+    pictures: int
+    approved: int
+    rejected: int
+    retake: int
+    sms_per_card: float | None
+    loss: float | None
+    seconds_to_decision: float | None
+
+
+class Tallies:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, connection: sa.Connection, day: date, **amounts: int) -> None:
+        """Call it last in a transaction: every writer wants the same rows."""
+        rows = [{"day": day, "name": name, "amount": amounts[name]} for name in sorted(amounts)]
+        insert = self._database.insert(tallies).values(rows)
+        summed = {"amount": tallies.c.amount + insert.excluded.amount}
+        connection.execute(insert.on_conflict_do_update(index_elements=["day", "name"], set_=summed))
+
+    def latest(self, days: int) -> list[Day]:
+        first = self._database.now().date() - timedelta(days - 1)
+        sums: dict[date, Counter[str]] = defaultdict(Counter)
+        with self._database.reading() as connection:
+            for row in connection.execute(sa.select(tallies).where(tallies.c.day >= first)):
+                sums[row.day][row.name] = row.amount
+        return [_day(day, sums[day]) for day in (first + timedelta(offset) for offset in range(days))]
+
+
+def _day(day: date, sums: Counter[str]) -> Day:
+    outcomes = sums["approved"], sums["rejected"], sums["retake"]
+    return Day(
+        day,
+        sums["pictures"],
+        *outcomes,
+        sms_per_card=_ratio(sums["card_sms"], sums["cards"]),
+        loss=_ratio(sums["sms_lost"], sums["sms_lost"] + sums["sms_received"]),
+        seconds_to_decision=_ratio(sums["decision_seconds"], sum(outcomes)),
+    )
+
+
+def _ratio(part: int, whole: int) -> float | None:
+    return round(part / whole, 4) if whole else None

@@ -1,0 +1,1 @@
+"""Pictures as reviewers meet them: the queue, claims and decisions."""

@@ -1,0 +1,60 @@
+"""The web application of each role."""
+
+from collections.abc import Iterator
+
+from fastapi import APIRouter, FastAPI
+
+from wirephoto_service.desk import assembly
+from wirephoto_service.inbox import routes as inbox_routes
+from wirephoto_service.inbox.providers import gateway_routes
+from wirephoto_service.receiver.routes import devices, jobs
+from wirephoto_service.release import installed_version
+from wirephoto_service.runtime.rates import RateLimit
+from wirephoto_service.sender import routes as sender_routes
+from wirephoto_service.server import operations
+from wirephoto_service.server.context import Context
+from wirephoto_service.settings import Settings
+from wirephoto_service.web import docs, pages, refusals
+from wirephoto_service.web.headers import SecurityHeaders
+from wirephoto_service.web.limits import Limits
+from wirephoto_service.web.request_log import RequestLog
+
+
+def create_app(context: Context) -> FastAPI:
+    settings = context.settings
+    refused = {"model": refusals.Refusal, "description": "Refused, with the cause"}
+    app = FastAPI(
+        title="Wirephoto",
+        summary="Send a photo or an ID card over 10 to 20 SMS.",
+        version=installed_version(),
+        docs_url=None,
+        redoc_url=None,
+        exception_handlers=refusals.HANDLERS,
+        responses={"4XX": refused, 503: refused},
+    )
+    app.state.context = context
+    app.state.site = app.state.desk = context.desk
+    app.state.inbox = context.inbox
+    app.state.sender = context.sender
+    app.state.receiver = context.receiver
+
+    if settings.role != "worker":
+        # Routes are tried in order, and nearly every request is an SMS.
+        app.router.routes[:0] = gateway_routes(context.gateways)
+    for router in _routers(settings):
+        app.include_router(router)
+
+    app.add_middleware(Limits, rate=RateLimit(settings.max_requests_per_minute))
+    app.add_middleware(RequestLog, metrics=context.metrics)
+    app.add_middleware(SecurityHeaders)
+    return app
+
+
+def _routers(settings: Settings) -> Iterator[APIRouter]:
+    if settings.role != "worker":
+        yield from (inbox_routes.router, pages.router, *assembly.SITE_ROUTERS)
+    if settings.sends:
+        yield from (sender_routes.router, pages.agent_router)
+    if settings.receives:
+        yield from (*assembly.CENTRE_ROUTERS, devices.router, jobs.router)
+    yield from (operations.router, docs.router)

@@ -1,0 +1,114 @@
+"""The parts of a running service, and how they are put together."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import Executor
+from datetime import timedelta
+from typing import Annotated
+
+from redis.asyncio import Redis
+
+from wirephoto.wire.keys import Key
+from wirephoto_gateway import Gateways, Outbox, SimulatedConfig, normalise_number
+from wirephoto_service.desk.context import Desk
+from wirephoto_service.desk.prefill import prefill
+from wirephoto_service.inbox.sorting import Inbox
+from wirephoto_service.receiver.decoder import Decoder, Restoration
+from wirephoto_service.receiver.device_cache import DeviceCache
+from wirephoto_service.receiver.follow_up import FollowUp
+from wirephoto_service.receiver.jobs import Jobs
+from wirephoto_service.receiver.outcomes import Outcomes
+from wirephoto_service.receiver.reassembly import Reassembly
+from wirephoto_service.receiver.receiver import Receiver
+from wirephoto_service.receiver.replier import Replier
+from wirephoto_service.receiver.worker import Worker
+from wirephoto_service.records import Records
+from wirephoto_service.records.transfers import Transfers
+from wirephoto_service.runtime.codec_processes import CodecProcesses, new_process
+from wirephoto_service.runtime.metrics import Metrics
+from wirephoto_service.runtime.rates import RateLimit
+from wirephoto_service.runtime.redis_client import Scrubber
+from wirephoto_service.runtime.routing import Routing
+from wirephoto_service.sender.encoder import Encoder
+from wirephoto_service.sender.progress import Patience
+from wirephoto_service.sender.sender import Sender
+from wirephoto_service.settings import Settings
+from wirephoto_service.web.site import part
+
+
+class Context:
+    """Making one does no I/O. Every role has every part; lifecycle.py decides which of them run."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        redis: Redis,
+        records: Records,
+        device_key: Key | None = None,
+        new_executor: Callable[[], Executor] = new_process,
+    ) -> None:
+        self.settings = settings
+        self.redis = redis
+        self.records = records
+        self.routing = routing = Routing.of(settings)
+        self.stopping = asyncio.Event()
+        self.metrics = metrics = Metrics()
+        self.scrubber = Scrubber(redis)
+        wait = timedelta(hours=settings.wait_hours)
+        # Twice the wait, so that the sender has copied a transfer's counts before they go.
+        self.outbox = outbox = Outbox(redis, keep_seconds=2 * wait.total_seconds())
+        self.codec_processes = (
+            CodecProcesses(settings.encoders, new_executor),
+            CodecProcesses(max(1, settings.workers), new_executor),
+        )
+
+        self.sender = Sender(
+            transfers=Transfers(records.database),
+            outbox=outbox,
+            encoder=Encoder(self.codec_processes[0], settings.encoders, metrics),
+            metrics=metrics,
+            patience=Patience(timedelta(seconds=routing.stall_seconds), wait, settings.replies),
+            most_open=settings.max_open_transfers,
+            key=device_key,
+            routing=routing,
+            scrubber=self.scrubber,
+            centre=_centre(settings, routing),
+        )
+
+        devices = DeviceCache(records)
+        self.reassembly = reassembly = Reassembly(
+            redis,
+            stall_seconds=routing.stall_seconds,
+            wait_seconds=wait.total_seconds(),
+            most_open=settings.max_open_transfers,
+        )
+        self.jobs = jobs = Jobs(redis, reassembly, settings.claim_seconds)
+        self.decoder = decoder = Decoder(
+            self.codec_processes[1], Restoration(settings.restoration_model, settings.processor)
+        )
+        replier = Replier(redis, reassembly, outbox, metrics, settings.max_replies_per_day * settings.replies)
+        self.worker = Worker(jobs, devices, decoder, records, replier, prefill, metrics, self.stopping)
+        self.follow_up = FollowUp(reassembly, devices, replier, records, metrics, settings.claim_seconds)
+
+        rate = RateLimit(settings.max_sms_per_minute)
+        self.inbox = Inbox(settings, routing, devices, reassembly, self.sender, rate, metrics)
+        self.gateways = Gateways(routing.gateways, outbox, self.inbox.receive)
+        self.receiver = Receiver(reassembly, jobs, devices, decoder, self.sender.erase, self.scrubber)
+        self.outcomes = Outcomes(records, self.receiver)
+        self.desk = Desk(
+            settings=settings,
+            records=records,
+            stopping=self.stopping,
+            receiver=self.receiver,
+            outbox=outbox,
+            gateways=routing.gateways,
+        )
+
+
+def _centre(settings: Settings, routing: Routing) -> str | None:
+    if settings.send_to:
+        return normalise_number(settings.send_to, settings.region)
+    return routing.gateway.number if isinstance(routing.gateway, SimulatedConfig) else None
+
+
+TheContext = Annotated[Context, part("context")]

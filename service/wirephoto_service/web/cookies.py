@@ -1,0 +1,27 @@
+"""The session cookie, and the token that shows a request came from our own page."""
+
+import hmac
+from datetime import timedelta
+
+from fastapi import Request, Response
+
+from wirephoto_service.web.site import Site
+
+
+class SessionCookie:
+    def __init__(self, request: Request, site: Site) -> None:
+        self._secure = site.secure_cookies or request.url.scheme == "https"
+        # Cookies ignore ports, and a sender and a receiver may share a host.
+        self._name = f"{'__Host-' if self._secure else ''}wirephoto_{site.role}"
+        self.token = request.cookies.get(self._name)
+
+    def set(self, response: Response, token: str, lifetime: timedelta) -> None:
+        seconds = int(lifetime.total_seconds())
+        response.set_cookie(self._name, token, seconds, secure=self._secure, httponly=True, samesite="strict")
+
+    def clear(self, response: Response) -> None:
+        self.set(response, "", timedelta())
+
+
+def csrf_token(session_token: str) -> str:
+    return hmac.new(session_token.encode(), b"csrf", "sha256").hexdigest()

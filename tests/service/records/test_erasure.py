@@ -1,0 +1,65 @@
+import random
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from tests.service.samples import AMINA, REVIEW_TIME, arrival
+from wirephoto_service.records.reviews.views import Fields
+
+
+def stored_bytes(records, request, tmp_path):
+    """All that the database's files hold, in lower case."""
+    folder = tmp_path
+    if not records.database.is_sqlite:
+        with records.database.writing() as connection:
+            connection.execute(sa.text("CHECKPOINT"))
+            number = connection.scalar(
+                sa.text("SELECT oid FROM pg_database WHERE datname = current_database()")
+            )
+        folder = request.getfixturevalue("postgres_server").data / "base" / str(number)
+    return b"".join(path.read_bytes() for path in folder.iterdir()).lower()
+
+
+def test_erasure_leaves_nothing_in_the_files(records, clock, request, tmp_path):
+    chance = random.Random(5)
+
+    def word():
+        return "".join(chance.choices("bcdfghjklmnpqrstvwxz", k=12))
+
+    traces = {}
+    for count in range(40):
+        clock.advance(hours=2 * (count == 39))
+        surname, given, reference, note, corrected = words = [word() for _ in range(5)]
+        card = arrival(name=(surname, given), reference=reference)
+        records.intake.store(card)
+        traces[card.transfer] = [*map(str.encode, words), card.payload[:24].lower()], note, corrected
+    for card, (_, note, corrected) in traces.items():
+        records.reviews.decide(card, AMINA, "approved", note=note, fields=Fields(name=corrected))
+    *erased, kept = traces
+    records.erasure.erase_older(timedelta(hours=1), len(traces))
+    records.erasure.erase(erased[0], actor="test")
+    content = stored_bytes(records, request, tmp_path)
+    assert all(trace in content for trace in traces[kept][0][2:])
+    assert [trace for card in erased for trace in traces[card][0] if trace in content] == []
+    records.erasure.erase(kept, actor="test")
+    assert b"\x89png" not in stored_bytes(records, request, tmp_path)
+
+
+def test_retention_erases_the_old_and_keeps_their_outcome(records, clock):
+    decided, forgotten = (records.intake.store(arrival()).id for _ in range(2))
+    records.reviews.decide(decided, AMINA, "rejected", ["expired"], "see the manager")
+    clock.advance(days=20)
+    young = records.intake.store(arrival()).id
+    clock.advance(days=11)
+    assert [records.erasure.erase_older(timedelta(days=30), 1) for _ in range(3)] == [1, 1, 0]
+    pictures = [records.pictures.get(card, REVIEW_TIME) for card in (decided, forgotten, young)]
+    assert [picture.state for picture in pictures] == ["erased", "erased", "ready"]
+    assert (pictures[0].decision.outcome, pictures[0].decision.note, pictures[0].reference) == (
+        "rejected",
+        "",
+        "",
+    )
+    assert {entry.subject for entry in records.audit.page(limit=9, action="picture.erased")} == {
+        decided,
+        forgotten,
+    }

@@ -1,0 +1,116 @@
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+from tests.service.samples import AMINA, REVIEW_TIME, arrival
+from wirephoto_service.desk.warnings import warnings_of
+from wirephoto_service.records.errors import ConflictError, ErasedError
+from wirephoto_service.records.pictures.renditions import Rendition
+from wirephoto_service.records.reviews.queue import Filter
+
+
+@pytest.fixture
+def events(records):
+    webhook = records.webhooks.add("http://127.0.0.1/never-called", actor="test")
+    return lambda: [notification.event_id for notification in records.events.take(webhook.id, 50)]
+
+
+def test_workers_that_race_make_one_record_and_one_event(records, events):
+    card = arrival()
+    with ThreadPoolExecutor(4) as pool:
+        stored = list(pool.map(records.intake.store, [card] * 4))
+    assert sorted(one.outcome for one in stored) == ["created", "unchanged", "unchanged", "unchanged"]
+    assert records.pictures.count(Filter(), REVIEW_TIME) == 1
+    assert events() == [f"evt_{card.transfer}_ready"]
+    assert records.tallies.latest(1)[0].pictures == 1
+
+
+@pytest.mark.parametrize("complete", [True, False])
+def test_a_replay_does_not_bring_an_erased_picture_back(records, events, complete):
+    whole = arrival()
+    records.intake.store(whole if complete else arrival(transfer=whole.transfer, complete=False))
+    records.erasure.erase(whole.transfer, actor="test")
+    assert records.intake.has_whole(whole.transfer, whole.digest)
+    assert records.intake.store(whole).outcome == "unchanged"
+    assert records.pictures.get(whole.transfer, REVIEW_TIME).state == "erased"
+    assert events() == [f"evt_{whole.transfer}_ready", f"evt_{whole.transfer}_erased"]
+
+
+def test_an_incomplete_picture_is_upgraded_in_place_and_only_then_approved(records, events):
+    whole = arrival()
+    part = arrival(transfer=whole.transfer, complete=False, number="")
+    assert records.intake.store(part).outcome == "created"
+    assert not records.intake.has_whole(whole.transfer, whole.digest)
+    with pytest.raises(ConflictError, match="incomplete"):
+        records.reviews.decide(whole.transfer, AMINA, "approved")
+    later = [
+        replace(part, sms_received=5),
+        replace(part, sms_received=8),
+        whole,
+        replace(part, sms_received=11),
+    ]
+    assert [records.intake.store(one).outcome for one in later] == [
+        "unchanged",
+        "upgraded",
+        "upgraded",
+        "unchanged",
+    ]
+    picture = records.pictures.get(whole.transfer, REVIEW_TIME)
+    assert (picture.complete, picture.fields.number, list(warnings_of(picture, records))) == (
+        True,
+        "XK4821907",
+        [],
+    )
+    assert records.renditions.find(whole.transfer, "mask") is None
+    assert events() == [f"evt_{whole.transfer}_ready", f"evt_{whole.transfer}_completed"]
+    records.reviews.decide(whole.transfer, AMINA, "approved")
+    assert records.intake.store(arrival(transfer=whole.transfer)).id != whole.transfer
+
+
+def test_another_transfer_under_a_used_id_gets_its_own_record(records):
+    first = arrival(reference="first")
+    second = arrival(transfer=first.transfer, reference="second")
+    ids = [records.intake.store(one).id for one in (first, second, second, first)]
+    assert ids[0] == ids[3] == first.transfer != ids[1] == ids[2]
+    assert [records.pictures.get(one, REVIEW_TIME).reference for one in ids[:2]] == ["first", "second"]
+
+
+def test_text_that_a_database_cannot_hold_loses_no_picture(records):
+    stored = records.intake.store(arrival(reference="a\x00b", name=("O\x00k", "é" * 300)))
+    assert records.pictures.get(stored.id, REVIEW_TIME).reference == "a\ufffdb"
+
+
+def test_images_are_dropped_after_review_and_the_payload_is_kept(records, clock):
+    decided, waiting = arrival(), arrival()
+    for card in (decided, waiting):
+        records.intake.store(card)
+    records.reviews.decide(decided.transfer, AMINA, "approved")
+    clock.advance(hours=1)
+    assert records.renditions.drop_expired(10) == 2
+    assert records.renditions.find(waiting.transfer, "off")
+    assert records.renditions.find(decided.transfer, "off") is None
+    assert records.renditions.payload(decided.transfer) == decided.payload
+
+
+def test_an_image_drawn_during_erasure_is_not_kept(records):
+    card = arrival()
+    records.intake.store(card)
+    records.erasure.erase(card.transfer, actor="test")
+    records.renditions.keep(card.transfer, card.payload, {"gan": Rendition("gan", b"pixels")})
+    assert records.renditions.find(card.transfer, "gan") is None
+    with pytest.raises(ErasedError):
+        records.renditions.payload(card.transfer)
+
+
+def test_daily_figures(records, clock):
+    late, other = arrival(sms_received=10, sms_lost=2), arrival(sms_received=7, sms_lost=1)
+    for card in (late, other):
+        records.intake.store(card)
+    records.intake.recount(late.transfer, late.digest, sms_received=11, sms_lost=1)
+    clock.advance(days=1)
+    records.reviews.decide(late.transfer, AMINA, "approved")
+    before, first, second = records.tallies.latest(3)
+    assert (before.pictures, before.loss) == (0, None)
+    assert (first.pictures, first.sms_per_card, first.loss) == (2, 10, 0.1)
+    assert (second.approved, second.seconds_to_decision) == (1, 86400)
