@@ -31,5 +31,3 @@ __all__ = [
     "normalise_number",
     "strip_port_header",
 ]
-
-Switchboard = Gateways

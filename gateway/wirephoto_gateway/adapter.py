@@ -7,7 +7,8 @@ from typing import ClassVar, Generic, Protocol, TypeVar
 from wirephoto_gateway.config import ProviderConfig
 from wirephoto_gateway.errors import WebhookError
 from wirephoto_gateway.numbers import normalise_number
-from wirephoto_gateway.sms import Event, Sms, strip_port_header
+from wirephoto_gateway.sms import Event, Part, Sms, strip_port_header
+from wirephoto_gateway.user_data import flagged_header, read_user_data, unflagged_header
 from wirephoto_gateway.webhook import Answer, WebhookRequest
 
 ConfigT = TypeVar("ConfigT", bound=ProviderConfig, covariant=True)
@@ -61,3 +62,11 @@ class Adapter(ABC, Generic[ConfigT]):
     def arrived(self, number: str, body: bytes | str) -> Sms:
         body = strip_port_header(body) if isinstance(body, bytes) else body
         return Sms(normalise_number(number, self.config.region), body)
+
+    def arrived_raw(
+        self, number: str, data: bytes, data_coding: int, *, has_header: bool = False, is_part: bool = False
+    ) -> Sms | Part:
+        """For providers that pass on the network's own bytes, with any header still in front."""
+        header = flagged_header(data) if has_header else unflagged_header(data)
+        number = normalise_number(number, self.config.region)
+        return read_user_data(number, data[len(header) :], data_coding, header, is_part=is_part)

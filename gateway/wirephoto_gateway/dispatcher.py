@@ -31,6 +31,8 @@ class RetryPolicy:
     first_delay: float = 1.0
     longest_delay: float = 60.0
     park_after: float = 72 * 3600
+    fewest_attempts: int = 10
+    """Before parking for age, since a clock that is put right can age an SMS by years."""
     send_timeout: float = 20.0
     lease: float = 30.0
 
@@ -97,7 +99,7 @@ class Dispatcher:
             try:
                 await self._outbox.sent(lease, await self._send(lease))
             except TemporaryError as error:
-                if lease.age >= self._policy.park_after:
+                if lease.age >= self._policy.park_after and lease.attempts >= self._policy.fewest_attempts:
                     await self._park(lease, f"given up after {lease.attempts} attempts: {error}")
                 else:
                     logger.info("gateway %s will try SMS %s again: %s", lease.gateway, lease.id, error)

@@ -34,7 +34,6 @@ class Gateways:
             name: Inbound(build_adapter(name, config), outbox, receive, self._policy)
             for name, config in configs.items()
         }
-        self.lines = self.inbound
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:

@@ -12,7 +12,7 @@ from wirephoto_gateway.config import ProviderConfig
 from wirephoto_gateway.dispatcher import RetryPolicy
 from wirephoto_gateway.errors import GatewayError, ThrottledError, WebhookError
 from wirephoto_gateway.outbox import Outbox
-from wirephoto_gateway.parts import join_part
+from wirephoto_gateway.parts import with_neighbours
 from wirephoto_gateway.sms import Event, Part, Sms
 from wirephoto_gateway.webhook import Answer, WebhookRequest
 
@@ -63,7 +63,7 @@ class Inbound:
                 if isinstance(event, Sms):
                     await self._store_sms(event)
                 elif isinstance(event, Part):
-                    await join_part(self._outbox.redis, self.adapter.name, event, self._store_sms)
+                    await self._store_sms(await with_neighbours(self._outbox.redis, self.adapter.name, event))
                 else:
                     await self._outbox.report(self.adapter.name, event)
         except ThrottledError as error:

@@ -9,9 +9,10 @@
 --   bell:GATEWAY         list        rung when there is something new to claim
 --   unsent:TRANSFER      set         ids, queued or parked
 --   tally:TRANSFER       hash        counts, and the `once` tokens seen
---   report:GATEWAY:ID    string      the transfer that awaits this message's report
---   early:GATEWAY:ID     string      a report that overtook the provider's answer to the send
---   health:GATEWAY       hash        counts and the last error
+--   report:GATEWAY:ID    string      the transfer that awaits this message's report, or '' once it has come
+--   early:GATEWAY:ID     string      a report that overtook the provider's answer to the send: a line for its
+--                                    outcome, and one for each spelling of its id
+--   health:GATEWAY       hash        counts, the last error, and `clock`: when the queue's times were last set
 
 local operation, prefix, keep = ARGV[1], ARGV[2], tonumber(ARGV[3])
 local clock = redis.call('TIME')
@@ -71,6 +72,36 @@ local function get_pace(gateway)
   return tonumber(redis.call('GET', key('pace', gateway)) or 0)
 end
 
+-- A queue written before there was a `clock` still shows how late it has been.
+local function latest_time_seen(gateway)
+  local times = redis.call('HMGET', key('health', gateway), 'clock', 'last_sent_at', 'last_error_at')
+  if times[1] then return tonumber(times[1]) end
+  local last = redis.call('ZRANGE', key('queue', gateway), -1, -1)[1]
+  return math.max(times[2] or 0, times[3] or 0, last and redis.call('HGET', key('sms', last), 'queued_at') or 0)
+end
+
+local function note_clock(gateway)
+  redis.call('HSET', key('health', gateway), 'clock', now)
+end
+
+-- A board without a battery wakes in the past. Every due time then moves back with the clock, which keeps the
+-- order and what is left of each lease, backoff and pause. It writes nothing otherwise, as it runs when idle too.
+local function follow_clock(gateway)
+  local step = now - latest_time_seen(gateway)
+  if step >= 0 then return end
+  for _, id in ipairs(redis.call('ZRANGE', key('queue', gateway), 0, -1)) do
+    redis.call('ZINCRBY', key('queue', gateway), step, id)
+  end
+  if get_pace(gateway) > 0 then set_pace(gateway, get_pace(gateway) + step) end
+  note_clock(gateway)
+end
+
+local function settle_report(gateway, transfer, message_id, outcome)
+  count(gateway, transfer, outcome)
+  -- Kept a while, so that a repeat of the report is not taken for another spelling of another id.
+  redis.call('SET', key('report', gateway, message_id), '', 'EX', EARLY_REPORT_WAIT)
+end
+
 local operations = {}
 
 function operations.put(gateway, transfer, once, ...)
@@ -78,6 +109,8 @@ function operations.put(gateway, transfer, once, ...)
     if redis.call('HSETNX', key('tally', transfer), 'once:' .. once, 1) == 0 then return 0 end
     redis.call('EXPIRE', key('tally', transfer), keep)
   end
+  follow_clock(gateway)
+  note_clock(gateway)
   local fields = { ... }
   for at = 1, #fields, 3 do
     -- Equal times sort by id, so padding keeps the order of arrival.
@@ -92,16 +125,18 @@ end
 
 -- Returns the SMS, or the milliseconds until one may go, or nothing if the queue is empty.
 function operations.claim(gateway, interval, lease)
+  follow_clock(gateway)
   local id, due = unpack(redis.call('ZRANGE', key('queue', gateway), 0, 0, 'WITHSCORES'))
   if not id then return nil end
   local pace = get_pace(gateway)
   local wait = math.max(tonumber(due), pace) - now
   if wait > 0 then return math.ceil(wait) end
+  note_clock(gateway)
   set_pace(gateway, (now - pace > PACE_SLACK and now or pace) + interval)
   redis.call('ZADD', key('queue', gateway), now + lease, id)
   local attempts = redis.call('HINCRBY', key('sms', id), 'attempts', 1)
   local sms = redis.call('HMGET', key('sms', id), 'transfer', 'number', 'kind', 'body', 'queued_at')
-  return { id, sms[1], sms[2], sms[3], sms[4], attempts, now - sms[5] }
+  return { id, sms[1], sms[2], sms[3], sms[4], attempts, math.max(now - sms[5], 0) }
 end
 
 -- Counted even if the SMS was dropped meanwhile: it has been paid for.
@@ -111,20 +146,32 @@ function operations.sent(gateway, transfer, id, message_id)
   redis.call('HSET', key('health', gateway), 'last_sent_at', now, 'failing', 0)
   count(gateway, transfer, 'sent')
   if message_id == '' then return end
-  local outcome = redis.call('GETDEL', key('early', gateway, message_id))
-  if outcome then
-    count(gateway, transfer, outcome)
+  local early = redis.call('GETDEL', key('early', gateway, message_id))
+  if early then
+    settle_report(gateway, transfer, message_id, string.match(early, '^%a+'))
+    for spelling in string.gmatch(early, '\n([^\n]+)') do redis.call('DEL', key('early', gateway, spelling)) end
   else
     redis.call('SET', key('report', gateway, message_id), transfer, 'EX', math.min(REPORT_WAIT, keep))
   end
 end
 
-function operations.report(gateway, message_id, outcome)
-  local transfer = redis.call('GETDEL', key('report', gateway, message_id))
-  if transfer then
-    count(gateway, transfer, outcome)
-  else
-    redis.call('SET', key('early', gateway, message_id), outcome, 'EX', EARLY_REPORT_WAIT)
+-- Takes the spellings of the id. One may be another message's by chance, so the kind that last fitted goes first.
+function operations.report(gateway, outcome, ...)
+  local spellings = { ... }
+  local places = { tonumber(redis.call('HGET', key('health', gateway), 'id_spelling') or 1) }
+  for place = 1, #spellings do places[#places + 1] = place end
+  for _, place in ipairs(places) do
+    local message_id = spellings[place] or ''
+    local transfer = message_id ~= '' and redis.call('GET', key('report', gateway, message_id))
+    if transfer == '' then return end
+    if transfer then
+      redis.call('HSET', key('health', gateway), 'id_spelling', place)
+      return settle_report(gateway, transfer, message_id, outcome)
+    end
+  end
+  local early = outcome .. '\n' .. table.concat(spellings, '\n')
+  for _, message_id in ipairs(spellings) do
+    if message_id ~= '' then redis.call('SET', key('early', gateway, message_id), early, 'EX', EARLY_REPORT_WAIT) end
   end
 end
 
@@ -133,6 +180,8 @@ function operations.failing(gateway, reason)
 end
 
 function operations.postpone(gateway, id, attempts, reason, delay, pause)
+  follow_clock(gateway)
+  note_clock(gateway)
   operations.failing(gateway, reason)
   if tonumber(pause) > 0 then set_pace(gateway, math.max(get_pace(gateway), now + pause)) end
   if still_held(id, attempts) then enqueue(gateway, id, now + delay) end
@@ -160,6 +209,8 @@ end
 function operations.retry(id)
   if not is_parked(id) then return 0 end
   local gateway = redis.call('HGET', key('sms', id), 'gateway')
+  follow_clock(gateway)
+  note_clock(gateway)
   unpark(gateway, id)
   redis.call('HSET', key('sms', id), 'queued_at', now)
   enqueue(gateway, id, now)

@@ -3,7 +3,9 @@
 It is a sorted set rather than a stream because an SMS that backs off must come due later.
 """
 
+import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -16,6 +18,7 @@ from wirephoto_gateway.sms import Report, Sms, check_fits
 _PREFIX = "wirephoto:outbox:"
 _SCRIPT = files(__package__).joinpath("outbox.lua").read_text(encoding="utf-8")
 _DAY = 86400
+_WAIT_GRACE = 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +109,10 @@ class Outbox:
 
     async def wait(self, gateway: str, timeout: float) -> None:
         """Return when an SMS is queued for the gateway, or after `timeout` seconds."""
-        await self.redis.blpop([f"{_PREFIX}bell:{gateway}"], timeout)
+        # Redis times the wait by the wall clock, so a step back would lengthen it.
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout + _WAIT_GRACE):
+                await self.redis.blpop([f"{_PREFIX}bell:{gateway}"], timeout)
 
     async def sent(self, lease: Lease, message_id: str) -> None:
         await self._call("sent", lease.gateway, lease.transfer, lease.id, message_id)
@@ -121,9 +127,8 @@ class Outbox:
 
     async def report(self, gateway: str, report: Report) -> None:
         """Count a delivery report, once however often it comes."""
-        await self._call(
-            "report", gateway, report.message_id, "delivered" if report.delivered else "undelivered"
-        )
+        outcome = "delivered" if report.delivered else "undelivered"
+        await self._call("report", gateway, outcome, report.message_id, *report.other_ids)
 
     async def note_connection(self, gateway: str, error: str | None) -> None:
         await (self._call("working", gateway) if error is None else self._call("failing", gateway, error))

@@ -1,30 +1,55 @@
-"""Joining a long message whose parts a provider hands over one by one, perhaps to different processes."""
+"""The parts of a long message, which a provider hands over one by one, perhaps to different processes.
+
+Nothing waits for the whole message, since a part may be lost. Each part goes on at once with what is known to stand
+on either side of it, so whatever fits one SMS is seen whole when the last part that it touches comes.
+
+Parts stay until they expire. One that a lost message left behind cannot be told from one of the next message with
+that reference, so a full set proves nothing; the newer part takes its place, and is passed on again in its turn.
+"""
 
 import hashlib
-from collections.abc import Awaitable, Callable
+from collections.abc import Iterable, Mapping
+from itertools import takewhile
 
 from redis.asyncio import Redis
 
-from wirephoto_gateway.sms import Part, Sms
+from wirephoto_gateway.sms import MAX_CHARACTERS, Part, Sms
 
 # Phones reuse a reference after 256 long messages, so parts cannot wait for ever.
 _WAIT = 6 * 3600
+# One SMS, and room for the spaces that may have been put into it.
+_REACH = MAX_CHARACTERS + 40
 
 
-async def join_part(
-    redis: Redis, gateway: str, part: Part, receive: Callable[[Sms], Awaitable[None]]
-) -> None:
-    """Store `part`. With the last one, hand the whole message to `receive` before forgetting it."""
-    number, body = part.sms.number, part.sms.body
-    is_text = isinstance(body, str)
-    message = repr((gateway, number, part.reference, part.total, is_text))
+async def with_neighbours(redis: Redis, gateway: str, part: Part) -> Sms:
+    """Store `part`, and give the stretch of its message that lies round it."""
+    number, readings = part.sms.number, part.sms.readings
+    message = repr((gateway, number, part.reference, part.total, isinstance(part.sms.body, str)))
     key = f"wirephoto:parts:{hashlib.sha256(message.encode()).hexdigest()[:32]}"
     async with redis.pipeline() as transaction:
-        transaction.hset(key, str(part.index), body)
+        for place, reading in enumerate(readings):
+            transaction.hset(key, _field(part.index, place), reading)
         transaction.expire(key, _WAIT)
-        transaction.hmget(key, [str(index) for index in range(1, part.total + 1)])
-        *_, bodies = await transaction.execute()
-    if None not in bodies:
-        whole = b"".join(bodies)
-        await receive(Sms(number, whole.decode() if is_text else whole))
-        await redis.delete(key)
+        transaction.hgetall(key)
+        *_, stored = await transaction.execute()
+    stretches = [_stretch(stored, part, place, reading) for place, reading in enumerate(readings)]
+    # Text can be searched, but bytes are known by their length, so they are also offered alone.
+    alone = [reading for reading in readings if isinstance(reading, bytes)]
+    body, *others = dict.fromkeys([*stretches, *alone])
+    return Sms(number, body, other_readings=tuple(others), is_part=True)
+
+
+def _stretch(stored: Mapping[bytes, bytes], part: Part, place: int, reading: bytes | str) -> bytes | str:
+    def unbroken(indexes: Iterable[int]) -> list[bytes]:
+        fields = (_field(index, place).encode() for index in indexes)
+        return [stored[field] for field in takewhile(stored.__contains__, fields)]
+
+    before = b"".join(reversed(unbroken(range(part.index - 1, 0, -1))))
+    after = b"".join(unbroken(range(part.index + 1, part.total + 1)))
+    if isinstance(reading, bytes):
+        return before[-_REACH:] + reading + after[:_REACH]
+    return before.decode(errors="replace")[-_REACH:] + reading + after.decode(errors="replace")[:_REACH]
+
+
+def _field(index: int, place: int) -> str:
+    return f"{index}:{place}" if place else str(index)

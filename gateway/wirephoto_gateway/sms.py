@@ -1,7 +1,7 @@
 """An opaque SMS, what one holds, and the header that may stand in front of it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 Transport = Literal["binary", "android", "text"]
@@ -11,7 +11,6 @@ MAX_CHARACTERS = 160
 PORT_HEADER_BYTES = 7
 
 _PORT_HEADER_START = b"\x06\x05\x04"
-_CONCATENATION_ELEMENTS = {0x00: 3, 0x08: 4}  # identifier: length, for 8-bit and 16-bit references
 # These have the same code in ASCII and in the GSM alphabet, so no provider recodes or splits them.
 _PLAIN_TEXT = re.compile(r"""[A-Za-z0-9 !"#%&'()*+,\-./:;<=>?]*""")
 
@@ -22,6 +21,15 @@ class Sms:
 
     number: str
     body: bytes | str
+    _: KW_ONLY
+    other_readings: tuple[bytes | str, ...] = field(default=(), compare=False)
+    """What else the same bytes may mean. Only whoever can check the content knows which is right."""
+    is_part: bool = field(default=False, compare=False)
+    """One part of a long message, with the edges of the parts on either side."""
+
+    @property
+    def readings(self) -> tuple[bytes | str, ...]:
+        return self.body, *self.other_readings
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +48,8 @@ class Report:
 
     message_id: str
     delivered: bool
+    other_ids: tuple[str, ...] = field(default=(), compare=False)
+    """Other spellings of the id. Each kind of spelling keeps its place, and is "" where there is none."""
 
 
 Event = Sms | Part | Report
@@ -68,31 +78,3 @@ def port_header(port: int) -> bytes:
 def strip_port_header(data: bytes) -> bytes:
     """Remove a port header that a gateway left in front without saying so."""
     return data[PORT_HEADER_BYTES:] if data.startswith(_PORT_HEADER_START) else data
-
-
-def decode_body(data: bytes, data_coding: int) -> bytes | str:
-    """Bytes or text, as an SMPP `data_coding` says. From 0x10 up, that is a GSM data coding scheme."""
-    if data_coding >= 0xF0:
-        data_coding &= 0x04
-    elif 0x10 <= data_coding < 0x80:
-        data_coding &= 0x0C
-    if data_coding in (2, 4):
-        return data
-    return data.decode("utf-16-be" if data_coding == 8 else "latin-1", "replace")
-
-
-def under_header(sms: Sms, header: bytes) -> Sms | Part:
-    """`sms` as a Part if its user data header, length byte included, says that it is one."""
-    at = 1
-    while at + 2 <= len(header):
-        identifier, length = header[at : at + 2]
-        element = header[at + 2 : at + 2 + length]
-        if _CONCATENATION_ELEMENTS.get(identifier) == len(element):
-            return as_part(sms, element[:-2].hex(), index=element[-1], total=element[-2])
-        at += 2 + length
-    return sms
-
-
-def as_part(sms: Sms, reference: str, *, index: int, total: int) -> Sms | Part:
-    """GSM 03.40 has a receiver ignore a numbering that makes no sense."""
-    return Part(sms, reference, index, total) if 1 <= index <= total and 1 < total <= 255 else sms

@@ -100,6 +100,3 @@ def parse_form(encoded: bytes) -> list[tuple[str, bytes]]:
         if name:
             pairs.append((name.decode("utf-8", "replace"), value))
     return pairs
-
-
-Webhook = WebhookRequest

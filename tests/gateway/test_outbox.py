@@ -147,3 +147,22 @@ async def test_redis_does_not_grow_with_history(redis):
     await eventually(trimmed)
     lasting = {key for key in await redis.keys() if await redis.ttl(key) == -1}
     assert lasting == {b"wirephoto:outbox:last-id", b"wirephoto:outbox:health:main"}
+
+
+async def test_the_spelling_that_last_fitted_settles_an_id_that_fits_two_sms(outbox):
+    for transfer, accepted_as in {"first": "f", "second": "10", "third": "16"}.items():
+        await outbox.put("main", transfer, ONE)
+        await outbox.sent(await claim(outbox), accepted_as)
+    await outbox.report("main", Report("15", True, ("f", "21")))
+    for _ in range(2):
+        await outbox.report("main", Report("16", False, ("10", "22")))
+    assert await counts(outbox, "second") == {"sent": 1, "undelivered": 1}
+    assert await counts(outbox, "third") == {"sent": 1}
+
+
+async def test_an_early_report_is_spent_under_all_its_spellings(outbox):
+    await outbox.put("main", "t", ONE * 2)
+    await outbox.report("main", Report("10", True, ("a", "16")))
+    for accepted_as in ("10", "16"):
+        await outbox.sent(await claim(outbox), accepted_as)
+    assert await counts(outbox) == {"sent": 2, "delivered": 1}

@@ -1,7 +1,8 @@
 import pytest
 
 from wirephoto_gateway import Sms, normalise_number
-from wirephoto_gateway.sms import Part, check_fits, under_header
+from wirephoto_gateway.sms import Part, check_fits
+from wirephoto_gateway.user_data import under_header
 
 
 @pytest.mark.parametrize(

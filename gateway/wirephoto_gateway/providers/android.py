@@ -73,7 +73,9 @@ class AndroidAdapter(HttpAdapter[AndroidConfig]):
                 "port": config.android_port,
             }
         credentials = (config.username, config.password.get_secret_value())
-        response = await client.post("/message", json=message, auth=credentials)
+        # The app accepts any number, and then fails one that is not a mobile's, such as a short code.
+        unchecked = {"skipPhoneValidation": "true"}
+        response = await client.post("/message", params=unchecked, json=message, auth=credentials)
         if not response.is_success:
             raise self.refusal(response)
         return str(response.json()["id"])

@@ -8,10 +8,12 @@ import httpx
 from wirephoto_gateway.config import BaseUrl, HttpConfig, Rate, Secret, UrlSecret
 from wirephoto_gateway.errors import TemporaryError
 from wirephoto_gateway.http_adapter import THROTTLE_PAUSE, HttpAdapter
-from wirephoto_gateway.sms import Event, Report, Sms, decode_body
+from wirephoto_gateway.sms import Event, Report, Sms
 from wirephoto_gateway.webhook import Answer, WebhookRequest
 
-_NOT_FINAL = ("ESME_ROK", "ACCEPTD", "ENROUTE")
+# Jasmin reports these refusals by the SMS centre, and then submits the SMS again.
+_RETRIED = ("ESME_RTHROTTLED", "ESME_RMSGQFUL", "ESME_RSYSERR", "ESME_RINVSCHED")
+_NOT_FINAL = ("ESME_ROK", "ACCEPTD", "ENROUTE", *_RETRIED)
 
 
 class JasminConfig(HttpConfig):
@@ -37,7 +39,7 @@ class JasminAdapter(HttpAdapter[JasminConfig]):
         # Jasmin's manual gives the coding as a number; its code sends the raw byte.
         coding = fields.get("coding") or b"0"
         data_coding = fields.integer("coding") if coding.isdigit() else coding[0]
-        return [self.arrived(fields.text("from"), decode_body(fields.hex("binary"), data_coding))]
+        return [self.arrived_raw(fields.text("from"), fields.hex("binary"), data_coding)]
 
     async def submit(self, client: httpx.AsyncClient, sms: Sms) -> str:
         config = self.config

@@ -8,12 +8,15 @@ from urllib.parse import quote
 import httpx
 
 from wirephoto_gateway.config import ANDROID_PORT, BaseUrl, HttpConfig, Port, Rate, Secret, UrlSecret
+from wirephoto_gateway.errors import PermanentError
 from wirephoto_gateway.http_adapter import HttpAdapter
-from wirephoto_gateway.sms import Event, Report, Sms, Transport, port_header, under_header
+from wirephoto_gateway.sms import Event, Report, Sms, Transport, port_header
+from wirephoto_gateway.user_data import DEFAULT_ALPHABET, under_header
 from wirephoto_gateway.webhook import WebhookRequest
 
 _DELIVERED, _FAILED, _REJECTED, _EXPIRED = 1, 2, 16, 34
 _ENCODINGS = {0: "utf-8", 2: "utf-16-be"}  # by Kannel's coding; 1 is binary
+_CODING_UNKNOWN = b"-1"  # when the link to the carrier did not say
 
 
 class KannelConfig(HttpConfig):
@@ -36,10 +39,13 @@ class KannelAdapter(HttpAdapter[KannelConfig]):
             status = fields.integer("status")
             final = status in (_DELIVERED, _FAILED, _REJECTED, _EXPIRED)
             return [Report(fields.text("id"), status == _DELIVERED)] if final else []
-        data = fields.hex("hex")
+        data, header = fields.hex("hex"), fields.get("udh", b"")
+        if fields["coding"] == _CODING_UNKNOWN:
+            number = fields.text("from")
+            return [self.arrived_raw(number, header + data, DEFAULT_ALPHABET, has_header=bool(header))]
         encoding = _ENCODINGS.get(fields.integer("coding"))
         sms = self.arrived(fields.text("from"), data.decode(encoding, "replace") if encoding else data)
-        return [under_header(sms, fields.get("udh", b""))]
+        return [under_header(sms, header)]
 
     async def submit(self, client: httpx.AsyncClient, sms: Sms) -> str:
         config = self.config
@@ -65,6 +71,10 @@ class KannelAdapter(HttpAdapter[KannelConfig]):
         response = await client.post("/cgi-bin/sendsms", headers=headers, content=sms.body)
         if response.is_success and response.status_code != 202:
             raise ValueError("Kannel accepts with 202")
+        if "Sender missing" in response.text:
+            raise PermanentError(
+                "Kannel needs a sender: set the gateway's number (KANNEL_NUMBER with Compose)"
+            )
         if not response.is_success:
             raise self.refusal(response)
         return message_id

@@ -1,7 +1,6 @@
 """SMPP 3.4, straight to a carrier's or an aggregator's SMS centre, as a transceiver."""
 
 import asyncio
-import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
@@ -14,24 +13,14 @@ from wirephoto_gateway.config import ANDROID_PORT, Port, ProviderConfig, Rate, S
 from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.smpp import pdu
 from wirephoto_gateway.smpp.pdu import Command, Delivery, Status, Tag
+from wirephoto_gateway.smpp.receipts import canonical_id, is_receipt, read_receipt
 from wirephoto_gateway.smpp.session import Session, Store
-from wirephoto_gateway.sms import (
-    Event,
-    Report,
-    Sms,
-    Transport,
-    as_part,
-    decode_body,
-    port_header,
-    under_header,
-)
+from wirephoto_gateway.sms import Event, Sms, Transport, port_header
+from wirephoto_gateway.user_data import as_part
 
 _CONNECT_TIMEOUT = 10.0
 _THROTTLE_PAUSE = 1.0
 _TEMPORARY = (Status.THROTTLED, Status.QUEUE_FULL, Status.SYSTEM_ERROR, Status.NOT_BOUND)
-_RECEIPT_ID = re.compile(r"\bid:(\S+)", re.IGNORECASE)
-_RECEIPT_STATE = re.compile(r"\bstat:(\w+)", re.IGNORECASE)
-_STATES = {b"\x01": "ENROUTE", b"\x02": "DELIVRD", b"\x06": "ACCEPTD"}
 
 
 class SmppConfig(ProviderConfig):
@@ -48,7 +37,7 @@ class SmppConfig(ProviderConfig):
     """How many SMS may await the centre's response at once."""
     enquire_link: float = Field(30, gt=0)
     decimal_receipts: bool = False
-    """Some centres name a message in hexadecimal on accepting it, and in decimal in its receipt."""
+    """Try a receipt's id as the decimal form of a hexadecimal one first. This is otherwise learnt."""
     android_port: Port = ANDROID_PORT
 
 
@@ -121,43 +110,29 @@ class SmppAdapter(Adapter[SmppConfig]):
             raise TemporaryError(pdu.describe(response.status), pause=_THROTTLE_PAUSE)
         if response.status != Status.OK or response.command == Command.GENERIC_NACK:
             raise PermanentError(pdu.describe(response.status))
-        return _canonical(pdu.read_string(response.body))
+        return canonical_id(pdu.read_string(response.body))
 
     async def _store(self, listener: Listener, delivery: Delivery) -> bool:
         event = self._event(delivery)
         return event is None or await listener.store(event)
 
     def _event(self, delivery: Delivery) -> Event | None:
-        if message_type := delivery.esm_class & pdu.MESSAGE_TYPE:
-            return self._report(delivery) if message_type == pdu.RECEIPT else None
-        data, options = delivery.data, delivery.options
-        header = data[: data[0] + 1] if data and delivery.esm_class & pdu.HAS_HEADER else b""
-        sms = self.arrived(delivery.source, decode_body(data[len(header) :], delivery.data_coding))
-        if Tag.SAR_REFERENCE in options:
-            index, total = (int.from_bytes(options.get(tag, b"")) for tag in (Tag.SAR_INDEX, Tag.SAR_TOTAL))
-            return as_part(sms, options[Tag.SAR_REFERENCE].hex(), index=index, total=total)
-        return under_header(sms, header)
-
-    def _report(self, receipt: Delivery) -> Report | None:
-        """A receipt says the same in optional parameters, in its text, or in both."""
-        text = receipt.data.decode("latin-1")
-        message_id = pdu.read_string(receipt.options.get(Tag.RECEIPTED_MESSAGE_ID, b""))
-        if not message_id and (written := _RECEIPT_ID.search(text)):
-            message_id = written[1][:64]
-            if self.config.decimal_receipts and message_id.isdecimal():
-                message_id = f"{int(message_id):x}"
-        if Tag.MESSAGE_STATE in receipt.options:
-            state = _STATES.get(receipt.options[Tag.MESSAGE_STATE], "UNDELIV")
-        else:
-            state = written[1].upper() if (written := _RECEIPT_STATE.search(text)) else "ENROUTE"
-        if not message_id or state in ("ENROUTE", "ACCEPTD"):
+        if is_receipt(delivery):
+            return read_receipt(delivery, decimal=self.config.decimal_receipts)
+        if delivery.esm_class & pdu.MESSAGE_TYPE:
             return None
-        return Report(_canonical(message_id), state.startswith("DELIV"))
-
-
-def _canonical(message_id: str) -> str:
-    """Centres change an id's case and padding between the response and the receipt."""
-    return message_id.lower().lstrip("0") or message_id[:1]
+        options = delivery.options
+        arrival = self.arrived_raw(
+            delivery.source,
+            delivery.data,
+            delivery.data_coding,
+            has_header=bool(delivery.esm_class & pdu.HAS_HEADER),
+            is_part=Tag.SAR_REFERENCE in options,
+        )
+        if isinstance(arrival, Sms) and Tag.SAR_REFERENCE in options:
+            index, total = (int.from_bytes(options.get(tag, b"")) for tag in (Tag.SAR_INDEX, Tag.SAR_TOTAL))
+            return as_part(arrival, options[Tag.SAR_REFERENCE].hex(), index=index, total=total)
+        return arrival
 
 
 async def _leave_at_the_centre(_: Delivery) -> bool:

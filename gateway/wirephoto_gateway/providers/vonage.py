@@ -12,7 +12,8 @@ from pydantic import Field, SecretStr, model_validator
 from wirephoto_gateway.config import ANDROID_PORT, BaseUrl, HttpConfig, Port, Rate, Secret, UrlSecret
 from wirephoto_gateway.errors import PermanentError, TemporaryError, WebhookError
 from wirephoto_gateway.http_adapter import THROTTLE_PAUSE, HttpAdapter
-from wirephoto_gateway.sms import Event, Report, Sms, Transport, as_part, port_header, under_header
+from wirephoto_gateway.sms import Event, Report, Sms, Transport, port_header
+from wirephoto_gateway.user_data import as_part, under_header
 from wirephoto_gateway.webhook import Fields, WebhookRequest, parse_form
 
 _DELIVERED = {"delivered": True, "expired": False, "failed": False, "rejected": False}
@@ -78,8 +79,6 @@ class VonageAdapter(HttpAdapter[VonageConfig]):
     async def submit(self, client: httpx.AsyncClient, sms: Sms) -> str:
         config = self.config
         form = {
-            "api_key": config.api_key,
-            "api_secret": config.api_secret.get_secret_value(),
             "from": config.number.removeprefix("+"),
             "to": sms.number.removeprefix("+"),
             "status-report-req": "1",
@@ -90,7 +89,8 @@ class VonageAdapter(HttpAdapter[VonageConfig]):
             form |= {"type": "binary", "body": sms.body.hex()}
             if config.transport == "android":
                 form["udh"] = port_header(config.android_port).hex()
-        response = await client.post("/sms/json", data=form)
+        credentials = (config.api_key, config.api_secret.get_secret_value())
+        response = await client.post("/sms/json", data=form, auth=credentials)
         if not response.is_success:
             raise self.refusal(response)
         message = response.json()["messages"][0]

@@ -92,7 +92,8 @@ class Outbound:
             assert words in str(outcome)
             assert PHONE[1:] not in str(outcome)
         [request] = provider.requests
-        assert "?" not in request.path
+        # httpx logs the URL, so a query may hold nothing but this constant.
+        assert request.path.partition("?")[2] in ("", "skipPhoneValidation=true")
         assert self.path in (None, request.path)
         assert self.content is None or request.content == self.content
         assert {name: request.headers[name] for name in self.headers} == self.headers

@@ -76,7 +76,7 @@ CASES = [
         ACCEPTED,
         "m1",
         TEXT,
-        "/message",
+        "/message?skipPhoneValidation=true",
         SENT | {"textMessage": {"text": TEXT}},
         {"Authorization": "Basic " + encoded(b"sms:hunter22")},
     ),

@@ -16,7 +16,7 @@ from tests.gateway.providers.table import (
     table,
 )
 from wirephoto_gateway.errors import PermanentError, TemporaryError
-from wirephoto_gateway.sms import Report, Sms
+from wirephoto_gateway.sms import Part, Report, Sms
 
 SETTINGS = {
     "provider": "jasmin",
@@ -59,11 +59,25 @@ CASES = [
     Inbound("coding with a message class", [Sms(PHONE, DATA)], KEY, message(coding=b"\xf5")),
     Inbound("text", [Sms(PHONE, TEXT)], KEY, message(TEXT.encode(), coding=b"\x00")),
     Inbound("port header in front", [Sms(PHONE, DATA)], KEY, message(PORT_HEADER + DATA)),
+    Inbound(
+        "16-bit part header in front",
+        [Part(Sms(PHONE, "Ab3"), "012a", 2, 3)],
+        KEY,
+        message(bytes.fromhex("060804012a0302") + b"Ab3", coding=b"\x00"),
+    ),
+    Inbound(
+        "port and part header in front",
+        [Part(Sms(PHONE, DATA), "2a", 2, 2)],
+        KEY,
+        message(bytes.fromhex("0b0504d1eb000000032a0202") + DATA),
+    ),
     Inbound("no secret", (403, "secret"), b"", message()),
     Inbound("another API", (400, "another API"), KEY, as_json(OTHER_API)),
     Inbound("delivered", [Report("m1", True)], **report("DELIVRD")),
     Inbound("undelivered", [Report("m1", False)], **report("UNDELIV")),
     Inbound("refused by the centre", [Report("m1", False)], **report("ESME_RINVDSTADR")),
+    Inbound("throttled by the centre, and retried", [], **report("ESME_RTHROTTLED")),
+    Inbound("centre's queue full, and retried", [], **report("ESME_RMSGQFUL")),
     Inbound("taken by the centre", [], **report("ESME_ROK")),
     Outbound("binary", ACCEPTED, "", DATA, "/send", SENT | {"coding": "4", "hex-content": DATA.hex()}),
     Outbound(

@@ -15,7 +15,7 @@ from tests.gateway.providers.table import (
     table,
 )
 from wirephoto_gateway.errors import PermanentError, TemporaryError
-from wirephoto_gateway.sms import Report, Sms
+from wirephoto_gateway.sms import Part, Report, Sms
 
 SETTINGS = {
     "provider": "kannel",
@@ -45,6 +45,12 @@ CASES = [
     Inbound("UCS-2", [Sms(PHONE, "Ab3 é")], query("Ab3 é".encode("utf-16-be"), coding=2)),
     Inbound("port header apart", [Sms(PHONE, DATA)], query(udh=PORT_HEADER)),
     Inbound("port header in front", [Sms(PHONE, DATA)], query(PORT_HEADER + DATA)),
+    Inbound("coding unknown", [Sms(PHONE, TEXT)], query(TEXT.encode(), coding=-1)),
+    Inbound(
+        "coding unknown, in a part",
+        [Part(Sms(PHONE, "Ab3"), "07", 1, 2)],
+        query(b"Ab3", coding=-1, udh=b"\5\0\3\7\2\1"),
+    ),
     Inbound("wrong secret", (403, "secret"), query(secret=SECRET[::-1])),
     Inbound("no secret", (403, "secret"), query(secret="")),
     Inbound("not hex", (400, "not hexadecimal"), query(hex="%a")),
@@ -83,6 +89,11 @@ CASES = [
     Outbound("link down", Reply(202, "3: Queued for later delivery"), ""),
     Outbound(
         "bad password", Reply(403, "Authorization failed for sendsms"), (PermanentError, "Authorization")
+    ),
+    Outbound(
+        "no number",
+        Reply(400, "Sender missing and no global set, rejected"),
+        (PermanentError, "KANNEL_NUMBER"),
     ),
     Outbound("queue full", Reply(503, "Temporal failure, try again later."), (TemporaryError, "Temporal")),
     Outbound("not Kannel", Reply(200, "<html>Sign in to this network</html>"), (TemporaryError, "check url")),

@@ -57,6 +57,8 @@ DELIVERIES = [
     (receipt("id:AB stat:EXPIRED"), Report("ab", False)),
     (receipt(receipted_message_id="AB", message_state=2), Report("ab", True)),
     (receipt(receipted_message_id="AB", message_state=5), Report("ab", False)),
+    (receipt("stat:DELIVRD", receipted_message_id="AB"), Report("ab", True)),
+    (receipt(receipted_message_id="AB", message_state=2, esm_class=0), Report("ab", True)),
     (receipt("id:AB stat:ENROUTE"), None),
     (receipt("id:AB stat:DELIVRD", esm_class=0x20), None),
 ]
@@ -106,6 +108,32 @@ async def test_reads_receipts_numbered_in_decimal(smsc):
     async with listening(adapter_for(smsc, decimal_receipts=True)) as events:
         smsc.order(account=CENTRE, deliver=receipt("id:0000000171 stat:DELIVRD"))
         assert await eventually(lambda: events) == [Report("ab", True)]
+
+
+@pytest.mark.parametrize("overtakes", [False, True], ids=["after the response", "before it"])
+@pytest.mark.parametrize(
+    ("accepted_as", "fields"),
+    [
+        ("ab", receipt("id:0000000171 stat:DELIVRD")),
+        ("171", receipt("id:00AB stat:DELIVRD")),
+        ("256", receipt("id:100 stat:DELIVRD")),
+        ("171", receipt(receipted_message_id="AB", message_state=2)),
+        ("ab", receipt(receipted_message_id="171", message_state=2)),
+        ("m-7", receipt("id:m-7 stat:DELIVRD", receipted_message_id="internal-12")),
+    ],
+)
+async def test_a_receipt_finds_its_sms_however_the_id_is_spelt(smsc, outbox, accepted_as, fields, overtakes):
+    await outbox.put("main", "t", [Sms(PHONE, DATA)])
+    lease = await outbox.claim("main", rate=1, seconds=60)
+    async with listening(adapter_for(smsc)) as events:
+        smsc.order(account=CENTRE, deliver=fields)
+        [report] = await eventually(lambda: events)
+    if overtakes:
+        await outbox.report("main", report)
+    await outbox.sent(lease, accepted_as)
+    if not overtakes:
+        await outbox.report("main", report)
+    assert (await outbox.tally("t")).delivered == 1
 
 
 @pytest.mark.parametrize(
@@ -168,6 +196,7 @@ async def test_outlasts_throttling_and_a_dropped_connection(smsc, outbox):
         data.hex() for data in AWKWARD
     )
     assert len(smsc.events("bind_transceiver")) == 2
+    assert (await outbox.tally("t")).undelivered == 0
 
 
 async def test_keeps_the_link_alive_and_binds_again_after_an_unbind(smsc, outbox):

@@ -39,8 +39,6 @@ ARRIVED = [Sms(PHONE, TEXT)]
 UNSIGNED_ACCOUNT = {"signature_secret": None, "secret": SECRET}
 MD5_HASH = hashlib.md5(f"&messageId=0A1&msisdn={PHONE[1:]}&text={TEXT}&type=textsigning".encode()).hexdigest()
 SENT = {
-    "api_key": "key",
-    "api_secret": "hunter22",
     "from": "447700900000",
     "to": PHONE[1:],
     "status-report-req": "1",
@@ -105,7 +103,15 @@ CASES = [
     Inbound("delivered", [Report("0A1", True)], **report("delivered")),
     Inbound("expired", [Report("0A1", False)], **report("expired")),
     Inbound("on its way", [], **report("buffered")),
-    Outbound("send text", ACCEPTED, "0A1", TEXT, "/sms/json", SENT | {"type": "text", "text": TEXT}),
+    Outbound(
+        "send text",
+        ACCEPTED,
+        "0A1",
+        TEXT,
+        "/sms/json",
+        SENT | {"type": "text", "text": TEXT},
+        {"Authorization": Auth("key", "hunter22").create_basic_auth_string()},
+    ),
     Outbound(
         "send bytes",
         ACCEPTED,
