@@ -1,4 +1,4 @@
-"""Send a photo or an ID card over 10 to 20 SMS.
+"""Send a photo or an ID card over a few SMS.
 
 The names in `__all__` are the public API. Every module under this package is internal.
 """
@@ -15,14 +15,16 @@ from wirephoto.errors import (
     WirephotoError,
     WrongKeyError,
 )
-from wirephoto.results import Advice, Line
+from wirephoto.results import Advice, Barcode, Decoded, Encoded, Line, Notice
 
 __all__ = [
     "Advice",
+    "Barcode",
     "Decoded",
     "Encoded",
     "Line",
     "NoCardError",
+    "Notice",
     "OptionError",
     "PictureError",
     "SmsError",
@@ -34,7 +36,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from wirephoto.api import Decoded, Encoded, decode, encode
+    from wirephoto.api import decode, encode
 else:
     # A receiver that only checks frames should not pay for loading OpenCV and ONNX Runtime.
     def __getattr__(name: str) -> object:

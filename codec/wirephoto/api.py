@@ -2,43 +2,18 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from PIL import Image
 
+from wirephoto.card.design import load_designs
 from wirephoto.errors import SmsError, TooFewSmsError
 from wirephoto.options import DEFAULT_SMS, Corners, ModeChoice, Options
 from wirephoto.payloads import decode_payload, encode_payload
-from wirephoto.results import Advice, Mode, Picture, Restore
+from wirephoto.results import Decoded, Encoded, Payload, Restore
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.lists import gather, list_lines
 from wirephoto.wire.transfer import Transfer, salvage
 from wirephoto.wire.transports import Transport, to_line
-
-
-@dataclass(frozen=True, kw_only=True)
-class Encoded:
-    """A picture as SMS."""
-
-    id: str
-    """The transfer's name, which the receiver works out too."""
-    sms: tuple[str, ...]
-    """Hex for the binary and android transports, the text itself for text."""
-    needed: int
-    """Any this many of the SMS rebuild the picture. The rest are parity."""
-    mode: Mode
-    transport: Transport
-    advice: tuple[Advice, ...]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Decoded(Picture):
-    """A picture from SMS."""
-
-    id: str
-    reference: str
-    received: int
-    needed: int
 
 
 def encode(
@@ -53,13 +28,15 @@ def encode(
     reference: str = "",
     corners: Corners | None = None,
     keyword: str = "",
+    designs: str | os.PathLike[str] | None = None,
 ) -> Encoded:
     """Turn a picture into SMS.
 
     Args:
         image: A picture file's path or bytes, or a Pillow image.
         sms: The most SMS to make, parity included, up to 100. A card may take fewer.
-        parity: How many of them may be lost. Two by default, fewer for budgets under ten.
+        parity: How many of them may be lost. Two by default, fewer for budgets under ten, and
+            one for a card of a known design that takes few.
         mode: `auto` codes a card as a card and anything else as a photo.
         transport: `binary` (140 bytes an SMS), `android` (133) or `text` (160 letters and digits).
         key: The device's key, which encrypts and authenticates. Without one there is only a checksum.
@@ -67,10 +44,11 @@ def encode(
         reference: Up to 40 bytes of text that travel with the picture.
         corners: A card's four (x, y) corners in the upright picture, clockwise from its top left.
         keyword: A short code's routing keyword, put in front of each text SMS.
+        designs: A folder of card designs. Of a card that matches one, only the holder's details travel.
 
     Raises:
         PictureError: The picture cannot be read, or card mode finds no card in it.
-        OptionError: An option is malformed, or the budget is too small.
+        OptionError: An option or a design is malformed, or the budget is too small.
     """
     options = Options(
         sms=sms,
@@ -83,21 +61,30 @@ def encode(
         keyword=keyword,
     )
     secret = NO_KEY if key is None else Key.parse(key)
-    payload = encode_payload(image, options)
-    transfer = Transfer.pack(payload.kind, payload.data, options.frame_size, secret, reference)
+    payload = encode_payload(image, options, () if designs is None else load_designs(designs))
+    return encoded(payload, options, secret)
+
+
+def encoded(payload: Payload, options: Options, secret: Key) -> Encoded:
+    transfer = Transfer.pack(payload.kind, payload.data, options.frame_size, secret, options.reference)
     needed = transfer.header.needed
     return Encoded(
         id=transfer.header.transfer_id(secret),
-        sms=tuple(map(to_line, transfer.sms(range(needed + options.spare), secret, keyword))),
+        sms=tuple(map(to_line, transfer.sms(range(needed + payload.parity), secret, options.keyword))),
         needed=needed,
         mode=payload.mode,
-        transport=transport,
+        transport=options.transport,
         advice=payload.advice,
+        design=payload.design,
     )
 
 
 def decode(
-    sms: Iterable[str | bytes] | str | bytes, *, key: str | None = None, restore: Restore | None = None
+    sms: Iterable[str | bytes] | str | bytes,
+    *,
+    key: str | None = None,
+    restore: Restore | None = None,
+    designs: str | os.PathLike[str] | None = None,
 ) -> Decoded:
     """Turn SMS back into a picture.
 
@@ -106,14 +93,16 @@ def decode(
             Order, duplicates and unrelated messages do not matter.
         key: The device's key, if the SMS are sealed.
         restore: `off`, `faithful` or `gan`. By default `gan` for a photo and `faithful` for a card.
+        designs: A folder of card designs, which give a card its artwork and its fields their names.
 
     Raises:
         TooFewSmsError: More are needed. A card or a resilient photo comes back incomplete if it can.
         WrongKeyError: The key is missing or another device's.
         SmsError: The messages hold no transfer, or more than one.
-        OptionError: The key or `restore` is malformed.
+        OptionError: The key, `restore` or a design is malformed.
     """
     secret = NO_KEY if key is None else Key.parse(key)
+    known = () if designs is None else load_designs(designs)
     frames = gather(list_lines(sms) if isinstance(sms, str | bytes) else sms, secret)
     header = frames[0].header
     try:
@@ -121,11 +110,11 @@ def decode(
     except TooFewSmsError as too_few:
         contents = salvage(frames)
         try:
-            picture = decode_payload(contents, restore)
+            picture = decode_payload(contents, restore, designs=known)
         except SmsError:
             raise too_few from None
     else:
-        picture = decode_payload(contents, restore)
+        picture = decode_payload(contents, restore, designs=known)
     return Decoded(
         **vars(picture),
         id=header.transfer_id(secret),

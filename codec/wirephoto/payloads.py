@@ -1,11 +1,12 @@
 """A picture to a payload and back: the choice between the photo, resilient and card codecs."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import get_args
 
 from PIL import Image
 
 from wirephoto.card.decode import decode_card
+from wirephoto.card.design import Design
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.encode import encode_card
 from wirephoto.card.geometry import checked_corners
@@ -15,7 +16,7 @@ from wirephoto.photo import LONGEST, decode_photo, encode_photo
 from wirephoto.reading import Source, read_file, read_picture, upright_size
 from wirephoto.repair import damage_advice
 from wirephoto.resilient import decode_resilient, encode_resilient
-from wirephoto.results import Advice, Mode, Picture, Restore
+from wirephoto.results import Advice, Payload, Picture, Restore
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Contents
 from wirephoto_models.restoration import Restorer
@@ -23,18 +24,7 @@ from wirephoto_models.restoration import Restorer
 LONGEST_FOR_CARDS = 2000
 
 
-@dataclass(frozen=True)
-class Payload:
-    kind: Kind
-    data: bytes
-    advice: tuple[Advice, ...]
-
-    @property
-    def mode(self) -> Mode:
-        return "card" if self.kind is Kind.CARD else "photo"
-
-
-def encode_payload(source: Source, options: Options) -> Payload:
+def encode_payload(source: Source, options: Options, designs: Sequence[Design] = ()) -> Payload:
     source = source if isinstance(source, Image.Image) else read_file(source)
     image = read_picture(source, longest=LONGEST if options.mode == "photo" else LONGEST_FOR_CARDS)
     damage = None if isinstance(source, Image.Image) else damage_advice(source)
@@ -46,7 +36,9 @@ def encode_payload(source: Source, options: Options) -> Payload:
             corners = (checked_corners(options.corners, full_size) * image.size / full_size).tolist()
         if card := find_card(image, corners, insist=options.mode == "card"):
             data, card_advice = encode_card(card, options)
-            return Payload(Kind.CARD, data, (*advice, *card_advice))
+            return Payload(
+                Kind.CARD, data, (*advice, *card_advice), options.spare, None, Image.fromarray(card.image)
+            )
         if options.mode == "card":
             raise NoCardError(
                 "no card found: photograph the whole card, sharp and close, or give its corners"
@@ -57,13 +49,19 @@ def encode_payload(source: Source, options: Options) -> Payload:
     if options.resilient:
         parts = zip(encode_resilient(image, sizes), sizes, strict=True)
         return Payload(
-            Kind.RESILIENT, b"".join(part.ljust(size, b"\0") for part, size in parts), tuple(advice)
+            Kind.RESILIENT,
+            b"".join(part.ljust(size, b"\0") for part, size in parts),
+            tuple(advice),
+            options.spare,
         )
-    return Payload(Kind.PHOTO, encode_photo(image, sum(sizes)), tuple(advice))
+    return Payload(Kind.PHOTO, encode_photo(image, sum(sizes)), tuple(advice), options.spare)
 
 
 def decode_payload(
-    contents: Contents, restore: Restore | None = None, restorer: Restorer | None = None
+    contents: Contents,
+    restore: Restore | None = None,
+    restorer: Restorer | None = None,
+    designs: Sequence[Design] = (),
 ) -> Picture:
     """The picture in what arrived. Cards and resilient photos give one even when parts are lost."""
     if restore is not None and restore not in get_args(Restore):

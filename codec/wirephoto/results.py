@@ -1,12 +1,17 @@
 """What coding a picture tells its caller."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
 
 from PIL import Image
 
+from wirephoto.wire.frames import Kind
+from wirephoto.wire.transports import Transport
+
 Mode = Literal["photo", "card"]
 Restore = Literal["off", "faithful", "gan"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
 Box = tuple[int, int, int, int]
 """x, y, width and height, in pixels."""
 
@@ -16,10 +21,12 @@ class Advice:
     """Something that the agent should know before any SMS is paid for."""
 
     code: str
-    """no_card, cut_off, blur, glare, needs_more_sms, no_portrait or damaged_file. More may be added."""
+    """Such as no_card, glare, covered or needs_more_sms. docs/cards.md lists them, and more may be added."""
     message: str
     sms: int | None = None
     """With needs_more_sms: the budget, parity included, that carries all key lines."""
+    field: str | None = None
+    """The design's field that it concerns, or `portrait`."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,25 @@ class Line:
     """The sender's machine reading. It travels beside the picture and is never drawn into it."""
     verified: bool
     """The sender decoded these very pixels and confirmed each character against the photo."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something about a received card that a reviewer must not overlook."""
+
+    code: str
+    """Such as mark, covered or field_missing. docs/cards.md lists them, and more may be added."""
+    message: str
+    box: Box | None = None
+
+
+@dataclass(frozen=True)
+class Barcode:
+    """The sender's machine reading of a barcode. Anyone can print one: show it as plain text only."""
+
+    format: str
+    text: str
+    box: Box
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,3 +73,66 @@ class Picture:
     lines: tuple[Line, ...] = ()
     portrait: Box | None = None
     notes: tuple[str, ...] = ()
+    design: str | None = None
+    """The name of the card's design, if it has one and the receiver holds it."""
+    design_id: str | None = None
+    """The design that the sender named, held or not."""
+    design_title: str | None = None
+    date_order: DateOrder | None = None
+    fields: Mapping[str, Line] = field(default_factory=dict)
+    """Each of the design's fields. One that did not arrive has the design's box and no text."""
+    warnings: tuple[Notice, ...] = ()
+    left_out: tuple[Box, ...] = ()
+    """Where the card has something that did not travel. The picture is hatched there."""
+    barcodes: tuple[Barcode, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoded(Picture):
+    """A picture from SMS."""
+
+    id: str
+    reference: str
+    received: int
+    needed: int
+
+
+@dataclass(frozen=True)
+class Payload:
+    """A coded picture, before it is cut into SMS."""
+
+    kind: Kind
+    data: bytes
+    advice: tuple[Advice, ...]
+    parity: int
+    """The parity SMS to send with it."""
+    design: str | None = None
+    card: Image.Image | None = None
+    """The photo, flattened as the received card will be. Close-ups are cut from it."""
+
+    @property
+    def mode(self) -> Mode:
+        return "card" if self.kind is Kind.CARD else "photo"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Encoded:
+    """A picture as SMS."""
+
+    id: str
+    """The transfer's name, which the receiver works out too."""
+    sms: tuple[str, ...]
+    """Hex for the binary and android transports, the text itself for text."""
+    needed: int
+    """Any this many of the SMS rebuild the picture. The rest are parity."""
+    mode: Mode
+    transport: Transport
+    advice: tuple[Advice, ...]
+    design: str | None = None
+    """The name of the design that the card was matched to."""
+
+
+def summary(encoded: Encoded, *, sealed: bool) -> dict[str, Any]:
+    """What `encode --json` prints."""
+    count = len(encoded.sms)
+    return {"sealed": sealed, "count": count, "parity": count - encoded.needed} | asdict(encoded)

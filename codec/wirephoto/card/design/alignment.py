@@ -1,0 +1,153 @@
+"""Laying a photo over a design, patch by patch. The patches that are found also confirm the design."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from wirephoto.card.design.features import Guess, corners_of, is_plausible
+from wirephoto.card.design.model import Design
+from wirephoto.card.geometry import Pixels, Points, flatten, homogeneous, size_of
+from wirephoto.card.planes import Mask, Plane, box_mask
+from wirephoto_models.native import cv
+
+_SCALE = 2
+"""Patches are compared at this fraction of the card's size, where a blurred photo is still sharp."""
+_PATCH = (32, 16)
+_MOST_PATCHES = 110
+_FAINTEST = 0.12
+"""A patch serves if its weaker direction has this share of the contrast of the design's strong ones."""
+_SEARCHES = (16, 10, 4)
+"""How far each round looks for a patch, in pixels at that scale."""
+_FOUND = 0.55
+_ASTRAY = 2.5
+"""A patch that is found further than this from where the others put it is another one. Paper bends less."""
+_FEWEST_PATCHES = 8
+_BEND_REACH = 110
+_BURNT_OUT = 246
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    design: Design
+    matrix: Points
+    """From the design's pixels to the photo's."""
+    places: Points
+    shifts: Points
+    """How far the patch at each place lies from where the matrix puts it, since a page may bend."""
+    agreement: float
+    """The share of the design's patches that were found, of those in the frame and clear of glare."""
+    seen: float
+    """The share that are in the frame and clear of glare."""
+    closeness: float
+    """Their mean correlation, which parts two designs that differ in little."""
+
+    @property
+    def corners(self) -> Points:
+        return corners_of(self.matrix, self.design)
+
+
+def align(grey: Pixels, guess: Guess) -> Alignment | None:
+    """The guess made exact, or None if too little of the design is there."""
+    design, matrix = guess.design, guess.matrix
+    detail, origins = _patches(design)
+    middles = _SCALE * (origins + np.divide(_PATCH, 2)) - 0.5
+    for search in _SEARCHES:
+        view = flatten(grey, corners_of(matrix, design), detail.shape[::-1])
+        shifts, scores = _search(_detail(view), detail, origins, search)
+        found = scores > _FOUND
+        if found.sum() < _FEWEST_PATCHES:
+            return None
+        targets = middles + _SCALE * shifts
+        fit, _ = cv.findHomography(middles[found], targets[found], cv.RANSAC, _SCALE * _ASTRAY)
+        if fit is None or not is_plausible(matrix := matrix @ fit, design):
+            return None
+    left = targets - _moved(middles, fit)
+    found &= np.linalg.norm(left, axis=1) < _SCALE * _ASTRAY
+    placed = _moved(middles, matrix)
+    seen = found | (((placed > 0) & (placed < size_of(grey))).all(1) & ~_burnt(view, origins))
+    if found.sum() < _FEWEST_PATCHES:
+        return None
+    closeness = float(np.where(found, scores, 0)[seen].mean())
+    return Alignment(
+        design, matrix, middles[found], left[found], found.sum() / seen.sum(), seen.mean(), closeness
+    )
+
+
+def flattened(rgb: Pixels, alignment: Alignment) -> tuple[Pixels, Mask]:
+    """The photo in the design's pixels, and which of them are in the frame."""
+    width, height = size = alignment.design.size
+    flat = flatten(rgb, alignment.corners, size)
+    knots = np.stack(np.meshgrid((np.arange(16) + 0.5) * width / 16, (np.arange(12) + 0.5) * height / 12), -1)
+    weights = np.exp(-((knots[:, :, None] - alignment.places) ** 2).sum(-1) / (2 * _BEND_REACH**2))
+    bend = (weights @ alignment.shifts / (weights.sum(-1)[..., None] + 0.5)).astype(np.float32)
+    # Sampling twice softens the print, so a flat card is spared it.
+    if np.abs(bend).max() > 0.8:
+        grid = np.stack(np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height, dtype=np.float32)))
+        across, down = (plane + cv.resize(bend[..., axis], size) for axis, plane in enumerate(grid))
+        flat = np.asarray(cv.remap(flat, across, down, cv.INTER_CUBIC, borderMode=cv.BORDER_REPLICATE))
+    cells = np.stack(np.meshgrid(np.arange(2, width + 2, 4), np.arange(2, height + 2, 4)), -1)
+    placed = _moved(cells.astype(float), alignment.matrix)
+    inside = ((placed > -1) & (placed < size_of(rgb))).all(-1)
+    return flat, inside.repeat(4, 0).repeat(4, 1)[:height, :width]
+
+
+@lru_cache(maxsize=16)
+def _patches(design: Design) -> tuple[Plane, Points]:
+    """The design's detail, and the top left corners of the patches that pin it down best."""
+    size = design.size[0] // _SCALE, design.size[1] // _SCALE
+    grey = cv.resize(cv.cvtColor(design.picture, cv.COLOR_RGB2GRAY), size, interpolation=cv.INTER_AREA)
+    detail = _detail(np.asarray(grey, np.uint8))
+    # The card's edge shows the table, and a box shows the holder.
+    barred = box_mask(design.picture.shape, design.boxes)[::_SCALE, ::_SCALE][: size[1], : size[0]]
+    barred[:5] = barred[-5:] = barred[:, :5] = barred[:, -5:] = True
+    down, across = np.gradient(detail)
+
+    def mean(plane: Plane) -> Plane:
+        return np.asarray(
+            cv.blur(plane, _PATCH, anchor=(0, 0))[: -_PATCH[1] : 4, : -_PATCH[0] : 4], np.float32
+        )
+
+    xx, yy, xy = mean(across**2), mean(down**2), mean(across * down)
+    weaker = np.sqrt(np.maximum((xx + yy) / 2 - np.hypot((xx - yy) / 2, xy), 0))
+    weaker *= mean(barred.astype(np.float32)) < 0.1
+    least, origins = max(_FAINTEST * np.quantile(weaker, 0.98), 1e-3), []
+    while len(origins) < _MOST_PATCHES and weaker.max() > least:
+        row, column = np.unravel_index(weaker.argmax(), weaker.shape)
+        origins.append((4 * column, 4 * row))
+        weaker[max(0, row - 2) : row + 3, max(0, column - 5) : column + 6] = 0
+    return detail, np.array(origins, float).reshape(-1, 2)
+
+
+def _detail(grey: Pixels) -> Plane:
+    """Print without the light that it is seen in."""
+    level = np.log(grey + np.float32(24))
+    return np.asarray(cv.GaussianBlur(level, (5, 5), 1.0) - cv.blur(level, (11, 11)), np.float32)
+
+
+def _search(seen: Plane, detail: Plane, origins: Points, reach: int) -> tuple[Points, Points]:
+    """Each patch's best shift, to a fraction of a pixel, and its correlation there."""
+    padded, (width, height) = np.pad(seen, reach), _PATCH
+    shifts, scores = np.zeros(origins.shape), np.zeros(len(origins))
+    for place, (x, y) in enumerate(origins.astype(int)):
+        around = padded[y : y + height + 2 * reach, x : x + width + 2 * reach]
+        fits = cv.matchTemplate(around, detail[y : y + height, x : x + width], cv.TM_CCOEFF_NORMED)
+        row, column = np.unravel_index(fits.argmax(), fits.shape)
+        if 0 < row < 2 * reach and 0 < column < 2 * reach:
+            peak = _vertex(*fits[row, column - 1 : column + 2]), _vertex(*fits[row - 1 : row + 2, column])
+            shifts[place], scores[place] = np.add((column - reach, row - reach), peak), fits[row, column]
+    return shifts, scores
+
+
+def _vertex(before: float, at: float, after: float) -> float:
+    return (before - after) / 2 / min(before - 2 * at + after, -1e-6)
+
+
+def _burnt(view: Pixels, origins: Points) -> Mask:
+    width, height = _PATCH
+    return np.array([view[y : y + height, x : x + width].mean() > _BURNT_OUT for x, y in origins.astype(int)])
+
+
+def _moved(points: Points, matrix: Points) -> Points:
+    placed = homogeneous(points) @ matrix.T
+    return np.asarray(placed[..., :2] / placed[..., 2:])

@@ -1,0 +1,153 @@
+"""A first guess at where a design lies in a photo, from corners that look alike in both.
+
+The features are ORB, which the browser's OpenCV has too. A guess may rest on a handful of them, and is
+only ever a place for `alignment` to look.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto.card.design.model import Design
+from wirephoto.card.geometry import UNIT_SQUARE, Pixels, Points, area, homogeneous, resized, size_of, turns
+from wirephoto.card.planes import box_mask
+from wirephoto_models.native import cv
+
+_DESIGN_SIDE, _DESIGN_FEATURES = 640, 900
+_PHOTO_SIDE, _PHOTO_FEATURES = 1200, 4000
+"""Longer sides. With ORB's pyramid they find a card from a sixth of the photo's length to all of it."""
+_MOST_BITS_APART = 64
+_KEY_BITS, _FULLEST_KEY = 13, 8
+_MOST_MATCHES = 350
+_SAME_POSE = 0.16
+"""Two matches agree if they put the card's middle this close, as a share of the card's size."""
+_SAME_TURN = 0.4
+"""And if their turns differ by less than this in radians, or their scales by less than this share."""
+_FEWEST_MATCHES = 6
+_REPROJECTION = 0.02
+_MOST_LEAN = 2.5
+"""No card that can be read is this much longer along one side than along the opposite one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    places: NDArray[np.complex128]
+    frames: NDArray[np.complex128]
+    """Each feature's size and direction."""
+    descriptors: NDArray[np.uint8]
+
+    @cached_property
+    def keys(self) -> NDArray[np.intp]:
+        """For each feature and each of its bytes, the run of bits that starts there, with the byte's place."""
+        pairs = self.descriptors.astype(np.intp) << 8 | np.roll(self.descriptors, -1, axis=1)
+        return np.asarray(pairs >> (16 - _KEY_BITS) | np.arange(pairs.shape[1]) << _KEY_BITS)
+
+    @cached_property
+    def index(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The features in the order of their keys, and where each key starts in that order."""
+        keys, runs = self.keys.ravel(), self.keys.shape[1]
+        counts = np.bincount(keys, minlength=runs << _KEY_BITS)
+        return keys.argsort() // runs, np.append(0, counts.cumsum())
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    design: Design
+    matrix: Points
+    """From the design's pixels to the photo's."""
+    support: int
+
+
+def photo_features(grey: Pixels) -> Features:
+    return _features(grey, _PHOTO_SIDE, _PHOTO_FEATURES, None)
+
+
+def guess(design: Design, photo: Features) -> Guess | None:
+    own = _design_features(design)
+    if min(len(own.places), len(photo.places)) < _FEWEST_MATCHES:
+        return None
+    ours, theirs = _matches(own, photo)
+    if len(ours) < _FEWEST_MATCHES:
+        return None
+    # Each match says by itself where the card lies. Text matches other text all over the photo, so
+    # counting the matches that agree finds the card where drawing four at random would not.
+    turn = photo.frames[theirs] / own.frames[ours]
+    middle = photo.places[theirs] + turn * (complex(*design.size) / 2 - own.places[ours])
+    extent = np.abs(turn) * max(design.size)
+    agree = np.abs(turn[:, None] - turn) < _SAME_TURN * np.abs(turn)[:, None]
+    agree &= np.abs(middle[:, None] - middle) < _SAME_POSE * extent[:, None]
+    best = agree.sum(1).argmax()
+    chosen = agree[agree[best]].any(0)
+    if chosen.sum() < _FEWEST_MATCHES:
+        return None
+    source, target = (_points(places[chosen]) for places in (own.places[ours], photo.places[theirs]))
+    slack = _REPROJECTION * extent[best]
+    # An affine fit stays sane when the matches crowd into the heading, where a perspective runs wild.
+    affine, inliers = cv.estimateAffine2D(source, target, ransacReprojThreshold=slack, maxIters=300)
+    if affine is None or not is_plausible(matrix := np.vstack([affine, (0, 0, 1)]), design):
+        return None
+    return Guess(design, matrix, int(inliers.sum()))
+
+
+def corners_of(matrix: Points, design: Design) -> Points:
+    placed = homogeneous(UNIT_SQUARE * design.size - 0.5) @ matrix.T
+    return np.asarray(placed[:, :2] / placed[:, 2:] + 0.5)
+
+
+def is_plausible(matrix: Points, design: Design) -> bool:
+    """Whether a camera could see a card so."""
+    if (homogeneous(UNIT_SQUARE * design.size) @ matrix[2] <= 0).any():
+        return False
+    quad = corners_of(matrix, design)
+    scales = np.linalg.norm(np.roll(quad, -1, axis=0) - quad, axis=1) / np.tile(design.size, 2)
+    return bool((turns(quad) > 0).all() and scales.max() < _MOST_LEAN * scales.min() and area(quad) > 100**2)
+
+
+@lru_cache(maxsize=256)
+def _design_features(design: Design) -> Features:
+    grey = np.asarray(cv.cvtColor(design.picture, cv.COLOR_RGB2GRAY), np.uint8)
+    shared = ~box_mask(grey.shape, design.boxes, 4)
+    return _features(grey, _DESIGN_SIDE, _DESIGN_FEATURES, shared.astype(np.uint8))
+
+
+def _features(grey: Pixels, side: int, count: int, mask: Pixels | None) -> Features:
+    scale = side / max(grey.shape)
+    width, height = (max(1, round(length * scale)) for length in size_of(grey))
+    small = cv.createCLAHE(2.0, (6, 6)).apply(resized(grey, (width, height)))
+    # ORB ignores a border, where a card's heading often is.
+    border = 24
+    small = np.pad(small, border, mode="edge")
+    if mask is not None:
+        mask = np.pad(
+            cv.resize(mask, (width, height), interpolation=cv.INTER_NEAREST) * np.uint8(255), border
+        )
+    points, descriptors = cv.ORB.create(count, 1.25, 7, 25, fastThreshold=12).detectAndCompute(small, mask)
+    places = np.array([complex(*point.pt) for point in points], complex) - border * (1 + 1j)
+    frames = np.array([point.size * np.exp(1j * np.radians(point.angle)) for point in points], complex)
+    return Features(places / scale, frames / scale, np.asarray(descriptors))
+
+
+def _matches(own: Features, photo: Features) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Pairs of features, each in one at most.
+
+    Only features that share a run of bits are compared, which is ten times quicker than comparing all.
+    """
+    owners, starts = photo.index
+    keys = own.keys.ravel()
+    counts = np.minimum(starts[keys + 1] - starts[keys], _FULLEST_KEY)
+    within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    ours = np.repeat(np.arange(len(keys)) // own.keys.shape[1], counts)
+    theirs = owners[np.repeat(starts[keys], counts) + within]
+    words = own.descriptors.view(np.uint64)[ours] ^ photo.descriptors.view(np.uint64)[theirs]
+    apart = np.bitwise_count(words).sum(1)
+    near = np.flatnonzero(apart < _MOST_BITS_APART)
+    near = near[apart[near].argsort(kind="stable")]
+    for side in (ours, theirs):
+        near = near[np.sort(np.unique(side[near], return_index=True)[1])]
+    return ours[near[:_MOST_MATCHES]], theirs[near[:_MOST_MATCHES]]
+
+
+def _points(places: NDArray[np.complex128]) -> NDArray[np.float32]:
+    return np.stack([places.real, places.imag], axis=1).astype(np.float32)

@@ -1,0 +1,125 @@
+"""A design as a folder of two files, and the id that follows from them."""
+
+import hashlib
+import io
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from wirephoto.card.design import settings as toml
+from wirephoto.card.design.blanking import blanked
+from wirephoto.card.design.model import Design, DesignError
+from wirephoto.card.format.stream import ID_BYTES, TALLEST, WIDTH
+from wirephoto.errors import PictureError
+from wirephoto.reading import read_file, read_picture, upright_size
+
+SETTINGS, PICTURE = "design.toml", "blank.jpg"
+
+_LOWEST = WIDTH // 4
+_NARROWEST_PICTURE = 400
+"""In a smaller picture, captions are too blurred to match."""
+
+
+def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Design:
+    """A design from the keys of design.toml and a flat picture of any one card, whose holder is wiped."""
+    try:
+        size = _scaled(upright_size(picture))
+        checked = toml.checked(settings, size)
+        # Wiping is not exact across processors, so the id rests on the picture before it. An exported
+        # design names that picture, for as long as the wiped one is the one that was exported.
+        source = digest = hashlib.sha256(picture).hexdigest()
+        match settings.get("blanked"):
+            case [str(original), str(exported)] if exported == digest and _is_blank_jpeg(picture, size):
+                source = original
+            case _:
+                boxes = [*checked["fields"].values(), *checked["personal"], checked["portrait"]]
+                picture = _blank_jpeg(picture, size, [box for box in boxes if box])
+    except PictureError as error:
+        raise DesignError(f"`picture` cannot be read: {error}") from None
+    content = json.dumps([source, *checked.values()], separators=(",", ":"))
+    identity = hashlib.sha256(content.encode()).digest()[:ID_BYTES].hex()
+    return Design(
+        id=identity, name=toml.checked_name(name), size=size, jpeg=picture, source=source, **checked
+    )
+
+
+def design_files(design: Design) -> dict[str, bytes]:
+    """What is stored and exported. Nothing of the holder is in it."""
+    settings = toml.written(design, PICTURE, hashlib.sha256(design.jpeg).hexdigest())
+    return {SETTINGS: settings.encode(), PICTURE: design.jpeg}
+
+
+def read_design(name: str, files: Mapping[str, bytes]) -> Design:
+    """The inverse of `design_files`."""
+    return _read(name, files.get)
+
+
+def load_design(folder: str | os.PathLike[str]) -> Design:
+    path = Path(folder)
+
+    def content(file: str) -> bytes | None:
+        return read_file(path / file) if (path / file).is_file() else None
+
+    return _read(path.resolve().name, content)
+
+
+def load_designs(folder: str | os.PathLike[str]) -> list[Design]:
+    """Each design in a folder of designs, or the one that the folder itself is."""
+    path = Path(folder)
+    if (path / SETTINGS).is_file():
+        return [load_design(path)]
+    try:
+        found = sorted(inner for inner in path.iterdir() if (inner / SETTINGS).is_file())
+    except OSError as error:
+        raise DesignError(f"the designs in {path} cannot be read: {error.strerror}") from None
+    if not found:
+        raise DesignError(f"{path} holds no design: each is a folder with a {SETTINGS}")
+    return [load_design(inner) for inner in found]
+
+
+def _read(name: str, content: Callable[[str], bytes | None]) -> Design:
+    with _naming(name):
+        if (text := content(SETTINGS)) is None:
+            raise DesignError(f"{SETTINGS} is missing")
+        settings = toml.parse(text)
+        file = settings.get("picture")
+        if not isinstance(file, str) or not file.isprintable() or Path(file).name != file.removeprefix("./"):
+            raise DesignError(f"`picture` must name a file beside {SETTINGS}")
+        if (picture := content(Path(file).name)) is None:
+            raise DesignError(f"`picture` names {file}, which is not beside {SETTINGS}")
+        return make_design(name, settings, picture)
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (DesignError, PictureError) as error:
+        raise DesignError(f"design {name}: {error}") from None
+
+
+def _scaled(size: tuple[int, int]) -> tuple[int, int]:
+    width, height = size
+    if max(size) < _NARROWEST_PICTURE:
+        raise DesignError(
+            f"`picture` is {width} by {height}: a side needs {_NARROWEST_PICTURE} pixels or more"
+        )
+    if not _LOWEST <= (scaled := round(height * WIDTH / width)) <= TALLEST:
+        raise DesignError(f"`picture` is {width} by {height}, which is too long and narrow for a card")
+    return WIDTH, scaled
+
+
+def _blank_jpeg(picture: bytes, size: tuple[int, int], boxes: list[tuple[int, int, int, int]]) -> bytes:
+    card = read_picture(picture, longest=max(size)).convert("RGB").resize(size, Image.Resampling.LANCZOS)
+    Image.fromarray(blanked(np.asarray(card), boxes)).save(file := io.BytesIO(), "JPEG", quality=90)
+    return file.getvalue()
+
+
+def _is_blank_jpeg(picture: bytes, size: tuple[int, int]) -> bool:
+    return picture.startswith(b"\xff\xd8") and upright_size(picture) == size

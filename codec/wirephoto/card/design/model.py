@@ -1,0 +1,45 @@
+"""What a design is, once its holder has been wiped off."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from wirephoto.errors import OptionError
+from wirephoto.results import Box, DateOrder
+
+
+class DesignError(OptionError):
+    """A design is malformed. The message names the key."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """Boxes are on the card scaled to 960 wide."""
+
+    id: str
+    """Eight hex digits that follow from the content, and by which a payload names the design."""
+    name: str
+    title: str
+    fields: Mapping[str, Box] = field(hash=False)
+    portrait: Box | None
+    personal: tuple[Box, ...]
+    dates: DateOrder | None
+    size: tuple[int, int]
+    jpeg: bytes = field(repr=False, compare=False)
+    """The card with every box wiped."""
+    source: str = field(repr=False)
+    """The SHA-256 of the picture that the design was made from."""
+
+    @property
+    def boxes(self) -> list[Box]:
+        """All that differs from holder to holder."""
+        return [*self.fields.values(), *self.personal, *filter(None, [self.portrait])]
+
+    @cached_property
+    def picture(self) -> NDArray[np.uint8]:
+        return np.asarray(Image.open(io.BytesIO(self.jpeg), formats=["JPEG"]).convert("RGB"))
