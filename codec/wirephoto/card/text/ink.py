@@ -88,6 +88,12 @@ def lift_lines(card: Pixels, boxes: Sequence[Box]) -> list[Ink]:
     return [ink for ink in inks if ink]
 
 
+def lift_line(card: Pixels, box: Box) -> Ink | None:
+    """All the ink in a box that is known to hold one value, however wide its gaps."""
+    piece = _cut(card, box)
+    return _isolate(piece, ()) if piece else None
+
+
 def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
     """How much of the paper's light is missing at each pixel, for marks narrower than `reach`."""
     kernel = cv.getStructuringElement(cv.MORPH_RECT, (reach | 1, reach | 1))
