@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from wirephoto.card.geometry import Plane
 from wirephoto.results import Box
 from wirephoto_models.native import cv
 
-Plane = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 
 
@@ -50,7 +50,7 @@ def paper_of(pixels: NDArray[np.uint8], reach: int) -> NDArray[np.uint8]:
     without_dark, without_light = (
         cv.morphologyEx(pixels, how, kernel) for how in (cv.MORPH_CLOSE, cv.MORPH_OPEN)
     )
-    usual = cv.medianBlur(pixels, 2 * reach + 1)
+    usual = cv.medianBlur(pixels, 6 * reach + 1)
     dark_print = cv.absdiff(without_dark, usual) <= cv.absdiff(without_light, usual)
     return np.where(dark_print, without_dark, without_light).astype(np.uint8)
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from wirephoto.card.design.features import Guess, corners_of, is_plausible
 from wirephoto.card.design.model import Design
-from wirephoto.card.geometry import Pixels, Points, flatten, homogeneous, size_of
-from wirephoto.card.planes import Mask, Plane, box_mask
+from wirephoto.card.geometry import Pixels, Plane, Points, flatten, homogeneous, size_of
+from wirephoto.card.planes import Mask, box_mask
 from wirephoto_models.native import cv
 
 _SCALE = 2

@@ -16,8 +16,9 @@ from wirephoto.card.planes import box_mask
 from wirephoto_models.native import cv
 
 _DESIGN_SIDE, _DESIGN_FEATURES = 640, 900
-_PHOTO_SIDE, _PHOTO_FEATURES = 1200, 4000
-"""Longer sides. With ORB's pyramid they find a card from a sixth of the photo's length to all of it."""
+"""With ORB's pyramid, this longer side finds a card from a sixth of the photo's length to all of it."""
+_PHOTO_FEATURES = 4000
+"""In a photo 1,200 pixels long, and more in proportion to the area."""
 _MOST_BITS_APART = 64
 _KEY_BITS, _FULLEST_KEY = 13, 8
 _MOST_MATCHES = 350
@@ -40,7 +41,7 @@ class Features:
 
     @cached_property
     def keys(self) -> NDArray[np.intp]:
-        """For each feature and each of its bytes, the run of bits that starts there, with the byte's place."""
+        """For each byte of each feature, its place and the run of bits that starts there."""
         pairs = self.descriptors.astype(np.intp) << 8 | np.roll(self.descriptors, -1, axis=1)
         return np.asarray(pairs >> (16 - _KEY_BITS) | np.arange(pairs.shape[1]) << _KEY_BITS)
 
@@ -60,8 +61,8 @@ class Guess:
     support: int
 
 
-def photo_features(grey: Pixels) -> Features:
-    return _features(grey, _PHOTO_SIDE, _PHOTO_FEATURES, None)
+def photo_features(grey: Pixels, side: int) -> Features:
+    return _features(grey, side, round(_PHOTO_FEATURES * (side / 1200) ** 2), None)
 
 
 def guess(design: Design, photo: Features) -> Guess | None:

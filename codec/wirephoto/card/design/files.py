@@ -15,9 +15,11 @@ from PIL import Image
 from wirephoto.card.design import settings as toml
 from wirephoto.card.design.blanking import blanked
 from wirephoto.card.design.model import Design, DesignError
-from wirephoto.card.format.stream import ID_BYTES, TALLEST, WIDTH
+from wirephoto.card.format.summary import ID_BYTES, TALLEST
+from wirephoto.card.geometry import WIDTH
 from wirephoto.errors import PictureError
 from wirephoto.reading import read_file, read_picture, upright_size
+from wirephoto.results import Box
 
 SETTINGS, PICTURE = "design.toml", "blank.jpg"
 
@@ -31,15 +33,14 @@ def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Desig
     try:
         size = _scaled(upright_size(picture))
         checked = toml.checked(settings, size)
+        boxes = list(filter(None, [*checked["fields"].values(), *checked["personal"], checked["portrait"]]))
         # Wiping is not exact across processors, so the id rests on the picture before it. An exported
-        # design names that picture, for as long as the wiped one is the one that was exported.
-        source = digest = hashlib.sha256(picture).hexdigest()
+        # design names that picture, for as long as its own picture and its boxes are as they were exported.
         match settings.get("blanked"):
-            case [str(original), str(exported)] if exported == digest and _is_blank_jpeg(picture, size):
-                source = original
+            case [str(source), seal] if seal == _seal(picture, boxes) and _is_blank_jpeg(picture, size):
+                pass
             case _:
-                boxes = [*checked["fields"].values(), *checked["personal"], checked["portrait"]]
-                picture = _blank_jpeg(picture, size, [box for box in boxes if box])
+                source, picture = hashlib.sha256(picture).hexdigest(), _blank_jpeg(picture, size, boxes)
     except PictureError as error:
         raise DesignError(f"`picture` cannot be read: {error}") from None
     content = json.dumps([source, *checked.values()], separators=(",", ":"))
@@ -51,7 +52,7 @@ def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Desig
 
 def design_files(design: Design) -> dict[str, bytes]:
     """What is stored and exported. Nothing of the holder is in it."""
-    settings = toml.written(design, PICTURE, hashlib.sha256(design.jpeg).hexdigest())
+    settings = toml.written(design, PICTURE, _seal(design.jpeg, design.boxes))
     return {SETTINGS: settings.encode(), PICTURE: design.jpeg}
 
 
@@ -115,7 +116,7 @@ def _scaled(size: tuple[int, int]) -> tuple[int, int]:
     return WIDTH, scaled
 
 
-def _blank_jpeg(picture: bytes, size: tuple[int, int], boxes: list[tuple[int, int, int, int]]) -> bytes:
+def _blank_jpeg(picture: bytes, size: tuple[int, int], boxes: list[Box]) -> bytes:
     card = read_picture(picture, longest=max(size)).convert("RGB").resize(size, Image.Resampling.LANCZOS)
     Image.fromarray(blanked(np.asarray(card), boxes)).save(file := io.BytesIO(), "JPEG", quality=90)
     return file.getvalue()
@@ -123,3 +124,7 @@ def _blank_jpeg(picture: bytes, size: tuple[int, int], boxes: list[tuple[int, in
 
 def _is_blank_jpeg(picture: bytes, size: tuple[int, int]) -> bool:
     return picture.startswith(b"\xff\xd8") and upright_size(picture) == size
+
+
+def _seal(jpeg: bytes, boxes: list[Box]) -> str:
+    return hashlib.sha256(json.dumps(sorted(boxes)).encode() + jpeg).hexdigest()

@@ -61,7 +61,7 @@ def checked_name(name: str) -> str:
     return _text("name", name, _LONGEST_NAME)
 
 
-def written(design: Design, picture: str, picture_digest: str) -> str:
+def written(design: Design, picture: str, seal: str) -> str:
     def line(key: str, value: object) -> str:
         # JSON's strings and lists are TOML's too.
         return f"{key} = {json.dumps(value, ensure_ascii=False)}\n" if value else ""
@@ -75,7 +75,7 @@ def written(design: Design, picture: str, picture_digest: str) -> str:
         "dates": design.dates,
         "portrait": design.portrait,
         "personal": design.personal,
-        "blanked": [design.source, picture_digest],
+        "blanked": [design.source, seal],
     }
     fields = (line(key_of(name), box) for name, box in design.fields.items())
     return "".join([*(line(key, value) for key, value in top.items()), "\n[fields]\n", *fields])

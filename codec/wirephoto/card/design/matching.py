@@ -1,0 +1,65 @@
+"""Which design a photo shows, if any."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirephoto.card.design.alignment import Alignment, align, flattened
+from wirephoto.card.design.features import guess, photo_features
+from wirephoto.card.design.model import Design
+from wirephoto.card.geometry import Pixels, Points
+from wirephoto.card.planes import Mask
+from wirephoto_models.native import cv
+
+_LEAST_AGREEMENT = 0.7
+"""A card's own design agrees at over 0.9 and another at under 0.3. A finger or a stamp costs 0.1."""
+_LEAST_SEEN = 0.5
+_MOST_TRIES = 6
+_RIVAL = 0.6
+"""Once a design fits, only guesses with this share of its support are worth a look: its near twins."""
+_SIDES = (1200, 1700)
+"""The photo's longer side at the first look, and at the second, which finds small and faint cards."""
+
+
+@dataclass(frozen=True, eq=False)
+class KnownCard:
+    design: Design
+    image: Pixels
+    """The photo, laid over the design pixel for pixel."""
+    in_frame: Mask
+    photo: Pixels
+    """The whole photo, turned back if it was mirrored."""
+    corners: Points
+    mirrored: bool
+
+
+def match_design(rgb: Pixels, designs: Sequence[Design], corners: Points | None = None) -> KnownCard | None:
+    """The card in a photo, at any turn and mirrored or not. With `corners`, only they are looked between."""
+    if not designs:
+        return None
+    grey = np.asarray(cv.cvtColor(rgb, cv.COLOR_RGB2GRAY), np.uint8)
+    if corners is not None:
+        around = (corners + 0.05 * (corners - corners.mean(0))).round().astype(np.int32)
+        grey = np.where(cv.fillConvexPoly(np.zeros_like(grey), around, (1,)), grey, np.uint8(128))
+    for side, mirrored in (_SIDES[0], False), (_SIDES[0], True), (_SIDES[1], False):
+        view = np.ascontiguousarray(grey[:, ::-1]) if mirrored else grey
+        if best := _best_fit(view, designs, side):
+            photo = np.ascontiguousarray(rgb[:, ::-1]) if mirrored else rgb
+            return KnownCard(best.design, *flattened(photo, best), photo, best.corners, mirrored)
+    return None
+
+
+def _best_fit(grey: Pixels, designs: Sequence[Design], side: int) -> Alignment | None:
+    features = photo_features(grey, side)
+    guesses = filter(None, (guess(design, features) for design in designs))
+    fits: list[Alignment] = []
+    least_support = 0.0
+    for candidate in sorted(guesses, key=lambda one: -one.support)[:_MOST_TRIES]:
+        if candidate.support < least_support:
+            break
+        found = align(grey, candidate)
+        if found and found.agreement >= _LEAST_AGREEMENT and found.seen >= _LEAST_SEEN:
+            fits.append(found)
+            least_support = max(least_support, _RIVAL * candidate.support)
+    return max(fits, key=lambda fit: fit.closeness, default=None)
