@@ -1,6 +1,5 @@
-"""One picture as AV1, through Pillow's AVIF codec, without the 300 bytes of file and headers around it."""
+"""One picture as AV1, through an AVIF codec, without the 300 bytes of file and headers around it."""
 
-import io
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -11,6 +10,7 @@ from wirephoto.av1 import container, packing
 from wirephoto.av1.headers import Sequence, read_q_index
 from wirephoto.av1.packing import MAX_PIXELS, MAX_SIDE
 from wirephoto.errors import SmsError
+from wirephoto_models.native import decode_avif, encode_avif
 
 QUANTISERS = range(1, 64)
 """From finest to coarsest. At the coarse end, each step saves about 7% of the bytes."""
@@ -41,21 +41,14 @@ def encode(
         raise ValueError(f"cannot code a picture of mode {image.mode} with quantiser {quantiser}")
     if max(image.size) > MAX_SIDE or not 0 < image.width * image.height <= MAX_PIXELS:
         raise ValueError(f"cannot code a picture of {image.width} by {image.height} pixels")
-    file = io.BytesIO()
-    # Saving keeps its options on the picture, so threads that share one need a copy each.
-    image.copy().save(
-        file,
-        "AVIF",
-        codec="aom",
+    file = encode_avif(
+        image,
         quality=round(100 - quantiser * 100 / 63),
         speed=speed,
         subsampling="4:0:0" if image.mode == "L" else subsampling,
-        autotiling=False,
-        max_threads=1,
-        icc_profile=b"",
-        advanced={**_LIBAOM_OPTIONS, **(options or {})},
+        options={**_LIBAOM_OPTIONS, **(options or {})},
     )
-    sequence_header, frame = container.unwrap(file.getvalue())
+    sequence_header, frame = container.unwrap(file)
     return packing.pack(Sequence.parse(sequence_header), frame)
 
 
@@ -70,7 +63,6 @@ def decode(data: bytes) -> Image.Image:
     """The picture, RGB or L as it was given. Zero bytes after the data are ignored."""
     sequence, frame = packing.unpack(data)
     try:
-        with Image.open(io.BytesIO(container.wrap(sequence, frame)), formats=["AVIF"]) as image:
-            return image.convert("L" if sequence.planes == 1 else "RGB")
-    except (OSError, RuntimeError, SyntaxError, ValueError) as error:
+        return decode_avif(container.wrap(sequence, frame), "L" if sequence.planes == 1 else "RGB")
+    except ValueError as error:
         raise SmsError("the coded picture is damaged: it is not valid AV1") from error

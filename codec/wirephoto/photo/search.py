@@ -5,7 +5,7 @@ quick ones survey the sizes, careful ones settle between the best two, and a few
 """
 
 import math
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,6 +15,7 @@ from PIL import Image
 from wirephoto import av1
 from wirephoto.errors import OptionError
 from wirephoto.photo.payload import Payload, faded
+from wirephoto_models.native import thread_pool
 from wirephoto_models.restoration import Size, enlarge, shipped_restorer
 from wirephoto_models.runtime import ModelError
 
@@ -44,7 +45,7 @@ class _Trial:
 
 def best_payload(image: Image.Image, budget: int) -> Payload:
     # Always two encodes at a time, so that the result does not depend on the machine's cores.
-    with ThreadPoolExecutor(2) as threads:
+    with thread_pool(2) as threads:
         return _Search(image, budget, threads).run()
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import cv2
 import numpy as np
 from PIL import Image
 
@@ -15,6 +14,7 @@ from wirephoto.resilient.odds import Array, step_size
 from wirephoto.resilient.part import Part, read_part
 from wirephoto.resilient.transform import POSITIONS, Coefficients, analyse, synthesise
 from wirephoto.results import Picture, Restore
+from wirephoto_models.native import cv
 from wirephoto_models.restoration import Restorer
 
 _SPILL = 2
@@ -65,7 +65,7 @@ class _Cells:
 
     def holes(self, spill: int) -> Mask:
         holes = np.kron(self._lost.reshape(self._grid), np.ones((CELL, CELL), np.uint8))
-        return cv2.dilate(holes, np.ones((2 * spill + 1, 2 * spill + 1), np.uint8)) > 0
+        return cv.dilate(holes, np.ones((2 * spill + 1, 2 * spill + 1), np.uint8)) > 0
 
     def pixels(self) -> Pixels:
         pixels = synthesise(self._sent, self._grid)
