@@ -52,7 +52,7 @@ def arrival(
             restore=restore,
             complete=complete,
             mask=None if complete else Image.linear_gradient("L").resize((160, 100)),
-            lines=lines(*name, "12.03.1985", number, expiry, unverified=unverified),
+            lines=lines(*name, "12.03.1985", number, f"Expiry {expiry}", unverified=unverified),
             portrait=(5, 10, 40, 50),
         )
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from wirephoto.results import Box, Picture, Restore
+from wirephoto.results import Box, DateOrder, Picture, Restore
 from wirephoto_service.records.pictures.prefill import Prefill
 
 
@@ -14,22 +14,38 @@ class LineView(BaseModel):
     verified: bool
 
 
+class NoticeView(BaseModel):
+    code: str
+    message: str
+    box: Box | None
+
+
+class BarcodeView(BaseModel):
+    format: str
+    text: str = Field(description="A machine reading. Anybody can print a barcode: treat it as plain text.")
+    box: Box
+
+
 class Layout(Prefill):
     width: int
     height: int
-    restore: Restore = Field(description="How the default image is made.")
+    restore: Restore
     notes: list[str]
     lines: list[LineView]
     portrait: Box | None
+    design_title: str | None = None
+    date_order: DateOrder | None = None
+    design_fields: dict[str, LineView] = Field({})
+    notices: list[NoticeView] = Field([])
+    left_out: list[Box] = Field([])
+    barcodes: list[BarcodeView] = Field([])
 
     @classmethod
     def of(cls, picture: Picture, prefill: Prefill) -> Self:
-        return cls(
-            width=picture.image.width,
-            height=picture.image.height,
-            restore=picture.restore,
-            notes=list(picture.notes),
-            lines=[LineView(box=line.box, text=line.text, verified=line.verified) for line in picture.lines],
-            portrait=picture.portrait,
-            **dict(prefill),
-        )
+        found = {
+            "width": picture.image.width,
+            "height": picture.image.height,
+            "design_fields": dict(picture.fields),
+            "notices": picture.warnings,
+        }
+        return cls.model_validate(vars(picture) | found | dict(prefill), from_attributes=True)

@@ -13,8 +13,7 @@ from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import ConflictError, ErasedError, InvalidError, no_such_picture
 from wirephoto_service.records.pictures import terms
 from wirephoto_service.records.pictures.events import Events
-from wirephoto_service.records.pictures.renditions import KEPT_AFTERWARDS
-from wirephoto_service.records.pictures.tables import UNCLAIMED, contents, pictures, renditions
+from wirephoto_service.records.pictures.tables import UNCLAIMED, contents, pictures
 from wirephoto_service.records.pictures.tallies import Tallies
 from wirephoto_service.records.reviews.tables import reviews
 from wirephoto_service.records.reviews.views import Claim, Fields, Outcome
@@ -89,8 +88,6 @@ class Reviews:
                 pictures.update().where(pictures.c.serial == row.serial).values(status=outcome, **UNCLAIMED)
             )
             self._keep_typed(connection, row, note, fields)
-            cached = renditions.update().where(renditions.c.picture == row.serial)
-            connection.execute(cached.values(expires_at=now + KEPT_AFTERWARDS))
             self._audit.note_in(
                 connection, caller.name, "picture.decided", row.id, " ".join([outcome, *reasons])
             )

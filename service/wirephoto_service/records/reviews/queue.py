@@ -127,7 +127,7 @@ class Pictures:
 
     def _summary(self, row: sa.Row[*tuple[Any, ...]], review_time: timedelta) -> PictureSummary:
         fields = dict(row.fields or {})
-        confirmed = fields.pop("confirmed", False)
+        confirmed = fields.get("confirmed") is True and fields.pop("confirmed")
         claimed = row.claimed_until is not None and row.claimed_until > self._database.now()
         decision = row.outcome and Decision(
             outcome=row.outcome,
@@ -144,7 +144,7 @@ class Pictures:
             complete=row.complete,
             device=row.device,
             reference=row.reference or "",
-            fields=Fields(**fields),
+            fields=Fields(**fields) if confirmed else Fields.of(fields),
             confirmed=confirmed,
             sms=SmsCounts(needed=row.sms_needed, received=row.sms_received, lost=row.sms_lost),
             received_at=row.received_at,

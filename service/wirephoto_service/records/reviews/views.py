@@ -1,21 +1,31 @@
 """A picture's record as callers see it."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
-from wirephoto.results import Box, Mode, Restore
+from wirephoto.results import Box, DateOrder, Mode, Restore
 from wirephoto.wire.reasons import Reason
-from wirephoto_service.records.pictures.layout import LineView
-from wirephoto_service.records.pictures.prefill import FieldName, Suggestion
+from wirephoto_service.records.pictures.layout import BarcodeView, LineView, NoticeView
+from wirephoto_service.records.pictures.prefill import LONGEST_FIELD, Suggestion
 
 Outcome = Literal["approved", "rejected", "retake"]
 Status = Literal["pending", "approved", "rejected", "retake", "erased"]
 
-
-LONGEST_FIELD = 200
+_MOST_FIELDS = 64
 _Typed = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_FIELD)]
+AuditedReason = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=3, max_length=LONGEST_FIELD),
+    Field(description="It stays in the audit trail for good, so it should not name the customer."),
+]
+
+
+def _only_if_set(default: object, description: str | None = None) -> Any:
+    """A member that is left out while it is empty, so that what 0.1.0 stored reads as it did then."""
+    return Field(default, description=description, exclude_if=lambda value: not value)
 
 
 class Fields(BaseModel):
@@ -27,6 +37,29 @@ class Fields(BaseModel):
     number: _Typed = ""
     birth_date: date | None = None
     expiry_date: date | None = None
+    surname: _Typed = _only_if_set("")
+    given_names: _Typed = _only_if_set("")
+    document_type: _Typed = _only_if_set("")
+    other: Annotated[dict[_Typed, _Typed], Field(max_length=_MOST_FIELDS)] = _only_if_set(
+        {}, "The other fields of the card's design, by name."
+    )
+
+    @model_validator(mode="after")
+    def _with_whole_name(self) -> Self:
+        if self.surname and self.given_names and not self.name:
+            self.name = f"{self.surname} {self.given_names}"[:LONGEST_FIELD]
+        return self
+
+    @classmethod
+    def of(cls, values: Mapping[str, str]) -> Self:
+        own = {name: value for name, value in values.items() if name in cls.model_fields and name != "other"}
+        other = [(name, value) for name, value in values.items() if name not in own]
+        return cls.model_validate(own | {"other": dict(other[:_MOST_FIELDS])})
+
+    def by_name(self) -> dict[str, str]:
+        """Those that are not empty."""
+        own = {name: str(value) for name, value in self if value and name != "other"}
+        return {name: value for name, value in self.other.items() if value} | own
 
 
 class SmsCounts(BaseModel):
@@ -40,12 +73,32 @@ class Claim(BaseModel):
     until: datetime
 
 
+class Override(BaseModel):
+    """An approval in spite of the rules."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    stops: list[_Typed] = Field(max_length=20, description="The code of each stop that it passes.")
+    reason: AuditedReason
+
+
+class EarlierDecision(BaseModel):
+    outcome: Outcome
+    reasons: list[Reason]
+    by: str
+    at: datetime
+
+
 class Decision(BaseModel):
     outcome: Outcome
     reasons: list[Reason]
     note: str
     by: str
     at: datetime
+    override: Override | None = _only_if_set(None)
+    revision: int = _only_if_set(0, "Absent from a first decision. The highest one stands.")
+    overturn_reason: str = _only_if_set("")
+    earlier: list[EarlierDecision] = _only_if_set([], "The decisions that it replaces, oldest first.")
 
 
 class PictureSummary(BaseModel):
@@ -81,6 +134,12 @@ class PictureDetail(PictureSummary):
     notes: list[str] = []
     lines: list[LineView] = []
     portrait: Box | None = None
-    suggested: dict[FieldName, Suggestion] = {}
+    suggested: dict[str, Suggestion] = {}
+    design_title: str | None = None
+    date_order: DateOrder | None = Field(None, exclude=True)
+    design_fields: dict[str, LineView] = Field({}, description="The line of each of its design's fields.")
+    notices: list[NoticeView] = Field([], description="What the sender saw, such as a stamp or a finger.")
+    left_out: list[Box] = Field([], description="Where the card has ink that did not travel.")
+    barcodes: list[BarcodeView] = []
     failed_checks: list[str] = Field([], exclude=True)
     warnings: list[Caution] = []

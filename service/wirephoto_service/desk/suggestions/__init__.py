@@ -1,0 +1,114 @@
+"""Suggests a holder's fields from a customer's pictures, and finds where their parts disagree.
+
+A wrong value in a box is worse than an empty box, so each source gives only what it is sure of.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+
+from wirephoto_service.desk.suggestions.barcodes import barcode_readings, rivals_in
+from wirephoto_service.desk.suggestions.design import design_readings
+from wirephoto_service.desk.suggestions.names import same_name
+from wirephoto_service.desk.suggestions.printed import printed_readings
+from wirephoto_service.desk.suggestions.readings import Reading, bare
+from wirephoto_service.desk.suggestions.zone import zone_readings
+from wirephoto_service.records.pictures.layout import Layout
+from wirephoto_service.records.pictures.prefill import HOLDER_FIELDS, LONGEST_FIELD, NAME_FIELDS
+
+# Print comes before the zone, which drops accents, hyphens and case.
+_PREFERRED = ("design", "line", "zone", "barcode")
+
+
+@dataclass(frozen=True)
+class Found:
+    picture: str
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    chosen: Found
+    other: Found
+
+    @property
+    def sure(self) -> bool:
+        """Neither side can be put down to a misreading."""
+        return self.chosen.reading.sure and self.other.reading.sure
+
+
+@dataclass(frozen=True)
+class Suggested:
+    fields: dict[str, Found]
+    disagreements: list[Disagreement]
+
+
+def suggest(layouts: Mapping[str, Layout], today: date) -> Suggested:
+    """`layouts` are those of one customer's pictures, by id."""
+    rivals: dict[str, list[Found]] = defaultdict(list)
+    for picture, layout in layouts.items():
+        for reading in _readings(layout, today):
+            rivals[reading.field].append(
+                Found(picture, replace(reading, value=reading.value[:LONGEST_FIELD]))
+            )
+    rivals["number"] = _without_other_numbers(rivals["number"])
+    fields = {field: min(found, key=_rank) for field, found in rivals.items() if found}
+    values = {field: found.reading.value for field, found in fields.items()}
+    for picture, layout in layouts.items():
+        for barcode in layout.barcodes:
+            if not barcode_readings(barcode, today):
+                for reading in rivals_in(barcode, values, today):
+                    rivals[reading.field].append(Found(picture, reading))
+    disagreements = [
+        Disagreement(chosen, other)
+        for field, chosen in fields.items()
+        for other in rivals[field]
+        if not _agree(chosen.reading, other.reading)
+    ]
+    disputed = {one.chosen.reading.field for one in disagreements if one.other.reading.sure}
+    if disputed & set(NAME_FIELDS):
+        disputed |= set(NAME_FIELDS)
+    for field in disputed & fields.keys():
+        fields[field] = replace(fields[field], reading=replace(fields[field].reading, verified=False))
+    return Suggested(fields, _without_echoes(disagreements))
+
+
+def _readings(layout: Layout, today: date) -> list[Reading]:
+    lines = sorted(layout.lines, key=lambda line: (line.box[1], line.box[0]))
+    readings = zone_readings(lines, today)
+    if layout.design_fields:
+        readings += design_readings(layout, today)
+    else:
+        readings += printed_readings(lines, layout.left_out, today)
+    return readings + [reading for barcode in layout.barcodes for reading in barcode_readings(barcode, today)]
+
+
+def _without_other_numbers(found: list[Found]) -> list[Found]:
+    """A card prints several numbers. One of another length than the zone's is not the document's."""
+    lengths = {len(bare(one.reading.value)) for one in found if one.reading.checked}
+    return [
+        one
+        for one in found
+        if not lengths or one.reading.source != "line" or len(bare(one.reading.value)) in lengths
+    ]
+
+
+def _rank(found: Found) -> tuple[bool, bool, int]:
+    reading = found.reading
+    return not reading.verified, not reading.checked, _PREFERRED.index(reading.source)
+
+
+def _agree(one: Reading, other: Reading) -> bool:
+    # A front and a back have titles of their own, and may each have a field of the same name.
+    if one.field not in HOLDER_FIELDS:
+        return True
+    if one.field in NAME_FIELDS:
+        return same_name(one.value, other.value)
+    return bare(one.value) == bare(other.value)
+
+
+def _without_echoes(disagreements: list[Disagreement]) -> list[Disagreement]:
+    """A surname that differs makes the whole name differ, which is the same news."""
+    parted = any(one.chosen.reading.field in ("surname", "given_names") for one in disagreements)
+    return [one for one in disagreements if not (parted and one.chosen.reading.field == "name")]

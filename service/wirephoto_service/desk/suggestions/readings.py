@@ -1,0 +1,39 @@
+"""What one part of a card says that a field holds."""
+
+from dataclasses import dataclass
+
+from wirephoto.results import Box
+from wirephoto_service.records.pictures.prefill import Source
+from wirephoto_service.records.pictures.terms import folded
+
+
+@dataclass(frozen=True)
+class Reading:
+    field: str
+    value: str
+    """A date is written as in ISO 8601."""
+    source: Source
+    verified: bool
+    """The sender confirmed each character against the photo."""
+    boxes: tuple[Box, ...] = ()
+    checked: bool = False
+    """A check digit agrees with it."""
+
+    @property
+    def sure(self) -> bool:
+        return self.verified or self.checked
+
+
+def bare(text: str) -> str:
+    """A number as it is compared: its letters and digits alone."""
+    return "".join(filter(str.isalnum, folded(text)))
+
+
+def with_whole_name(readings: list[Reading]) -> list[Reading]:
+    """Adds `name`, where one source gives the surname and the given names."""
+    parts = [one for field in ("surname", "given_names") for one in readings if one.field == field]
+    if len(parts) != 2:
+        return readings
+    name = " ".join(part.value for part in parts)
+    boxes = tuple(dict.fromkeys(box for part in parts for box in part.boxes))
+    return [Reading("name", name, parts[0].source, all(part.verified for part in parts), boxes), *readings]
