@@ -66,6 +66,11 @@ async def _identify(
     return caller
 
 
+async def caller_of(request: Request) -> Caller:
+    """For a route that must know before its body is read."""
+    return await _identify(request, request.app.state.site, await _BEARER(request))
+
+
 AnyCaller = Annotated[Caller, Depends(_identify)]
 
 
@@ -83,5 +88,6 @@ MaySend = Annotated[Caller, Depends(Needs("send"))]
 MayPostSms = Annotated[Caller, Depends(Needs("sms"))]
 MayRead = Annotated[Caller, Depends(Needs("read"))]
 MayReview = Annotated[Caller, Depends(Needs("review"))]
+MaySupervise = Annotated[Caller, Depends(Needs("supervise"))]
 MayReadMetrics = Annotated[Caller, Depends(Needs("metrics"))]
 MayAdminister = Annotated[Caller, Depends(Needs("admin"))]

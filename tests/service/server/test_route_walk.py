@@ -26,12 +26,14 @@ NEEDS = {
 """Whatever is not listed is for administrators, so a new route that is left open fails this test."""
 
 MAY = {
-    "administrator": {"send", "sms", "metrics", "read", "review", "admin"},
+    "administrator": {"send", "sms", "metrics", "read", "review", "supervise", "admin"},
+    "supervisor": {"read", "review", "supervise"},
     "reviewer": {"read", "review"},
     "agent": {"send"},
 }
 KEY_MAY = {scope: {scope} for scope in MAY["administrator"]} | {
     "review": MAY["reviewer"],
+    "supervise": MAY["supervisor"],
     "admin": MAY["administrator"],
 }
 

@@ -7,8 +7,8 @@ import { t } from "../shared/words.js";
 import { showSecret } from "./secret.js";
 import { liveTable, rowAction, screen, when } from "./tables.js";
 
-const ROLES = ["reviewer", "administrator", "agent"];
-const SCOPES = ["send", "sms", "read", "review", "metrics", "admin"];
+const ROLES = ["reviewer", "supervisor", "administrator", "agent"];
+const SCOPES = ["send", "sms", "read", "review", "supervise", "metrics", "admin"];
 
 function roleField(chosen) {
   const options = ROLES.map((role) => [role, t(`role.${role}`)]);

@@ -65,6 +65,7 @@ export default {
   "reason.duplicate": "Already registered",
   "reason.suspected_forgery": "Suspected forgery",
   "reason.incomplete": "Incomplete",
+  "reason.not_reviewed": "Erased at the centre before anyone reviewed it",
   "reason.other": "Other",
 
   // Errors, by the server's code
@@ -107,6 +108,9 @@ export default {
   "sign_in.use_key": "Use an API key",
   "sign_in.use_password": "Use a name and password",
   "sign_in.wrong_role": "{name} may not use this page. Sign in with another account.",
+  "sign_in.not_set_up":
+    "This server has no administrator yet. Whoever started it must set it up first, and then give you an account.",
+  "sign_in.set_up": "Set it up",
   sign_out: "Sign out",
   setup: "Welcome to Wirephoto",
   "setup.text":

@@ -65,6 +65,7 @@ export default {
   "reason.duplicate": "Déjà enregistrée",
   "reason.suspected_forgery": "Soupçon de faux",
   "reason.incomplete": "Incomplète",
+  "reason.not_reviewed": "Effacée au centre avant d’avoir été examinée",
   "reason.other": "Autre",
 
   // Errors, by the server's code
@@ -108,6 +109,9 @@ export default {
   "sign_in.use_key": "Utiliser une clé d’API",
   "sign_in.use_password": "Utiliser un identifiant et un mot de passe",
   "sign_in.wrong_role": "{name} n’a pas accès à cette page. Connectez-vous avec un autre compte.",
+  "sign_in.not_set_up":
+    "Ce serveur n’a pas encore d’administrateur. La personne qui l’a lancé doit le configurer, puis vous créer un compte.",
+  "sign_in.set_up": "Le configurer",
   sign_out: "Déconnexion",
   setup: "Bienvenue dans Wirephoto",
   "setup.text":

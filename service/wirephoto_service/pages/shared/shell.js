@@ -56,6 +56,8 @@ function topBar(nav, show, enter) {
   };
   const signOut = async () => {
     await api("DELETE", "session").catch((error) => toast(error.message));
+    // What was being typed is about a customer.
+    sessionStorage.clear();
     enter();
   };
   const who = session.is_user
@@ -93,6 +95,9 @@ function changePassword() {
   });
 }
 
+const notSetUp = () =>
+  notice("plain", t("sign_in.not_set_up"), " ", h("a", { href: "desk" }, t("sign_in.set_up")));
+
 function entrance(scope, enter, message) {
   const panel = h("div.panel.stack");
   const post = (path, extra) => async (data) =>
@@ -111,6 +116,7 @@ function entrance(scope, enter, message) {
       h("h1", t(`sign_in.${scope}`)),
       message && notice("warn", message),
       session.name && notice("warn", t("sign_in.wrong_role", { name: session.name })),
+      session.needs_setup && scope === "send" && notSetUp(),
       agentHere && h("a", { href: "agent" }, t("nav.agent")),
       form(fields, h("button.primary.wide", t("sign_in")), post("session")),
       button("link", t(withKey ? "sign_in.use_password" : "sign_in.use_key"), () => signIn(!withKey)),
@@ -133,7 +139,7 @@ function entrance(scope, enter, message) {
       button("link", t("setup.skip"), () => signIn(true)),
     );
   } else {
-    signIn(session.needs_setup);
+    signIn(false);
   }
   return h("main.entrance", panel);
 }

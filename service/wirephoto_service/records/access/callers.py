@@ -4,14 +4,16 @@ import hashlib
 from dataclasses import dataclass
 from typing import Literal
 
-Scope = Literal["send", "sms", "read", "review", "metrics", "admin"]
-Role = Literal["administrator", "reviewer", "agent"]
+Scope = Literal["send", "sms", "read", "review", "supervise", "metrics", "admin"]
+Role = Literal["administrator", "supervisor", "reviewer", "agent"]
 
 ROLE_SCOPES: dict[Role, frozenset[Scope]] = {
     "administrator": frozenset({"admin"}),
+    "supervisor": frozenset({"supervise"}),
     "reviewer": frozenset({"review"}),
     "agent": frozenset({"send"}),
 }
+_INCLUDED_IN: dict[Scope, tuple[Scope, ...]] = {"read": ("review", "supervise"), "review": ("supervise",)}
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Caller:
     scopes: frozenset[Scope]
 
     def may(self, scope: Scope) -> bool:
-        return bool({scope, "admin"} & self.scopes) or (scope == "read" and "review" in self.scopes)
+        return bool({scope, "admin", *_INCLUDED_IN.get(scope, ())} & self.scopes)
 
 
 def fingerprint(secret: str) -> str:
