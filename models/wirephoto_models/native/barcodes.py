@@ -7,11 +7,14 @@ from numpy.typing import NDArray
 from wirephoto_models.native.symbol import Symbol
 
 
-def read_barcodes(grey: NDArray[np.uint8], formats: str = "") -> list[Symbol]:
-    """The barcodes whose own check holds. `formats` names those to look for, with commas; by default all."""
+def read_barcodes(grey: NDArray[np.uint8], formats: str) -> list[Symbol]:
+    """The dark-on-light barcodes of the `formats`, which are ZXing's names with commas between them."""
     wanted = zxingcpp.barcode_formats_from_str(formats)
-    found = zxingcpp.read_barcodes(np.ascontiguousarray(grey), wanted, text_mode=zxingcpp.TextMode.Plain)
-    return [Symbol(each.symbology.name, each.text, each.bytes, _corners(each.position)) for each in found]
+    found = zxingcpp.read_barcodes(np.ascontiguousarray(grey), wanted, try_invert=False, return_errors=True)
+    return [
+        Symbol(each.symbology.name, bytes(each.bytes) if each.valid else None, _corners(each.position))
+        for each in found
+    ]
 
 
 def _corners(at: zxingcpp.Position) -> tuple[tuple[int, int], ...]:

@@ -1,4 +1,4 @@
-"""ONNX Runtime. A browser's session has `run`, `get_inputs`, `get_outputs`, `get_modelmeta`, `get_providers`."""
+"""ONNX Runtime. A browser's session has only `run` and the getters for inputs, outputs and metadata."""
 
 from importlib.metadata import distribution
 from pathlib import Path
