@@ -1,15 +1,13 @@
 """Finding and reading lines of text, with the PP-OCRv6 networks that the `rapidocr` wheel carries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import distribution
-from pathlib import Path
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from wirephoto_models.native import cv, packaged_model
 from wirephoto_models.runtime import Session, open_session
 
 Quad = NDArray[np.float32]
@@ -26,6 +24,7 @@ _READER_STRIDE = 8
 _WIDEST_LINE = 3200
 _BLANK = 0
 _LEAST_DOUBT = 0.05
+_LEAST_CANDIDATE = 1e-4
 
 # The detector marks a shrunken core of each line. These are its authors' values for growing it back.
 _CORE_THRESHOLD = 0.3
@@ -35,7 +34,7 @@ _GROWTH = 1.6
 
 @dataclass(frozen=True)
 class Reading:
-    """One line as read. The first three tuples have an entry for each character of `text`, spaces too."""
+    """One line as read. All tuples but `doubts` have an entry for each character of `text`, spaces too."""
 
     text: str
     confidences: tuple[float, ...]
@@ -46,6 +45,8 @@ class Reading:
     """Roughly the character's middle, in pixels from the left of the crop."""
     doubts: tuple[tuple[float, float], ...] = ()
     """Position and probability of each character that may be there but is not in `text`."""
+    candidates: tuple[Mapping[str, float], ...] = ()
+    """The few characters that it could be, with their probabilities, the likeliest first."""
 
 
 def detect(rgb: NDArray[np.uint8], longest: int) -> list[Quad]:
@@ -58,8 +59,8 @@ def detect(rgb: NDArray[np.uint8], longest: int) -> list[Quad]:
     size = [max(1, round(side * scale / _DETECTOR_STRIDE)) * _DETECTOR_STRIDE for side in (width, height)]
     session = _session(_DETECTOR)
     chances = session.run(None, {"x": _as_input(rgb, *size)})[0][0, 0]
-    cores = cv2.dilate((chances > _CORE_THRESHOLD).astype(np.uint8), np.ones((2, 2), np.uint8))
-    count, labels, extents, _ = cv2.connectedComponentsWithStats(cores)
+    cores = cv.dilate((chances > _CORE_THRESHOLD).astype(np.uint8), np.ones((2, 2), np.uint8))
+    count, labels, extents, _ = cv.connectedComponentsWithStats(cores)
     to_picture = np.array([width / size[0], height / size[1]], np.float32)
     quads = []
     for label in range(1, count):
@@ -108,7 +109,7 @@ def _read_line(crop: NDArray[np.uint8]) -> Reading:
     alphabet = _alphabet()
     pitch = width / len(winners)
     doubts = tuple(((column + 0.5) * pitch, chance) for column, chance in _doubts(chances, winners))
-    text, confidences, margins, positions = "", [], [], []
+    text, confidences, margins, positions, candidates = "", [], [], [], []
     # CTC: a run of columns with the same winner is one character.
     for run in np.split(np.arange(len(winners)), np.flatnonzero(np.diff(winners)) + 1):
         winner = winners[run[0]]
@@ -116,12 +117,15 @@ def _read_line(crop: NDArray[np.uint8]) -> Reading:
             continue
         peak = chances[run[chances[run, winner].argmax()]]
         confidence = float(peak[winner])
-        peak[[_BLANK, winner]] = 0
+        peak[_BLANK] = 0
+        likely = sorted(np.flatnonzero(peak >= min(_LEAST_CANDIDATE, confidence)), key=peak.item)[::-1]
+        candidates.append({alphabet[each]: float(peak[each]) for each in likely})
+        peak[winner] = 0
         text += alphabet[winner]
         confidences.append(confidence)
         margins.append(confidence - float(peak.max()))
         positions.append(float(run.mean() + 0.5) * pitch)
-    return Reading(text, tuple(confidences), tuple(margins), tuple(positions), doubts)
+    return Reading(text, tuple(confidences), tuple(margins), tuple(positions), doubts, tuple(candidates))
 
 
 def _doubts(chances: NDArray[np.float32], winners: NDArray[np.intp]) -> Iterator[tuple[int, float]]:
@@ -138,10 +142,8 @@ def _doubts(chances: NDArray[np.float32], winners: NDArray[np.intp]) -> Iterator
 
 @cache
 def _session(name: str) -> Session:
-    # Importing rapidocr would load its downloader and much else that is not needed.
-    path = Path(str(distribution("rapidocr").locate_file(f"rapidocr/models/{name}")))
     # Every line has its own width, and CUDA plans anew for each shape it meets.
-    return open_session(path, "cpu")
+    return open_session(packaged_model(name), "cpu")
 
 
 @cache
@@ -153,9 +155,7 @@ def _alphabet() -> list[str]:
 def _as_input(pixels: NDArray[np.uint8], width: int, height: int) -> NDArray[np.float32]:
     """A batch of one: blue first, from -1 to 1."""
     shrinking = height < pixels.shape[0]
-    scaled = cv2.resize(
-        pixels, (width, height), interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR
-    )
+    scaled = cv.resize(pixels, (width, height), interpolation=cv.INTER_AREA if shrinking else cv.INTER_LINEAR)
     planes = np.stack([scaled] * 3) if scaled.ndim == 2 else scaled.transpose(2, 0, 1)[::-1]
     return np.ascontiguousarray(planes[None], dtype=np.float32) / np.float32(127.5) - np.float32(1)
 

@@ -10,7 +10,7 @@ from wirephoto.card.format.records import RecordType, box_bits, nearest_box, rea
 from wirephoto.errors import SmsError
 from wirephoto.results import Box
 from wirephoto.wire.transfer import readable
-from wirephoto_models.lines import RATES, Code
+from wirephoto_models.lines_v1 import RATES, Code
 
 LONGEST_READING = 127
 LARGEST_STENCIL = (1024, 64)

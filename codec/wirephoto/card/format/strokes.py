@@ -15,7 +15,7 @@ from wirephoto.card.format.lines import (
 )
 from wirephoto.card.geometry import Plane
 from wirephoto.results import Box
-from wirephoto_models import lines
+from wirephoto_models import lines_v1 as lines
 from wirephoto_models.native import cv
 
 

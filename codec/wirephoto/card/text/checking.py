@@ -11,9 +11,9 @@ from wirephoto.card.format import stencil
 from wirephoto.card.format.lines import LARGEST_STENCIL, Grey, Learned, LineLayer, Stencil, Strokes
 from wirephoto.card.format.strokes import coverage, draw_line
 from wirephoto.card.text import matching
-from wirephoto.card.text.printed import Printed, is_certain, read_line
+from wirephoto.card.text.printed import Printed, read_line
 from wirephoto_models import ocr
-from wirephoto_models.lines import COLUMN_WIDTH, RATES, STRIP_HEIGHT
+from wirephoto_models.lines_v1 import COLUMN_WIDTH, RATES, STRIP_HEIGHT
 from wirephoto_models.native import cv
 
 MOST_MISMATCH = 0.3
@@ -140,3 +140,11 @@ def _grey(line: Printed, type_size: float, quantiser: int) -> LineLayer:
     layer = _layer(line, Grey(av1.encode(picture, quantiser, speed=3)))
     close = line.certain and mismatch(line, layer.strokes) <= MOST_MISMATCH
     return replace(layer, verified=close and _is_confirmed(layer, line))
+
+
+def is_certain(reading: ocr.Reading, letter_margin: float) -> bool:
+    """Whether each character beats every other by a margin, and no further one was nearly read."""
+    return all(
+        character == " " or margin >= (letter_margin if character.isalnum() else 0.4)
+        for character, margin in zip(reading.text, reading.margins, strict=True)
+    ) and all(chance < 0.25 for _, chance in reading.doubts)

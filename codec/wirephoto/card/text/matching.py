@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirephoto.card.geometry import Plane
-from wirephoto_models import lines
-from wirephoto_models.lines import COLUMN_WIDTH, Code
+from wirephoto_models import lines_v1 as lines
+from wirephoto_models.lines_v1 import COLUMN_WIDTH, Code
 from wirephoto_models.native import cv
 
 _BLURS = (0.5, 1.0, 1.6, 2.3)

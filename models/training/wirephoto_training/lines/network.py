@@ -2,7 +2,8 @@
 
 from torch import Tensor, nn
 
-from wirephoto_models.lines import LEVELS, RATES, STRIP_HEIGHT
+from wirephoto_models.glyphs import MARKS, SHAPES
+from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, FRAME_WIDTH, LEVELS, STRIP_HEIGHT
 
 _WIDTH, _PLANES = 192, 48
 _ROWS = STRIP_HEIGHT // 4
@@ -24,7 +25,7 @@ class _Block(nn.Module):
 
 
 class Encoder(nn.Module):
-    """Strips to unrounded values, and to each column's logit of holding a foreign letter."""
+    """Strips to unrounded values, and to each frame's logits of shapes and of marks."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,14 +38,18 @@ class Encoder(nn.Module):
             *(_Block() for _ in range(3)),
         )
         self.norm = nn.LayerNorm(_WIDTH)
-        self.values = nn.Linear(_WIDTH, RATES[-1])
-        self.script = _Block()
-        self.foreign = nn.Conv2d(_WIDTH, 1, 1)
+        self.values = nn.Linear(_WIDTH, DEPTHS[-1])
+        self.reader = nn.Sequential(_Block(), _Block())
+        self.reader_norm = nn.LayerNorm(_WIDTH)
+        self.glyphs = nn.Conv2d(_WIDTH, COLUMN_WIDTH // FRAME_WIDTH * (len(SHAPES) + len(MARKS)), 1)
 
-    def forward(self, strips: Tensor) -> tuple[Tensor, Tensor]:
+    def forward(self, strips: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         features = self.body(2 * strips - 0.5)
-        values = self.values(self.norm(features[:, :, 0].transpose(1, 2))).tanh() * (TOP + 0.49)
-        return values, self.foreign(self.script(features))[:, 0, 0]
+        values = self.values(self.norm(features[:, :, 0].transpose(1, 2))).float().tanh() * (TOP + 0.49)
+        read = self.reader_norm(self.reader(features).permute(0, 2, 3, 1)).permute(0, 3, 1, 2)
+        logits = self.glyphs(read).permute(0, 2, 3, 1).float()
+        frames = logits.reshape(strips.shape[0], -1, len(SHAPES) + len(MARKS))
+        return values, frames[..., : len(SHAPES)], frames[..., len(SHAPES) :]
 
 
 class Decoder(nn.Module):
@@ -53,7 +58,7 @@ class Decoder(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.body = nn.Sequential(
-            nn.Conv2d(RATES[-1], _WIDTH, (1, 3), padding=(0, 1)),
+            nn.Conv2d(DEPTHS[-1], _WIDTH, (1, 3), padding=(0, 1)),
             *(_Block() for _ in range(4)),
             nn.Conv2d(_WIDTH, _PLANES * _ROWS * 2, 1),
             nn.GELU(),
@@ -69,4 +74,4 @@ class Decoder(nn.Module):
         count, columns = values.shape[0], values.shape[1]
         patches = self.body(values.transpose(1, 2)[:, :, None]).reshape(count, _PLANES, _ROWS, 2, columns)
         strips: Tensor = self.draw(patches.transpose(3, 4).reshape(count, _PLANES, _ROWS, 2 * columns))
-        return strips.sigmoid()
+        return strips.float().sigmoid()

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, MARGIN, STRIP_HEIGHT
+from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, FRAME_WIDTH, MARGIN, STRIP_HEIGHT
 from wirephoto_training.lines.typesetting import Typesetter
 
 Plane = NDArray[np.float32]
@@ -17,23 +17,26 @@ Plane = NDArray[np.float32]
 class Batch:
     seen: Plane
     printed: Plane
-    foreign: Plane
-    """For each column, the share of it that letters outside the reader's alphabet cover."""
+    labels: NDArray[np.int64]
+    """For each frame, the shape and the mark of the character that covers its middle."""
+    shapes: list[list[int]]
 
 
 def make_batch(typesetter: Typesetter, columns: int, count: int, seed: int) -> Batch:
     rng, noise = random.Random(seed), np.random.default_rng(seed)
     width = columns * COLUMN_WIDTH
-    seen, printed, foreign = [], [], []
+    along = np.clip(
+        (np.arange(FRAME_WIDTH / 2, width, FRAME_WIDTH) - MARGIN) / (width - 2 * MARGIN), 0, 0.999
+    )
+    seen, printed, labels, shapes = [], [], [], []
     for _ in range(count):
-        length = max(1, round((columns - 0.5) / COLUMNS_PER_CHARACTER * rng.uniform(0.8, 1.12)))
-        ink, marks = typesetter.line(length, rng)
-        strip = _place(ink, width, rng)
-        printed.append(strip)
-        seen.append(_photograph(strip, printed[0], rng, noise))
-        across = np.interp(np.linspace(0, len(marks) - 1, width - 2 * MARGIN), np.arange(len(marks)), marks)
-        foreign.append(np.pad(across, MARGIN).reshape(columns, -1).mean(1))
-    return Batch(np.stack(seen)[:, None], np.stack(printed)[:, None], np.array(foreign, np.float32))
+        length = max(1, round((columns - 0.5) / COLUMNS_PER_CHARACTER * rng.uniform(0.75, 1.15)))
+        line = typesetter.line(length, rng)
+        printed.append(_place(line.ink, width, rng))
+        seen.append(_photograph(printed[-1], printed[0], rng, noise))
+        labels.append(line.labels[(along * len(line.labels)).astype(int)])
+        shapes.append(line.shapes)
+    return Batch(np.stack(seen)[:, None], np.stack(printed)[:, None], np.stack(labels), shapes)
 
 
 def _place(ink: NDArray[np.uint8], width: int, rng: random.Random) -> Plane:
@@ -67,6 +70,14 @@ def _photograph(strip: Plane, other: Plane, rng: random.Random, noise: np.random
         y, x = np.ogrid[:height, :width]
         phase = x * rng.uniform(-1, 1) + y * rng.uniform(-1.2, 1.2) + rng.uniform(1, 5) * field(20)
         seen += rng.uniform(0, 0.3) * np.maximum(np.sin(phase), 0) ** 3 * (1 - strip)
+    if rng.random() < 0.35:  # specks of the paper's pattern, too faint to be accents
+        seen += (
+            rng.uniform(0.1, 0.45)
+            * np.clip(field(rng.uniform(2, 4)) - rng.uniform(0.6, 1.5), 0, 1)
+            * (1 - strip)
+        )
+    if rng.random() < 0.3:  # thin strokes and stops fade more than stems do
+        seen *= 1 - rng.uniform(0.2, 0.7) * (1 - _full_contrast(cv2.blur(strip, (2, 7)).astype(np.float32)))
     blur = rng.triangular(0.2, 2.0, 0.7)
     seen = cv2.GaussianBlur(seen, (0, 0), blur * rng.uniform(0.55, 1.1), sigmaY=blur).astype(np.float32)
     if rng.random() < 0.4:  # phones sharpen
@@ -76,4 +87,6 @@ def _photograph(strip: Plane, other: Plane, rng: random.Random, noise: np.random
 
 
 def _full_contrast(strip: Plane) -> Plane:
-    return np.asarray(np.clip(strip / max(float(np.quantile(strip[::2, ::2], 0.98)), 0.2), 0, 1), np.float32)
+    sample = strip[::2, ::2].ravel()
+    rank = round(0.98 * (len(sample) - 1))
+    return np.asarray(np.clip(strip / max(float(np.partition(sample, rank)[rank]), 0.2), 0, 1), np.float32)

@@ -1,9 +1,11 @@
 """Random lines of text in many fonts. Characters are drawn independently, so the codec learns no language."""
 
+import itertools
 import random
 import string
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +13,15 @@ from fontTools.ttLib import TTFont, TTLibError
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from wirephoto_models.glyphs import MARKS, PUNCTUATION, SHAPES, UNKNOWN, glyph_of
+
 SIZE = 36
 _HEIGHT, _BASELINE = 64, 46
 
-_ACCENTED = "ÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝĂĄĆČĎĐĘĚĞİŁĽŃŇŐŘŚŞŠŢŤŮŰŹŻŽȘȚ"
+_ACCENTED = "ÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝĂĄĆČĎĐĘĚĞŁĽŃŇŐŘŚŞŠŢŤŮŰŹŻŽȘȚĀĒĪŪĖĮŲĶŅÆẸỌṢẠỆỄỐẦ" + "İÄÖÜÉČŠŽĆÁÍ" * 2
 _CASED = {
-    "cyrillic": "АБВГДЕЁЖЗИЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯІЇЄҐЂЈЉЊЋЏ",
-    "greek": "ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ",
+    "cyrillic": "АБВГДЕЁЖЗИЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯІЇЄҐЂЈЉЊЋЏ" + "АЕИОНРЛВКЧЯЙ",
+    "greek": "ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩΆΈΊΌ",
 }
 _SHAPED = {
     "arabic": "ابتثجحخدذرزسشصضطظعغفقكلمنهويةأى",
@@ -28,12 +32,18 @@ _SHAPED = {
     "thai": "กขคงจฉชซญดตถทนบปผพฟมยรลวศสหอะาเแโไ",
     "ethiopic": "ሀለሐመሠረሰሸቀበተቸነአከወዘየደገጠፈሉሚራስቶንዳ",
 }
-# Letters that a Latin reader can stand in for without misleading anyone, since they look the same.
-_LOOKALIKES = "АВЕЁКМНОРСТХІЇЈаеёорсухіїјΑΒΕΖΗΙΚΜΝΟΡΤΥΧον"
-_PUNCTUATION = "./-,<:'()+"
-_BASIC = string.ascii_letters + string.digits + _PUNCTUATION
-_FOREIGN = set("".join(letters + letters.lower() for letters in _CASED.values())) - set(_LOOKALIKES)
+_BASIC = string.ascii_letters + string.digits + PUNCTUATION
 _ORNAMENTAL = ("symbol", "d050000l", "z003", "math", "thin", "hairline", "extralight", "kristi", "dancing")
+
+
+@dataclass(frozen=True)
+class SetLine:
+    ink: NDArray[np.uint8]
+    """Cut to its extent."""
+    labels: NDArray[np.int64]
+    """For each column of pixels, the place in `SHAPES` and in `MARKS` of the character that is there."""
+    shapes: list[int]
+    """The shapes in order, or none for a script that the reader does not know."""
 
 
 @dataclass
@@ -61,32 +71,40 @@ class Typesetter:
         self._latin = [font for font in fonts if font.characters.issuperset(_BASIC) and not _boxed(font)]
         if not self._latin:
             raise ValueError("no font with Latin letters and digits was found")
-        # Cards print upright, and machine-readable type is far commoner on them than among fonts.
-        self._weights = [
-            (0.12 if _named(font, "italic", "oblique") else 1.0) * (3 if _named(font, "ocr") else 1)
-            for font in self._latin
-        ]
+        self._weights = list(itertools.accumulate(map(_commonness, self._latin)))
+        self._zone = [
+            font for font in self._latin if _named(font, "ocr b regular", "ocr b sharp")
+        ] or self._latin
         shaped = {
             letters: [font for font in fonts if font.characters.issuperset(letters)]
             for letters in _SHAPED.values()
         }
         self._shaped = [(letters, able) for letters, able in shaped.items() if able]
 
-    def line(self, length: int, rng: random.Random) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-        """A line's ink, cut to its extent, and for each pixel column whether a foreign letter is there."""
-        if self._shaped and rng.random() < 0.06:
+    def line(self, length: int, rng: random.Random) -> SetLine:
+        kind = rng.random()
+        if self._shaped and kind < 0.04:
             letters, fonts = rng.choice(self._shaped)
             text = "".join(" " if rng.random() < 0.12 else rng.choice(letters) for _ in range(length))
             ink = rng.choice(fonts).draw(rng.choice(letters) + text)[0]
-            foreign = np.ones(ink.shape[1], bool)
+            labels, shapes = np.tile((SHAPES.index(UNKNOWN), 0), (ink.shape[1], 1)), []
         else:
-            font = rng.choices(self._latin, self._weights)[0]
-            ink, foreign = _set(_text(length, font, rng), font, rng)
+            zone = kind > 0.93
+            font = rng.choice(self._zone) if zone else rng.choices(self._latin, cum_weights=self._weights)[0]
+            text = _zone_text(length, rng) if zone else _text(length, font, rng).strip()
+            ink, labels = _set(text, font, rng)
+            shapes = [_label(character)[0] for character in text]
         rows, columns = np.flatnonzero(ink.max(1) > 64), np.flatnonzero(ink.max(0) > 64)
         if len(rows) < 8 or len(columns) < 3:
             return self.line(length, rng)
         across = slice(columns[0], columns[-1] + 1)
-        return ink[rows[0] : rows[-1] + 1, across], foreign[across]
+        return SetLine(ink[rows[0] : rows[-1] + 1, across], labels[across], shapes)
+
+
+@cache
+def _label(character: str) -> tuple[int, int]:
+    shape, mark = glyph_of(character)
+    return SHAPES.index(shape), MARKS.index(mark)
 
 
 def _font_files(folders: Iterable[Path]) -> list[Path]:
@@ -112,45 +130,70 @@ def _named(font: Font, *words: str) -> bool:
     return any(word in " ".join(map(str, font.face.getname())).lower() for word in words)
 
 
+def _commonness(font: Font) -> float:
+    """Cards print upright, mostly in a grotesque or in machine-readable type."""
+    usual = _named(font, "ocr", "liberation", "nimbus", "freesans", "dejavu sans")
+    odd = _named(font, "italic", "oblique")
+    # Small capitals are labelled as small letters, which would teach the reader to mistake case.
+    return (
+        0
+        if _named(font, "smallcaps", "initials", "keyboard", "outline")
+        else (0.1 if odd else 1) * (3 if usual else 1)
+    )
+
+
+def _zone_text(length: int, rng: random.Random) -> str:
+    text = ""
+    while len(text) < length:
+        letters = rng.choice([string.ascii_uppercase, string.digits, string.digits, "<"])
+        text += "".join(rng.choices(letters, k=rng.randint(1, 9)))
+    return text[:length]
+
+
 def _text(length: int, font: Font, rng: random.Random) -> str:
-    if rng.random() < 0.06:
-        zone = string.ascii_uppercase + string.digits * 3
-        return "".join(rng.choice(zone) if rng.random() < 0.7 else "<" for _ in range(length))
-    script = rng.choices([None, *_CASED.values()], [84, 13, 3])[0]
+    script = rng.choices([None, *_CASED.values()], [66, 30, 4])[0]
+    if script and not font.characters.issuperset(script[:8]):
+        script = None
     mixed_case = rng.random() < 0.35
     text = ""
     while len(text) < length:
         text += _word(script if rng.random() < 0.75 else None, mixed_case, rng)
-        text += rng.choice([" ", " ", " ", " ", "/", ". ", "-", rng.choice(_PUNCTUATION)])
+        text += rng.choice([" ", " ", " ", " ", "/", ". ", "-", rng.choice(PUNCTUATION)])
+    # Python lowers İ to two characters; the dotless i needs examples anyway.
+    text = " ".join(text.replace("i\u0307", "ı").split())
     return "".join(c if c in font.characters else rng.choice(string.digits) for c in text[:length])
 
 
 def _word(script: str | None, mixed_case: bool, rng: random.Random) -> str:
     kind, length = rng.random(), rng.randint(2, 11)
-    if kind < 0.17:
+    if kind < 0.17 and not script:
         groups = ("".join(rng.choices(string.digits, k=rng.choice([2, 2, 4]))) for _ in range(3))
         return rng.choice("../- ").join(groups)
-    if kind < 0.3:
+    if kind < 0.28 and not script:
         return "".join(rng.choices(string.digits, k=length))
-    if kind < 0.38:
+    if kind < 0.38 and not script:
         return "".join(rng.choices(string.ascii_uppercase + string.digits * 3, k=length))
+    accented = rng.choice([0, 0.1, 0.3])
     word = "".join(
-        rng.choice(script or (_ACCENTED if rng.random() < 0.05 else string.ascii_uppercase + "AEIONR"))
+        rng.choice(script or (_ACCENTED if rng.random() < accented else string.ascii_uppercase + "AEIONR"))
         for _ in range(length)
     )
+    if rng.random() < 0.1:
+        place = rng.randint(1, length - 1)
+        word = word[:place] + rng.choice("''’") + word[place:]
     return rng.choice([word.capitalize(), word.capitalize(), word.lower()]) if mixed_case else word
 
 
-def _set(text: str, font: Font, rng: random.Random) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+def _set(text: str, font: Font, rng: random.Random) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
     tracking = rng.choice([0, 0, rng.uniform(-1.5, 2), rng.uniform(0, 7)])
-    ink = np.zeros((_HEIGHT, (len(text) + 2) * 3 * SIZE), np.uint8)
-    foreign = np.zeros(ink.shape[1], bool)
+    ink = np.zeros((_HEIGHT, (len(text) + 2) * 2 * SIZE), np.uint8)
+    labels = np.zeros((ink.shape[1], 2), np.int64)
     pen = 0.0
     for character in text:
         glyph, advance = font.glyph(character)
         left = int(pen)
         place = ink[:, left : left + glyph.shape[1]]
-        np.maximum(place, glyph, out=place)
-        foreign[left + SIZE // 2 : left + SIZE // 2 + int(advance)] = character in _FOREIGN
+        np.maximum(place, glyph[:, : place.shape[1]], out=place)
+        labels[left + SIZE // 2 : left + SIZE // 2 + int(advance)] = _label(character)
         pen += max(advance + tracking, 0) * (rng.choice([1, 1, 1, 1.5, 2.5]) if character == " " else 1)
-    return ink[:, : int(pen) + 2 * SIZE], foreign
+    return ink[:, : int(pen) + 2 * SIZE], labels

@@ -1,0 +1,105 @@
+"""A strip as plain pixels in a few shades, coded without loss.
+
+The odds only set how many bits a shape costs: whatever goes in comes out, so no character can be invented.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto.card.format.line.arithmetic import Reader, Writer, favouring
+from wirephoto.card.format.line.layer import stretched
+from wirephoto.card.geometry import Plane
+from wirephoto.errors import SmsError
+from wirephoto_models.line_odds import ONE, odds
+
+SHADES = (2, 3, 4, 6)
+LARGEST = (1024, 64)
+
+Places = tuple[NDArray[np.intp], NDArray[np.intp]]
+"""Rows and columns."""
+
+_REACH = 4
+_NEIGHBOURS = np.array(
+    [
+        (row, column)
+        for row in range(-_REACH, 1)
+        for column in range(-_REACH, _REACH + 1)
+        if column + 2 * row < 0 and (row, column) < (0, 0) and row**2 + column**2 <= 18
+    ]
+)
+_HEIGHT_WEIGHTS = favouring(LARGEST[1], range(7, 23), 8)
+_WIDTH_WEIGHTS = favouring(LARGEST[0], range(31, 159), 16)
+
+
+@dataclass(frozen=True, eq=False)
+class Shaded:
+    pixels: NDArray[np.uint8]
+    """From 0 (paper) to `shades` - 1."""
+    shades: int
+
+    def coverage(self, size: tuple[int, int]) -> Plane:
+        ink = self.pixels.astype(np.float32) / (self.shades - 1)
+        # The fewer the shades, the more the steps between pixels show.
+        blur = 1.4 / self.shades * size[1] / len(ink)
+        return stretched(ink, size, paper=0.02, solid=0.95, blur=blur)
+
+
+def contexts(strokes: Shaded) -> NDArray[np.int32]:
+    """What the odds of each pixel depend on, row by row."""
+    rows, columns = np.indices(strokes.pixels.shape).reshape(2, -1)
+    return _contexts(_padded(strokes.pixels), strokes.shades, (rows, columns))
+
+
+def write_shaded(writer: Writer, strokes: Shaded) -> None:
+    height, width = strokes.pixels.shape
+    writer.uniform(SHADES.index(strokes.shades), len(SHADES))
+    writer.weighted(height - 1, _HEIGHT_WEIGHTS)
+    writer.weighted(width - 1, _WIDTH_WEIGHTS)
+    rows, columns = map(np.concatenate, zip(*_diagonals((height, width)), strict=True))
+    weights = _weights(_padded(strokes.pixels), strokes.shades, (rows, columns))
+    for pixel, its_weights in zip(strokes.pixels[rows, columns].tolist(), weights, strict=True):
+        writer.weighted(pixel, its_weights)
+
+
+def read_shaded(reader: Reader, most_pixels: int) -> Shaded:
+    shades = SHADES[reader.uniform(len(SHADES))]
+    height, width = reader.weighted(_HEIGHT_WEIGHTS) + 1, reader.weighted(_WIDTH_WEIGHTS) + 1
+    if height * width > most_pixels:
+        raise SmsError("the card is damaged: a line has more pixels than its bytes can hold")
+    padded = _padded(np.zeros((height, width), np.uint8))
+    for rows, columns in _diagonals((height, width)):
+        weights = _weights(padded, shades, (rows, columns))
+        padded[rows + _REACH, columns + _REACH] = [reader.weighted(each) for each in weights]
+    return Shaded(padded[_REACH:, _REACH:-_REACH].astype(np.uint8), shades)
+
+
+def _diagonals(shape: tuple[int, int]) -> Iterator[Places]:
+    """Each row runs two pixels behind the one above, so the odds of a whole diagonal are found at once."""
+    height, width = shape
+    for diagonal in range(width + 2 * (height - 1)):
+        rows = np.arange(max(0, (diagonal - width) // 2 + 1), min(height, diagonal // 2 + 1))
+        yield rows, diagonal - 2 * rows
+
+
+def _padded(pixels: NDArray[np.uint8]) -> NDArray[np.int32]:
+    return np.pad(pixels.astype(np.int32), ((_REACH, 0), (_REACH, _REACH)))
+
+
+def _contexts(padded: NDArray[np.int32], shades: int, places: Places) -> NDArray[np.int32]:
+    (rows, columns), height = places, len(padded) - _REACH
+    found = np.empty((len(rows), len(_NEIGHBOURS) + 4), np.int32)
+    near = padded[
+        rows[:, None] + (_REACH + _NEIGHBOURS[:, 0]), columns[:, None] + (_REACH + _NEIGHBOURS[:, 1])
+    ]
+    found[:, :-4] = near * ONE // (shades - 1)
+    found[:, -4] = ONE * (2 * rows + 1) // height
+    found[:, -3] = ONE // 4 * np.minimum(height - 1 - rows, 4)
+    found[:, -2:] = ONE // 16 * min(height, 32), ONE // 4 * shades
+    return found
+
+
+def _weights(padded: NDArray[np.int32], shades: int, places: Places) -> list[list[int]]:
+    return odds("shaded").weights(_contexts(padded, shades, places), SHADES.index(shades), shades)

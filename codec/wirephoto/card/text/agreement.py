@@ -1,0 +1,129 @@
+"""Whether the two readers leave any doubt about a text, on the photo or on the drawing of it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirephoto.card.text.scripts import has_cyrillic
+from wirephoto.card.text.second_reader import Support
+from wirephoto_models.glyphs import MARKS, UNKNOWN, glyph_of
+from wirephoto_models.ocr import Reading
+
+
+@dataclass(frozen=True)
+class Demands:
+    lead: float
+    """By how much the first reader must prefer each letter or digit to any other shape."""
+    seconded_lead: float
+    """The same, where the second reader is sure of that very shape."""
+    support: float
+    """The least chance that the second reader may give a character which the first is sure of."""
+    extra: float
+    """The greatest chance that the second reader may give to a character that the text lacks."""
+
+
+OF_PHOTO = Demands(lead=0.8, seconded_lead=0.5, support=0.15, extra=0.6)
+OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5)
+"""A drawing is sharp, so any doubt about it comes from a badly drawn character."""
+
+_SURE = 0.9
+_SURE_ALONE = 0.6
+"""For a Cyrillic letter. The first reader cannot know it; its Latin spelling is the other witness."""
+_PUNCTUATION_LEAD = 0.4
+"""Stops are a few pixels large, and no reader is as sure of them as of letters."""
+_MOST_DOUBT = 0.25
+"""The first reader's chance of a character that it left out."""
+_LEAST_MARK = 0.6
+"""The second reader's chance of each letter's mark, or of its having none."""
+_ADDED_MARK = 0.9
+"""The same, for a mark that the first reader thought possible but passed over, as it often does."""
+_AS_DIGIT = str.maketrans("OI|", "011")
+"""In a zone, a position's kind or a check digit has told these apart already."""
+_PIECES = re.compile(r"[\u0400-\u04ff]+(?:'[\u0400-\u04ff]+)*|<{3,}|\S")
+
+
+def with_marks(reading: Reading, support: Support) -> str:
+    """The first reader's text, with the marks that it passed over and the second reader is sure of."""
+    text, marks = "", iter(support.marks)
+    for character, candidates in zip(reading.text, reading.candidates, strict=True):
+        chosen = character
+        if character != " " and (chances := next(marks)).max() >= _ADDED_MARK and not glyph_of(character)[1]:
+            wanted = (glyph_of(character)[0], MARKS[chances.argmax()])
+            chosen = next(
+                (other for other in candidates if wanted[1] and glyph_of(other) == wanted), character
+            )
+        text += chosen
+    return text
+
+
+def agreed(text: str, reading: Reading, support: Support, demands: Demands, *, zone: bool) -> bool:
+    leads = first_leads(text, reading, zone=zone)
+    if leads is None or support.extra > demands.extra:
+        return False
+    if not zone and any(chance >= _MOST_DOUBT for _, chance in reading.doubts) and not has_cyrillic(text):
+        return False
+    marks = support.of_marks(text)
+    for place, (character, lead) in enumerate(zip(text.replace(" ", ""), leads, strict=True)):
+        shape = support.shapes[place]
+        if lead is None:
+            sure = shape >= _SURE_ALONE
+        elif character.isalnum():
+            needed = demands.seconded_lead if support.exact[place] >= _SURE else demands.lead
+            sure = lead >= needed and shape >= demands.support
+        else:
+            sure = lead >= _PUNCTUATION_LEAD and shape >= demands.support
+        if not sure or (character.isalpha() and marks[place] < _LEAST_MARK):
+            return False
+    return True
+
+
+def first_leads(text: str, reading: Reading, *, zone: bool) -> list[float | None] | None:
+    """The first reader's lead for each character but spaces, or None if it read something else.
+
+    It has no say on a Cyrillic word, nor on the length of a row of fillers, which it miscounts.
+    """
+    read = [
+        (_shape(one, zone), odds)
+        for one, odds in zip(reading.text, reading.candidates, strict=True)
+        if one != " "
+    ]
+    pieces = _PIECES.findall(text)
+    found = re.fullmatch(
+        "".join(f"({_pattern(piece, zone)})" for piece in pieces), "".join(s for s, _ in read)
+    )
+    if not found:
+        return None
+    leads: list[float | None] = []
+    for number, piece in enumerate(pieces, 1):
+        if len(piece) > 1 or has_cyrillic(piece):
+            leads += [None] * len(piece)
+        else:
+            leads.append(_lead(*read[found.start(number)], zone))
+    return leads
+
+
+def _pattern(piece: str, zone: bool) -> str:
+    if has_cyrillic(piece):
+        # It may skip letters, and make two of a wide one, but it does see an apostrophe.
+        parts = piece.upper().split("'")
+        return "'".join(f"[^\\W_]{{0,{len(part) + sum(map(part.count, 'ЫЮЉЊШЩ'))}}}" for part in parts)
+    return "<{2,}" if len(piece) > 1 else re.escape(_shape(piece, zone))
+
+
+def _lead(shape: str, candidates: Mapping[str, float], zone: bool) -> float:
+    by_shape = {shape: 0.0}
+    for candidate, chance in candidates.items():
+        its_shape = _shape(candidate, zone)
+        by_shape[its_shape] = by_shape.get(its_shape, 0) + chance
+    return by_shape.pop(shape) - float(np.max([0, *by_shape.values()]))
+
+
+def _shape(character: str, zone: bool) -> str:
+    """The character without its marks, which are judged apart."""
+    if zone:
+        return unicodedata.normalize("NFKC", character).upper()[0].translate(_AS_DIGIT)
+    shape = glyph_of(character)[0]
+    return character if shape == UNKNOWN else shape

@@ -1,0 +1,53 @@
+"""Holding a drawing against the photo's ink."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirephoto.card.geometry import Plane
+from wirephoto_models.native import cv
+
+SPOT = 1.3
+"""The radius of a stroke, in pixels of a strip."""
+
+_BLURS = (0.5, 1.0, 1.6, 2.3)
+_GAIN_REACH, _GAINS = 31, (0.6, 2.5)
+"""Darkness may vary from word to word, but not from stroke to stroke, or a lost stroke would be excused."""
+
+
+@dataclass(frozen=True)
+class Camera:
+    """How the photo differs from print: it is blurred, and unevenly dark. Fitted anew to each drawing."""
+
+    blur: float
+    gain: Plane
+
+    @classmethod
+    def fit(cls, seen: Plane, drawn: Plane) -> "Camera":
+        def with_blur(blur: float) -> "Camera":
+            blurred = _blurred(drawn, blur)
+            shared, own = (
+                cv.blur((blurred * ink).mean(0)[None], (_GAIN_REACH, 1)) for ink in (seen, blurred)
+            )
+            return cls(blur, np.clip((shared + 0.01) / (own + 0.01), *_GAINS).astype(np.float32))
+
+        return min(map(with_blur, _BLURS), key=lambda camera: np.square(seen - camera.shoot(drawn)).sum())
+
+    def shoot(self, drawn: Plane) -> Plane:
+        return _blurred(drawn, self.blur) * self.gain
+
+
+def mismatch(seen: Plane, drawn: Plane) -> float:
+    """The worst difference from the photo's ink over any stroke-sized spot, from 0 to about 1."""
+    residue = seen - Camera.fit(seen, drawn).shoot(drawn)
+    return float(np.abs(cv.GaussianBlur(residue, (0, 0), SPOT))[1:-1].max())
+
+
+def stray_ink(seen: Plane, drawn: Plane) -> float:
+    """The darkest that the drawing is where the photo has bare paper. A dot is too small for `mismatch`."""
+    near = cv.dilate(seen, np.ones((3, 3), np.uint8))
+    return float((drawn - 2 * near).max())
+
+
+def _blurred(ink: Plane, blur: float) -> Plane:
+    return np.asarray(cv.GaussianBlur(ink, (0, 0), 0.8 * blur, sigmaY=blur), np.float32)

@@ -1,0 +1,84 @@
+"""Searching the learned codec for the code that is closest to the photo for its bits.
+
+Only pixels lead this search. The reading plays no part, so it remains a check on the result.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto.card.format.line.learned import REPEAT, kinds_of
+from wirephoto.card.geometry import Plane
+from wirephoto.card.text.camera import SPOT, Camera
+from wirephoto_models import lines
+from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, Analysis, Code
+from wirephoto_models.native import cv
+
+_DEPTHS = np.array(DEPTHS)
+_BITS = np.append(1.8 * _DEPTHS, 1)
+"""Roughly, for a column of each depth and for a repeat."""
+_TRIAL_DEPTH = 8
+_DEPTH_CHANGES = np.array([0, -1, 1, 0, 2, 0])
+"""What each round tries on a column, with its values rounded afresh. The last is cleared on paper."""
+_JITTER = 0.25
+_APART = 3
+"""Columns this far apart hardly touch each other's pixels, so one drawing tries a change in each."""
+_GATHERED = 8
+"""One missing stroke turns an 8 into a 3, so error in one spot counts for more than error spread thin."""
+_CLEAN_WEIGHT = 0.5
+"""A blurred photo excuses a ragged stroke. So drawings are also held against the one from unrounded values."""
+
+
+class Search:
+    """Of one line at several widths, takes the width that codes best. Each call goes on from the last."""
+
+    def __init__(self, strips: Sequence[Plane], views: Sequence[Analysis]) -> None:
+        self.seen, view = min(zip(strips, views, strict=True), key=lambda pair: _first_error(*pair))
+        self._values = view.values[0]
+        self._by_depth = lines.to_code(self._values, _DEPTHS[1:, None])
+        drawn = lines.synthesise(self._by_depth)
+        self._clean, self._camera = drawn[-1], Camera.fit(self.seen, drawn[-1])
+        self._errors_by_depth = self._errors(drawn)
+        self._random = np.random.default_rng(0)
+
+    def closest(self, price: float, rounds: int) -> Code:
+        """The code at which one more bit would take away less error than `price`."""
+        costs = self._errors_by_depth / _APART + price * _BITS[1:REPEAT, None]
+        code: Code = self._by_depth[costs.argmin(0), np.arange(len(self._values))]
+        for turn in range(rounds * _APART):
+            self._improve(code, np.arange(turn % _APART, len(code), _APART), price)
+        return code
+
+    def _improve(self, code: Code, chosen: NDArray[np.intp], price: float) -> None:
+        places = np.searchsorted(_DEPTHS, np.count_nonzero(code[chosen], axis=1))
+        depths = _DEPTHS[np.clip(places + _DEPTH_CHANGES[:, None], 0, len(DEPTHS) - 1)]
+        jitter = self._random.normal(0, _JITTER, (*depths.shape, DEPTHS[-1]))
+        jitter[_DEPTH_CHANGES != 0] /= 3
+        trials = np.repeat(code[None], 1 + len(depths), axis=0)
+        trials[1:, chosen] = lines.to_code(self._values[chosen] + jitter, depths)
+        trials[-1, chosen] *= (self._clean.reshape(len(self._clean), len(code), -1).max((0, 2)) > 0.3)[
+            chosen, None
+        ]
+        bits = _BITS[kinds_of(trials)]
+        costs = self._errors(lines.synthesise(trials)) + price * bits
+        code[chosen] = trials[costs[:, chosen].argmin(0), chosen]
+
+    def _errors(self, drawings: Plane) -> Plane:
+        """For each drawing, the error in each column and its two neighbours."""
+        squares = (
+            np.square(self.seen - self._camera.shoot(drawn)) + _CLEAN_WEIGHT * np.square(self._clean - drawn)
+            for drawn in drawings
+        )
+        return np.stack([_round_columns(each) for each in squares])
+
+
+def _first_error(seen: Plane, view: Analysis) -> float:
+    drawn = lines.synthesise(lines.to_code(view.values, _TRIAL_DEPTH))[0]
+    return float(_round_columns(np.square(seen - Camera.fit(seen, drawn).shoot(drawn))).sum())
+
+
+def _round_columns(squared: Plane) -> Plane:
+    spots = cv.GaussianBlur(squared, (0, 0), SPOT)
+    columns = (spots + _GATHERED * np.square(spots)).sum(0).reshape(-1, COLUMN_WIDTH).sum(1)
+    return np.convolve(columns, np.ones(_APART, np.float32), "same").astype(np.float32)
