@@ -8,12 +8,13 @@ from PIL import Image
 from wirephoto.card.design import load_designs
 from wirephoto.errors import SmsError, TooFewSmsError
 from wirephoto.options import DEFAULT_SMS, Corners, ModeChoice, Options
+from wirephoto.packing import describe, pack
 from wirephoto.payloads import decode_payload, encode_payload
 from wirephoto.results import Decoded, Encoded, Payload, Restore
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.lists import gather, list_lines
 from wirephoto.wire.transfer import Transfer, salvage
-from wirephoto.wire.transports import Transport, to_line
+from wirephoto.wire.transports import Transport
 
 
 def encode(
@@ -66,17 +67,7 @@ def encode(
 
 
 def encoded(payload: Payload, options: Options, secret: Key) -> Encoded:
-    transfer = Transfer.pack(payload.kind, payload.data, options.frame_size, secret, options.reference)
-    needed = transfer.header.needed
-    return Encoded(
-        id=transfer.header.transfer_id(secret),
-        sms=tuple(map(to_line, transfer.sms(range(needed + payload.parity), secret, options.keyword))),
-        needed=needed,
-        mode=payload.mode,
-        transport=options.transport,
-        advice=payload.advice,
-        design=payload.design,
-    )
+    return describe(pack(payload, options, secret), payload, options, secret)
 
 
 def decode(
@@ -117,7 +108,7 @@ def decode(
         picture = decode_payload(contents, restore, designs=known)
     return Decoded(
         **vars(picture),
-        id=header.transfer_id(secret),
+        id=contents.id(secret),
         reference=contents.reference,
         received=len({frame.index for frame in frames}),
         needed=header.needed,

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from wirephoto.errors import OptionError
+from wirephoto.wire.cases import CaseLink, Part
 from wirephoto.wire.frames import MOST_NEEDED
-from wirephoto.wire.transfer import part_sizes, reference_bytes
+from wirephoto.wire.labels import pack_label
+from wirephoto.wire.transfer import part_sizes
 from wirephoto.wire.transports import Transport, frame_size
 
 ModeChoice = Literal["auto", "photo", "card"]
@@ -28,6 +30,10 @@ class Options:
     reference: str = ""
     corners: Corners | None = None
     keyword: str = ""
+    part: Part | None = None
+    case: str = ""
+    agent: str = ""
+    """These three make the `CaseLink`."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.sms, int) or not 1 <= self.sms <= MOST_SMS:
@@ -43,7 +49,7 @@ class Options:
         if self.corners is not None and self.mode == "photo":
             raise OptionError("corners mark a card, so they do not go with photo mode")
         frame_size(self.transport, self.keyword)
-        reference_bytes(self.reference)
+        pack_label(self.reference, self.link)
 
     @property
     def spare(self) -> int:
@@ -51,9 +57,13 @@ class Options:
         return min(2, self.sms // 5) if self.parity is None else self.parity
 
     @property
+    def link(self) -> CaseLink:
+        return CaseLink(self.part, self.case, self.agent)
+
+    @property
     def frame_size(self) -> int:
         return frame_size(self.transport, self.keyword)
 
     @property
     def part_sizes(self) -> list[int]:
-        return part_sizes(self.frame_size, self.sms - self.spare, self.reference)
+        return part_sizes(self.frame_size, self.sms - self.spare, self.reference, self.link)

@@ -1,10 +1,10 @@
-"""One frame: the content of one SMS, which names its transfer and proves itself on its own.
+"""One frame: the content of one SMS, which names its slot and proves itself on its own.
 
     byte 0      0x80 + k if sealed, 0x10 + k if not, where k (1 to 100) frames rebuild the transfer
     bytes 1-3   kind (2 bits) and serial (22 bits)
     byte 4      index
-    bytes 5-8   check
-    the rest    one shard, encrypted if sealed
+    bytes 5-8   check, which also tells the version
+    the rest    in version 2 the mark, and then one shard; encrypted if sealed
 
 The check is also the cipher's initial value (the SIV construction), so a sender keeps no nonce to lose.
 """
@@ -12,18 +12,23 @@ The check is also the cipher's initial value (the SIV construction), so a sender
 import enum
 import hmac
 from dataclasses import dataclass
-
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from typing import Literal
 
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.transports import Sms, Transport, buried_frames, letters_in, transport_of, whole_frames
+from wirephoto_models.native import aes_ctr
+
+Version = Literal[1, 2]
 
 MOST_NEEDED = 100
 SERIALS = 1 << 22
 OVERHEAD = 9
 _HEAD = 5
 _SEALED, _UNSEALED = 0x80, 0x10
+MARKED = 4
+"""The bytes of a digest that the marks carry. They end a version 2 id."""
 _ID_BYTES = 10
+_CHECKS: dict[Version, str] = {2: "frame 2", 1: "frame"}
 _SHORTEST_TEXT_FRAME = 148
 
 
@@ -34,6 +39,8 @@ class Kind(enum.IntEnum):
     CARD = 1
     RESILIENT = 2
     REPLY = 3
+    CLOSE_UP = 4
+    """Sent as 3 in version 2, which has no replies."""
 
 
 @dataclass(frozen=True)
@@ -45,14 +52,22 @@ class Header:
     needed: int
     size: int
     sealed: bool
+    version: Version = 1
 
     @property
     def transport(self) -> Transport:
         return transport_of(self.size)
 
-    def transfer_id(self, key: Key) -> str:
-        """The name that both sides give the transfer."""
-        return self.key_for(key).tag("id", self.pack(), _ID_BYTES).hex()
+    def transfer_id(self, key: Key, digest: bytes = b"") -> str:
+        """The name that both sides give the transfer.
+
+        Without its digest, this is the name of its slot, which transfers that drew one serial share.
+        In version 1 the two are the same.
+        """
+        if self.version == 1:
+            return self.key_for(key).tag("id", self.pack(), _ID_BYTES).hex()
+        start = self.key_for(key).tag("id 2", self.pack(), _ID_BYTES - MARKED)
+        return (start + digest[:MARKED].ljust(MARKED, b"\0")).hex()
 
     def key_for(self, key: Key) -> Key:
         return key if self.sealed else NO_KEY
@@ -60,7 +75,7 @@ class Header:
     def pack(self) -> bytes:
         """The frame size, which is not sent, and the four bytes that are."""
         first = (_SEALED if self.sealed else _UNSEALED) + self.needed
-        return bytes([self.size, first]) + (self.kind * SERIALS + self.serial).to_bytes(3)
+        return bytes([self.size, first]) + (min(self.kind, Kind.REPLY) * SERIALS + self.serial).to_bytes(3)
 
 
 @dataclass(frozen=True)
@@ -68,15 +83,27 @@ class Frame:
     header: Header
     index: int
     shard: bytes
+    mark: bytes = b""
+    """In version 2, one byte. Any four frames' marks give the end of the id."""
 
     def seal(self, key: Key) -> bytes:
         key = self.header.key_for(key)
         head = self.header.pack()[1:] + bytes([self.index])
-        head += key.tag("frame", head + self.shard, OVERHEAD - _HEAD)
-        return head + _crypt(key, head, self.shard)
+        body = self.mark + self.shard
+        head += key.tag(_CHECKS[self.header.version], head + body, OVERHEAD - _HEAD)
+        return head + _crypt(key, head, body)
 
 
-def read_header(data: bytes) -> Header | None:
+def shard_size(size: int, version: Version) -> int:
+    return size - OVERHEAD - (version == 2)
+
+
+def slot_of(transfer_id: str) -> str:
+    """The slot of a version 2 id."""
+    return transfer_id[: 2 * (_ID_BYTES - MARKED)] + "00" * MARKED
+
+
+def read_header(data: bytes, version: Version = 1) -> Header | None:
     """The header that these bytes claim. Nothing vouches for it until the frame is opened."""
     if len(data) <= OVERHEAD:
         return None
@@ -85,7 +112,9 @@ def read_header(data: bytes) -> Header | None:
     if not 1 <= needed <= MOST_NEEDED:
         return None
     kind, serial = divmod(int.from_bytes(data[1:4]), SERIALS)
-    return Header(Kind(kind), serial, needed, len(data), sealed)
+    if version == 2 and kind == Kind.REPLY:
+        kind = Kind.CLOSE_UP
+    return Header(Kind(kind), serial, needed, len(data), sealed, version)
 
 
 def open_frame(data: bytes, key: Key) -> Frame | None:
@@ -97,12 +126,13 @@ def open_frame(data: bytes, key: Key) -> Frame | None:
     header = read_header(data)
     if header is None or header.sealed != key.seals:
         return None
-    shard = _crypt(key, data[:OVERHEAD], data[OVERHEAD:])
-    if not hmac.compare_digest(
-        data[_HEAD:OVERHEAD], key.tag("frame", data[:_HEAD] + shard, OVERHEAD - _HEAD)
-    ):
-        return None
-    return Frame(header, data[4], shard)
+    body = _crypt(key, data[:OVERHEAD], data[OVERHEAD:])
+    for version, purpose in _CHECKS.items():
+        if hmac.compare_digest(data[_HEAD:OVERHEAD], key.tag(purpose, data[:_HEAD] + body, OVERHEAD - _HEAD)):
+            header = read_header(data, version) or header
+            start = len(body) - shard_size(len(data), version)
+            return Frame(header, data[4], body[start:], body[:start])
+    return None
 
 
 def frames_in(sms: Sms, key: Key) -> list[Frame]:
@@ -116,4 +146,4 @@ def frames_in(sms: Sms, key: Key) -> list[Frame]:
 def _crypt(key: Key, head: bytes, data: bytes) -> bytes:
     if not key.seals:
         return data
-    return Cipher(algorithms.AES(key.cipher_key), modes.CTR(head.ljust(16, b"\0"))).encryptor().update(data)
+    return aes_ctr(key.cipher_key, head.ljust(16, b"\0"), data)

@@ -41,7 +41,7 @@ def gather(messages: Iterable[Sms], key: Key) -> list[Frame]:
         raise SmsError("the SMS list is empty")
     transfers: dict[Header, list[Frame]] = defaultdict(list)
     for frame in _frames(listed, key):
-        if frame.header.kind is not Kind.REPLY:
+        if frame.header.kind not in (Kind.REPLY, Kind.CLOSE_UP):
             transfers[frame.header].append(frame)
     if not transfers:
         raise _why_none(listed, key)
@@ -104,7 +104,9 @@ def _why_none(messages: list[Sms], key: Key) -> SmsError:
                 claimed[header].add(data[4])
     # Chance gives one SMS a likely header, but not two SMS the same one.
     if any(len(indexes) >= min(2, header.needed) for header, indexes in claimed.items()):
+        otherwise = "unless they were damaged or are not Wirephoto's at all"
         if key.seals:
-            return WrongKeyError("wrong key: these SMS are sealed with another device's key")
-        return WrongKeyError("these SMS are sealed: give the device's key")
-    return SmsError(f"none of the {len(messages)} messages is an intact Wirephoto SMS")
+            return WrongKeyError(f"wrong key: these SMS are sealed with another device's key, {otherwise}")
+        return WrongKeyError(f"these SMS look sealed: give the device's key, {otherwise}")
+    causes = "they may be damaged, cut short, or something else"
+    return SmsError(f"none of the {len(messages)} messages is an intact Wirephoto SMS: {causes}")

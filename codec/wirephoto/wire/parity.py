@@ -4,7 +4,7 @@ Shard i holds, byte by byte, the value at x = i of the polynomial through the k 
 depends on no total, and more can be made whenever the receiver asks.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -37,6 +37,22 @@ def recover(shards: Mapping[int, bytes], needed: int) -> list[bytes]:
     if len(shards) < needed:
         raise ValueError(f"{needed} shards are needed, not {len(shards)}")
     return _interpolate({index: shards[index] for index in sorted(shards)[:needed]}, range(needed))
+
+
+def dependencies(shards: Sequence[bytes]) -> Iterator[list[int]]:
+    """For each shard that is a weighted sum of earlier ones, the places of them all. Gaussian elimination."""
+    length = len(shards[0])
+    basis: list[tuple[int, np.ndarray]] = []
+    for place, shard in enumerate(shards):
+        # Behind the shard's bytes stand the weights of the shards that it has been mixed with.
+        row = np.frombuffer(shard + bytes(place) + b"\1" + bytes(len(shards) - place - 1), np.uint8)
+        for column, other in basis:
+            row = row ^ _PRODUCT[row[column], other]
+        left = np.flatnonzero(row[:length])
+        if left.size:
+            basis.append((int(left[0]), _PRODUCT[_EXP[-_LOG[row[left[0]]] % 255], row]))
+        else:
+            yield np.flatnonzero(row[length:]).tolist()
 
 
 def _interpolate(known: Mapping[int, bytes], indexes: Iterable[int]) -> list[bytes]:

@@ -7,7 +7,8 @@ from typing import Literal, get_args
 from wirephoto.errors import OptionError, SmsError
 from wirephoto.wire.frames import Kind, frames_in
 from wirephoto.wire.keys import Key
-from wirephoto.wire.transfer import Transfer, readable
+from wirephoto.wire.labels import cut_to, readable
+from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import Sms, Transport, frame_size, to_sms
 
 Outcome = Literal["approved", "rejected", "retake"]
@@ -15,8 +16,9 @@ MOST_REASONS = 4
 LONGEST_NOTE = 72
 
 _OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
-_RECEIVED, _MORE, _DECISION = 1, 2, 3
+_RECEIVED, _MORE, _DECISION, _CLOSE_UP = 1, 2, 3, 4
 _START = struct.Struct(">B10s")
+_REQUEST = struct.Struct(">I4HB")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,19 @@ class Decided:
     """Of two decisions on one transfer, the higher revision stands, whichever arrives last."""
 
 
-Reply = Received | SendMore | Decided
+@dataclass(frozen=True)
+class CloseUpRequest:
+    """A reviewer asks for a part of the original photo."""
+
+    transfer_id: str
+    ticket: int
+    """Names the request in its answer, and lets one that is delivered twice be answered once."""
+    box: tuple[int, int, int, int]
+    sms: int
+    """The most that the answer may take."""
+
+
+Reply = Received | SendMore | Decided | CloseUpRequest
 
 
 def reply_sms(reply: Reply, key: Key, transport: Transport, keyword: str = "") -> Sms:
@@ -83,10 +97,11 @@ def _pack(reply: Reply) -> bytes:
             return _START.pack(_MORE, name) + bytes([reply.count, reply.round])
         case Decided():
             reasons = bytes(reply.reasons[:MOST_REASONS]).ljust(MOST_REASONS, b"\0")
-            note = " ".join(reply.note.split()).encode(errors="replace")[:LONGEST_NOTE]
-            whole_characters = note.decode(errors="ignore").encode()
+            note = cut_to(" ".join(reply.note.split()), LONGEST_NOTE)
             verdict = bytes([_OUTCOMES.index(reply.outcome), reply.revision])
-            return _START.pack(_DECISION, name) + verdict + reasons + whole_characters
+            return _START.pack(_DECISION, name) + verdict + reasons + note
+        case CloseUpRequest():
+            return _START.pack(_CLOSE_UP, name) + _REQUEST.pack(reply.ticket, *reply.box, reply.sms)
 
 
 def _unpack(payload: bytes) -> Reply | None:
@@ -96,6 +111,9 @@ def _unpack(payload: bytes) -> Reply | None:
         return Received(name.hex(), body[:8])
     if kind == _MORE:
         return SendMore(name.hex(), body[0], body[1])
+    if kind == _CLOSE_UP:
+        ticket, x, y, width, height, sms = _REQUEST.unpack_from(body)
+        return CloseUpRequest(name.hex(), ticket, (x, y, width, height), sms)
     if kind == _DECISION and body[0] < len(_OUTCOMES):
         reasons, note = body[2 : 2 + MOST_REASONS], body[2 + MOST_REASONS :]
         return Decided(

@@ -1,29 +1,31 @@
-"""A transfer: a payload, its reference and a digest of both, cut into shards.
+"""A transfer: a payload, its label and a digest of both, cut into shards.
 
-    payload | zero padding | reference | reference's length (1 byte) | digest (8 bytes)
+    payload | zero padding | label | the digest's bytes that the marks do not carry
 
 A frame's own check stops damage and forgery one SMS at a time. The digest stands behind it for the whole
-picture, and tells apart two transfers that drew the same serial.
+picture, and tells apart two transfers that drew the same serial. In version 2 it is part of the id.
 """
 
 import hmac
-import itertools
 import secrets
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from wirephoto.errors import OptionError, SmsError, TooFewSmsError
+from wirephoto.errors import SmsError, TooFewSmsError
 from wirephoto.wire import parity
-from wirephoto.wire.frames import OVERHEAD, SERIALS, Frame, Header, Kind
+from wirephoto.wire.cases import NO_LINK, CaseLink
+from wirephoto.wire.frames import MARKED, SERIALS, Frame, Header, Kind, Version, shard_size
 from wirephoto.wire.keys import Key
+from wirephoto.wire.labels import pack_label, split_label
+from wirephoto.wire.labels import readable as readable
+from wirephoto.wire.rivals import Selection, selections
 from wirephoto.wire.transports import Sms, to_sms
 
-LONGEST_REFERENCE = 40
 _DIGEST = 8
-_TRAILER = _DIGEST + 1
-_MOST_ATTEMPTS = 256
+_DIGESTS: dict[Version, str] = {1: "transfer", 2: "transfer 2"}
+_SENT_IN_VERSION_2 = 6
+_MIXED = "the SMS do not fit together: some belong to another transfer or were altered"
 
 
 @dataclass(frozen=True)
@@ -34,111 +36,150 @@ class Contents:
     parts: tuple[bytes | None, ...]
     """The payload, a part to each SMS, with its padding. None stands for a lost part."""
     reference: str
+    link: CaseLink = NO_LINK
+    digest: bytes = b""
+    """As much of its start as is known."""
 
     @property
     def complete(self) -> bool:
         return None not in self.parts
+
+    def id(self, key: Key) -> str:
+        return self.header.transfer_id(key, self.digest)
 
 
 @dataclass(frozen=True)
 class Transfer:
     header: Header
     shards: tuple[bytes, ...]
+    digest: bytes
 
     @classmethod
     def pack(
-        cls, kind: Kind, payload: bytes, size: int, key: Key, reference: str = "", serial: int | None = None
+        cls,
+        kind: Kind,
+        payload: bytes,
+        size: int,
+        key: Key,
+        reference: str = "",
+        serial: int | None = None,
+        *,
+        version: Version = 1,
+        link: CaseLink = NO_LINK,
     ) -> Self:
-        """Cuts a payload into as few frames of `size` bytes as hold it, under a random serial by default."""
-        label, shard = reference_bytes(reference), size - OVERHEAD
-        needed = -(-(len(payload) + len(label) + _TRAILER) // shard)
-        header = Header(
-            kind, secrets.randbelow(SERIALS) if serial is None else serial, needed, size, key.seals
-        )
-        body = payload.ljust(needed * shard - len(label) - _TRAILER, b"\0") + label + bytes([len(label)])
-        body += _digest(header, body, key)
-        return cls(header, tuple(body[start : start + shard] for start in range(0, len(body), shard)))
+        """Cuts a payload into as few frames of `size` bytes as hold it, under a random serial by default.
+
+        Pictures go in version 2. Replies go in version 1, which every sender reads.
+        """
+        label, shard = pack_label(reference, link), shard_size(size, version)
+        needed = 1
+        while (room := needed * shard - len(label) - len(_tail(version, needed))) < len(payload):
+            needed += 1
+        serial = secrets.randbelow(SERIALS) if serial is None else serial
+        header = Header(kind, serial, needed, size, key.seals, version)
+        body = payload.ljust(room, b"\0") + label
+        digest = _digest(header, body, key)
+        body += bytes(digest[place] for place in _tail(version, needed))
+        return cls(header, tuple(body[start : start + shard] for start in range(0, len(body), shard)), digest)
 
     @classmethod
     def assemble(cls, frames: Iterable[Frame], key: Key) -> Self:
         """Rebuilds a transfer from opened frames that share a header, in any order, duplicates and all."""
         distinct = list(dict.fromkeys(frames))
-        header = distinct[0].header
-        have = len({frame.index for frame in distinct})
-        if have < header.needed:
-            raise TooFewSmsError(have, header.needed)
-        for chosen in itertools.islice(_selections(distinct, header.needed), _MOST_ATTEMPTS):
-            shards = {frame.index: frame.shard for frame in chosen}
-            if len(shards) == header.needed:
-                transfer = cls(header, tuple(parity.recover(shards, header.needed)))
-                body = b"".join(transfer.shards)[:-_DIGEST]
-                if hmac.compare_digest(transfer.digest, _digest(header, body, key)):
-                    return transfer
-        raise SmsError("the SMS do not fit together: some belong to another transfer or were altered")
+        have, needed = len({frame.index for frame in distinct}), distinct[0].header.needed
+        if have < needed:
+            raise TooFewSmsError(have, needed)
+        for transfer in cls.among(distinct, key):
+            return transfer
+        raise SmsError(_MIXED)
 
-    @property
-    def digest(self) -> bytes:
-        return self.shards[-1][-_DIGEST:]
+    @classmethod
+    def among(cls, frames: Sequence[Frame], key: Key) -> Iterator[Self]:
+        """Each whole transfer that distinct frames of one header hold."""
+        found = set()
+        for selection in selections(frames, frames[0].header.needed):
+            if (transfer := cls._rebuilt(selection, key)) and transfer.digest not in found:
+                found.add(transfer.digest)
+                yield transfer
+
+    @classmethod
+    def _rebuilt(cls, frames: Selection, key: Key) -> Self | None:
+        header = frames[0].header
+        shards = [frame.shard for frame in frames]
+        if frames[-1].index >= header.needed:
+            shards = parity.recover({frame.index: frame.shard for frame in frames}, header.needed)
+        body, tail = b"".join(shards), _tail(header.version, header.needed)
+        digest = _digest(header, body[: -len(tail)], key)
+        if not hmac.compare_digest(body[-len(tail) :], digest[tail.start : tail.stop]):
+            return None
+        marks = _marks(header, digest, [frame.index for frame in frames])
+        return cls(header, tuple(shards), digest) if marks == [frame.mark for frame in frames] else None
+
+    def id(self, key: Key) -> str:
+        return self.header.transfer_id(key, self.digest)
 
     @property
     def contents(self) -> Contents:
-        return _contents(self.header, self.shards)
+        return _contents(self.header, self.shards, self.digest)
+
+    def room(self, payload_length: int) -> int:
+        """The bytes of padding after a payload of this length."""
+        return sum(len(part or b"") for part in self.contents.parts) - payload_length
 
     def frames(self, indexes: Sequence[int]) -> list[Frame]:
         """Frames by index: the first `needed` are data, and any later ones, up to 255, are parity."""
-        shards = parity.extend(self.shards, indexes)
-        return [Frame(self.header, index, shard) for index, shard in zip(indexes, shards, strict=True)]
+        shards, marks = parity.extend(self.shards, indexes), _marks(self.header, self.digest, indexes)
+        return [Frame(self.header, *each) for each in zip(indexes, shards, marks, strict=True)]
 
     def sms(self, indexes: Sequence[int], key: Key, keyword: str = "") -> list[Sms]:
         return [to_sms(frame.seal(key), keyword) for frame in self.frames(indexes)]
 
 
 def salvage(frames: Iterable[Frame]) -> Contents:
-    """What too few frames hold. Parity is of no use yet, and frames that disagree are dropped."""
+    """What too few frames hold. Parity is of no use yet. SmsError if they are seen to be of two transfers."""
     distinct = list(dict.fromkeys(frames))
     header = distinct[0].header
-    rivals = [[frame.shard for frame in distinct if frame.index == index] for index in range(header.needed)]
-    return _contents(header, [shards[0] if len(shards) == 1 else None for shards in rivals])
+    shards = {frame.index: frame.shard for frame in distinct}
+    digest = marked_digest({frame.index: frame.mark for frame in distinct})
+    if len(shards) < len(distinct) or digest is None:
+        raise SmsError(_MIXED)
+    return _contents(header, [shards.get(index) for index in range(header.needed)], digest)
 
 
-def part_sizes(size: int, needed: int, reference: str = "") -> list[int]:
+def marked_digest(marks: Mapping[int, bytes]) -> bytes | None:
+    """The start of the digest, from marks by index. Empty if they are too few, and None if they disagree."""
+    if len(marks) < MARKED or not all(marks.values()):
+        return b""
+    digest = parity.recover(marks, MARKED)
+    return b"".join(digest) if parity.extend(digest, marks) == list(marks.values()) else None
+
+
+def part_sizes(
+    size: int, needed: int, reference: str = "", link: CaseLink = NO_LINK, version: Version = 2
+) -> list[int]:
     """The payload bytes that each of `needed` frames has room for."""
-    shard = size - OVERHEAD
-    return [shard] * (needed - 1) + [shard - _TRAILER - len(reference_bytes(reference))]
-
-
-def reference_bytes(reference: str) -> bytes:
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in reference):
-        raise OptionError("the reference may not hold control characters")
-    label = reference.encode()
-    if len(label) > LONGEST_REFERENCE:
-        raise OptionError(f"the reference takes {len(label)} bytes; at most {LONGEST_REFERENCE} travel")
-    return label
-
-
-def readable(label: bytes) -> str:
-    """Text from the wire, with nothing in it that a database or a terminal would trip on."""
-    text = label.decode(errors="replace")
-    return "".join("\ufffd" if unicodedata.category(character) == "Cc" else character for character in text)
+    shard = shard_size(size, version)
+    return [shard] * (needed - 1) + [shard - len(pack_label(reference, link)) - len(_tail(version, needed))]
 
 
 def _digest(header: Header, body: bytes, key: Key) -> bytes:
-    return header.key_for(key).tag("transfer", header.pack() + body, _DIGEST)
+    return header.key_for(key).tag(_DIGESTS[header.version], header.pack() + body, _DIGEST)
 
 
-def _selections(frames: Sequence[Frame], needed: int) -> Iterator[list[Frame]]:
-    """Sets of frames to try: the first to arrive, then with one spare swapped in, then two, and so on."""
-    for spares in range(len(frames) - needed + 1):
-        for left_out in itertools.combinations(range(needed + spares - 1), spares):
-            yield [frame for place, frame in enumerate(frames[: needed + spares]) if place not in left_out]
+def _tail(version: Version, needed: int) -> range:
+    """The places in the digest of the bytes that end the last shard."""
+    return range(_DIGEST) if version == 1 else range(min(MARKED, needed), _SENT_IN_VERSION_2)
 
 
-def _contents(header: Header, shards: Sequence[bytes | None]) -> Contents:
+def _marks(header: Header, digest: bytes, indexes: Sequence[int]) -> list[bytes]:
+    if header.version == 1:
+        return [b""] * len(indexes)
+    return parity.extend([bytes([byte]) for byte in digest[: min(MARKED, header.needed)]], indexes)
+
+
+def _contents(header: Header, shards: Sequence[bytes | None], digest: bytes) -> Contents:
     last = shards[-1]
     if last is None:
-        return Contents(header, tuple(shards), "")
-    length = last[-_TRAILER]
-    if length > LONGEST_REFERENCE:
-        raise SmsError("the transfer's reference is malformed")
-    end = len(last) - _TRAILER - length
-    return Contents(header, (*shards[:-1], last[:end]), readable(last[end:-_TRAILER]))
+        return Contents(header, tuple(shards), "", digest=digest)
+    part, reference, link = split_label(last[: -len(_tail(header.version, header.needed))])
+    return Contents(header, (*shards[:-1], part), reference, link, digest)

@@ -92,3 +92,11 @@ def test_a_key_that_does_not_match_is_named_as_the_cause(size, sealed_with, open
 def test_a_list_without_one_transfer_says_why(saved, cause):
     with pytest.raises(SmsError, match=cause):
         gather(list_lines(saved), KEY)
+
+
+@pytest.mark.parametrize("key", [KEY, NO_KEY])
+def test_random_hex_is_not_simply_blamed_on_the_key(key):
+    for seed in range(150):
+        saved = b"\x81" * (seed % 2) + random.Random(seed).randbytes(140)
+        with pytest.raises(SmsError, match="damaged"):
+            gather([saved[:140].hex()], key)

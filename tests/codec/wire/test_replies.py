@@ -2,7 +2,7 @@ import pytest
 
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import NO_KEY, Key
-from wirephoto.wire.replies import Decided, Received, SendMore, replies_in, reply_sms
+from wirephoto.wire.replies import CloseUpRequest, Decided, Received, SendMore, replies_in, reply_sms
 from wirephoto.wire.transfer import Transfer
 
 KEY = Key(bytes(range(32)))
@@ -17,6 +17,7 @@ ID = "0123456789abcdef0123"
     [
         Received(ID, b"\1\2\3\4\5\6\7\0"),
         SendMore(ID, 3, 2),
+        CloseUpRequest(ID, 70_000, (0, 1500, 960, 20), 3),
         Decided(ID, "approved"),
         Decided(ID, "retake", (1, 9, 200, 4), "é" * 36, 2),
     ],

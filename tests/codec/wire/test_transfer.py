@@ -1,5 +1,6 @@
 import itertools
 import random
+from contextlib import suppress
 
 import pytest
 from hypothesis import given
@@ -7,13 +8,16 @@ from hypothesis import strategies as st
 
 from wirephoto.errors import OptionError, SmsError, TooFewSmsError
 from wirephoto.wire import parity
-from wirephoto.wire.frames import Frame, Kind, frames_in, open_frame
+from wirephoto.wire.cases import CaseLink
+from wirephoto.wire.frames import Frame, Kind, frames_in, open_frame, slot_of
 from wirephoto.wire.keys import NO_KEY, Key
+from wirephoto.wire.labels import split_label
 from wirephoto.wire.transfer import Transfer, part_sizes, salvage
 from wirephoto.wire.transports import FRAME_SIZES, frame_size
 
 KEY = Key(bytes(range(32)))
 keys = st.sampled_from([KEY, NO_KEY])
+versions = st.sampled_from([1, 2])
 sizes = st.sampled_from(FRAME_SIZES)
 payloads = st.builds(lambda seed, n: random.Random(seed).randbytes(n), st.integers(), st.integers(1, 3000))
 
@@ -22,9 +26,9 @@ def opened(messages, key):
     return [frame for sms in messages for frame in frames_in(sms, key)]
 
 
-@given(payloads, sizes, keys, st.integers(0, 12), st.randoms(use_true_random=False))
-def test_any_parity_count_of_sms_may_be_lost(payload, size, key, spare, rng):
-    sent = Transfer.pack(Kind.PHOTO, payload, size, key, "réf 7", serial=5)
+@given(payloads, sizes, keys, versions, st.integers(0, 12), st.randoms(use_true_random=False))
+def test_any_parity_count_of_sms_may_be_lost(payload, size, key, version, spare, rng):
+    sent = Transfer.pack(Kind.PHOTO, payload, size, key, "réf 7", serial=5, version=version)
     messages = sent.sms(range(sent.header.needed + spare), key)
     arrived = rng.sample(messages, sent.header.needed)
     received = Transfer.assemble(opened(arrived + arrived[:2], key), key)
@@ -42,15 +46,24 @@ def test_every_choice_of_shards_recovers_the_data():
 
 
 def test_the_largest_transfer_is_rebuilt_from_parity_alone():
-    sent = Transfer.pack(Kind.PHOTO, random.Random(1).randbytes(sum(part_sizes(140, 100))), 140, KEY)
+    sent = Transfer.pack(
+        Kind.PHOTO, random.Random(1).randbytes(sum(part_sizes(140, 100))), 140, KEY, version=2
+    )
     assert sent.header.needed == 100
     assert Transfer.assemble(sent.frames(range(156, 256)), KEY) == sent
 
 
-def test_ten_sealed_binary_sms_carry_1301_bytes():
-    assert sum(part_sizes(140, 10)) == 1301
-    assert Transfer.pack(Kind.PHOTO, b"\1" * 1301, 140, KEY).header.needed == 10
-    assert Transfer.pack(Kind.PHOTO, b"\1" * 1302, 140, KEY).header.needed == 11
+@pytest.mark.parametrize(
+    ("version", "sms", "room"),
+    [(1, 10, 1301), (1, 6, 777), (2, 1, 124), (2, 3, 386), (2, 6, 777), (2, 10, 1297)],
+)
+def test_what_sealed_binary_sms_carry(version, sms, room):
+    assert sum(part_sizes(140, sms, version=version)) == room
+    needed = [
+        Transfer.pack(Kind.PHOTO, b"\1" * size, 140, KEY, version=version).header.needed
+        for size in (room, room + 1)
+    ]
+    assert needed == [sms, sms + 1]
 
 
 @given(payloads, keys)
@@ -66,9 +79,10 @@ def test_each_sms_fits_its_transport(payload, key):
     assert all(len(sms) == 160 and sms.startswith("ELEVENCHARS ") for sms in messages("text", "ELEVENCHARS"))
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("key", [KEY, NO_KEY])
-def test_no_frame_survives_a_flipped_bit(key):
-    frame = Transfer.pack(Kind.PHOTO, b"\1" * 500, 140, key, serial=9).frames([1])[0]
+def test_no_frame_survives_a_flipped_bit(key, version):
+    frame = Transfer.pack(Kind.PHOTO, b"\1" * 500, 140, key, serial=9, version=version).frames([1])[0]
     sealed = frame.seal(key)
     assert open_frame(sealed, key) == frame
     for bit in range(8 * len(sealed)):
@@ -92,15 +106,68 @@ def test_a_repeated_serial_repeats_no_keystream():
     assert sum(a == b for a, b in zip(first[9:], second[9:], strict=True)) < 6
 
 
-@given(st.randoms(use_true_random=False))
-def test_transfers_that_share_a_serial_never_merge(rng):
-    both = [Transfer.pack(Kind.PHOTO, bytes([n]) * 600, 140, KEY, serial=1) for n in (1, 2)]
-    frames = [frame for transfer in both for frame in transfer.frames(range(7))]
-    try:
-        received = Transfer.assemble(rng.sample(frames, rng.randint(5, 14)), KEY)
-    except SmsError:
-        return
-    assert received in both
+def rivals(needed, version):
+    size = sum(part_sizes(140, needed, version=version))
+    return [
+        Transfer.pack(Kind.PHOTO, random.Random(n).randbytes(size), 140, KEY, serial=1, version=version)
+        for n in (1, 2)
+    ]
+
+
+@given(versions, st.integers(5, 14), st.randoms(use_true_random=False))
+def test_of_transfers_that_share_a_serial_exactly_the_whole_ones_are_found(version, count, rng):
+    both = rivals(5, version)
+    arrived = rng.sample([frame for transfer in both for frame in transfer.frames(range(7))], count)
+    whole = {transfer for transfer in both if len(set(transfer.frames(range(7))) & set(arrived)) >= 5}
+    assert set(Transfer.among(arrived, KEY)) == whole
+
+
+@pytest.mark.parametrize(
+    ("needed", "sent"), [(14, range(14)), (40, range(1, 42))], ids=["no parity", "one spare"]
+)
+def test_large_rivals_are_told_apart_in_any_order(needed, sent):
+    both = rivals(needed, 1)
+    frames = [frame for transfer in both for frame in transfer.frames(sent)]
+    random.Random(3).shuffle(frames)
+    assert set(itertools.islice(Transfer.among(frames, KEY), 2)) == set(both)
+
+
+def test_a_repeated_serial_repeats_no_id_and_any_four_frames_give_it():
+    first, second = rivals(9, 2)
+    assert first.id(KEY) != second.id(KEY)
+    assert slot_of(first.id(KEY)) == slot_of(second.id(KEY)) == salvage(first.frames([0, 1, 2])).id(KEY)
+    for indexes in itertools.combinations([0, 3, 4, 8, 9, 200], 4):
+        assert salvage(first.frames(indexes)).id(KEY) == first.id(KEY)
+
+
+@pytest.mark.parametrize(("version", "others"), [(1, [3, 4]), (2, [3, 4]), (2, [4, 5])])
+def test_parts_that_are_seen_to_be_of_two_transfers_are_not_salvaged(version, others):
+    first, second = rivals(9, version)
+    with pytest.raises(SmsError, match="do not fit together"):
+        salvage(first.frames(range(4)) + second.frames(others))
+
+
+@pytest.mark.parametrize(
+    ("link", "cost"),
+    [
+        (CaseLink("front"), 0),
+        (CaseLink("back", "0123456789abcd"), 8),
+        (CaseLink("customer", "", "Aïcha"), 8),
+        (CaseLink(None, "0" * 14, "é" * 12), 33),
+    ],
+)
+@pytest.mark.parametrize("reference", ["", "é" * 20])
+def test_a_case_link_travels_at_a_few_bytes(link, cost, reference):
+    room = sum(part_sizes(110, 1, reference, link))
+    assert room == sum(part_sizes(110, 1, reference)) - cost
+    contents = Transfer.pack(Kind.CARD, b"\xff" * room, 110, KEY, reference, version=2, link=link).contents
+    assert (contents.parts, contents.reference, contents.link) == ((b"\xff" * room,), reference, link)
+
+
+@given(st.binary(min_size=1, max_size=95))
+def test_any_label_is_read_or_refused(body):
+    with suppress(SmsError):
+        assert body.startswith(split_label(body)[0])
 
 
 @pytest.mark.parametrize("place", [0, 5, 10])

@@ -1,0 +1,52 @@
+import json
+from dataclasses import asdict
+
+from wirephoto.wire.frames import Kind, frames_in, slot_of
+from wirephoto.wire.keys import Key
+from wirephoto.wire.progress import MOST_CLOSE_UPS, Progress
+from wirephoto.wire.replies import CloseUpRequest, Decided, Received, SendMore
+from wirephoto.wire.transfer import Transfer
+
+KEY = Key(bytes(range(32)))
+CARD = Transfer.pack(Kind.CARD, b"\1" * 700, 119, KEY, version=2)
+START = Progress.start(CARD, KEY, parity=1)
+
+
+def test_a_request_gives_fresh_frames_once():
+    asked = START.hear(request := SendMore(START.id, 2, 1))
+    assert [frame for sms in asked.sms(KEY, START.made) for frame in frames_in(sms, KEY)] == CARD.frames(
+        [8, 9]
+    )
+    assert asked.hear(request) == asked
+
+
+def test_the_slots_name_serves_for_all_but_an_approval_or_a_finished_transfer():
+    slot = slot_of(START.id)
+    replies = [
+        SendMore(slot, 1, 1),
+        Decided(slot, "retake", (1,)),
+        Decided(slot, "approved"),
+        SendMore("ab" * 10, 1, 1),
+    ]
+    assert list(map(START.concerns, replies)) == [True, True, False, False]
+    assert not any(map(START.hear(Received(START.id, CARD.digest)).concerns, replies))
+
+
+def test_an_acknowledged_transfer_holds_no_picture_and_sends_no_more():
+    done = START.hear(Received(START.id, CARD.digest))
+    assert (done.shards, done.probe(), done.hear(SendMore(START.id, 2, 1)).sms(KEY)) == (None, None, [])
+
+
+def test_close_ups_end_with_the_decision_or_at_the_cap():
+    progress = START
+    for ticket in [*range(MOST_CLOSE_UPS - 1)] * 2:
+        progress = progress.hear(CloseUpRequest(START.id, ticket, (0, 0, 9, 9), 3))
+    assert progress.may_send_close_up
+    assert not progress.hear(Decided(START.id, "approved")).may_send_close_up
+    assert not progress.hear(CloseUpRequest(START.id, 99, (0, 0, 9, 9), 3)).may_send_close_up
+
+
+def test_it_survives_being_kept_as_json_and_bytes():
+    values = asdict(decided := START.hear(Decided(START.id, "retake", (2,), "glare")))
+    plain = {name: value for name, value in values.items() if not isinstance(value, bytes)}
+    assert Progress(**values | json.loads(json.dumps(plain))) == decided
