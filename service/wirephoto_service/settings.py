@@ -22,6 +22,7 @@ from pydantic_settings import (
 
 from wirephoto.errors import OptionError
 from wirephoto.wire.keys import Key
+from wirephoto.wire.progress import MOST_CLOSE_UPS
 from wirephoto_gateway import GatewayConfig, GatewayName
 
 Role = Literal["all", "sender", "receiver", "worker"]
@@ -67,6 +68,7 @@ class Settings(BaseSettings):
     send_to: str | None = None
     send_through: str | None = None
     encoders: int = Field(1, ge=1, le=256)
+    keep_cards: bool = True
 
     # The receiver
     workers: int = Field(1, ge=0, le=256)
@@ -78,6 +80,9 @@ class Settings(BaseSettings):
     # The desk
     review_hours: float = Field(48, gt=0, le=24 * 366)
     retention_days: float | None = Field(None, gt=0, le=36_600)
+    retention_spares_unreviewed: bool = False
+    max_close_ups: int = Field(5, ge=0, le=MOST_CLOSE_UPS)
+    image_cache_mb: int = Field(128, ge=0, le=1 << 20)
 
     # Limits
     max_open_transfers: int = Field(1000, ge=1)

@@ -7,7 +7,20 @@ from typing import Annotated
 import typer
 
 from wirephoto.errors import WirephotoError
-from wirephoto_service.cli import coding, demo, device, gateway, key, records, repair, serve, train, user
+from wirephoto_service.cli import (
+    coding,
+    demo,
+    device,
+    gateway,
+    key,
+    phone,
+    records,
+    repair,
+    serve,
+    study,
+    train,
+    user,
+)
 from wirephoto_service.release import installed_version
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -18,10 +31,12 @@ app.command()(repair.repair)
 app.command()(serve.serve)
 app.command()(train.train)
 app.add_typer(device.app, name="device")
+app.add_typer(phone.app, name="phone")
 app.add_typer(gateway.app, name="gateway")
 app.add_typer(user.app, name="user")
 app.add_typer(key.app, name="key")
 app.add_typer(records.app, name="records")
+app.add_typer(study.app, name="study")
 
 
 @app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})

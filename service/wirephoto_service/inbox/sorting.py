@@ -8,7 +8,9 @@ from typing import Literal
 from wirephoto.wire.frames import Frame, Kind, frames_in
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.replies import replies_in
+from wirephoto.wire.transports import Sms as Body
 from wirephoto_gateway import Sms, ThrottledError
+from wirephoto_service.inbox.unknown_numbers import UnknownNumbers
 from wirephoto_service.receiver.device_cache import DeviceCache, Enrolled
 from wirephoto_service.receiver.reassembly import Reassembly
 from wirephoto_service.receiver.states import unsealed_source
@@ -30,8 +32,17 @@ class Receipt:
 
     outcome: Literal["stored", "duplicate", "reply", "ignored"]
     id: str | None = None
+    """Its transfer's. It ends in eight zeros until four of the SMS have arrived."""
     sms_received: int | None = None
     sms_needed: int | None = None
+
+
+@dataclass(frozen=True)
+class _Opened:
+    source: str
+    number: str
+    key: Key
+    frames: list[Frame]
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,7 @@ class Inbox:
     routing: Routing
     devices: DeviceCache
     reassembly: Reassembly
+    unknown: UnknownNumbers
     sender: Sender
     rate: RateLimit
     metrics: Metrics
@@ -57,52 +69,69 @@ class Inbox:
         return receipt
 
     async def _sort(self, gateway: str | None, sms: Sms) -> Receipt:
-        if not _SHORTEST_FRAME <= len(sms.body) <= LONGEST_SMS:
-            return Receipt("ignored")
-        if seconds := self.rate.spend(sms.number, max(1, len(sms.body) // _ONE_SMS)):
+        readings = [body for body in sms.readings if _SHORTEST_FRAME <= len(body) <= LONGEST_SMS]
+        if not readings:
+            return Receipt("stored" if sms.is_part else "ignored")
+        if seconds := self.rate.spend(sms.number, 1 if sms.is_part else max(1, len(readings[0]) // _ONE_SMS)):
             raise ThrottledError(f"over the limit of {self.rate.most} SMS a minute from one number", seconds)
-        if self.settings.receives and (found := await self._open(sms)):
-            return await self._store(gateway, *found)
-        if self.sender.key and (replies := await asyncio.to_thread(replies_in, sms.body, self.sender.key)):
-            for reply in replies:
-                await self.sender.hear(reply)
-            return Receipt("reply", replies[-1].transfer_id)
-        return Receipt("ignored")
+        if self.settings.receives and (found := await self._open(sms.number, readings)):
+            return await self._store(gateway, found)
+        for body in readings:
+            if self.sender.key and (replies := await asyncio.to_thread(replies_in, body, self.sender.key)):
+                for reply in replies:
+                    await self.sender.hear(reply)
+                return Receipt("reply", replies[-1].transfer_id)
+        if self.settings.receives:
+            enrolled, _ = await self.devices.at(sms.number)
+            await self.unknown.note(gateway, sms.number, readings, enrolled=bool(enrolled))
+        # A part with no whole frame waits in Redis for the rest of its message.
+        return Receipt("stored" if sms.is_part else "ignored")
 
-    async def _open(self, sms: Sms) -> tuple[str, Key, list[Frame]] | None:
-        """The source, its key and the frames, if the SMS holds any."""
-        if self.settings.accept_unsealed and (frames := await _frames(sms, NO_KEY)):
-            return unsealed_source(sms.number), NO_KEY, frames
-        known, remembered = await self.devices.at(sms.number)
-        found = await _opened_by(known, sms)
+    async def take_in_held(self) -> None:
+        """Take in the SMS of numbers that have been added to their device since."""
+        async for gateway, number, body in self.unknown.released():
+            if found := await self._open(number, [body]):
+                await self._store(gateway, found)
+
+    async def _open(self, number: str, readings: Sequence[Body]) -> _Opened | None:
+        if self.settings.accept_unsealed and (frames := await _frames(readings, NO_KEY)):
+            return _Opened(unsealed_source(number), number, NO_KEY, frames)
+        known, remembered = await self.devices.at(number)
+        found = await _opened_by(known, readings)
         if found is None and remembered:
-            newcomers = [device for device in await self.devices.look_up(sms.number) if device not in known]
-            found = await _opened_by(newcomers, sms)
+            newcomers = [device for device in await self.devices.look_up(number) if device not in known]
+            found = await _opened_by(newcomers, readings)
         return found
 
-    async def _store(self, gateway: str | None, source: str, key: Key, frames: list[Frame]) -> Receipt:
+    async def _store(self, gateway: str | None, opened: _Opened) -> Receipt:
         stored = False
-        for frame in frames:
-            header = frame.header
-            transfer = header.transfer_id(key)
-            route = self.routing.way_back(gateway, header.transport) if key.seals else ""
-            taken, have = await self.reassembly.take(transfer, source, route, header.needed, frame.seal(key))
-            if taken == "full":
+        for frame in opened.frames:
+            way = self.routing.way_back(gateway, frame.header.transport) if opened.key.seals else ""
+            taken = await self.reassembly.take(
+                frame, opened.key, opened.source, way and f"{way} {opened.number}"
+            )
+            if taken.outcome == "full":
                 most = self.reassembly.most_open
                 raise ThrottledError(f"this device has {most} unfinished transfers, which is the limit", 60)
-            stored |= taken == "stored"
-        return Receipt("stored" if stored else "duplicate", transfer, have, header.needed)
+            stored |= taken.outcome == "stored"
+        # No provider reads the id, and working it out would slow their webhooks.
+        name = None if gateway else taken.id
+        return Receipt("stored" if stored else "duplicate", name, taken.have, frame.header.needed)
 
 
-async def _opened_by(devices: Sequence[Enrolled], sms: Sms) -> tuple[str, Key, list[Frame]] | None:
+async def _opened_by(devices: Sequence[Enrolled], readings: Sequence[Body]) -> _Opened | None:
     for device in devices:
-        if frames := await _frames(sms, device.key):
-            return device.name, device.key, frames
+        if frames := await _frames(readings, device.key):
+            return _Opened(device.name, device.number, device.key, frames)
     return None
 
 
-async def _frames(sms: Sms, key: Key) -> list[Frame]:
-    # Searching a long message for frames takes long enough to hold up other webhooks.
-    is_long = len(sms.body) > 2 * _ONE_SMS
-    frames = await asyncio.to_thread(frames_in, sms.body, key) if is_long else frames_in(sms.body, key)
-    return [frame for frame in frames if frame.header.kind is not Kind.REPLY]
+async def _frames(readings: Sequence[Body], key: Key) -> list[Frame]:
+    """Those of the first reading that has any."""
+    for body in readings:
+        # Searching a long message for frames takes long enough to hold up other webhooks.
+        is_long = len(body) > 2 * _ONE_SMS
+        found = await asyncio.to_thread(frames_in, body, key) if is_long else frames_in(body, key)
+        if frames := [frame for frame in found if frame.header.kind is not Kind.REPLY]:
+            return frames
+    return []

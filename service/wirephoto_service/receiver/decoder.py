@@ -6,10 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from wirephoto import close_up
 from wirephoto.errors import OptionError
-from wirephoto.results import Picture, Restore
+from wirephoto.results import Box, Picture, Restore
 from wirephoto.wire.frames import Header, Kind
 from wirephoto.wire.transfer import Contents
+from wirephoto_service.records.designs.shelf import DesignSet
+from wirephoto_service.records.designs.store import Designs
+from wirephoto_service.records.pictures.renditions import as_png
 from wirephoto_service.runtime.codec_processes import CodecProcesses
 
 if TYPE_CHECKING:
@@ -28,9 +32,10 @@ class Restoration:
 
 
 class Decoder:
-    def __init__(self, processes: CodecProcesses, restoration: Restoration) -> None:
+    def __init__(self, processes: CodecProcesses, restoration: Restoration, designs: Designs) -> None:
         self._processes = processes
         self._restoration = restoration
+        self._designs = designs
 
     async def processor(self) -> str:
         """Load the model, and say where it runs. OptionError if it does not fit or CUDA is missing."""
@@ -38,12 +43,20 @@ class Decoder:
 
     async def both_ways(self, contents: Contents) -> tuple[Picture, Picture]:
         """The picture with its usual restoration, and without."""
-        restored, unrestored = await self._processes.run(_decode, contents, (None, "off"), self._restoration)
+        restored, unrestored = await self._draw(contents, None, "off")
         return restored, unrestored
 
+    async def close_up(self, coded: bytes, box: Box) -> bytes:
+        """As a PNG."""
+        return await self._processes.run(_close_up, coded, box)
+
     async def render(self, payload: bytes, restore: Restore) -> Picture:
-        (picture,) = await self._processes.run(_decode, unpacked(payload), (restore,), self._restoration)
+        (picture,) = await self._draw(unpacked(payload), restore)
         return picture
+
+    async def _draw(self, contents: Contents, *ways: Restore | None) -> list[Picture]:
+        designs = DesignSet()
+        return await self._processes.run(_decode, contents, ways, self._restoration, designs)
 
 
 def packed(contents: Contents) -> bytes:
@@ -79,9 +92,15 @@ def _processor(restoration: Restoration) -> str:
         raise OptionError(str(error)) from None
 
 
-def _decode(contents: Contents, ways: tuple[Restore | None, ...], restoration: Restoration) -> list[Picture]:
+def _decode(
+    contents: Contents, ways: tuple[Restore | None, ...], restoration: Restoration, designs: DesignSet
+) -> list[Picture]:
     from wirephoto.payloads import decode_payload
 
     # Left to load the shipped model itself, the codec gives the plain decode if that fails.
     restorer = None if restoration == Restoration(None, "auto") else _restorer(restoration)
-    return [decode_payload(contents, restore, restorer) for restore in ways]
+    return [decode_payload(contents, restore, restorer, designs.load()) for restore in ways]
+
+
+def _close_up(coded: bytes, box: Box) -> bytes:
+    return as_png(close_up.draw(coded, box))

@@ -4,12 +4,10 @@ import asyncio
 import time
 from dataclasses import dataclass
 
-import sqlalchemy as sa
 from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
 
 from wirephoto.wire.keys import Key
 from wirephoto_service.records import Records
-from wirephoto_service.records.access.devices import devices
 from wirephoto_service.runtime.outages import OUTAGES
 
 _FRESH_SECONDS = 10
@@ -20,7 +18,9 @@ _MOST_REMEMBERED = 200_000
 class Enrolled:
     name: str
     number: str
+    """The one that it was looked up by, or else its first."""
     key: Key
+    numbers: tuple[str, ...]
 
 
 class DeviceCache:
@@ -61,17 +61,22 @@ class DeviceCache:
         device = await asyncio.to_thread(self._records.devices.named, name)
         if device is None or device.revoked_at:
             return None
-        return Enrolled(device.name, device.number, Key.parse(device.key))
+        return Enrolled(device.name, device.number, Key.parse(device.key), device.numbers)
 
     def _query(self, number: str) -> list[Enrolled]:
-        rows = self._at([number]) or self._at(_in_any_country(number))
-        return [Enrolled(name, enrolled_number, Key.parse(key)) for name, enrolled_number, key in rows]
-
-    def _at(self, numbers: list[str]) -> list[tuple[str, str, str]]:
-        query = sa.select(devices.c.name, devices.c.number, devices.c.key)
-        query = query.where(devices.c.number.in_(numbers), devices.c.revoked_at.is_(None))
-        with self._records.database.reading() as connection:
-            return [(row.name, row.number, row.key) for row in connection.execute(query)]
+        numbers = [number]
+        if not (found := self._records.devices.at_number(number)):
+            numbers = _in_any_country(number)
+            found = self._records.devices.at_number(*numbers)
+        return [
+            Enrolled(
+                device.name,
+                next(own for own in device.numbers if own in numbers),
+                Key.parse(device.key),
+                device.numbers,
+            )
+            for device in found
+        ]
 
 
 def _in_any_country(number: str) -> list[str]:

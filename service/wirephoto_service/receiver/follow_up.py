@@ -2,16 +2,19 @@
 
 import asyncio
 import logging
+from dataclasses import replace
 
 from wirephoto.wire import retries
-from wirephoto.wire.frames import Kind, read_header
+from wirephoto.wire.frames import Kind
 from wirephoto.wire.replies import Received, Reply, replies_in
 from wirephoto_service.receiver.device_cache import DeviceCache
 from wirephoto_service.receiver.reassembly import Due, Followed, Reassembly
 from wirephoto_service.receiver.replier import Replier
 from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, device_of
 from wirephoto_service.records import Records
+from wirephoto_service.records.pictures.identity import transfer_of
 from wirephoto_service.runtime.metrics import Metrics
+from wirephoto_service.runtime.redis_client import Scrubber
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +28,7 @@ class FollowUp:
         devices: DeviceCache,
         replier: Replier,
         records: Records,
+        scrubber: Scrubber,
         metrics: Metrics,
         claim_seconds: float,
     ) -> None:
@@ -32,6 +36,7 @@ class FollowUp:
         self._devices = devices
         self._replier = replier
         self._records = records
+        self._scrubber = scrubber
         self._metrics = metrics
         self._claim_seconds = claim_seconds
 
@@ -46,18 +51,26 @@ class FollowUp:
     async def _follow(self, due: Due) -> None:
         outcome = Followed()
         if due.open and not due.open.queued and not due.open.failure:
-            decided = due.closed is not None and not due.closed.digest
-            await self._chase(due.open, due.now, outcome, asking=not decided)
+            await self._chase(due.open, due.now, outcome)
         if due.closed:
-            await self._repeat_replies(due.closed, due.now, outcome)
+            await self._repeat_replies(await self._unambiguous(due, due.closed, outcome), due.now, outcome)
             await self._recount(due.closed, outcome)
         if await self._reassembly.followed(due, outcome):
             self._metrics.transfers.labels("expired").inc()
             log.info("a transfer expired before it was whole", extra={"transfer": due.id})
 
-    async def _chase(self, transfer: OpenTransfer, now: int, outcome: Followed, *, asking: bool) -> None:
+    async def _chase(self, transfer: OpenTransfer, now: int, outcome: Followed) -> None:
+        records = await asyncio.to_thread(self._records.intake.in_slot, transfer.slot)
+        settled = next((record for record in records if record.settles(transfer.checks)), None)
+        if settled and settled.status == "erased":
+            await self._reassembly.drop(transfer.slot, transfer.changes)
+            await self._scrubber.ask()
+            return
+        if settled and settled.complete:
+            outcome.open["rival"] = "dormant"
+        wanted = not settled and transfer.rival != "dormant"
         receiving = transfer.receiving
-        request = receiving.request(transfer.id) if asking else None
+        request = receiving.request(transfer.id) if wanted else None
         if request and await self._reply(transfer.source, request, f"more {transfer.first} {request.round}"):
             outcome.open |= {"requests": request.round, "unanswered": receiving.unanswered + 1}
             outcome.again_at(now + self._reassembly.stall * receiving.patience)
@@ -65,27 +78,38 @@ class FollowUp:
             request = None
             # Once more when the frames have expired, to take the transfer off the desk's list.
             outcome.again_at(max(transfer.last + self._reassembly.wait, now) + self._reassembly.stall)
-        header = read_header(transfer.frames[0])
-        shows_in_part = header is not None and header.kind in (Kind.CARD, Kind.RESILIENT)
+        shows_in_part = wanted and transfer.kind in (Kind.CARD, Kind.RESILIENT)
         if shows_in_part and not transfer.shown and (receiving.overdue or not request):
             outcome.open["shown"] = 1
+
+    async def _unambiguous(self, due: Due, transfer: ClosedTransfer, outcome: Followed) -> ClosedTransfer:
+        """Without its decision, if the sender would take that for another customer's."""
+        if not (due.reused and transfer.digest and transfer.decision):
+            return transfer
+        await asyncio.to_thread(self._records.intake.withhold, transfer.id)
+        outcome.closed["copies"] = retries.DECISION_COPIES
+        return replace(transfer, decision=None)
 
     async def _repeat_replies(self, transfer: ClosedTransfer, now: int, outcome: Followed) -> None:
         stall = self._reassembly.stall
         count = transfer.acknowledgements
-        if retries.acknowledges_again(count, (transfer.newest - transfer.acknowledged) / stall):
-            outcome.closed |= {"acknowledged": now, "acknowledgements": count + 1}
+        # A time in the future was noted before the clock stepped back.
+        acknowledged = transfer.acknowledged if transfer.acknowledged <= now else 0
+        if retries.acknowledges_again(count, (transfer.newest - acknowledged) / stall):
+            outcome.closed |= {"acknowledged": now, "acknowledgements": count + 1, "newest": now}
             occasion = f"probe {transfer.newest}"
             # A decision tells the sender all that an acknowledgement would.
             if not (transfer.decision and await self._tell(transfer, transfer.decision, occasion)):
-                await self._reply(transfer.source, Received(transfer.id, transfer.digest), occasion)
+                await self._reply(
+                    transfer.source, Received(transfer_of(transfer.id), transfer.digest), occasion
+                )
 
         if transfer.decision and transfer.copies < retries.DECISION_COPIES:
             gap = retries.DECISION_GAP * stall
-            if now < transfer.told + gap:
+            if transfer.told <= now < transfer.told + gap:
                 outcome.again_at(transfer.told + gap)
                 return
-            occasion = f"decision {transfer.digest.hex()} {transfer.copies}"
+            occasion = f"decision {transfer.digest.hex()} {transfer.revision} {transfer.copies}"
             if await self._tell(transfer, transfer.decision, occasion):
                 outcome.closed |= {"told": now, "copies": transfer.copies + 1}
             outcome.again_at(now + gap)

@@ -11,7 +11,7 @@ from redis import RedisError, ResponseError
 from redis.asyncio import Redis
 
 from wirephoto_service.receiver.reassembly import PREFIX, Reassembly, paired
-from wirephoto_service.receiver.states import OpenTransfer
+from wirephoto_service.receiver.states import OpenTransfer, Rival
 
 _STREAM = PREFIX + "jobs"
 _GROUP = "workers"
@@ -22,7 +22,7 @@ _CONSUMER = "any"
 @dataclass(frozen=True)
 class Job:
     entry: bytes
-    id: str
+    slot: str
     source: str
 
 
@@ -68,22 +68,27 @@ class Jobs:
 
     async def start(self, job: Job) -> OpenTransfer | None:
         """Count an attempt and give the transfer, unless it has been erased."""
-        return OpenTransfer.read(job.id, paired(await self._reassembly.run("start", job.id)))
+        fields, echoes = await self._reassembly.run("start", job.slot)
+        return OpenTransfer.read(job.slot, paired(fields), echoes)
 
-    async def close(self, job: Job, digest: bytes, checks: bytes, counted: int) -> None:
-        await self._reassembly.run("close", job.entry, job.id, job.source, digest, checks, counted)
+    async def close(
+        self, job: Job, picture: str, digest: bytes, checks: bytes, seen: bytes, rival: Rival
+    ) -> None:
+        await self._reassembly.run(
+            "close", job.entry, job.slot, job.source, picture, digest, checks, seen, rival
+        )
 
-    async def release(self, job: Job, frames: int) -> None:
-        await self._reassembly.run("release", job.entry, job.id, job.source, frames)
+    async def release(self, job: Job, changes: int) -> None:
+        await self._reassembly.run("release", job.entry, job.slot, job.source, changes)
 
     async def park(self, job: Job, reason: str) -> None:
-        await self._reassembly.run("park", job.entry, job.id, job.source, reason)
+        await self._reassembly.run("park", job.entry, job.slot, job.source, reason)
 
-    async def retry(self, transfer: str) -> bool:
-        return bool(await self._reassembly.run("retry", transfer))
+    async def retry(self, slot: str) -> bool:
+        return bool(await self._reassembly.run("retry", slot))
 
-    async def discard(self, transfer: str) -> bool:
-        return bool(await self._reassembly.run("discard", transfer))
+    async def discard(self, slot: str) -> bool:
+        return bool(await self._reassembly.run("discard", slot))
 
     async def count(self) -> int:
         return int(await self._redis.xlen(_STREAM))

@@ -5,11 +5,13 @@ import logging
 from dataclasses import dataclass
 from datetime import timedelta
 
-from wirephoto.wire.reasons import REASON_CODES
+from wirephoto.wire.reasons import NOT_REVIEWED, REASON_CODES
+from wirephoto.wire.replies import Decided
 from wirephoto_service.receiver.receiver import Receiver
 from wirephoto_service.records import Records
 from wirephoto_service.records.pictures.events import Notification
-from wirephoto_service.records.pictures.intake import transfer_of
+from wirephoto_service.records.pictures.identity import Known, transfer_of
+from wirephoto_service.records.reviews.notes import note_for_sms
 
 log = logging.getLogger(__name__)
 
@@ -39,13 +41,26 @@ class Outcomes:
             await asyncio.to_thread(self.records.events.finish, notification)
 
     async def _act(self, notification: Notification) -> None:
-        transfer = transfer_of(notification.picture)
+        record = await asyncio.to_thread(self.records.intake.known, notification.picture)
         if notification.type == "picture.erased":
-            await self.receiver.forget(transfer)
-            return
-        picture = await asyncio.to_thread(self.records.pictures.get, notification.picture, timedelta())
-        if picture.device and (decision := picture.decision):
-            codes = [REASON_CODES[reason] for reason in decision.reasons]
-            await self.receiver.send_decision(
-                transfer, notification.digest, picture.device, decision.outcome, codes, decision.note
-            )
+            await self.receiver.forget(notification.picture)
+            decision = _lapsed(record) if record and record.lapsed else None
+        else:
+            decision = await asyncio.to_thread(self._decision_on, notification.picture)
+        if decision and record and record.device and not record.withheld:
+            await self.receiver.send_decision(record.id, record.device, decision)
+
+    def _decision_on(self, picture: str) -> Decided | None:
+        decision = self.records.pictures.get(picture, timedelta()).decision
+        if decision is None:
+            return None
+        codes = tuple(REASON_CODES[reason] for reason in decision.reasons)
+        return Decided(
+            transfer_of(picture), decision.outcome, codes, note_for_sms(decision.note), decision.revision
+        )
+
+
+def _lapsed(record: Known) -> Decided:
+    # A sender of release 0.1.0 shows a reason that it does not know as "other", so it gets words too.
+    note = "Erased at the centre before it was reviewed. Send it again." if record.wire == 1 else ""
+    return Decided(transfer_of(record.id), "retake", (NOT_REVIEWED,), note)

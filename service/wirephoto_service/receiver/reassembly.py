@@ -7,10 +7,26 @@ from typing import Any, Literal
 
 from redis.asyncio import Redis
 
-from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer
+from wirephoto.wire.frames import Frame
+from wirephoto.wire.keys import Key
+from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, marked_id
 
 PREFIX = "wirephoto:receiver:"
-Taken = Literal["stored", "duplicate", "full"]
+
+
+@dataclass(frozen=True)
+class Taken:
+    """What became of a frame."""
+
+    outcome: Literal["stored", "duplicate", "full"]
+    have: int
+    name: bytes
+    seen: bytes = b""
+    marks: bytes = b""
+
+    @property
+    def id(self) -> str:
+        return marked_id(self.name.decode(), self.seen, self.marks)
 
 
 @dataclass(frozen=True)
@@ -20,6 +36,8 @@ class Due:
     id: str
     open: OpenTransfer | None
     closed: ClosedTransfer | None
+    reused: bool
+    """Other frames are arriving under the id that the sender knows the closed transfer by."""
     now: int
     lease: int
 
@@ -28,7 +46,7 @@ class Due:
 class Followed:
     """What a follow-up changes: fields of the two hashes, and when to look again."""
 
-    open: dict[str, int] = field(default_factory=dict)
+    open: dict[str, int | str] = field(default_factory=dict)
     closed: dict[str, int] = field(default_factory=dict)
     next: int | None = None
 
@@ -47,12 +65,11 @@ class Reassembly:
     async def run(self, command: str, *arguments: str | bytes | int) -> Any:
         return await self._script(args=(command, self.stall, self.wait, self.most_open, *arguments))
 
-    async def take(
-        self, transfer: str, source: str, route: str, needed: int, frame: bytes
-    ) -> tuple[Taken, int]:
-        """Store an authentic frame. Gives what became of it, and how many the transfer now has."""
-        outcome, have = await self.run("take", transfer, source, route, needed, frame)
-        return outcome.decode(), have
+    async def take(self, frame: Frame, key: Key, source: str, route: str) -> Taken:
+        """Store an authentic frame."""
+        slot, needed = frame.header.transfer_id(key), frame.header.needed
+        outcome, *rest = await self.run("take", slot, source, route, needed, frame.seal(key), frame.mark)
+        return Taken(outcome.decode(), *rest)
 
     async def due(self, limit: int, lease_seconds: float) -> list[Due]:
         lease = round(lease_seconds * 1000)
@@ -62,31 +79,37 @@ class Reassembly:
                 name.decode(),
                 OpenTransfer.read(name.decode(), paired(open_fields)),
                 ClosedTransfer.read(name.decode(), paired(closed_fields)),
+                bool(reused),
                 now,
                 now + lease,
             )
-            for name, open_fields, closed_fields in rows
+            for name, open_fields, closed_fields, reused in rows
         ]
 
     async def followed(self, due: Due, outcome: Followed) -> bool:
         """Keep the outcome. True if the transfer's frames turn out to have expired."""
-        return bool(await self.run("followed", due.id, due.lease, json.dumps(asdict(outcome))))
+        revision = due.closed.revision if due.closed else 0
+        return bool(await self.run("followed", due.id, due.lease, revision, json.dumps(asdict(outcome))))
 
-    async def decide(self, transfer: str, device: str, sealed_decision: bytes) -> None:
-        await self.run("decide", transfer, device, sealed_decision)
+    async def decide(self, picture: str, device: str, sealed_decision: bytes, revision: int) -> None:
+        await self.run("decide", picture, device, sealed_decision, revision)
 
-    async def forget(self, transfer: str) -> None:
-        await self.run("forget", transfer)
+    async def drop(self, slot: str, changes: int) -> bool:
+        """Drop a slot's frames. False if more have come meanwhile."""
+        return bool(await self.run("drop", slot, changes))
+
+    async def forget(self, picture: str) -> None:
+        await self.run("forget", picture)
 
     async def route_to(self, device: str) -> str | None:
         route: Any = await self._redis.hget(PREFIX + "routes", device)
         return route.decode() if route else None
 
-    async def named(self, *transfers: str) -> list[OpenTransfer]:
+    async def named(self, *slots: str) -> list[OpenTransfer]:
         async with self._redis.pipeline(transaction=False) as pipeline:
-            for transfer in transfers:
-                pipeline.hgetall(f"{PREFIX}open:{transfer}")
-            found = map(OpenTransfer.read, transfers, await pipeline.execute())
+            for slot in slots:
+                pipeline.hgetall(f"{PREFIX}open:{slot}")
+            found = map(OpenTransfer.read, slots, await pipeline.execute())
         return [transfer for transfer in found if transfer]
 
     async def newest(self, among: Literal["arriving", "parked"], limit: int) -> list[OpenTransfer]:

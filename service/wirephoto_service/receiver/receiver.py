@@ -1,17 +1,21 @@
 """What routes and the desk ask of the receiver."""
 
-from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Annotated, cast
 
 from wirephoto.results import Picture, Restore
-from wirephoto.wire.replies import Decided, Outcome, reply_sms
+from wirephoto.wire.frames import Kind, slot_of
+from wirephoto.wire.replies import Decided, reply_sms
 from wirephoto_service.receiver.decoder import Decoder
 from wirephoto_service.receiver.device_cache import DeviceCache
 from wirephoto_service.receiver.jobs import Jobs
 from wirephoto_service.receiver.reassembly import Reassembly
 from wirephoto_service.receiver.states import OpenTransfer, device_of
+from wirephoto_service.records import Records
+from wirephoto_service.records.pictures.identity import transfer_of
 from wirephoto_service.runtime.redis_client import Scrubber
 from wirephoto_service.web.site import part
 
@@ -41,6 +45,7 @@ class ParkedJob:
 
 @dataclass(frozen=True)
 class Receiver:
+    records: Records
     reassembly: Reassembly
     jobs: Jobs
     devices: DeviceCache
@@ -50,14 +55,22 @@ class Receiver:
     scrubber: Scrubber
 
     async def arriving(self, limit: int) -> list[Arriving]:
-        return [_arriving(transfer) for transfer in await self.reassembly.newest("arriving", limit)]
+        found = await self.reassembly.newest("arriving", limit)
+        return [
+            _arriving(each) for each in found if each.kind is not Kind.CLOSE_UP and each.rival != "dormant"
+        ]
 
     async def progress(self, transfer: str) -> Arriving | None:
-        return next(map(_arriving, await self.reassembly.named(transfer)), None)
+        for found in await self.reassembly.named(transfer, slot_of(transfer)):
+            if len(transfer) == len(found.slot) and (
+                transfer == found.slot or found.id in (transfer, found.slot)
+            ):
+                return replace(_arriving(found), id=transfer)
+        return None
 
     async def parked_jobs(self, limit: int) -> list[ParkedJob]:
         return [
-            ParkedJob(job.id, device_of(job.source), job.failure or "", job.attempts, _moment(job.parked))
+            ParkedJob(job.slot, device_of(job.source), job.failure or "", job.attempts, _moment(job.parked))
             for job in await self.reassembly.newest("parked", limit)
         ]
 
@@ -73,17 +86,29 @@ class Receiver:
     async def render(self, payload: bytes, restore: Restore) -> Picture:
         return await self.decoder.render(payload, restore)
 
-    async def send_decision(
-        self, transfer: str, digest: bytes, device: str, outcome: str, reasons: Sequence[int], note: str
-    ) -> None:
+    async def send_decision(self, picture: str, device: str, decision: Decided) -> None:
         if enrolled := await self.devices.named(device):
-            decision = Decided(transfer, cast(Outcome, outcome), tuple(reasons), note)
             sealed = cast(bytes, reply_sms(decision, enrolled.key, "binary"))
-            await self.reassembly.decide(transfer, device, sealed)
+            await self.reassembly.decide(picture, device, sealed, decision.revision)
 
-    async def forget(self, transfer: str) -> None:
-        await self.reassembly.forget(transfer)
-        await self.erase_sent(transfer)
+    async def forget(self, picture: str) -> None:
+        """Drop all that is held of a picture outside its record, and nothing of another in its slot."""
+        record = await asyncio.to_thread(self.records.intake.known, picture)
+        slot = record.slot if record else picture
+        while True:
+            found = next(iter(await self.reassembly.named(slot)), None)
+            # Without checks, frames beside a whole record are another's: its own have been cleared.
+            if (
+                found
+                and record
+                and (record.contradicts(found.checks) or (record.complete and not record.checks))
+            ):
+                break
+            if await self.reassembly.drop(slot, found.changes if found else 0):
+                break
+        await self.reassembly.forget(picture)
+        if not (record and record.withheld):
+            await self.erase_sent(transfer_of(picture))
         await self.scrubber.ask()
 
 

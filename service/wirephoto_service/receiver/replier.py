@@ -4,7 +4,7 @@ from typing import cast
 
 from redis.asyncio import Redis
 
-from wirephoto.wire.replies import Decided, Received, Reply, SendMore, reply_sms
+from wirephoto.wire.replies import CloseUpRequest, Decided, Received, Reply, SendMore, reply_sms
 from wirephoto.wire.transports import Transport
 from wirephoto_gateway import Outbox, Sms
 from wirephoto_service.receiver.device_cache import Enrolled
@@ -12,7 +12,7 @@ from wirephoto_service.receiver.reassembly import PREFIX, Reassembly
 from wirephoto_service.runtime.metrics import Metrics
 
 _DAY_SECONDS = 24 * 3600
-_KINDS = {Received: "received", SendMore: "send_more", Decided: "decision"}
+_KINDS = {Received: "received", SendMore: "send_more", Decided: "decision", CloseUpRequest: "close_up"}
 
 
 class Replier:
@@ -33,8 +33,9 @@ class Replier:
         if await self._count_today(device) > self._most_a_day:
             self._metrics.replies.labels("capped").inc()
             return False
-        transport, gateway = route.split(" ", 1)
-        sms = Sms(device.number, reply_sms(reply, device.key, cast(Transport, transport)))
+        transport, gateway, *heard_from = route.split(" ")
+        number = next((number for number in heard_from if number in device.numbers), device.number)
+        sms = Sms(number, reply_sms(reply, device.key, cast(Transport, transport)))
         if await self._outbox.put(gateway, f"{reply.transfer_id}:reply", [sms], once=occasion):
             self._metrics.replies.labels(_KINDS[type(reply)]).inc()
         return True

@@ -1,4 +1,4 @@
-"""Background work that keeps the records small: the retention period, and the cache of images."""
+"""Erases pictures when the retention period is over."""
 
 import asyncio
 from datetime import timedelta
@@ -10,14 +10,11 @@ _BATCH = 100
 _TURN_SECONDS = 0.1
 
 
-async def drop_images(records: Records) -> None:
-    while await asyncio.to_thread(records.renditions.drop_expired, _BATCH):
-        await asyncio.sleep(_TURN_SECONDS)
-
-
-async def apply_retention(records: Records, days: float) -> None:
+async def apply_retention(records: Records, days: float, *, spare_unreviewed: bool) -> None:
     erased = False
-    while await asyncio.to_thread(records.erasure.erase_older, timedelta(days), _BATCH):
+    while await asyncio.to_thread(
+        records.erasure.erase_older, timedelta(days), _BATCH, spare_unreviewed=spare_unreviewed
+    ):
         erased = True
         await asyncio.sleep(_TURN_SECONDS)
     if erased:

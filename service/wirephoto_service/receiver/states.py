@@ -1,13 +1,24 @@
 """A transfer's two hashes in Redis, as Python reads them. Times are in milliseconds, by Redis's clock."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self, cast
 
+from wirephoto.wire.frames import MARKED, Kind, read_header
 from wirephoto.wire.retries import Receiving
+from wirephoto.wire.transfer import marked_digest
+from wirephoto_service.records.pictures.identity import checks_of
 
 Fields = Mapping[bytes, bytes]
+Rival = Literal["live", "dormant", ""]
+"""Of frames in a slot where another transfer is whole: whether their own is still being sent."""
+
+
+def marked_id(slot: str, seen: bytes, marks: bytes) -> str:
+    """A transfer's id as far as the marks of its frames tell, and otherwise its slot's name."""
+    digest = marked_digest({index: bytes([mark]) for index, mark in zip(seen, marks, strict=False)})
+    return slot[: -2 * MARKED] + digest.hex() if digest else slot
 
 
 def unsealed_source(number: str) -> str:
@@ -21,13 +32,21 @@ def device_of(source: str) -> str | None:
 
 @dataclass(frozen=True, kw_only=True)
 class OpenTransfer:
-    """A transfer that has no complete record."""
+    """The frames in a slot that have no complete record."""
 
-    id: str
+    slot: str
     source: str
     receiving: Receiving
     frames: tuple[bytes, ...]
     """Still sealed, in order of arrival."""
+    echoes: tuple[bytes, ...]
+    """Frames that came twice. Only a worker asks for them."""
+    changes: int
+    """Grows with each frame, so that whoever has worked on these can tell that more have come."""
+    seen: bytes
+    marks: bytes
+    """Empty in wire 1."""
+    rival: Rival
     first: int
     last: int
     queued: bool
@@ -37,13 +56,35 @@ class OpenTransfer:
     failure: str | None
     parked: int
 
+    @property
+    def id(self) -> str:
+        return marked_id(self.slot, self.seen, self.marks)
+
+    @property
+    def kind(self) -> Kind | None:
+        header = read_header(self.frames[0], 2 if self.marks else 1)
+        return header and header.kind
+
+    @property
+    def checks(self) -> bytes:
+        return checks_of(self.frames)
+
     @classmethod
-    def read(cls, transfer: str, fields: Fields) -> Self | None:
+    def read(cls, slot: str, fields: Fields, echoes: Sequence[bytes] = ()) -> Self | None:
         if not fields:
             return None
-        frames = sorted((int(place), name[1:]) for name, place in fields.items() if name.startswith(b"#"))
+        frames = sorted(
+            (int(value.partition(b" ")[0]), name[1:])
+            for name, value in fields.items()
+            if name.startswith(b"#")
+        )
         return cls(
-            id=transfer,
+            slot=slot,
+            echoes=tuple(echoes),
+            changes=int(fields[b"frames"]),
+            seen=fields[b"seen"],
+            marks=fields.get(b"marks", b""),
+            rival=cast(Rival, fields.get(b"rival", b"").decode()),
             source=fields[b"source"].decode(),
             receiving=Receiving(
                 needed=int(fields[b"needed"]),
@@ -67,6 +108,7 @@ class ClosedTransfer:
     """A transfer that has a complete record or a decision."""
 
     id: str
+    """Its picture's."""
     source: str
     digest: bytes
     """Empty if it was decided while incomplete."""
@@ -79,6 +121,7 @@ class ClosedTransfer:
     acknowledgements: int
     decision: bytes | None
     """Sealed, because a reviewer's note may quote the card."""
+    revision: int
     copies: int
     told: int
 
@@ -94,6 +137,14 @@ class ClosedTransfer:
             decision=fields.get(b"decision"),
             **{
                 name: int(fields.get(name.encode(), 0))
-                for name in ("counted", "newest", "acknowledged", "acknowledgements", "copies", "told")
+                for name in (
+                    "counted",
+                    "newest",
+                    "acknowledged",
+                    "acknowledgements",
+                    "revision",
+                    "copies",
+                    "told",
+                )
             },
         )

@@ -6,14 +6,22 @@ from wirephoto_service.records.access.keys import Keys
 from wirephoto_service.records.access.sessions import Sessions, Throttle
 from wirephoto_service.records.access.users import Users
 from wirephoto_service.records.db.database import Clock, Database, system_clock
+from wirephoto_service.records.db.disk import Disk
+from wirephoto_service.records.designs.store import Designs
+from wirephoto_service.records.designs.uses import DesignUses
+from wirephoto_service.records.pictures.close_ups import CloseUps
 from wirephoto_service.records.pictures.erasure import Erasure
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.intake import Intake
 from wirephoto_service.records.pictures.renditions import Renditions
 from wirephoto_service.records.pictures.tallies import Tallies
 from wirephoto_service.records.pictures.webhooks import Webhooks
-from wirephoto_service.records.reviews.decisions import Reviews
+from wirephoto_service.records.reviews.claims import Claims
+from wirephoto_service.records.reviews.decisions import Decisions
 from wirephoto_service.records.reviews.queue import Pictures
+from wirephoto_service.records.reviews.rates import Rates
+from wirephoto_service.records.reviews.rules import RuleBook
+from wirephoto_service.records.reviews.turns import Turns
 
 
 class Records:
@@ -21,6 +29,8 @@ class Records:
         self.database = database
         self.audit = Audit(database)
         self.devices = Devices(database, self.audit)
+        self.designs = Designs(database, self.audit)
+        self.design_uses = DesignUses(database)
         self.keys = Keys(database, self.audit)
         self.users = Users(database, self.audit)
         self.sessions = Sessions(database)
@@ -31,8 +41,14 @@ class Records:
         self.renditions = Renditions(database)
         self.pictures = Pictures(database)
         self.intake = Intake(database, self.audit, self.events, self.renditions, self.tallies)
-        self.reviews = Reviews(database, self.audit, self.events, self.tallies)
-        self.erasure = Erasure(database, self.audit, self.events)
+        self.rules = RuleBook(database, self.audit)
+        self.rates = Rates(database)
+        self.claims = Claims(database)
+        self.turns = Turns(database)
+        self.decisions = Decisions(database, self.audit, self.events, self.tallies, self.rates)
+        self.erasure = Erasure(database, self.audit, self.events, self.renditions)
+        self.close_ups = CloseUps(database, self.audit)
+        self.disk = Disk(database)
 
     def close(self) -> None:
         self.database.close()

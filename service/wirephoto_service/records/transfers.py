@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
 
+from wirephoto.wire.frames import MARKED, slot_of
+from wirephoto.wire.progress import Progress
 from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
 from wirephoto_service.records.db.database import Database
 
@@ -39,7 +41,13 @@ transfers = sa.Table(
     sa.Column("created_at", Moment, nullable=False, index=True),
     sa.Column("active_at", Moment, nullable=False),
     sa.Column("due_at", Moment, index=True),
-    sa.Column("acknowledged_at", Moment),
+    sa.Column("wire", sa.Integer, nullable=False, server_default="1"),
+    sa.Column("acknowledged", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("close_ups", sa.JSON, nullable=False, server_default="[]"),
+    sa.Column("part", sa.Text),
+    sa.Column("case_of", sa.Text),
+    sa.Column("design", Words),
+    sa.Column("close_up_of", sa.Text, index=True),
     sa.Column("decision", sa.JSON(none_as_null=True)),
     sa.Index("ix_transfers_idempotency", "owner", "idempotency_key", unique=True),
     sa.Index("ix_transfers_owner", "owner", "position"),
@@ -47,46 +55,38 @@ transfers = sa.Table(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outgoing:
-    """A row of `transfers`."""
+class Outgoing(Progress):
+    """A row of `transfers`: the transfer's progress, and what the service adds to it."""
 
-    id: str
     owner: str
     idempotency_key: str | None = None
-    request_hash: str
-    image_hash: str
+    request_hash: str = ""
+    image_hash: str = ""
     mode: str
-    reference: str
-    advice: list[dict[str, Any]]
-    header: bytes
-    digest: bytes
-    shards: bytes | None = field(repr=False)
-    """The picture, kept only while more SMS may be asked for."""
-    keyword: str
+    reference: str = ""
+    advice: list[dict[str, Any]] = field(default_factory=list)
+    part: str | None = None
+    case_of: str | None = None
+    """The first transfer of its case, if that is another."""
+    design: str | None = None
+    close_up_of: str | None = None
+    """The card, if this is the answer to a request for a close-up."""
     gateway: str | None
     """None if the calling app sends the SMS itself."""
-    planned: int
-    made: int
-    made_before: int = 0
-    """How many had been made before the last request was answered."""
     queued: int = 0
     """How many have been handed to the outbox."""
-    answered: int = 0
-    probes: int = 0
     sent: int = 0
     """With `delivered`, a copy of the outbox's count, which expires."""
     delivered: int = 0
-    replies: int = 0
     created_at: datetime
     active_at: datetime
     due_at: datetime | None
-    acknowledged_at: datetime | None = None
-    decision: dict[str, Any] | None = None
     position: int | None = None
 
 
 # A preview is kept in case its SMS are sent after all. A reply shows that they were.
 _PREVIEW = sa.and_(transfers.c.gateway.is_(None), transfers.c.replies == 0)
+_CLOCKS_DIFFER = timedelta(seconds=5)
 
 
 class Transfers:
@@ -103,13 +103,29 @@ class Transfers:
     def get(self, transfer: str) -> Outgoing | None:
         return next(iter(self._found(sa.select(transfers).where(transfers.c.id == transfer))), None)
 
+    def named_by(self, name: str) -> list[Outgoing]:
+        """The transfer with this id, or else those in the slot of this name, newest first."""
+        last = name[: -2 * MARKED] + "ff" * MARKED if name == slot_of(name) else name
+        query = sa.select(transfers).where(transfers.c.id.between(name, last))
+        return self._found(query.order_by(transfers.c.position.desc()))
+
+    def previews_of(self, transfer: Outgoing) -> list[str]:
+        """What its owner looked at before having it sent. None of an app's own, which it may have sent."""
+        if transfer.gateway is None:
+            return []
+        same = transfers.c.owner == transfer.owner, transfers.c.image_hash == transfer.image_hash
+        query = sa.select(transfers.c.id).where(*same, _PREVIEW, transfers.c.close_up_of.is_(None))
+        with self._database.reading() as connection:
+            return list(connection.scalars(query))
+
     def requested_with(self, owner: str, idempotency_key: str) -> Outgoing | None:
         same = (transfers.c.owner == owner, transfers.c.idempotency_key == idempotency_key)
         return next(iter(self._found(sa.select(transfers).where(*same))), None)
 
     def page(self, owner: str | None, *, limit: int, before: int | None) -> list[Outgoing]:
         """Newest first. Everybody's if `owner` is None."""
-        query = sa.select(transfers).where(~_PREVIEW).order_by(transfers.c.position.desc()).limit(limit)
+        query = sa.select(transfers).where(~_PREVIEW, transfers.c.close_up_of.is_(None))
+        query = query.order_by(transfers.c.position.desc()).limit(limit)
         if owner is not None:
             query = query.where(transfers.c.owner == owner)
         if before is not None:
@@ -140,16 +156,25 @@ class Transfers:
                 connection.execute(transfers.update().where(this).values(_values(changed)))
         return changed
 
-    def erase(self, transfer: str) -> bool:
-        """Delete a transfer, and the previews made of the same file."""
-        this = transfers.c.id == transfer
+    def erase(self, transfer: Outgoing) -> list[str]:
+        """Delete a transfer with its previews and close-ups, and give the ids of them all."""
+        named = transfers.c.id.in_([transfer.id, *self.previews_of(transfer)])
+        delete = transfers.delete().where(sa.or_(named, transfers.c.close_up_of == transfer.id))
         with self._database.writing() as connection:
-            image = connection.scalar(transfers.delete().where(this).returning(transfers.c.image_hash))
-            if image is None:
-                return False
-            connection.execute(transfers.delete().where(transfers.c.image_hash == image, _PREVIEW))
-        self._database.scrub()
-        return True
+            erased = list(connection.scalars(delete.returning(transfers.c.id)))
+        # Apps drop previews all day, and compacting holds up the desk.
+        self._database.scrub(compact=transfer.gateway is not None or transfer.replies > 0)
+        return erased
+
+    def follow_clock(self) -> None:
+        """Bring back the transfers that were last active in what is now the future."""
+        now = self.now()
+        ahead = transfers.c.due_at > now, transfers.c.active_at > now + _CLOCKS_DIFFER
+        with self._database.reading() as connection:
+            if connection.execute(sa.select(transfers.c.id).where(*ahead).limit(1)).first() is None:
+                return
+        with self._database.writing() as connection:
+            connection.execute(transfers.update().where(*ahead).values(active_at=now, due_at=now))
 
     def erase_older(self, moment: datetime) -> None:
         old = transfers.delete().where(transfers.c.created_at < moment, transfers.c.shards.is_(None))

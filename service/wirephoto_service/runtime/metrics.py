@@ -23,10 +23,11 @@ class Metrics:
         self.replies = self._counter("replies", "Replies queued, or held back by the daily cap.", "kind")
         self.encoding = self._histogram("encode_seconds", "Time to code a picture.", _CODING_SECONDS)
         self.decoding = self._histogram("decode_seconds", "Time to decode and restore one.", _CODING_SECONDS)
+        self.disk_full = self._gauge("disk_full", "Whether there is no room to store anything.")
         # An alert on a rate needs the series to exist before its first event.
         for event in ("sent", "complete", "incomplete", "failed", "parked", "expired"):
             self.transfers.labels(event)
-        for kind in ("received", "send_more", "decision", "capped"):
+        for kind in ("received", "send_more", "decision", "close_up", "capped"):
             self.replies.labels(kind)
 
         # Read from Redis, so the same in every process that shares it.

@@ -5,11 +5,13 @@ import base64
 import time
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, File, Form, Header, Query, Request, Response, UploadFile
+from fastapi import APIRouter, Form, Header, Query, Request, Response
 
 from wirephoto.errors import OptionError, SmsError
-from wirephoto.options import DEFAULT_SMS, ModeChoice, Options
+from wirephoto.packing import describe
+from wirephoto.results import summary
 from wirephoto.wire.keys import NO_KEY, Key
+from wirephoto.wire.labels import LONGEST_REFERENCE
 from wirephoto.wire.replies import replies_in
 from wirephoto.wire.transports import Transport, to_line
 from wirephoto_service.records.access.callers import Caller
@@ -17,7 +19,7 @@ from wirephoto_service.records.errors import NotFoundError
 from wirephoto_service.records.transfers import Outgoing
 from wirephoto_service.runtime.outages import pause
 from wirephoto_service.sender import encoder
-from wirephoto_service.sender.corners import parse_corners
+from wirephoto_service.sender.form import EncodeForm
 from wirephoto_service.sender.sender import Sender
 from wirephoto_service.sender.views import Encoding, ReplyAnswer, TransferView
 from wirephoto_service.web.guard import MaySend
@@ -39,36 +41,7 @@ _CARRIED: dict[Transport, set[Transport]] = {
 TheSender = Annotated[Sender, part("sender")]
 
 
-async def _request(
-    _caller: MaySend,
-    sender: TheSender,
-    image: Annotated[UploadFile, File(description="Up to 40 MB. The content decides the format.")],
-    sms: Annotated[int, Form(description="The most SMS to make, parity included.")] = DEFAULT_SMS,
-    parity: Annotated[int | None, Form(description="How many of them may be lost. Usually 2.")] = None,
-    mode: Annotated[ModeChoice, Form()] = "auto",
-    transport: Annotated[Transport | None, Form(description="By default the gateway's, or binary.")] = None,
-    resilient: Annotated[bool, Form(description="Let too few SMS still give a photo.")] = False,
-    reference: Annotated[str, Form(description="Up to 40 bytes that travel with the picture.")] = "",
-    corners: Annotated[str, Form(description="A card's x,y corners, clockwise from its top left.")] = "",
-    keyword: Annotated[str, Form(description="A short code's keyword. By default the gateway's.")] = "",
-) -> encoder.Request:
-    gateway = sender.routing.gateway
-    keyword = keyword or (gateway.keyword if gateway and transport in (None, "text") else "")
-    options = Options(
-        sms=sms,
-        parity=parity,
-        mode=mode,
-        transport=transport or ("text" if keyword else gateway.transport if gateway else "binary"),
-        resilient=resilient,
-        reference=reference,
-        corners=parse_corners(corners),
-        keyword=keyword,
-    )
-    return await encoder.Request.of(image.file, options)
-
-
-Upload = Annotated[encoder.Request, Depends(_request)]
-DeviceKey = Annotated[str, Form(description="A device key. By default the `device_key` setting.")]
+TheForm = Annotated[EncodeForm, Form(media_type="multipart/form-data")]
 
 
 class HandedReply(Message):
@@ -76,27 +49,21 @@ class HandedReply(Message):
 
 
 @router.post("/encode")
-async def encode(
-    caller: MaySend, sender: TheSender, site: TheSite, upload: Upload, key: DeviceKey = ""
-) -> Encoding:
+async def encode(caller: MaySend, sender: TheSender, site: TheSite, form: TheForm, http: Request) -> Encoding:
     """Make the SMS and a preview. Nothing is sent."""
+    request = await _request(form, http, caller, sender)
     # The key that the simulated carrier's own device was given is of no use to a caller.
-    secret = _own_key(sender, key) if key or site.settings.device_key else NO_KEY
-    transfer, coded = await sender.encode(upload, secret, caller.id)
+    key = _own_key(sender, form.key) if form.key or site.settings.device_key else NO_KEY
+    transfer, coded = await sender.encode(request, key, caller.id)
     preview = await sender.encoder.preview(transfer.contents)
-    options, needed = upload.options, transfer.header.needed
+    encoded = describe(transfer, coded.payload, request.options, key)
+    room = len(request.options.reference.encode()) + transfer.room(len(coded.payload.data))
     return Encoding(
-        id=transfer.header.transfer_id(secret),
-        mode=coded.mode,
-        transport=options.transport,
-        sealed=secret.seals,
-        count=needed + options.spare,
-        needed=needed,
-        parity=options.spare,
-        sms=list(map(to_line, transfer.sms(range(needed + options.spare), secret, options.keyword))),
-        advice=list(coded.advice),
-        lines=list(preview.lines),
+        **summary(encoded, sealed=key.seals) | vars(encoded),
+        lines=preview.lines,
         preview="data:image/png;base64," + base64.b64encode(preview.png).decode(),
+        room=min(room, LONGEST_REFERENCE),
+        ignored=form.ignored,
     )
 
 
@@ -104,22 +71,23 @@ async def encode(
 async def send(
     caller: MaySend,
     sender: TheSender,
-    upload: Upload,
+    form: TheForm,
+    http: Request,
     response: Response,
-    key: Annotated[str, Form(description="If given, it must be the `device_key` setting.")] = "",
     idempotency_key: Annotated[
         str | None, Header(max_length=255, description="A repeat of the request sends nothing more.")
     ] = None,
 ) -> TransferView:
     """Make the SMS and queue them."""
-    if key and Key.parse(key) != sender.key:
+    request = await _request(form, http, caller, sender)
+    if form.key and Key.parse(form.key) != sender.key:
         raise OptionError("this sender seals with its own `device_key`; for another key, use /v1/encode")
-    gateway, transport = sender.routing.gateway, upload.options.transport
+    gateway, transport = sender.routing.gateway, request.options.transport
     if gateway and gateway.provider != "simulated" and transport not in _CARRIED[gateway.transport]:
         raise OptionError(f"the gateway cannot carry the {transport} transport; use {gateway.transport}")
-    row = await sender.send(upload, caller.id, idempotency_key or None)
+    row = await sender.send(request, caller.id, idempotency_key or None)
     response.headers["Location"] = f"/v1/transfers/{row.id}"
-    return await _view(sender, row)
+    return (await _view(sender, row)).model_copy(update={"ignored": form.ignored})
 
 
 @router.get("/transfers")
@@ -174,12 +142,22 @@ async def hand_in_reply(reply: HandedReply, caller: MaySend, sender: TheSender) 
     replies = await asyncio.to_thread(replies_in, reply.body, key)
     if not replies:
         raise SmsError("this SMS is not a reply to this device")
-    transfer = replies[-1].transfer_id
-    if any(other.transfer_id != transfer for other in replies):
+    named = [await sender.addressee(each) for each in replies]
+    transfer, *others = {
+        row.id if row else each.transfer_id for row, each in zip(named, replies, strict=True)
+    }
+    if others:
         raise SmsError("this holds replies about several transfers; hand in one SMS at a time")
     await _owned(sender, caller, transfer)
     more = [to_line(sms) for each in replies for sms in await sender.hear(each, key)]
     return ReplyAnswer(transfer=await _view(sender, await _owned(sender, caller, transfer)), sms=more)
+
+
+async def _request(form: EncodeForm, http: Request, caller: Caller, sender: Sender) -> encoder.Request:
+    options = form.options(sender.routing.gateway, caller.name if caller.id.startswith("user:") else "")
+    # To the form's reader an empty field is a missing one, but here it stands for no reference.
+    coded_for = form.coded_for or ("" if "coded_for" in await http.form() else None)
+    return await encoder.Request.of(form.image.file, options, coded_for)
 
 
 def _own_key(sender: Sender, given: str) -> Key:
@@ -197,4 +175,5 @@ async def _owned(sender: Sender, caller: Caller, transfer: str) -> Outgoing:
 
 
 async def _view(sender: Sender, row: Outgoing) -> TransferView:
-    return TransferView.of(row, await sender.tally(row))
+    tally = await sender.tally(row)
+    return TransferView.of(row, tally, gateway_down=await sender.gateway_down(row, tally))

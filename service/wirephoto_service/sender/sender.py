@@ -12,10 +12,13 @@ from datetime import timedelta
 
 from redis import RedisError
 
+from wirephoto.packing import pack
 from wirephoto.wire.keys import Key
-from wirephoto.wire.replies import Reply, SendMore
+from wirephoto.wire.progress import Progress
+from wirephoto.wire.replies import CloseUpRequest, Reply, SendMore
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import Sms as Body
+from wirephoto.wire.transports import frame_size
 from wirephoto_gateway import Outbox, Sms, Tally, ThrottledError
 from wirephoto_service.records.errors import ConflictError, InvalidError
 from wirephoto_service.records.transfers import Outgoing, Transfers
@@ -23,7 +26,8 @@ from wirephoto_service.runtime.metrics import Metrics
 from wirephoto_service.runtime.redis_client import Scrubber
 from wirephoto_service.runtime.routing import Routing
 from wirephoto_service.sender.encoder import Coded, Encoder, Request
-from wirephoto_service.sender.progress import Patience, after_reply, after_time, transfer_of
+from wirephoto_service.sender.kept_cards import KeptCards
+from wirephoto_service.sender.progress import Patience, after_reply, after_time
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +40,7 @@ class Sender:
     transfers: Transfers
     outbox: Outbox
     encoder: Encoder
+    cards: KeptCards
     metrics: Metrics
     patience: Patience
     most_open: int
@@ -55,7 +60,7 @@ class Sender:
         coded = await self.encoder.encode(request)
         while True:
             transfer, row = self._pack(request, coded, key, owner, gateway=None)
-            if not key.seals or await asyncio.to_thread(self.transfers.add, row):
+            if not key.seals or await asyncio.to_thread(self._add, row, coded):
                 return transfer, coded
 
     async def send(self, request: Request, owner: str, idempotency_key: str | None) -> Outgoing:
@@ -71,9 +76,9 @@ class Sender:
         while True:
             _, row = self._pack(request, coded, self.key, owner, self.routing.through)
             row = replace(row, idempotency_key=idempotency_key)
-            if await asyncio.to_thread(self.transfers.add, row):
+            if await asyncio.to_thread(self._add, row, coded):
                 break
-            # Either a retry of this request won the race, or the serial is taken and another is drawn.
+            # Either a retry of this request won the race, or the id is taken and another is drawn.
             if earlier := await self._earlier(request, owner, idempotency_key):
                 return earlier
         self.metrics.transfers.labels("sent").inc()
@@ -82,27 +87,42 @@ class Sender:
             await self._queue(row)
         return row
 
+    async def addressee(self, reply: Reply) -> Outgoing | None:
+        rows = await asyncio.to_thread(self.transfers.named_by, reply.transfer_id)
+        return next((row for row in rows if row.concerns(reply)), None)
+
     async def hear(self, reply: Reply, key: Key | None = None) -> list[Body]:
         """Act on a reply. If the caller sends this transfer's SMS itself, gives those that it should send."""
-        tally, now = await self.outbox.tally(reply.transfer_id), self.transfers.now()
-        row = await asyncio.to_thread(
-            self.transfers.change,
-            reply.transfer_id,
-            lambda row: after_reply(row, reply, tally, now, self.patience),
-        )
-        if row is None:
+        before = await self.addressee(reply)
+        answer = await self._close_up(reply, before, key) if isinstance(reply, CloseUpRequest) else []
+        if before is None:
             return []
-        if row.shards is None and row.acknowledged_at:
+        tally, now = await self.outbox.tally(before.id), self.transfers.now()
+        row = await asyncio.to_thread(
+            self.transfers.change, before.id, lambda row: after_reply(row, reply, tally, now, self.patience)
+        )
+        if row and row.decision:
+            self.encoder.forget(row.image_hash)
+            await asyncio.to_thread(
+                lambda: self.cards.erase([before.id, *self.transfers.previews_of(before)])
+            )
+        if row and row.acknowledged:
             await self.outbox.drop(row.id)  # Parity that has not left yet need not be paid for.
-        elif (
-            key
-            and row.shards
-            and not row.gateway
-            and isinstance(reply, SendMore)
-            and reply.round == row.answered
-        ):
-            return transfer_of(row).sms(range(row.made_before, row.made), key, row.keyword)
-        return []
+        if row and key and not row.gateway and isinstance(reply, SendMore) and reply.round == row.answered:
+            return row.sms(key, row.made_before)
+        return answer
+
+    async def gateway_down(self, row: Outgoing, tally: Tally) -> bool:
+        """Whether its SMS are waiting for a gateway that fails."""
+        if row.gateway is None or row.acknowledged:
+            return False
+        try:
+            return (
+                bool(tally.queued or tally.parked)
+                and (await self.outbox.health(row.gateway)).state == "failing"
+            )
+        except (RedisError, OSError):
+            return False
 
     async def tally(self, row: Outgoing) -> Tally:
         """What the outbox knows, which is nothing while Redis is away."""
@@ -112,11 +132,20 @@ class Sender:
             return _NOTHING_KNOWN
 
     async def erase(self, transfer: str) -> bool:
-        if await asyncio.to_thread(self.transfers.get, transfer) is None:
+        row = await asyncio.to_thread(self.transfers.get, transfer)
+        if row is None:
             return False
         await self.outbox.drop(transfer)
-        self.encoder.forget()
-        return await asyncio.to_thread(self.transfers.erase, transfer)
+        self.encoder.forget(row.image_hash)
+        erased = await asyncio.to_thread(self.transfers.erase, row)
+        await asyncio.to_thread(self.cards.erase, erased)
+        for other in erased:
+            await self.outbox.drop(other)
+        return bool(erased)
+
+    async def tidy(self) -> None:
+        await asyncio.to_thread(self.cards.erase_expired)
+        await asyncio.to_thread(self.transfers.follow_clock)
 
     async def erase_older(self, days: float) -> None:
         await asyncio.to_thread(self.transfers.erase_older, self.transfers.now() - timedelta(days=days))
@@ -140,9 +169,8 @@ class Sender:
         if row.gateway is None or row.queued >= row.made:
             return
         # After the key has been changed, these frames would open for nobody.
-        if self.key and self.centre and transfer_of(row).header.transfer_id(self.key) == row.id:
-            bodies = transfer_of(row).sms(range(row.queued, row.made), self.key, row.keyword)
-            messages = [Sms(self.centre, body) for body in bodies]
+        if self.key and self.centre and row.frame_header.transfer_id(self.key, row.digest) == row.id:
+            messages = [Sms(self.centre, body) for body in row.sms(self.key, row.queued)]
             await self.outbox.put(row.gateway, row.id, messages, once=str(row.queued))
         await asyncio.to_thread(
             self.transfers.change, row.id, lambda latest: replace(latest, queued=max(latest.queued, row.made))
@@ -158,27 +186,64 @@ class Sender:
             )
         return earlier
 
+    async def _close_up(
+        self, request: CloseUpRequest, card: Outgoing | None, own_key: Key | None
+    ) -> list[Body]:
+        """Answer a request once, with a transfer of its own. Even a card that is gone gets an answer."""
+        key, gateway = own_key or self.key, self.routing.gateway
+        if key is None or not (card or gateway):
+            return []
+        owner, name = card.owner if card else "system", f"close-up {request.transfer_id} {request.ticket}"
+        row = await asyncio.to_thread(self.transfers.requested_with, owner, name)
+        if row is None and not (card and request.ticket in card.close_ups):
+            if card:
+                size, keyword = card.frame_size, card.keyword
+            elif gateway:
+                size, keyword = frame_size(gateway.transport, gateway.keyword), gateway.keyword
+            kept = await asyncio.to_thread(self.cards.read, card.id) if card else None
+            may_send = bool(self.cards.keep_seconds) and (
+                card is None or kept is None or card.may_send_close_up
+            )
+            transfer = await self.encoder.close_up(request, kept, size, key, may_send=may_send)
+            through = card.gateway if card and (own_key or card.gateway) else self.routing.through
+            row = self._row(Progress.start(transfer, key, 0, keyword), owner, "photo", through)
+            await asyncio.to_thread(
+                self.transfers.add, replace(row, idempotency_key=name, close_up_of=request.transfer_id)
+            )
+            row = await asyncio.to_thread(self.transfers.requested_with, owner, name)
+        return row.sms(key) if row and row.gateway is None else []
+
+    def _add(self, row: Outgoing, coded: Coded) -> bool:
+        if not self.transfers.add(row):
+            return False
+        if coded.card:
+            self.cards.keep(row.id, coded.card)
+        return True
+
     def _pack(
         self, request: Request, coded: Coded, key: Key, owner: str, gateway: str | None
     ) -> tuple[Transfer, Outgoing]:
-        options, now = request.options, self.transfers.now()
-        transfer = Transfer.pack(coded.kind, coded.data, options.frame_size, key, options.reference)
-        count = transfer.header.needed + options.spare
-        return transfer, Outgoing(
-            id=transfer.header.transfer_id(key),
-            owner=owner,
+        options, payload = request.options, coded.payload
+        transfer = pack(payload, options, key)
+        progress = Progress.start(transfer, key, payload.parity, options.keyword)
+        return transfer, replace(
+            self._row(progress, owner, payload.mode, gateway),
             request_hash=request.hash,
             image_hash=request.image_hash,
-            mode=coded.mode,
             reference=options.reference,
-            advice=[asdict(advice) for advice in coded.advice],
-            header=transfer.header.pack(),
-            digest=transfer.digest,
-            shards=b"".join(transfer.shards),
-            keyword=options.keyword,
+            advice=[asdict(advice) for advice in payload.advice],
+            part=options.part,
+            case_of=options.case or None,
+            design=payload.design,
+        )
+
+    def _row(self, progress: Progress, owner: str, mode: str, gateway: str | None) -> Outgoing:
+        now = self.transfers.now()
+        return Outgoing(
+            **vars(progress),
+            owner=owner,
+            mode=mode,
             gateway=gateway,
-            planned=count,
-            made=count,
             created_at=now,
             active_at=now,
             due_at=now,

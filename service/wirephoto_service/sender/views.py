@@ -1,31 +1,32 @@
 """What the sender's routes answer."""
 
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import BaseModel, Field
 
-from wirephoto.results import Advice, Line, Mode
-from wirephoto.wire.reasons import REASONS, Reason
+from wirephoto.results import Advice, Encoded, Line, Mode
+from wirephoto.wire.cases import Part
+from wirephoto.wire.reasons import ToldReason, reason_name
 from wirephoto.wire.replies import Outcome
 from wirephoto.wire.transports import Transport
 from wirephoto_gateway import Tally
 from wirephoto_service.records.transfers import Outgoing
-from wirephoto_service.sender.progress import State, header_of, state_of
+from wirephoto_service.sender.progress import State, state_of
 
 
-class Encoding(BaseModel):
-    id: str = Field(description="The picture will have the same id at the centre.")
-    mode: Mode
-    transport: Transport
+@dataclass(frozen=True, kw_only=True)
+class Encoding(Encoded):
+    """A picture as SMS. It will have the same id at the centre."""
+
     sealed: bool
     count: int
-    needed: int = Field(description="Any this many of the SMS rebuild the picture.")
     parity: int
-    sms: list[str] = Field(description="Hex for the binary and android transports, the text itself for text.")
-    advice: list[Advice]
-    lines: list[Line]
-    preview: str = Field(description="What the centre will see, as a data URL of a PNG.")
+    lines: tuple[Line, ...]
+    preview: Annotated[str, Field(description="What the centre will see, as a data URL of a PNG.")]
+    room: Annotated[int, Field(description="The most bytes of reference that these SMS have room for.")]
+    ignored: Annotated[list[str], Field(description="The fields of the request that mean nothing here.")]
 
 
 class SmsCost(BaseModel):
@@ -40,8 +41,9 @@ class SmsCost(BaseModel):
 
 class TransferDecision(BaseModel):
     outcome: Outcome
-    reasons: list[Reason]
+    reasons: list[ToldReason]
     note: str
+    revision: int = Field(description="Above 0 if it overturns an earlier decision.")
     at: datetime = Field(description="When it reached the sender.")
 
 
@@ -56,12 +58,20 @@ class TransferView(BaseModel):
     sms: SmsCost
     decision: TransferDecision | None
     advice: list[Advice]
+    design: str | None
+    part: Part | None
+    case: str | None = Field(description="The id of its case's first transfer.")
+    close_ups: int = Field(description="The requests for a closer look that were answered.")
+    gateway_down: bool = Field(description="Its SMS are waiting for a gateway that fails.")
+    ignored: list[str] = Field(
+        [], description="When it is made: the request's fields that mean nothing here."
+    )
 
     @classmethod
-    def of(cls, row: Outgoing, tally: Tally) -> Self:
-        header, decision = header_of(row), row.decision
+    def of(cls, row: Outgoing, tally: Tally, *, gateway_down: bool) -> Self:
+        header, decision = row.frame_header, row.decision
         if decision:
-            decision = decision | {"reasons": [REASONS.get(code, "other") for code in decision["reasons"]]}
+            decision = decision | {"reasons": list(map(reason_name, decision["reasons"]))}
         cost = SmsCost(
             needed=header.needed,
             made=row.made,
@@ -76,7 +86,9 @@ class TransferView(BaseModel):
             | {
                 "state": state_of(row, tally),
                 "transport": header.transport,
-                "acknowledged": row.acknowledged_at is not None,
+                "case": row.case_of or (row.id if row.part else None),
+                "close_ups": len(row.close_ups),
+                "gateway_down": gateway_down,
                 "sms": cost,
                 "decision": decision,
             }

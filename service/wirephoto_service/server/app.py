@@ -6,8 +6,9 @@ from fastapi import APIRouter, FastAPI
 
 from wirephoto_service.desk import assembly
 from wirephoto_service.inbox import routes as inbox_routes
+from wirephoto_service.inbox import unknown_numbers
 from wirephoto_service.inbox.providers import gateway_routes
-from wirephoto_service.receiver.routes import devices, jobs
+from wirephoto_service.receiver.routes import close_ups, devices, jobs
 from wirephoto_service.release import installed_version
 from wirephoto_service.runtime.rates import RateLimit
 from wirephoto_service.sender import routes as sender_routes
@@ -35,6 +36,7 @@ def create_app(context: Context) -> FastAPI:
     app.state.context = context
     app.state.site = app.state.desk = context.desk
     app.state.inbox = context.inbox
+    app.state.unknown_numbers = context.unknown_numbers
     app.state.sender = context.sender
     app.state.receiver = context.receiver
 
@@ -57,4 +59,5 @@ def _routers(settings: Settings) -> Iterator[APIRouter]:
         yield from (sender_routes.router, pages.agent_router)
     if settings.receives:
         yield from (*assembly.CENTRE_ROUTERS, devices.router, jobs.router)
+        yield from (close_ups.router, unknown_numbers.router)
     yield from (operations.router, docs.router)

@@ -13,11 +13,14 @@ from wirephoto_gateway import Gateways, Outbox, SimulatedConfig, normalise_numbe
 from wirephoto_service.desk.context import Desk
 from wirephoto_service.desk.prefill import prefill
 from wirephoto_service.inbox.sorting import Inbox
+from wirephoto_service.inbox.unknown_numbers import UnknownNumbers
+from wirephoto_service.receiver.close_ups import CloseUpRequests
 from wirephoto_service.receiver.decoder import Decoder, Restoration
 from wirephoto_service.receiver.device_cache import DeviceCache
 from wirephoto_service.receiver.follow_up import FollowUp
 from wirephoto_service.receiver.jobs import Jobs
 from wirephoto_service.receiver.outcomes import Outcomes
+from wirephoto_service.receiver.read_ahead import ReadAhead
 from wirephoto_service.receiver.reassembly import Reassembly
 from wirephoto_service.receiver.receiver import Receiver
 from wirephoto_service.receiver.replier import Replier
@@ -30,6 +33,7 @@ from wirephoto_service.runtime.rates import RateLimit
 from wirephoto_service.runtime.redis_client import Scrubber
 from wirephoto_service.runtime.routing import Routing
 from wirephoto_service.sender.encoder import Encoder
+from wirephoto_service.sender.kept_cards import KeptCards
 from wirephoto_service.sender.progress import Patience
 from wirephoto_service.sender.sender import Sender
 from wirephoto_service.settings import Settings
@@ -50,6 +54,9 @@ class Context:
         self.settings = settings
         self.redis = redis
         self.records = records
+        records.renditions.most_bytes = settings.image_cache_mb << 20 if settings.receives else 0
+        if not settings.redis_url:
+            records.disk.folders.add(settings.data_dir)
         self.routing = routing = Routing.of(settings)
         self.stopping = asyncio.Event()
         self.metrics = metrics = Metrics()
@@ -65,7 +72,8 @@ class Context:
         self.sender = Sender(
             transfers=Transfers(records.database),
             outbox=outbox,
-            encoder=Encoder(self.codec_processes[0], settings.encoders, metrics),
+            encoder=Encoder(self.codec_processes[0], settings.encoders, records.designs, metrics),
+            cards=KeptCards(settings.data_dir / "cards", wait.total_seconds() * settings.keep_cards),
             metrics=metrics,
             patience=Patience(timedelta(seconds=routing.stall_seconds), wait, settings.replies),
             most_open=settings.max_open_transfers,
@@ -84,16 +92,29 @@ class Context:
         )
         self.jobs = jobs = Jobs(redis, reassembly, settings.claim_seconds)
         self.decoder = decoder = Decoder(
-            self.codec_processes[1], Restoration(settings.restoration_model, settings.processor)
+            self.codec_processes[1],
+            Restoration(settings.restoration_model, settings.processor),
+            records.designs,
         )
         replier = Replier(redis, reassembly, outbox, metrics, settings.max_replies_per_day * settings.replies)
-        self.worker = Worker(jobs, devices, decoder, records, replier, prefill, metrics, self.stopping)
-        self.follow_up = FollowUp(reassembly, devices, replier, records, metrics, settings.claim_seconds)
+        self.close_ups = CloseUpRequests(records, devices, replier, timedelta(seconds=routing.stall_seconds))
+        self.read_ahead = ReadAhead(records.renditions, decoder)
+        self.worker = Worker(
+            jobs, devices, decoder, records, replier, self.close_ups, prefill, metrics, self.stopping
+        )
+        self.follow_up = FollowUp(
+            reassembly, devices, replier, records, self.scrubber, metrics, settings.claim_seconds
+        )
 
         rate = RateLimit(settings.max_sms_per_minute)
-        self.inbox = Inbox(settings, routing, devices, reassembly, self.sender, rate, metrics)
+        self.unknown_numbers = UnknownNumbers(redis, records, devices, wait.total_seconds())
+        self.inbox = Inbox(
+            settings, routing, devices, reassembly, self.unknown_numbers, self.sender, rate, metrics
+        )
         self.gateways = Gateways(routing.gateways, outbox, self.inbox.receive)
-        self.receiver = Receiver(reassembly, jobs, devices, decoder, self.sender.erase, self.scrubber)
+        self.receiver = Receiver(
+            records, reassembly, jobs, devices, decoder, self.sender.erase, self.scrubber
+        )
         self.outcomes = Outcomes(records, self.receiver)
         self.desk = Desk(
             settings=settings,

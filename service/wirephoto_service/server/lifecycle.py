@@ -15,7 +15,7 @@ from wirephoto.errors import OptionError
 from wirephoto.wire.keys import Key
 from wirephoto_gateway import SimulatedConfig
 from wirephoto_service.desk.assembly import background_tasks
-from wirephoto_service.receiver.retention import apply_retention, drop_images, retention_pause
+from wirephoto_service.receiver.retention import apply_retention, retention_pause
 from wirephoto_service.records import Records, open_records
 from wirephoto_service.runtime.codec_processes import new_process
 from wirephoto_service.runtime.embedded_redis import embedded_redis
@@ -142,8 +142,10 @@ def _steps(context: Context) -> Iterator[tuple[Callable[[], Awaitable[object]], 
     """Each piece of background work, with how long it rests when there is nothing to do."""
     settings = context.settings
     yield context.scrubber.step, 2
+    yield partial(asyncio.to_thread, context.records.disk.check), 2
     if settings.sends:
         yield context.sender.follow_up, _FOLLOW_UP_SECONDS
+        yield context.sender.tidy, min(10, settings.wait_hours * 3600 / 4)
         if settings.retention_days:
             yield partial(context.sender.erase_older, settings.retention_days), 600
     if settings.role != "sender":
@@ -151,9 +153,16 @@ def _steps(context: Context) -> Iterator[tuple[Callable[[], Awaitable[object]], 
         yield from [(context.worker.step, 0)] * settings.workers
     if settings.receives:
         yield context.outcomes.step, 0.5
-        yield partial(drop_images, context.records), 60
+        yield context.close_ups.step, _FOLLOW_UP_SECONDS
+        yield context.read_ahead.step, 1
+        yield context.unknown_numbers.try_keys, 0.5
+        yield context.inbox.take_in_held, 2
         if days := settings.retention_days:
-            yield partial(apply_retention, context.records, days), retention_pause(days)
+            spare = settings.retention_spares_unreviewed
+            yield (
+                partial(apply_retention, context.records, days, spare_unreviewed=spare),
+                retention_pause(days),
+            )
 
 
 def _device_key(settings: Settings, routing: Routing, records: Records) -> Key | None:

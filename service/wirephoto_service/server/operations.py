@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from wirephoto_service.runtime.outages import OUTAGES
 from wirephoto_service.server.context import Context, TheContext
@@ -25,6 +25,7 @@ class Readiness(BaseModel):
     ready: bool
     redis: bool
     database: bool
+    disk: bool = Field(description="False while the disk is full.")
 
 
 @router.get("/healthz")
@@ -35,18 +36,21 @@ async def health() -> Liveness:
 
 @router.get("/readyz", responses={503: {"model": Readiness, "description": "Not ready"}})
 async def readiness(context: TheContext, response: Response) -> Readiness:
-    """Redis and the database answer, and the process is not stopping."""
+    """Redis and the database answer, the disk has room, and the process is not stopping."""
     redis, database = await asyncio.gather(
         _answers(context.redis.ping()), _answers(asyncio.to_thread(context.records.database.ping))
     )
-    ready = redis and database and not context.stopping.is_set()
+    await _answers(asyncio.to_thread(context.records.disk.check))
+    disk = not context.records.disk.full
+    ready = redis and database and disk and not context.stopping.is_set()
     response.status_code = 200 if ready else 503
-    return Readiness(ready=ready, redis=redis, database=database)
+    return Readiness(ready=ready, redis=redis, database=database, disk=disk)
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 async def metrics(_caller: MayReadMetrics, context: TheContext) -> Response:
     """In Prometheus's text format."""
+    context.metrics.disk_full.set(context.records.disk.full)
     context.metrics.redis_up.set(0)
     with suppress(*OUTAGES):
         await _measure_queues(context)

@@ -11,7 +11,6 @@ from PIL import Image
 
 from tests.service.running import eventually
 from tests.service.samples import RESTORED, UNRESTORED, arrival
-from wirephoto_service.records.pictures.tables import renditions
 
 
 def opened(answer):
@@ -66,8 +65,8 @@ def test_a_decision_reaches_the_sender_and_a_dropped_image_is_drawn_again(servic
         "decision"
     ]
     assert told.items() >= decision.items()
-    with service.context.records.database.writing() as connection:
-        connection.execute(renditions.delete())
+    renditions = service.context.records.renditions
+    renditions.drop(renditions.payload(card))
     assert service.client.get(f"/v1/pictures/{card}/image?restore=off").content == before
 
 

@@ -5,10 +5,12 @@ import pytest
 from tests.service.running import Service
 from wirephoto.options import Options
 from wirephoto.payloads import encode_payload
+from wirephoto.reading import read_picture
+from wirephoto.resilient import encode_resilient
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import replies_in
-from wirephoto.wire.transfer import Transfer
+from wirephoto.wire.transfer import Transfer, part_sizes
 from wirephoto.wire.transports import frame_size
 
 NUMBER = "+254712345678"
@@ -18,6 +20,11 @@ NUMBER = "+254712345678"
 def payload(photo):
     """A photo, padded so that it takes six binary SMS."""
     return encode_payload(photo, Options(sms=4, parity=0, mode="photo")).data.ljust(700, b"\0")
+
+
+@pytest.fixture(params=[1, 2], ids=["wire 1", "wire 2"])
+def version(request):
+    return request.param
 
 
 @dataclass
@@ -30,12 +37,26 @@ class Centre:
     outbox: list
     number: str = NUMBER
 
-    def transfer(self, payload=None, *, kind=Kind.PHOTO, transport="binary", reference="", serial=None):
+    def transfer(self, payload=None, *, kind=Kind.PHOTO, transport="binary", reference="", version=2, **more):
+        size = frame_size(transport)
         return Transfer.pack(
-            kind, payload or self.payload, frame_size(transport), self.key, reference, serial
+            kind, payload or self.payload, size, self.key, reference, version=version, **more
         )
 
+    def resilient(self, image, needed, version=2, serial=None):
+        """In text SMS, so that several can arrive in one message."""
+        sizes = part_sizes(frame_size("text"), needed, version=version)
+        parts = encode_resilient(read_picture(image, longest=96), sizes)
+        payload = b"".join(part.ljust(size, b"\0") for part, size in zip(parts, sizes, strict=True))
+        return self.transfer(payload, kind=Kind.RESILIENT, transport="text", version=version, serial=serial)
+
+    def deliver_at_once(self, transfer, indexes):
+        self.service.post_sms(self.number, " ".join(transfer.sms(list(indexes), self.key))).raise_for_status()
+
     def id(self, transfer):
+        return transfer.id(self.key)
+
+    def slot(self, transfer):
         return transfer.header.transfer_id(self.key)
 
     def deliver(self, transfer, indexes):
@@ -53,11 +74,18 @@ class Centre:
     def redis_keys(self):
         """The receiver's keys in Redis."""
         names = self.service.call(self.service.context.redis.keys("wirephoto:receiver:*"))
-        return {name.decode().removeprefix("wirephoto:receiver:") for name in names}
+        return {name.decode().removeprefix("wirephoto:receiver:") for name in names} - {"clock"}
 
     def is_closed(self, transfer):
         keys = self.redis_keys()
-        return f"closed:{self.id(transfer)}" in keys and f"open:{self.id(transfer)}" not in keys
+        return f"closed:{self.id(transfer)}" in keys and f"open:{self.slot(transfer)}" not in keys
+
+    def is_at_rest(self):
+        return "due" not in self.redis_keys()
+
+    def decide(self, picture, outcome="approved", **more):
+        decision = {"outcome": outcome, **more}
+        self.service.client.post(f"/v1/pictures/{picture}/decision", json=decision).raise_for_status()
 
 
 @pytest.fixture

@@ -4,8 +4,7 @@ import pytest
 from PIL import Image
 
 from tests.service.running import eventually
-from wirephoto.options import Options
-from wirephoto.payloads import decode_payload, encode_payload
+from wirephoto.payloads import decode_payload
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.replies import Received
@@ -13,9 +12,9 @@ from wirephoto.wire.transfer import Transfer
 
 
 @pytest.mark.parametrize("transport", ["binary", "android", "text"])
-def test_any_enough_sms_become_the_picture_and_one_acknowledgement(centre, transport):
+def test_any_enough_sms_become_the_picture_and_one_acknowledgement(centre, transport, version):
     centre = centre()
-    transfer = centre.transfer(transport=transport, reference="Ñandú <b>")
+    transfer = centre.transfer(version=version, transport=transport, reference="Ñandú <b>")
     needed = transfer.header.needed
 
     outcomes = centre.deliver(transfer, [needed + 1, needed + 1, *range(needed, 1, -1)])
@@ -35,16 +34,20 @@ def test_any_enough_sms_become_the_picture_and_one_acknowledgement(centre, trans
     assert isinstance(centre.outbox[0].body, bytes) == (transport == "binary")
 
 
-def test_progress_shows_while_sms_arrive(centre):
+def test_progress_shows_from_the_first_sms_and_the_id_from_the_fourth(centre, version):
     centre = centre()
-    transfer = centre.transfer()
+    transfer = centre.transfer(version=version)
+    name = centre.id(transfer)
 
-    receipt = centre.service.post_sms(centre.number, transfer.sms([3], centre.key)[0]).json()
-    centre.deliver(transfer, [0])
+    first = centre.service.post_sms(centre.number, transfer.sms([3], centre.key)[0]).json()
+    progress = centre.get(f"/v1/pictures/{name}")
+    centre.deliver(transfer, [0, 7])
+    fourth = centre.service.post_sms(centre.number, transfer.sms([1], centre.key)[0]).json()
 
-    assert receipt == {"outcome": "stored", "id": centre.id(transfer), "sms_received": 1, "sms_needed": 6}
+    assert first == {"outcome": "stored", "id": centre.slot(transfer), "sms_received": 1, "sms_needed": 6}
+    assert (progress["id"], progress["state"], fourth["id"]) == (name, "arriving", name)
     (arriving,) = centre.get("/v1/queue")["arriving"]
-    assert (arriving["id"], arriving["sms"]["received"], arriving["sms"]["needed"]) == (receipt["id"], 2, 6)
+    assert (arriving["id"], arriving["sms"]["received"], arriving["sms"]["needed"]) == (name, 4, 6)
 
 
 def test_what_is_not_ours_is_counted_and_dropped(centre):
@@ -127,24 +130,6 @@ def test_a_replay_makes_no_second_picture_even_when_redis_has_forgotten(centre):
     assert len(centre.pictures()) == 1
 
 
-@pytest.mark.parametrize("older_frames", [6, 3], ids=["finished", "abandoned"])
-def test_a_new_transfer_that_draws_a_used_serial_is_a_picture_of_its_own(centre, older_frames):
-    centre = centre()
-    other_picture = encode_payload(
-        Image.effect_mandelbrot((64, 48), (-2, -1, 1, 1), 40), Options(sms=4, mode="photo")
-    )
-    older = centre.transfer(other_picture.data.ljust(700, b"\0"), reference="older", serial=7)
-    newer = centre.transfer(reference="newer", serial=7)
-    centre.deliver(older, range(older_frames))
-    if older_frames == 6:
-        eventually(lambda: centre.is_closed(older))
-
-    centre.deliver(newer, range(8))
-
-    expected = {"older", "newer"} if older_frames == 6 else {"newer"}
-    eventually(lambda: {picture["reference"] for picture in centre.pictures()} == expected)
-
-
 def test_late_parity_is_counted_and_opens_nothing(centre):
     centre = centre(stall_seconds=0.05, replies=False)
     transfer = centre.transfer()
@@ -153,8 +138,9 @@ def test_late_parity_is_counted_and_opens_nothing(centre):
 
     centre.deliver(transfer, [6])
 
+    closed = {f"closed:{centre.id(transfer)}", f"whole:{centre.slot(transfer)}"}
     eventually(lambda: centre.pictures()[0]["sms"] == {"needed": 6, "received": 7, "lost": 1})
-    eventually(lambda: centre.redis_keys() == {"jobs", "routes", f"closed:{centre.id(transfer)}"})
+    eventually(lambda: centre.redis_keys() == {"jobs", "routes", *closed})
     assert centre.outbox == []
 
 
@@ -180,7 +166,7 @@ def test_erasure_drops_the_frames_of_a_transfer(centre):
     transfer = centre.transfer()
     centre.deliver(transfer, range(3))
 
-    centre.service.call(centre.service.context.receiver.forget(centre.id(transfer)))
+    centre.service.call(centre.service.context.receiver.forget(centre.slot(transfer)))
 
     assert centre.redis_keys() <= {"jobs", "routes", "due"}
 

@@ -1,9 +1,12 @@
 import random
+from contextlib import closing
 from datetime import timedelta
 
 import sqlalchemy as sa
 
-from tests.service.samples import AMINA, REVIEW_TIME, arrival
+from tests.service.samples import AMINA, REVIEW_TIME, arrival, decide
+from wirephoto_service.records import open_records
+from wirephoto_service.records.db.disk import ballast
 from wirephoto_service.records.reviews.views import Fields
 
 
@@ -34,7 +37,7 @@ def test_erasure_leaves_nothing_in_the_files(records, clock, request, tmp_path):
         records.intake.store(card)
         traces[card.transfer] = [*map(str.encode, words), card.payload[:24].lower()], note, corrected
     for card, (_, note, corrected) in traces.items():
-        records.reviews.decide(card, AMINA, "approved", note=note, fields=Fields(name=corrected))
+        decide(records, card, AMINA, "approved", note=note, fields=Fields(name=corrected))
     *erased, kept = traces
     records.erasure.erase_older(timedelta(hours=1), len(traces))
     records.erasure.erase(erased[0], actor="test")
@@ -42,12 +45,13 @@ def test_erasure_leaves_nothing_in_the_files(records, clock, request, tmp_path):
     assert all(trace in content for trace in traces[kept][0][2:])
     assert [trace for card in erased for trace in traces[card][0] if trace in content] == []
     records.erasure.erase(kept, actor="test")
-    assert b"\x89png" not in stored_bytes(records, request, tmp_path)
+    content = stored_bytes(records, request, tmp_path)
+    assert [trace for trace in traces[kept][0] if trace in content] == []
 
 
 def test_retention_erases_the_old_and_keeps_their_outcome(records, clock):
     decided, forgotten = (records.intake.store(arrival()).id for _ in range(2))
-    records.reviews.decide(decided, AMINA, "rejected", ["expired"], "see the manager")
+    decide(records, decided, AMINA, "rejected", ["expired"], "see the manager")
     clock.advance(days=20)
     young = records.intake.store(arrival()).id
     clock.advance(days=11)
@@ -63,3 +67,22 @@ def test_retention_erases_the_old_and_keeps_their_outcome(records, clock):
         decided,
         forgotten,
     }
+
+
+def test_retention_can_spare_what_nobody_has_reviewed(records, clock):
+    decided, forgotten = (records.intake.store(arrival()).id for _ in range(2))
+    decide(records, decided, AMINA, "approved")
+    clock.advance(days=31)
+    assert records.erasure.erase_older(timedelta(days=30), 9, spare_unreviewed=True) == 1
+    assert records.pictures.get(forgotten, REVIEW_TIME).state == "ready"
+    assert records.erasure.erase_older(timedelta(days=30), 9) == 1
+    assert [records.intake.known(card).lapsed for card in (decided, forgotten)] == [False, True]
+
+
+def test_free_pages_do_not_count_against_compacting(tmp_path):
+    with closing(open_records(f"sqlite:///{tmp_path}/records.db")) as records:
+        empty = records.database.size()
+        for statement in (ballast.insert().values(bytes=bytes(1 << 20)), ballast.delete()):
+            with records.database.writing() as connection:
+                connection.execute(statement)
+        assert records.database.size() == empty

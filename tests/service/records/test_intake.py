@@ -2,8 +2,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
+from PIL import Image
 
-from tests.service.samples import AMINA, REVIEW_TIME, arrival
+from tests.service.samples import AMINA, REVIEW_TIME, arrival, decide
 from wirephoto_service.desk.warnings import warnings_of
 from wirephoto_service.records.errors import ConflictError, ErasedError
 from wirephoto_service.records.pictures.renditions import Rendition
@@ -31,7 +32,7 @@ def test_a_replay_does_not_bring_an_erased_picture_back(records, events, complet
     whole = arrival()
     records.intake.store(whole if complete else arrival(transfer=whole.transfer, complete=False))
     records.erasure.erase(whole.transfer, actor="test")
-    assert records.intake.has_whole(whole.transfer, whole.digest)
+    assert records.intake.final_record(whole) == whole.transfer
     assert records.intake.store(whole).outcome == "unchanged"
     assert records.pictures.get(whole.transfer, REVIEW_TIME).state == "erased"
     assert events() == [f"evt_{whole.transfer}_ready", f"evt_{whole.transfer}_erased"]
@@ -41,9 +42,9 @@ def test_an_incomplete_picture_is_upgraded_in_place_and_only_then_approved(recor
     whole = arrival()
     part = arrival(transfer=whole.transfer, complete=False, number="")
     assert records.intake.store(part).outcome == "created"
-    assert not records.intake.has_whole(whole.transfer, whole.digest)
+    assert records.intake.final_record(whole) is None
     with pytest.raises(ConflictError, match="incomplete"):
-        records.reviews.decide(whole.transfer, AMINA, "approved")
+        decide(records, whole.transfer, AMINA, "approved")
     later = [
         replace(part, sms_received=5),
         replace(part, sms_received=8),
@@ -62,9 +63,9 @@ def test_an_incomplete_picture_is_upgraded_in_place_and_only_then_approved(recor
         "XK4821907",
         [],
     )
-    assert records.renditions.find(whole.transfer, "mask") is None
+    assert "mask" not in records.renditions.find(records.renditions.payload(whole.transfer))
     assert events() == [f"evt_{whole.transfer}_ready", f"evt_{whole.transfer}_completed"]
-    records.reviews.decide(whole.transfer, AMINA, "approved")
+    decide(records, whole.transfer, AMINA, "approved")
     assert records.intake.store(arrival(transfer=whole.transfer)).id != whole.transfer
 
 
@@ -81,26 +82,43 @@ def test_text_that_a_database_cannot_hold_loses_no_picture(records):
     assert records.pictures.get(stored.id, REVIEW_TIME).reference == "a\ufffdb"
 
 
-def test_images_are_dropped_after_review_and_the_payload_is_kept(records, clock):
-    decided, waiting = arrival(), arrival()
-    for card in (decided, waiting):
+def test_images_that_nobody_looks_at_are_dropped_and_the_payload_is_kept(records, clock):
+    unused, used = arrival(), arrival()
+    for card in (unused, used):
         records.intake.store(card)
-    records.reviews.decide(decided.transfer, AMINA, "approved")
     clock.advance(hours=1)
-    assert records.renditions.drop_expired(10) == 2
-    assert records.renditions.find(waiting.transfer, "off")
-    assert records.renditions.find(decided.transfer, "off") is None
-    assert records.renditions.payload(decided.transfer) == decided.payload
+    records.renditions.find(used.payload)
+    records.renditions.drop_unused()
+    assert set(records.renditions.find(used.payload)) == {"off", "faithful"}
+    assert records.renditions.find(unused.payload) == {}
+    assert records.renditions.payload(unused.transfer) == unused.payload
 
 
-def test_an_image_drawn_during_erasure_is_not_kept(records):
+def test_the_images_longest_unused_make_room(records):
+    records.renditions.most_bytes = 25
+    for payload in (b"a", b"b", b"a", b"c"):
+        records.renditions.keep(payload, {"off": Rendition("off", bytes(10))})
+    assert [bool(records.renditions.find(payload)) for payload in (b"a", b"b", b"c")] == [True, False, True]
+
+
+def test_erasure_drops_the_images_and_the_way_to_any_that_remain(records):
     card = arrival()
     records.intake.store(card)
     records.erasure.erase(card.transfer, actor="test")
-    records.renditions.keep(card.transfer, card.payload, {"gan": Rendition("gan", b"pixels")})
-    assert records.renditions.find(card.transfer, "gan") is None
+    assert records.renditions.find(card.payload) == {}
     with pytest.raises(ErasedError):
         records.renditions.payload(card.transfer)
+
+
+def test_a_card_awaiting_review_takes_under_100_kb(records):
+    def noisy(card):
+        noise = Image.effect_noise((960, 605), 30).convert("RGB")
+        return replace(card, restored=replace(card.restored, image=noise))
+
+    before = records.database.size()
+    for _ in range(4):
+        records.intake.store(noisy(arrival()))
+    assert (records.database.size() - before) / 4 < 100_000
 
 
 def test_daily_figures(records, clock):
@@ -109,7 +127,7 @@ def test_daily_figures(records, clock):
         records.intake.store(card)
     records.intake.recount(late.transfer, late.digest, sms_received=11, sms_lost=1)
     clock.advance(days=1)
-    records.reviews.decide(late.transfer, AMINA, "approved")
+    decide(records, late.transfer, AMINA, "approved")
     before, first, second = records.tallies.latest(3)
     assert (before.pictures, before.loss) == (0, None)
     assert (first.pictures, first.sms_per_card, first.loss) == (2, 10, 0.1)

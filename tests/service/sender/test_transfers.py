@@ -1,18 +1,25 @@
 import base64
+import hashlib
 import io
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from PIL import Image
 
 import wirephoto
+from tests.gateway.waiting import free_port
 from tests.service.running import eventually
+from tests.service.samples import PASSWORD
+from wirephoto.options import Options
 from wirephoto.wire import retries
-from wirephoto.wire.frames import frames_in
+from wirephoto.wire.frames import frames_in, slot_of
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import Decided, Received, SendMore, reply_sms
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
+from wirephoto_service.sender.encoder import Request
 
 KEY = Key(bytes(range(32)))
 CENTRE = "+15550100000"
@@ -261,3 +268,121 @@ def test_bad_uploads_are_told_the_cause(sender, photo):
         "should be a file" in service.client.post("/v1/transfers", data={"image": "a.jpg"}).json()["detail"]
     )
     assert service.client.get("/v1/transfers").json()["items"] == []
+
+
+@pytest.mark.parametrize("path", ["/v1/encode", "/v1/transfers"])
+def test_deleting_a_transfer_leaves_another_apps_of_the_same_file(sender, photo, path):
+    service = sender()
+    made = (service.client.post("/v1/keys", json={"name": name, "scopes": ["send"]}).json() for name in "ab")
+    mine, theirs = ({"Authorization": f"Bearer {key['key']}"} for key in made)
+    other = post(service, photo, "/v1/encode", theirs).json()["id"]
+    name = post(service, photo, path, mine).json()["id"]
+
+    service.client.delete(f"/v1/transfers/{name}", headers=mine).raise_for_status()
+
+    assert service.client.get(f"/v1/transfers/{other}", headers=theirs).status_code == 200
+
+
+def test_deleting_a_preview_takes_no_other_and_does_not_rewrite_the_database(sender, photo, monkeypatch):
+    service, compacted = sender(), []
+    monkeypatch.setattr(service.context.records.database, "compact", lambda: compacted.append(True))
+    kept, dropped = (post(service, photo, "/v1/encode").json()["id"] for _ in range(2))
+
+    service.client.delete(f"/v1/transfers/{dropped}").raise_for_status()
+
+    assert (view(service, kept)["state"], compacted) == ("encoded", [])
+    service.client.delete(f"/v1/transfers/{post(service, photo).json()['id']}").raise_for_status()
+    assert compacted == [True]
+
+
+def test_a_request_that_knows_only_the_slot_is_answered_and_an_approval_is_not_believed(sender, photo):
+    service = sender()
+    name = post(service, photo).json()["id"]
+    planned = eventually(lambda: (now := view(service, name))["state"] == "sent" and now["sms"]["made"])
+
+    hear(service, Decided(slot_of(name), "approved"))
+    hear(service, SendMore(slot_of(name), 2, 1))
+
+    after = view(service, name)
+    assert (after["decision"], after["sms"]["made"]) == (None, planned + 2)
+
+
+def test_typing_a_reference_does_not_encode_again(sender, photo):
+    service = sender()
+
+    answers = [
+        post(service, photo, "/v1/encode", reference=text, coded_for="").json()
+        for text in ("", "A", "A" * 40)
+    ]
+
+    assert service.metric("encode_seconds_count") == 1
+    for answer, length in zip(answers, (0, 1, 40), strict=True):
+        assert wirephoto.decode(answer["sms"], key=KEY.export(), restore="off").reference == "A" * length
+        assert answer["needed"] == answers[0]["needed"] + (length > answers[0]["room"])
+        assert answer["preview"] == answers[0]["preview"]
+
+
+def test_a_misspelt_option_is_named_and_does_no_harm(sender, photo):
+    service = sender()
+
+    answers = [
+        post(service, photo, path, refrence="A-17", parity="") for path in ("/v1/encode", "/v1/transfers")
+    ]
+
+    assert [answer.raise_for_status().json()["ignored"] for answer in answers] == [["refrence"]] * 2
+
+
+def test_the_pictures_of_a_case_name_it_and_their_agent(sender, photo):
+    service = sender()
+    service.context.records.users.add("Aïcha", "agent", PASSWORD, actor="test")
+    front = post(service, photo, part="front").json()
+    queued = service.watch_outbox()
+    session = service.client.post("/v1/session", json={"name": "Aïcha", "password": PASSWORD}).json()
+    del service.client.headers["Authorization"]
+
+    back = post(
+        service, photo, headers={"X-CSRF-Token": session["csrf_token"]}, part="back", case=front["id"]
+    ).json()
+
+    assert [(each["part"], each["case"]) for each in (front, back)] == [
+        ("front", front["id"]),
+        ("back", front["id"]),
+    ]
+    link = Transfer.assemble(frames(queued[-back["sms"]["made"] :]), KEY).contents.link
+    assert (link.part, link.case, link.agent.lower()) == ("back", front["id"][-14:], "aïcha")
+
+
+def test_the_agent_sees_that_the_gateway_is_dead(sender, photo):
+    dead = {
+        "provider": "kannel",
+        "url": f"http://127.0.0.1:{free_port()}",
+        "username": "a",
+        "password": "b",
+        "secret": "s" * 24,
+    }
+    service = sender(gateways={"dead": dead}, send_to=CENTRE)
+
+    name = post(service, photo).raise_for_status().json()["id"]
+
+    assert eventually(lambda: (now := view(service, name))["gateway_down"] and now)["state"] == "sending"
+
+
+def test_probing_goes_on_when_the_clock_steps_back(sender, photo):
+    service = sender(stall_seconds=0.3, wait_hours=20 / 3600)
+    sent, transfers = post(service, photo).json(), service.context.sender.transfers
+    eventually(lambda: view(service, sent["id"])["state"] == "sent")
+    tomorrow = transfers.now() + timedelta(days=1)
+
+    before = transfers.change(sent["id"], lambda row: replace(row, active_at=tomorrow, due_at=tomorrow))
+
+    eventually(lambda: view(service, sent["id"])["sms"]["made"] > before.made)
+
+
+def test_a_request_has_the_hash_that_release_0_1_0_stored():
+    released = "abc Options(sms=20, parity=None, mode='auto', transport='binary', resilient=False, "
+    released += "reference='\\xe9', corners=None, keyword='')"
+
+    assert (
+        Request(io.BytesIO(), Options(reference="é"), "abc").hash
+        == hashlib.sha256(released.encode()).hexdigest()
+    )

@@ -12,7 +12,7 @@ from wirephoto_service.desk.context import Desk, TheDesk
 from wirephoto_service.desk.routes.pictures import look_at
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError, ErasedError, NotFoundError
-from wirephoto_service.records.pictures.renditions import MASK, Rendition, as_png, renditions_of
+from wirephoto_service.records.pictures.renditions import MASK, Drawn, Rendition, as_png, renditions_of
 from wirephoto_service.records.reviews.views import PictureDetail
 from wirephoto_service.web.guard import MayRead
 
@@ -44,8 +44,7 @@ async def get_mask(id: str, caller: MayRead, desk: TheDesk) -> Response:
     picture = await _viewable(desk, caller, id)
     mask = None
     if not picture.complete:
-        mask = await run_in_threadpool(desk.records.renditions.find, id, MASK)
-        mask = mask or (await _draw(desk, id, "off"))[1].get(MASK)
+        mask = (await _drawn(desk, id, MASK, "off"))[1].get(MASK)
     if mask is None:
         plain = Image.new("L", (picture.width or 1, picture.height or 1), 0 if picture.complete else 255)
         mask = Rendition("off", as_png(plain))
@@ -68,18 +67,18 @@ async def _viewable(desk: Desk, caller: Caller, picture_id: str) -> PictureDetai
 
 async def _image(desk: Desk, picture: PictureDetail, restore: Restore | None) -> Rendition:
     restore = restore or picture.restore or "off"
-    if kept := await run_in_threadpool(desk.records.renditions.find, picture.id, restore):
-        return kept
-    applied, drawn = await _draw(desk, picture.id, restore)
+    applied, drawn = await _drawn(desk, picture.id, restore, restore)
     return drawn[applied]
 
 
-async def _draw(desk: Desk, picture_id: str, restore: Restore) -> tuple[Restore, dict[str, Rendition]]:
-    payload = await run_in_threadpool(desk.records.renditions.payload, picture_id)
+async def _drawn(desk: Desk, picture_id: str, name: str, restore: Restore) -> tuple[Restore, Drawn]:
+    """The images kept of a picture, after drawing it if the one named is not among them."""
+    renditions = desk.records.renditions
+    payload = await run_in_threadpool(renditions.payload, picture_id)
+    if name in (kept := renditions.find(payload)):
+        return restore, kept
     picture = await desk.receiver.render(payload, restore)
-    drawn = await run_in_threadpool(renditions_of, picture)
-    await run_in_threadpool(desk.records.renditions.keep, picture_id, payload, drawn)
-    return picture.restore, drawn
+    return picture.restore, renditions.keep(payload, await run_in_threadpool(renditions_of, picture))
 
 
 def _cut(whole: Rendition, box: Box) -> Rendition:

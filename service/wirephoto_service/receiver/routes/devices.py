@@ -1,16 +1,16 @@
-"""Enrolling and revoking devices."""
+"""Enrolling and revoking devices, and the numbers that they send from."""
 
 from datetime import datetime
 
 from fastapi import APIRouter
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from wirephoto.wire.keys import Key
 from wirephoto_gateway import normalise_number
 from wirephoto_service.records.errors import InvalidError
 from wirephoto_service.web.guard import MayAdminister
 from wirephoto_service.web.shapes import Body, Limit, Page
-from wirephoto_service.web.site import TheSite
+from wirephoto_service.web.site import Site, TheSite
 
 router = APIRouter(prefix="/v1/devices", tags=["administration"])
 
@@ -20,9 +20,14 @@ class NewDevice(Body):
     number: str
 
 
+class NewNumber(Body):
+    number: str
+
+
 class DeviceView(BaseModel):
     name: str
     number: str
+    numbers: list[str] = Field(description="All that it may send from, with `number` first.")
     created_at: datetime
     revoked_at: datetime | None
 
@@ -44,9 +49,7 @@ def list_devices(
 @router.post("", status_code=201)
 def enrol_device(device: NewDevice, caller: MayAdminister, site: TheSite) -> EnrolledDevice:
     """Only this answer holds the device's key."""
-    number = normalise_number(device.number, site.settings.region)
-    if not (number.startswith("+") and number[1:].isdecimal()):
-        raise InvalidError("bad_number", "give the phone number with its country code, as in +33612345678")
+    number = _whole_number(device.number, site)
     enrolled = site.records.devices.add(device.name, number, Key.generate().export(), actor=caller.name)
     return EnrolledDevice(**vars(enrolled))
 
@@ -55,3 +58,24 @@ def enrol_device(device: NewDevice, caller: MayAdminister, site: TheSite) -> Enr
 def revoke_device(name: str, caller: MayAdminister, site: TheSite) -> None:
     """Its SMS are dropped from now on. Its pictures stay."""
     site.records.devices.revoke(name, actor=caller.name)
+
+
+@router.post("/{name}/numbers")
+def add_number(name: str, new: NewNumber, caller: MayAdminister, site: TheSite) -> DeviceView:
+    """For a new or a second SIM. SMS that are held from the number are taken in."""
+    number = _whole_number(new.number, site)
+    return DeviceView(**vars(site.records.devices.add_number(name, number, actor=caller.name)))
+
+
+@router.delete("/{name}/numbers/{number}", status_code=204)
+def remove_number(name: str, number: str, caller: MayAdminister, site: TheSite) -> None:
+    site.records.devices.remove_number(
+        name, normalise_number(number, site.settings.region), actor=caller.name
+    )
+
+
+def _whole_number(given: str, site: Site) -> str:
+    number = normalise_number(given, site.settings.region)
+    if not (number.startswith("+") and number[1:].isdecimal()):
+        raise InvalidError("bad_number", "give the phone number with its country code, as in +33612345678")
+    return number

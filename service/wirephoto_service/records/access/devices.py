@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -22,13 +23,26 @@ devices = sa.Table(
 )
 
 
+# A device's numbers but the first, as when its phone has two SIMs.
+device_numbers = sa.Table(
+    "device_numbers",
+    metadata,
+    sa.Column("device", Words, sa.ForeignKey("devices.name"), primary_key=True),
+    sa.Column("number", Words, primary_key=True, index=True),
+)
+
+MOST_NUMBERS = 16
+
+
 @dataclass(frozen=True)
 class Device:
     name: str
     number: str
     key: str = field(repr=False)
     created_at: datetime
-    revoked_at: datetime | None = None
+    revoked_at: datetime | None
+    numbers: tuple[str, ...]
+    """All that it may send from, with `number` first."""
 
 
 class Devices:
@@ -38,40 +52,107 @@ class Devices:
 
     def add(self, name: str, number: str, key: str, *, actor: str) -> Device:
         """Enrol a device. A revoked one may be enrolled again under its name, with a new key."""
-        device = Device(checked_name(name), number, key, self._database.now())
-        insert = self._database.insert(devices).values(vars(device))
-        upsert = insert.on_conflict_do_update(
-            index_elements=["name"], set_=vars(device), where=devices.c.revoked_at.is_not(None)
+        name, now = checked_name(name), self._database.now()
+        values = {"name": name, "number": number, "key": key, "created_at": now, "revoked_at": None}
+        upsert = (
+            self._database.insert(devices)
+            .values(values)
+            .on_conflict_do_update(
+                index_elements=["name"], set_=values, where=devices.c.revoked_at.is_not(None)
+            )
         )
         with self._database.writing() as connection:
             if connection.scalar(upsert.returning(devices.c.name)) is None:
-                raise ConflictError("name_taken", f"a device named {device.name} is already enrolled")
-            self._audit.note_in(connection, actor, "device.enrolled", device.name)
-        return device
+                raise ConflictError("name_taken", f"a device named {name} is already enrolled")
+            connection.execute(device_numbers.delete().where(device_numbers.c.device == name))
+            self._audit.note_in(connection, actor, "device.enrolled", name)
+        return Device(name, number, key, now, None, (number,))
 
     def revoke(self, name: str, *, actor: str) -> None:
-        update = devices.update().where(devices.c.name == name, devices.c.revoked_at.is_(None))
+        update = devices.update().where(devices.c.name == name, _ENROLLED)
         with self._database.writing() as connection:
             if not connection.execute(update.values(revoked_at=self._database.now())).rowcount:
-                raise NotFoundError("not_found", f"no enrolled device is named {name!r}")
+                raise _not_enrolled(name)
             self._audit.note_in(connection, actor, "device.revoked", name)
+
+    def add_number(self, name: str, number: str, *, actor: str) -> Device:
+        with self._database.writing() as connection:
+            device = _locked(connection, name)
+            if number in device.numbers:
+                return device
+            if len(device.numbers) >= MOST_NUMBERS:
+                raise ConflictError("number_limit", f"{name} has {MOST_NUMBERS} numbers, which is the limit")
+            connection.execute(device_numbers.insert().values(device=name, number=number))
+            self._audit.note_in(connection, actor, "device.number_added", name)
+            return _locked(connection, name)
+
+    def remove_number(self, name: str, number: str, *, actor: str) -> None:
+        with self._database.writing() as connection:
+            device = _locked(connection, name)
+            if number not in device.numbers:
+                raise NotFoundError("not_found", f"{name} has no such number")
+            if len(device.numbers) == 1:
+                raise ConflictError("last_number", "a device needs a number: add another first, or revoke it")
+            first = next(other for other in device.numbers if other != number)
+            connection.execute(devices.update().where(devices.c.name == name).values(number=first))
+            own = device_numbers.delete().where(device_numbers.c.device == name)
+            connection.execute(own.where(device_numbers.c.number.in_([number, first])))
+            self._audit.note_in(connection, actor, "device.number_removed", name)
 
     def named(self, name: str) -> Device | None:
         return next(iter(self._where(devices.c.name == name)), None)
 
-    def at_number(self, number: str) -> list[Device]:
-        """The devices that may send from a number."""
-        return self._where(devices.c.number == number, devices.c.revoked_at.is_(None))
+    def at_number(self, *numbers: str) -> list[Device]:
+        """The devices that may send from any of these."""
+        names = sa.union(
+            sa.select(devices.c.name).where(devices.c.number.in_(numbers)),
+            sa.select(device_numbers.c.device).where(device_numbers.c.number.in_(numbers)),
+        )
+        return self._where(devices.c.name.in_(names), _ENROLLED)
 
     def all(self) -> list[Device]:
         return self._where()
 
     def page(self, *, limit: int, after: str = "", containing: str = "") -> list[Device]:
-        columns = (devices.c.name, devices.c.number)
-        found = sa.or_(*(column.icontains(containing, autoescape=True) for column in columns))
-        return self._where(devices.c.name > after, found, limit=limit)
+        others = sa.select(device_numbers.c.device).where(
+            device_numbers.c.number.contains(containing, autoescape=True)
+        )
+        own = (column.icontains(containing, autoescape=True) for column in devices.c["name", "number"])
+        return self._where(devices.c.name > after, sa.or_(*own, devices.c.name.in_(others)), limit=limit)
 
     def _where(self, *conditions: sa.ColumnElement[bool], limit: int | None = None) -> list[Device]:
-        query = sa.select(devices).where(*conditions).order_by(devices.c.name).limit(limit)
         with self._database.reading() as connection:
-            return [Device(*row) for row in connection.execute(query)]
+            return _found(
+                connection, sa.select(devices).where(*conditions).order_by(devices.c.name).limit(limit)
+            )
+
+
+_ENROLLED = devices.c.revoked_at.is_(None)
+
+
+def _found(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Device]:
+    chosen = query.subquery()
+    joined = chosen.outerjoin(device_numbers, device_numbers.c.device == chosen.c.name)
+    rows = connection.execute(
+        sa.select(chosen, device_numbers.c.number.label("other"))
+        .select_from(joined)
+        .order_by(chosen.c.name, "other")
+    )
+    found: dict[str, Device] = {}
+    for name, number, key, created_at, revoked_at, other in rows:
+        numbers = found[name].numbers if name in found else (number,)
+        found[name] = Device(
+            name, number, key, created_at, revoked_at, (*numbers, other) if other else numbers
+        )
+    return list(found.values())
+
+
+def _locked(connection: sa.Connection, name: str) -> Device:
+    query = sa.select(devices).where(devices.c.name == name, _ENROLLED)
+    if connection.execute(query.with_for_update()).first() is None:
+        raise _not_enrolled(name)
+    return _found(connection, query)[0]
+
+
+def _not_enrolled(name: str) -> NotFoundError:
+    return NotFoundError("not_found", f"no enrolled device is named {name!r}")

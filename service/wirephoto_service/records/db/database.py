@@ -40,6 +40,7 @@ def system_clock() -> datetime:
 
 class Database:
     def __init__(self, url: str, clock: Clock = system_clock) -> None:
+        self.url = url
         self.now = clock
         self.engine = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
@@ -69,6 +70,11 @@ class Database:
         if not self.is_sqlite:
             connection.exec_driver_sql(f"LOCK TABLE {table.name} IN SHARE ROW EXCLUSIVE MODE")
 
+    def take_turn(self, connection: sa.Connection, name: str) -> None:
+        """Wait for any other transaction that has taken a turn under this name, as SQLite always does."""
+        if not self.is_sqlite:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(name))))
+
     def ping(self) -> None:
         with self.reading() as connection:
             connection.execute(sa.select(1))
@@ -90,7 +96,7 @@ class Database:
         except (sa.exc.DBAPIError, sqlite3.Error) as error:
             raise RecordsError("database", f"cannot open the database at {place}: {_cause(error)}") from error
 
-    def scrub(self) -> None:
+    def scrub(self, *, compact: bool = True) -> None:
         """Remove what deleted rows have left in the files, as far as that is quick.
 
         SQLite zeroes a deleted row, but not the copies that a page split left behind, and PostgreSQL
@@ -102,8 +108,9 @@ class Database:
                 # One that began while we waited has done our work too.
                 if self._scrubbed_at > asked_at:
                     return
-                self._scrubbed_at = time.monotonic()
-                if self.size() <= _QUICK_TO_COMPACT:
+                if compact:
+                    self._scrubbed_at = time.monotonic()
+                if compact and self.size() <= _QUICK_TO_COMPACT:
                     self.compact()
                 elif self.is_sqlite:
                     self._outside_transaction(_EMPTY_LOG)
@@ -115,7 +122,7 @@ class Database:
         if self.is_sqlite:
             self._outside_transaction("VACUUM", _EMPTY_LOG)
             return
-        tables = "contents, renditions, terms, transfers"
+        tables = "contents, close_ups, terms, transfers"
         # While it waited behind a backup for its lock, everyone else would wait behind it.
         self._outside_transaction("SET lock_timeout = '10s'", f"VACUUM FULL {tables}", "RESET lock_timeout")
 
@@ -141,8 +148,9 @@ class Database:
         self.engine.dispose()
 
     def size(self) -> int:
-        """In bytes."""
-        query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        """In bytes, without free pages, which cost compacting nothing."""
+        query = "SELECT (page_count - freelist_count) * page_size"
+        query += " FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
         if not self.is_sqlite:
             query = "SELECT pg_database_size(current_database())"
         with self.reading() as connection:

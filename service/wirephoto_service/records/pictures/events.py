@@ -28,7 +28,8 @@ events = sa.Table(
     sa.Column("picture", Serial, sa.ForeignKey("pictures.serial"), nullable=False),
     sa.Column("type", sa.Text, nullable=False),
     sa.Column("at", Moment, nullable=False),
-    sa.Index("ix_events_picture", "picture", "type", unique=True),
+    sa.Column("revision", sa.Integer, nullable=False, server_default="0"),
+    sa.Index("ix_events_picture", "picture", "type", "revision", unique=True),
 )
 
 webhooks = sa.Table(
@@ -45,14 +46,14 @@ webhooks = sa.Table(
 
 # What an event still owes the world outside. A row without due_at has been given up.
 notifications = sa.Table(
-    "errands",
+    "notifications",
     metadata,
     sa.Column("id", Serial, primary_key=True),
     sa.Column("event", Serial, sa.ForeignKey("events.serial"), nullable=False),
     sa.Column("webhook", Serial, sa.ForeignKey("webhooks.id", ondelete="CASCADE")),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("due_at", Moment),
-    sa.Index("ix_errands_due", "webhook", "due_at"),
+    sa.Index("ix_notifications_due", "webhook", "due_at"),
     sqlite_autoincrement=True,
 )
 
@@ -65,20 +66,22 @@ class Notification:
     at: datetime
     picture: str
     digest: bytes
+    revision: int
 
     @property
     def event_id(self) -> str:
         """The same for every attempt, and after a restore from backup."""
-        return f"evt_{self.picture}_{self.type.removeprefix('picture.')}"
+        revision = f"_{self.revision}" if self.revision else ""
+        return f"evt_{self.picture}_{self.type.removeprefix('picture.')}{revision}"
 
 
 class Events:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def emit(self, connection: sa.Connection, picture: int, kind: EventType) -> None:
+    def emit(self, connection: sa.Connection, picture: int, kind: EventType, revision: int = 0) -> None:
         now = self._database.now()
-        insert = events.insert().values(picture=picture, type=kind, at=now)
+        insert = events.insert().values(picture=picture, type=kind, at=now, revision=revision)
         event = connection.scalar(insert.returning(events.c.serial))
         listening = sa.select(webhooks.c.id).with_for_update(read=True, key_share=True)
         targets = [*connection.scalars(listening), *([None] if kind in _FOR_RECEIVER else [])]
@@ -89,6 +92,10 @@ class Events:
     def take(self, webhook: int | None, limit: int) -> list[Notification]:
         """Lease the notifications that are due for one webhook, or for the receiver."""
         now = self._database.now()
+        ripe = notifications.c.due_at <= now
+        if webhook is None:
+            # One that was never tried is due, even if the clock has stepped back since. An agent is waiting.
+            ripe |= notifications.c.due_at == events.c.at
         due = (
             sa.select(
                 notifications.c.id,
@@ -97,9 +104,10 @@ class Events:
                 events.c.at,
                 pictures.c.id,
                 pictures.c.digest,
+                events.c.revision,
             )
             .select_from(notifications.join(events).join(pictures))
-            .where(notifications.c.webhook == webhook, notifications.c.due_at <= now)
+            .where(notifications.c.webhook == webhook, ripe)
             .order_by(notifications.c.due_at, notifications.c.id)
             .limit(limit)
         )

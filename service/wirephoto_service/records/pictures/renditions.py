@@ -1,6 +1,11 @@
-"""Images kept ready while a picture is likely to be looked at. The payload is what lasts."""
+"""Images kept ready in memory while a picture is likely to be looked at. The payload is what lasts.
+
+An image is found by its payload, so no process can serve one of a picture that was erased or upgraded.
+"""
 
 import io
+import threading
+from collections import OrderedDict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -10,11 +15,11 @@ from PIL import Image
 from wirephoto.results import Picture, Restore
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import ErasedError
-from wirephoto_service.records.pictures.tables import contents, pictures, renditions
+from wirephoto_service.records.pictures.tables import contents, pictures
 
 MASK = "mask"
-KEPT_FOR_REVIEW = timedelta(hours=48)
-KEPT_AFTERWARDS = timedelta(minutes=10)
+KEPT_UNUSED = timedelta(minutes=10)
+_USUAL_BYTES = 128 << 20
 
 
 @dataclass(frozen=True)
@@ -24,30 +29,33 @@ class Rendition:
     png: bytes
 
 
+Drawn = dict[str, Rendition]
+
+
 def as_png(image: Image.Image) -> bytes:
     buffer = io.BytesIO()
     image.save(buffer, "PNG", compress_level=2)
     return buffer.getvalue()
 
 
-def renditions_of(picture: Picture) -> dict[str, Rendition]:
-    drawn: dict[str, Rendition] = {picture.restore: Rendition(picture.restore, as_png(picture.image))}
-    if picture.mask is not None:
-        drawn[MASK] = Rendition("off", as_png(picture.mask))
+def renditions_of(*ways: Picture) -> Drawn:
+    drawn: Drawn = {picture.restore: Rendition(picture.restore, as_png(picture.image)) for picture in ways}
+    if (mask := ways[0].mask) is not None:
+        drawn[MASK] = Rendition("off", as_png(mask))
     return drawn
+
+
+def size_of(drawn: Drawn) -> int:
+    return sum(len(rendition.png) for rendition in drawn.values())
 
 
 class Renditions:
     def __init__(self, database: Database) -> None:
+        self.most_bytes = _USUAL_BYTES
         self._database = database
-
-    def find(self, picture_id: str, name: str) -> Rendition | None:
-        query = sa.select(renditions.c.restore, renditions.c.png).select_from(renditions.join(pictures))
-        with self._database.reading() as connection:
-            row = connection.execute(
-                query.where(pictures.c.id == picture_id, renditions.c.name == name)
-            ).first()
-        return None if row is None else Rendition(*row)
+        self._lock = threading.Lock()
+        self._kept: OrderedDict[bytes, tuple[datetime, Drawn]] = OrderedDict()
+        self._bytes = 0
 
     def payload(self, picture_id: str) -> bytes:
         query = sa.select(contents.c.payload).select_from(contents.join(pictures))
@@ -57,29 +65,39 @@ class Renditions:
             raise ErasedError
         return payload
 
-    def keep(self, picture_id: str, payload: bytes, drawn: dict[str, Rendition]) -> None:
-        """Keep what was drawn from a payload, unless the picture was erased or upgraded meanwhile."""
-        with self._database.writing() as connection:
-            serial = connection.scalar(
-                sa.select(pictures.c.serial).where(pictures.c.id == picture_id).with_for_update()
-            )
-            if (
-                connection.scalar(sa.select(contents.c.payload).where(contents.c.picture == serial))
-                == payload
-            ):
-                self.put(connection, serial, drawn, self._database.now() + KEPT_AFTERWARDS)
+    def next_for_review(self, limit: int) -> list[bytes]:
+        """The payloads at the head of the queue."""
+        query = sa.select(contents.c.payload).select_from(pictures.join(contents))
+        query = query.where(pictures.c.status == "pending").order_by(
+            pictures.c.received_at, pictures.c.serial
+        )
+        with self._database.reading() as connection:
+            return list(connection.scalars(query.limit(limit)))
 
-    def put(
-        self, connection: sa.Connection, picture: int, drawn: dict[str, Rendition], until: datetime
-    ) -> None:
-        for name, rendition in drawn.items():
-            row = {"picture": picture, "name": name, "expires_at": until, **vars(rendition)}
-            connection.execute(self._database.insert(renditions).on_conflict_do_nothing(), row)
+    def find(self, payload: bytes) -> Drawn:
+        """What is kept of a payload, which counts as a use."""
+        return self.keep(payload, {})
 
-    def drop_expired(self, limit: int) -> int:
-        expired = renditions.c.expires_at <= self._database.now()
-        some = sa.select(renditions.c.picture).where(expired).limit(limit)
-        with self._database.writing() as connection:
-            return connection.execute(
-                renditions.delete().where(expired, renditions.c.picture.in_(some))
-            ).rowcount
+    def keep(self, payload: bytes, drawn: Drawn) -> Drawn:
+        with self._lock:
+            if drawn := self._take(payload) | drawn:
+                self._kept[payload] = self._database.now(), drawn
+                self._bytes += size_of(drawn)
+            while self._bytes > self.most_bytes:
+                self._take(next(iter(self._kept)))
+        return drawn
+
+    def drop(self, payload: bytes) -> None:
+        with self._lock:
+            self._take(payload)
+
+    def drop_unused(self) -> None:
+        now = self._database.now()
+        with self._lock:
+            for payload in [each for each, (used, _) in self._kept.items() if abs(now - used) >= KEPT_UNUSED]:
+                self._take(payload)
+
+    def _take(self, payload: bytes) -> Drawn:
+        _, drawn = self._kept.pop(payload, (None, {}))
+        self._bytes -= size_of(drawn)
+        return drawn

@@ -27,6 +27,19 @@ pictures = sa.Table(
     sa.Column("claimed_by", sa.Text),
     sa.Column("claimed_name", Words),
     sa.Column("claimed_until", Moment),
+    sa.Column("wire", sa.Integer, nullable=False, server_default="1"),
+    sa.Column("case_id", sa.Text, index=True),
+    sa.Column("part", sa.Text),
+    sa.Column("agent", Words),
+    sa.Column("design", Words),
+    sa.Column("design_id", sa.Text),
+    # Its sender gave another picture the same id.
+    sa.Column("ambiguous", sa.Boolean, nullable=False, server_default=sa.false()),
+    # So its decision is not sent, since the sender might take it for the other's.
+    sa.Column("withheld", sa.Boolean, nullable=False, server_default=sa.false()),
+    # The retention period ended before anyone reviewed it.
+    sa.Column("lapsed", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("close_up_sms", sa.Integer, nullable=False, server_default="0"),
     sa.Index("ix_pictures_received", "received_at", "serial"),
     sa.Index("ix_pictures_status", "status", "received_at", "serial"),
     sa.Index("ix_pictures_device", "device", "received_at", "serial"),
@@ -37,7 +50,17 @@ def of_picture() -> sa.Column[int]:
     return sa.Column("picture", Serial, sa.ForeignKey("pictures.serial"), primary_key=True)
 
 
-# All that is personal lies in contents, renditions and terms, whose rows erasure deletes.
+# How a picture is known again from its frames, and by the later pictures of its case. It outlives erasure.
+slots = sa.Table(
+    "slots",
+    metadata,
+    of_picture(),
+    sa.Column("slot", sa.Text, nullable=False, index=True),
+    sa.Column("checks", sa.LargeBinary),
+    sa.Column("own_case", sa.Text, index=True),
+)
+
+# All that is personal lies in contents, close_ups and terms, whose rows erasure deletes.
 contents = sa.Table(
     "contents",
     metadata,
@@ -49,15 +72,21 @@ contents = sa.Table(
     sa.Column("payload", sa.LargeBinary, nullable=False),
 )
 
-# A cache: a PNG is a hundred times the size of the payload that it can be drawn from again.
-renditions = sa.Table(
-    "renditions",
+close_ups = sa.Table(
+    "close_ups",
     metadata,
-    of_picture(),
-    sa.Column("name", sa.Text, primary_key=True),
-    sa.Column("restore", sa.Text, nullable=False),
-    sa.Column("expires_at", Moment, nullable=False, index=True),
-    sa.Column("png", sa.LargeBinary, nullable=False),
+    sa.Column("id", Serial, primary_key=True),
+    sa.Column("picture", Serial, sa.ForeignKey("pictures.serial"), nullable=False, index=True),
+    sa.Column("box", sa.JSON, nullable=False),
+    sa.Column("sms", sa.Integer, nullable=False),
+    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("asked_by", Words, nullable=False),
+    sa.Column("asked_at", Moment, nullable=False),
+    sa.Column("asks", sa.Integer, nullable=False),
+    sa.Column("due_at", Moment, index=True),
+    sa.Column("sms_received", sa.Integer, nullable=False),
+    sa.Column("coded", sa.LargeBinary),
+    sqlite_autoincrement=True,
 )
 
 terms = sa.Table(

@@ -1,0 +1,158 @@
+"""SMS that no device at their number opens: counted, and held in case the agent has only changed SIM."""
+
+import asyncio
+import itertools
+import json
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter
+from redis.asyncio import Redis
+
+from wirephoto.wire.frames import open_frame, read_header
+from wirephoto.wire.keys import Key
+from wirephoto.wire.transports import Sms as Body
+from wirephoto.wire.transports import to_sms, whole_frames
+from wirephoto_service.receiver.device_cache import DeviceCache
+from wirephoto_service.records import Records
+from wirephoto_service.records.errors import NotFoundError
+from wirephoto_service.web.guard import MayAdminister
+from wirephoto_service.web.shapes import Limit, Page
+from wirephoto_service.web.site import part
+
+# `numbers` is a sorted set, by when each was last heard; `untried` those whose `sample` no key has met;
+# `claimed` those that a device's key opens; about:NUMBER is a hash, and held:NUMBER a set.
+_PREFIX = "wirephoto:unknown:"
+_NUMBERS, _UNTRIED, _CLAIMED = (_PREFIX + name for name in ("numbers", "untried", "claimed"))
+# Anyone can send an SMS, so all of this is bounded.
+MOST_NUMBERS = 1000
+MOST_HELD = 200
+_LONGEST_NUMBER = 64
+_FRAMES_AN_SMS = 10
+
+
+@dataclass(frozen=True)
+class UnknownNumber:
+    number: str
+    count: int
+    last_at: datetime
+    device: str | None
+    """The device whose key opens its SMS."""
+
+
+class UnknownNumbers:
+    def __init__(self, redis: Redis, records: Records, devices: DeviceCache, keep_seconds: float) -> None:
+        self._redis = redis
+        self._records = records
+        self._devices = devices
+        self._keep = max(1, round(keep_seconds * 1000))
+
+    async def note(
+        self, gateway: str | None, number: str, readings: Sequence[Body], *, enrolled: bool
+    ) -> None:
+        """An enrolled number is noted only for what looks like a frame, as when a SIM has changed phones."""
+        frames = list(
+            itertools.islice(
+                filter(_looks_sealed, itertools.chain(*map(whole_frames, readings))), _FRAMES_AN_SMS
+            )
+        )
+        if enrolled and not frames:
+            return
+        number = number[:_LONGEST_NUMBER].encode(errors="replace").decode()
+        about, held = _keys(number)
+        has_room = await self._redis.scard(held) < MOST_HELD
+        async with self._redis.pipeline() as pipeline:
+            pipeline.zadd(_NUMBERS, {number: self._records.database.now().timestamp()})
+            pipeline.hincrby(about, "count")
+            if frames:
+                pipeline.hset(about, "sample", frames[0])
+                pipeline.sadd(_UNTRIED, number)
+            if frames and has_room:
+                pipeline.sadd(held, *(json.dumps([gateway, frame.hex()]) for frame in frames))
+            for key in (_NUMBERS, _UNTRIED, about, held):
+                pipeline.pexpire(key, self._keep)
+            pipeline.zrange(_NUMBERS, 0, -MOST_NUMBERS - 1)
+            *_, oldest = await pipeline.execute()
+        for other in oldest:
+            await self.forget(other.decode())
+
+    async def try_keys(self) -> None:
+        """Try every enrolled key on one number's latest SMS. A thousand keys take about 40 ms."""
+        untried: Any = await self._redis.spop(_UNTRIED)
+        if untried is None:
+            return
+        about, _ = _keys(untried.decode())
+        found: Any = await self._redis.hmget(about, "sample", "device")
+        if found[0] and not found[1] and (device := await asyncio.to_thread(self._opener_of, found[0])):
+            async with self._redis.pipeline() as pipeline:
+                pipeline.hset(about, "device", device).sadd(_CLAIMED, untried)
+                await pipeline.pexpire(about, self._keep).pexpire(_CLAIMED, self._keep).execute()
+
+    async def released(self) -> AsyncIterator[tuple[str | None, str, Body]]:
+        """The gateway, number and body of each held SMS whose device now has that number."""
+        claimed: Any = await self._redis.smembers(_CLAIMED)
+        for number in map(bytes.decode, claimed):
+            about, held = _keys(number)
+            owner: Any = await self._redis.hget(about, "device")
+            if owner and owner.decode() not in [
+                device.name for device in await self._devices.look_up(number)
+            ]:
+                continue
+            messages: Any = await self._redis.smembers(held)
+            for gateway, frame in map(json.loads, messages):
+                yield gateway, number, to_sms(bytes.fromhex(frame))
+            await self.forget(number)
+
+    async def newest(self, limit: int) -> list[UnknownNumber]:
+        numbers: Any = await self._redis.zrevrange(_NUMBERS, 0, limit - 1, withscores=True)
+        async with self._redis.pipeline(transaction=False) as pipeline:
+            for number, _ in numbers:
+                pipeline.hmget(_keys(number.decode())[0], "count", "device")
+            facts = await pipeline.execute()
+        return [
+            UnknownNumber(
+                number.decode(), int(count), datetime.fromtimestamp(last, UTC), device and device.decode()
+            )
+            for (number, last), (count, device) in zip(numbers, facts, strict=True)
+            if count
+        ]
+
+    async def forget(self, number: str) -> bool:
+        async with self._redis.pipeline() as pipeline:
+            pipeline.zrem(_NUMBERS, number).srem(_UNTRIED, number).srem(_CLAIMED, number)
+            listed, *_ = await pipeline.delete(*_keys(number)).execute()
+        return bool(listed)
+
+    def _opener_of(self, frame: bytes) -> str | None:
+        enrolled = (device for device in self._records.devices.all() if not device.revoked_at)
+        return next((device.name for device in enrolled if open_frame(frame, Key.parse(device.key))), None)
+
+
+def _keys(number: str) -> tuple[str, str]:
+    return f"{_PREFIX}about:{number}", f"{_PREFIX}held:{number}"
+
+
+def _looks_sealed(data: bytes) -> bool:
+    header = read_header(data)
+    return header is not None and header.sealed
+
+
+router = APIRouter(prefix="/v1/unknown-numbers", tags=["administration"])
+TheUnknown = Annotated[UnknownNumbers, part("unknown_numbers")]
+
+
+@router.get("")
+async def list_unknown_numbers(
+    _caller: MayAdminister, unknown: TheUnknown, limit: Limit = 50
+) -> Page[UnknownNumber]:
+    """Numbers whose SMS were ignored, latest first. Add one to the device named, and its SMS are taken in."""
+    return Page(items=await unknown.newest(limit))
+
+
+@router.delete("/{number}", status_code=204)
+async def forget_number(number: str, _caller: MayAdminister, unknown: TheUnknown) -> None:
+    """Drop its count and its SMS."""
+    if not await unknown.forget(number):
+        raise NotFoundError("not_found", "no SMS from this number is held")

@@ -1,0 +1,147 @@
+"""Requests for a closer look at a card, and the pixels that answer them."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from wirephoto.close_up import Answer
+from wirephoto.results import Box
+from wirephoto_service.records.access.audit import Audit
+from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.errors import ConflictError, ErasedError, NotFoundError
+from wirephoto_service.records.pictures.tables import close_ups, pictures
+
+State = Literal["asked", "ready", "gone", "off", "unanswered"]
+
+
+@dataclass(frozen=True)
+class CloseUp:
+    id: int
+    box: Box
+    sms: int
+    """The most that the answer may take."""
+    state: State
+    sms_received: int
+    by: str
+    asked_at: datetime
+
+
+@dataclass(frozen=True)
+class Asking:
+    """A request that is due to be sent, or given up."""
+
+    close_up: CloseUp
+    picture: str
+    device: str
+    pending: bool
+    asks: int
+
+
+class CloseUps:
+    def __init__(self, database: Database, audit: Audit) -> None:
+        self._database = database
+        self._audit = audit
+
+    def add(self, picture_id: str, box: Box, sms: int, *, actor: str, most: int) -> CloseUp:
+        now = self._database.now()
+        query = sa.select(pictures.c.serial, pictures.c.status).where(pictures.c.id == picture_id)
+        with self._database.writing() as connection:
+            picture = connection.execute(query.with_for_update()).one()
+            if picture.status == "erased":
+                raise ErasedError
+            earlier = sa.select(sa.func.count()).where(close_ups.c.picture == picture.serial)
+            if connection.execute(earlier).scalar_one() >= most:
+                raise ConflictError(
+                    "close_up_limit", f"this card has had {most} close-ups, which is the limit"
+                )
+            insert = close_ups.insert().values(
+                picture=picture.serial,
+                box=box,
+                sms=sms,
+                state="asked",
+                asked_by=actor,
+                asked_at=now,
+                asks=0,
+                due_at=now,
+                sms_received=0,
+            )
+            row = connection.execute(insert.returning(close_ups)).one()
+            self._audit.note_in(connection, actor, "close_up.asked", picture_id, " ".join(map(str, box)))
+        return _close_up(row)
+
+    def of(self, picture_id: str) -> list[CloseUp]:
+        with self._database.reading() as connection:
+            return [_close_up(row) for row in connection.execute(_of(picture_id).order_by(close_ups.c.id))]
+
+    def get(self, picture_id: str, close_up: int) -> tuple[CloseUp, bytes | None]:
+        """With its coded pixels, once they have arrived."""
+        with self._database.reading() as connection:
+            row = connection.execute(_of(picture_id).where(close_ups.c.id == close_up)).first()
+        if row is None:
+            raise NotFoundError("not_found", "this picture has no such close-up")
+        return _close_up(row), row.coded
+
+    def due(self, limit: int, longest_wait: timedelta) -> list[Asking]:
+        now = self._database.now()
+        # A time further off than any wait was set before the clock stepped back.
+        due = sa.or_(close_ups.c.due_at <= now, close_ups.c.due_at > now + longest_wait)
+        query = sa.select(close_ups, pictures.c.id.label("picture_id"), pictures.c.device, pictures.c.status)
+        with self._database.reading() as connection:
+            rows = connection.execute(query.select_from(close_ups.join(pictures)).where(due).limit(limit))
+            return [
+                Asking(_close_up(row), row.picture_id, row.device, row.status == "pending", row.asks)
+                for row in rows
+            ]
+
+    def asked(self, asking: Asking, wait: timedelta) -> None:
+        self._change(asking, 1, asks=asking.asks + 1, due_at=self._database.now() + wait)
+
+    def give_up(self, asking: Asking) -> None:
+        self._change(asking, 0, state="unanswered", due_at=None)
+
+    def answer(self, answer: Answer, device: str, sms: int) -> bool:
+        """Keep the first answer to a request. False if this device's card made no such request."""
+        query = sa.select(close_ups.c.state, pictures.c.serial, pictures.c.id).select_from(
+            close_ups.join(pictures)
+        )
+        query = query.where(close_ups.c.id == answer.ticket, pictures.c.device == device)
+        with self._database.writing() as connection:
+            row = connection.execute(query.with_for_update(of=pictures)).first()
+            if row is None or not row.id.endswith(answer.id_end):
+                return False
+            if row.state in ("asked", "unanswered"):
+                update = close_ups.update().where(close_ups.c.id == answer.ticket)
+                state, coded = answer.refusal or "ready", answer.coded or None
+                connection.execute(update.values(state=state, coded=coded, sms_received=sms, due_at=None))
+                _charge(connection, pictures.c.serial == row.serial, sms + 1)  # With its acknowledgement.
+        return True
+
+    def _change(self, asking: Asking, cost: int, **values: object) -> None:
+        """Unless another process has been quicker, or the answer has come."""
+        this = close_ups.c.id == asking.close_up.id, close_ups.c.asks == asking.asks
+        with self._database.writing() as connection:
+            # The picture first, in the order that answering and erasing lock them.
+            connection.execute(
+                sa.select(pictures.c.serial).where(pictures.c.id == asking.picture).with_for_update()
+            )
+            if connection.execute(
+                close_ups.update().where(*this, close_ups.c.state == "asked").values(values)
+            ).rowcount:
+                _charge(connection, pictures.c.id == asking.picture, cost)
+
+
+def _charge(connection: sa.Connection, which: sa.ColumnElement[bool], sms: int) -> None:
+    connection.execute(pictures.update().where(which).values(close_up_sms=pictures.c.close_up_sms + sms))
+
+
+def _of(picture_id: str) -> sa.Select[*tuple[Any, ...]]:
+    return sa.select(close_ups).select_from(close_ups.join(pictures)).where(pictures.c.id == picture_id)
+
+
+def _close_up(row: sa.Row[*tuple[Any, ...]]) -> CloseUp:
+    x, y, width, height = row.box
+    return CloseUp(
+        row.id, (x, y, width, height), row.sms, row.state, row.sms_received, row.asked_by, row.asked_at
+    )
