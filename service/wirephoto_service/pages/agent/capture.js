@@ -1,163 +1,177 @@
 // Taking a photo, seeing what the operator will see, and sending it.
 
-import { api } from "../shared/api.js";
-import { badge, button, debounced, field, fill, h, notice, toast } from "../shared/dom.js";
-import { form } from "../shared/forms.js";
-import { knows, t } from "../shared/words.js";
+import { button, fill, h, notice, toast } from "../shared/dom.js";
+import { t } from "../shared/words.js";
+import { hasCamera, takePhoto } from "./camera.js";
+import { dropDraft, loadDraft, saveDraft } from "./drafts.js";
+import { adviceFor, preview } from "./preview.js";
+import { explain } from "./problems.js";
+import { bytesOf, referenceField } from "./reference.js";
 
-const REFERENCE_BYTES = 40;
+/** A face is recognisable in this many SMS, and nothing on it must be read. */
+const CUSTOMER_SMS = 10;
+const NEW_CUSTOMER = { part: "front", case: "", reference: "" };
 
 // crypto.randomUUID is missing over plain http, which is how a field hotspot serves this page.
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
-export function capture(signal, onSent) {
-  let photo = null;
-  let budget = null;
-  let checked = null;
+export function capture(signal, sender, onSent) {
+  let draft = draftFor(NEW_CUSTOMER);
   let checking = new AbortController();
+  let sending = false;
 
-  const checkSoon = debounced(700, check);
-  const reference = h("input", {
-    dir: "auto",
-    autocomplete: "off",
-    enterkeyhint: "done",
-    oninput: referenceChanged,
-  });
+  const heading = h("h1", { tabindex: -1 });
+  const reference = referenceField(referenceChanged);
   const picker = (attributes) =>
     h("input", { type: "file", accept: "image/*,.heic", hidden: true, onchange: picked, ...attributes });
-  const [camera, gallery] = [picker({ capture: "environment" }), picker()];
-  const take = button("primary", t("agent.take"), () => camera.click());
-  const preview = h("div.stack", { "aria-live": "polite" });
-  const send = h("button.primary.wide", { hidden: true });
+  const [cameraApp, gallery] = [picker({ capture: "environment" }), picker()];
+  const trouble = h("div.problem", { role: "alert" });
+  const stage = h("div.stack", { "aria-live": "polite" });
+  const take = button("", "", openCamera);
+  const discard = button("link", t("agent.discard"), () => begin(NEW_CUSTOMER));
+  const sendBar = h("div.send-bar");
+  const shape = () => (draft.options.part === "customer" ? "face" : "card");
 
-  function picked({ target }) {
-    if (!target.files.length) return;
-    [photo, budget] = [target.files[0], null];
-    target.value = "";
-    check();
-  }
+  const complain = (error, ...more) => fill(trouble, error && notice("bad", h("p", explain(error)), more));
+  // A photo that cannot be kept can still be sent, so the agent is only warned.
+  const save = () => saveDraft(sender.name, draft).catch(complain);
 
-  // The reference travels in the same SMS as the picture, so it changes what the operator will see.
-  function referenceChanged() {
-    if (!photo) return;
-    outdate();
-    checkSoon();
-  }
-
-  function outdate() {
-    checking.abort();
-    checking = new AbortController();
-    checked = null;
-    send.disabled = true;
-    fill(send, t("agent.checking"));
-  }
-
-  async function check() {
-    if (!photo || signal.aborted) return;
-    outdate();
-    const body = new FormData();
-    body.set("image", photo);
-    body.set("reference", reference.value.trim());
-    if (budget) body.set("sms", budget);
-    send.hidden = true;
-    fill(preview, h("div.waiting", h("span.spinner"), t("agent.checking")));
+  async function openCamera() {
+    if (!hasCamera()) return cameraApp.click();
     try {
-      if (new TextEncoder().encode(reference.value.trim()).length > REFERENCE_BYTES)
-        throw new Error(t("error.long_reference"));
-      const encoded = await api("POST", "encode", { body, signal: checking.signal });
-      // Sending again after a lost answer repeats the key, so the SMS are paid for once.
-      checked = { body, headers: { "Idempotency-Key": newKey() } };
-      show(encoded);
+      complain(null);
+      const photo = await takePhoto(shape());
+      if (photo) use(photo);
     } catch (error) {
-      if (error.name === "AbortError") return;
-      const again = (error.status === 0 || error.status >= 429) && button("small", t("try_again"), check);
-      fill(
-        preview,
-        notice(
-          "bad",
-          h("p", t(error.code === "bad_picture" ? "agent.bad_picture" : "agent.unusable")),
-          h("p", error.message),
-          again,
-        ),
-      );
+      complain(error, button("small", t("agent.camera_app"), () => cameraApp.click()));
     }
   }
 
-  function advise({ code, message, sms }) {
-    const spendMore = () => {
-      budget = sms;
-      check();
-    };
-    const text = knows(`advice.${code}`) ? t(`advice.${code}`, { sms }) : message;
-    return notice("warn", h("p", text), sms && button("small", t("agent.use_more", { sms }), spendMore));
+  async function picked({ target }) {
+    const [file] = target.files;
+    // A copy, since the browser's leave to read the file ends with the page.
+    if (file) await file.arrayBuffer().then((bytes) => use(new Blob([bytes], { type: file.type })), complain);
+    target.value = "";
   }
 
-  function show({ preview: image, count, mode, advice, lines }) {
-    const verified = lines.filter((line) => line.verified).length;
+  function use(photo) {
+    draft = { ...draftFor({ ...draft.options, reference: draft.reference }), photo };
+    check();
+  }
+
+  async function check(sms = draft.options.sms) {
+    checking.abort();
+    const mine = (checking = new AbortController());
+    // The reference shares the SMS with the picture. One typed later is added without coding again.
+    const codedFor = reference.fits() ? reference.value : "";
+    draft = { ...draft, codedFor, checked: null, options: { ...draft.options, sms } };
+    const status = h("p", t("agent.checking"));
+    const bar = h("progress", { "aria-label": t("agent.checking") });
+    const onStage = (name, share) => {
+      fill(status, t(`agent.stage.${name}`));
+      bar.value = share;
+    };
+    complain(null);
+    draw(h("div.waiting", h("span.spinner"), status, bar));
+    await save();
+    try {
+      const checked = await sender.check({ ...draft, reference: codedFor }, { signal: mine.signal, onStage });
+      if (mine.signal.aborted) return;
+      draft = { ...draft, checked, key: newKey() };
+      await save();
+      if (mine.signal.aborted) return;
+      draw();
+      scrollTo(0, 0);
+    } catch (error) {
+      if (mine.signal.aborted) return;
+      draw();
+      complain(error, error.code !== "bad_picture" && button("small", t("try_again"), () => check()));
+    }
+  }
+
+  function referenceChanged() {
+    // Sending again after a lost answer repeats the key, so the SMS are paid for once.
+    draft = { ...draft, reference: reference.value, key: newKey() };
+    drawSendBar();
+    if (draft.photo) save();
+  }
+
+  function draw(waiting) {
+    const { checked, photo, options } = draft;
+    fill(heading, t(options.case ? `agent.title.${options.part}` : "title.send"));
+    fill(stage, waiting ?? (checked ? preview(draft, check) : guide(shape())));
+    fill(take, t(photo ? "agent.take_again" : "agent.take")).classList.toggle("primary", !checked);
+    discard.hidden = !photo && !options.case;
+    drawSendBar();
+  }
+
+  function drawSendBar() {
+    if (!draft.checked) return fill(sendBar);
+    const overflows = reference.fits() && bytesOf(draft.reference) > draft.checked.room;
+    const count = draft.checked.count + overflows;
+    const label = t(adviceFor(draft).length ? "agent.send_anyway" : "agent.send", { count });
     fill(
-      preview,
-      h(
-        "figure",
-        h("img", { src: image, alt: t("agent.preview") }),
-        h("figcaption.hint", t("agent.preview")),
-      ),
-      h(
-        "div.row",
-        badge("plain", t(`mode.${mode}`)),
-        badge("plain", `${count} SMS`),
-        lines.length > 0 &&
-          badge(verified ? "good" : "warn", t("agent.verified", { verified, all: lines.length })),
-      ),
-      advice.map(advise),
+      sendBar,
+      overflows && button("link", t("agent.refit"), () => check()),
+      button("primary.wide", label, submit, { disabled: !reference.fits() }),
     );
-    fill(take, t("agent.take_again")).classList.remove("primary");
-    fill(send, t(advice.length ? "agent.send_anyway" : "agent.send", { count }));
-    send.hidden = send.disabled = false;
-    send.scrollIntoView({ block: "nearest", behavior: "smooth" });
   }
 
   async function submit() {
-    if (!checked) return;
-    await api("POST", "transfers", checked);
-    reset("");
-    toast(t("agent.sent"));
-    onSent();
+    if (sending) return;
+    sending = sendBar.ariaBusy = true;
+    try {
+      await sender.send(draft);
+      await begin(NEW_CUSTOMER, false);
+      toast(t(sender.sentWord ?? "agent.sent"));
+      onSent();
+    } catch (error) {
+      complain(error);
+      trouble.scrollIntoView({ block: "center" });
+    } finally {
+      sending = sendBar.ariaBusy = null;
+    }
   }
 
-  function reset(text) {
-    outdate();
-    photo = null;
-    reference.value = text;
-    send.hidden = true;
-    fill(preview, guide());
-    fill(take, t("agent.take")).classList.add("primary");
+  /** Starts on another picture: `{part, case, reference}`. */
+  function begin(subject, focus = true) {
+    checking.abort();
+    draft = draftFor(subject);
+    reference.value = draft.reference;
+    complain(null);
+    draw();
+    if (focus) heading.focus();
+    return dropDraft(sender.name).catch(complain);
   }
 
-  reset("");
-  // Enter in the reference closes the phone's keyboard. It must not spend SMS.
-  reference.onkeydown = (event) => {
-    if (event.key !== "Enter") return;
-    event.preventDefault();
-    take.focus();
-  };
+  async function resume() {
+    const kept = await loadDraft(sender.name).catch(() => null);
+    if (!kept || draft.photo || signal.aborted) return;
+    draft = kept;
+    reference.value = draft.reference;
+    if (draft.checked) draw();
+    else check();
+  }
+
+  signal.addEventListener("abort", () => checking.abort());
+  draw();
+  resume();
   const choose = button("", t("agent.choose"), () => gallery.click());
-  const content = [
-    field(t("reference"), reference, t("agent.reference_hint")),
-    preview,
-    h("div.pickers", take, choose),
-    camera,
-    gallery,
-  ];
+  const pickers = h("div.pickers", take, choose, cameraApp, gallery);
   return {
-    element: h("section.panel.stack", h("h1", t("title.send")), form(content, send, submit)),
-    retake(text) {
-      reset(text);
-      take.focus();
-      scrollTo(0, 0);
-      camera.click();
-    },
+    element: h("section.panel.stack", heading, reference.element, trouble, stage, pickers, discard, sendBar),
+    begin: (subject) => (!draft.photo || confirm(t("agent.discard_question"))) && begin(subject),
   };
 }
 
-const guide = () =>
-  h("div.guide", h("div.outline", h("span.face"), h("span.print")), h("p.hint", t("agent.guide")));
+function draftFor({ part, case: first, reference }) {
+  const forFace = part === "customer" && { mode: "photo", sms: CUSTOMER_SMS };
+  return { photo: null, checked: null, reference, options: { part, case: first, ...forFace } };
+}
+
+const guide = (shape) =>
+  h(
+    "div.guide",
+    h(`div.outline.${shape}`, shape === "card" && [h("span.portrait"), h("span.print")]),
+    h("p.hint", t(`agent.guide.${shape}`)),
+  );

@@ -1,17 +1,8 @@
-// The agent's page: send a card, and follow what was sent.
+// The agent's page on a server: the screens that the phone app has too, with the coding done by the server.
 
-import { h } from "../shared/dom.js";
+import { session } from "../shared/api.js";
 import { run } from "../shared/shell.js";
-import { addWords } from "../shared/words.js";
-import { capture } from "./capture.js";
-import en from "./en.js";
-import fr from "./fr.js";
-import { transfers } from "./transfers.js";
+import { agentScreen } from "./screen.js";
+import { serverSender } from "./server.js";
 
-addWords({ en, fr });
-
-run("send", (signal) => {
-  const sent = transfers(signal, (reference) => sender.retake(reference));
-  const sender = capture(signal, sent.showNewest);
-  return { main: h("main.agent.stack", sender.element, sent.element) };
-});
+run("send", (signal) => ({ main: agentScreen(signal, serverSender(session.name)) }));

@@ -1,0 +1,1 @@
+"""Packaging the app: its pinned runtime, its static files, and the Android shell."""

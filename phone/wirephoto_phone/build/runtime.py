@@ -1,0 +1,73 @@
+"""The runtime's files, taken from the pinned packages."""
+
+import io
+import re
+import tarfile
+import zipfile
+from pathlib import Path
+
+from wirephoto_phone.build.fetching import fetch_package
+from wirephoto_phone.build.pins import PACKAGES, WHEELS
+
+Files = dict[str, bytes]
+
+_UNUSED_STDLIB = re.compile(
+    r"(_pyrepl|dbm|doctest|email/mime|http|imaplib|mailbox|multiprocessing|pdb|pydoc|pydoc_data|smtplib|sqlite3"
+    r"|unittest|wsgiref|xml|xmlrpc|_pydecimal|_pydatetime|pickletools"
+    r"|encodings/(cp(?!437)\d+|mac_\w+|iso\w+|koi8\w+))(/|\.py$)"
+)
+_ONNX = "onnx/ort-wasm-simd-threaded.mjs"
+_ESCAPES = {"n": "\n", "r": "\r", "0": "\0"}
+
+
+def runtime_files(cache: Path) -> Files:
+    files: Files = {}
+    for package in PACKAGES:
+        with tarfile.open(fileobj=io.BytesIO(fetch_package(package, cache)), mode="r|gz") as archive:
+            for member in archive:
+                place = package.files.get(member.name.removeprefix("package/"))
+                if place and (content := archive.extractfile(member)):
+                    files[place] = content.read()
+    files["opencv/opencv.js"], files["opencv/opencv.wasm"] = _split_opencv(files["opencv/opencv.js"])
+    files["pyodide/python_stdlib.zip"] = _trimmed_stdlib(files["pyodide/python_stdlib.zip"])
+    files[_ONNX] = _modest_memory(files[_ONNX])
+    files["NOTICE.txt"] = _notice()
+    return {f"runtime/{place}": content for place, content in files.items()}
+
+
+def _split_opencv(script: bytes) -> tuple[bytes, bytes]:
+    """An ES module and its WebAssembly. As published, that is a string, which would cost 40 MB of memory."""
+    before, _, rest = script.decode().partition("function findWasmBinary(){return binaryDecode('")
+    literal, _, after = rest.rpartition("')}function getBinarySync(")
+    binary = re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), literal, flags=re.DOTALL)
+    factory = f"{before}function findWasmBinary(){{}}function getBinarySync({after}"
+    factory = factory[factory.index("var cv=") : factory.index('if(typeof exports==="object"')]
+    start = """
+export default async function start() {
+  const module = await WebAssembly.compileStreaming(fetch(new URL("opencv.wasm", import.meta.url)));
+  return cv({ instantiateWasm: (imports, done) => WebAssembly.instantiate(module, imports).then(done) });
+}
+"""
+    return (factory + start).encode(), binary.encode("latin-1")
+
+
+def _modest_memory(script: bytes) -> bytes:
+    """It reserves room for its largest memory at once: 512 MB, in place of 4 GB that no 32-bit phone has."""
+    before, after = script.split(b"maximum:65536,shared")
+    return before + b"maximum:8192,shared" + after
+
+
+def _trimmed_stdlib(archive: bytes) -> bytes:
+    """Without the modules for mail, servers and the like, and stored, since the whole is packed later."""
+    trimmed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(archive)) as whole, zipfile.ZipFile(trimmed, "w") as kept:
+        for member in whole.infolist():
+            if not _UNUSED_STDLIB.match(member.filename):
+                kept.writestr(member, whole.read(member), zipfile.ZIP_STORED)
+    return trimmed.getvalue()
+
+
+def _notice() -> bytes:
+    lines = [f"{each.name} {each.version} (npm): {each.licence}" for each in PACKAGES]
+    lines += [f"{each.file_name} (Pyodide): {each.licence}" for each in WHEELS]
+    return "\n".join(["This app holds the following, each under its own licence.", "", *lines, ""]).encode()
