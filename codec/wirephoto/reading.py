@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from pi_heif.as_plugin import HeifImageFile
 from PIL import (
     AvifImagePlugin,
     BmpImagePlugin,
@@ -21,11 +20,14 @@ from PIL import (
 
 from wirephoto.colour import flatten, to_srgb
 from wirephoto.errors import PictureError
+from wirephoto_models import native
 
 Source = bytes | str | PathLike[str] | Image.Image
 
 MAX_BYTES = 40 * 1024 * 1024
 MAX_PIXELS = 210_000_000
+MAX_SIDE = 65_535
+"""As much as a JPEG holds. Each row costs memory of its own, so a thread of pixels would take gigabytes."""
 
 _BAND_PIXELS = 4_000_000
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"hevm", b"hevs", b"mif1", b"msf1")
@@ -113,6 +115,10 @@ def _opened(source: Source) -> Iterator[Image.Image]:
             raise PictureError(
                 f"the picture is too large: {width} by {height} is over {MAX_PIXELS // 10**6} megapixels"
             )
+        if max(width, height) > MAX_SIDE:
+            raise PictureError(
+                f"the picture is too long: {width} by {height} has a side over {MAX_SIDE:,} pixels"
+            )
         if width * height == 0:
             raise PictureError("the picture is empty")
         yield image
@@ -142,7 +148,7 @@ def _format(data: bytes) -> tuple[str, Callable[[io.BytesIO], Image.Image]]:
         if brands & {b"avif", b"avis"}:
             return "AVIF", AvifImagePlugin.AvifImageFile
         if brands.intersection(_HEIF_BRANDS):
-            return "HEIC", HeifImageFile
+            return "HEIC", native.open_heif
     if data.startswith((b"GIF87a", b"GIF89a")):
         return "GIF", GifImagePlugin.GifImageFile
     if data.startswith((b"II*\0", b"MM\0*")):

@@ -1,10 +1,10 @@
 """The parts of a long message, which a provider hands over one by one, perhaps to different processes.
 
-Nothing waits for the whole message, since a part may be lost. Each part goes on at once with what is known to stand
-on either side of it, so whatever fits one SMS is seen whole when the last part that it touches comes.
+Nothing waits for the whole message, since a part may be lost. Each part goes on at once with what stands on
+either side of it, so whatever fits one SMS is seen whole when the last part that it touches comes.
 
-Parts stay until they expire. One that a lost message left behind cannot be told from one of the next message with
-that reference, so a full set proves nothing; the newer part takes its place, and is passed on again in its turn.
+Parts stay until they expire. One that a broken message left behind looks like one of the next message with
+that reference, so a full set proves nothing. The newer part takes its place, and goes on in its turn.
 """
 
 import hashlib

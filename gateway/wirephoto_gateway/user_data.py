@@ -19,8 +19,8 @@ def read_user_data(
 ) -> Sms | Part:
     """What `data` says, after `header`, under an SMPP `data_coding`.
 
-    Under the default alphabet one centre sends a byte for each character, another packs them into seven bits, and a
-    third passes binary through. Nothing marks which, so the SMS carries all three readings.
+    Under the default alphabet one centre sends a byte for each character, another packs them into seven
+    bits, and a third passes binary through. Nothing marks which, so the SMS carries all three readings.
     """
     coding = _alphabet(data_coding)
     if coding in _BINARY_CODINGS:
@@ -43,7 +43,7 @@ def flagged_header(data: bytes) -> bytes:
 
 
 def unflagged_header(data: bytes) -> bytes:
-    """A header that a gateway left in front without saying so. It is known by being made of usual elements."""
+    """A header that a gateway left in front without saying so. Its elements give it away."""
     header = flagged_header(data)
     if not header or len(header) <= data[0]:
         return b""

@@ -145,6 +145,9 @@ def test_200_megapixels_are_read_with_pillows_own_limit_in_place():
         (b"%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 9 9\n", "not a picture"),
         (b"\0\0\0\x18ftypmp42\0\0\0\0mp42isom", "not a picture"),
         (png_header(15000, 14001), "over 210 megapixels"),
+        (png_header(1, 100_000_000), "side over 65,535"),
+        (png_header(100_000_000, 1), "side over 65,535"),
+        (png_header(3, 65_536), "side over 65,535"),
         (png_header(100, 100), "truncated"),
     ],
 )

@@ -1,15 +1,23 @@
 """Limits on the size and rate of requests."""
 
+import re
+
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wirephoto_service.runtime.rates import RateLimit
 from wirephoto_service.web.refusals import refusal
 
-_UPLOAD_PATHS = ("/v1/encode", "/v1/transfers")
+LARGEST_FILE = 40 << 20
+TOO_LARGE_A_FILE = "the file is over the limit of 40 MB"
+
+# Their routes are of the class UploadRoute, which reads nothing from a caller who is not allowed.
+_UPLOAD_PATHS = re.compile(
+    r"/v1/(encode|transfers|designs|designs/[^/]+/revisions|design-(drafts|blanks|trials))"
+)
 # Each is the bytes allowed and the size to name. An upload has some room for the form around the picture.
-_UPLOAD = (41 << 20, "40 MB")
 _OTHER = (256 << 10, "256 KB")
+_UPLOAD = (LARGEST_FILE + _OTHER[0], "40 MB")
 # SMS are limited by the number that they come from: one gateway's caller speaks for a whole country.
 _UNCOUNTED = ("/v1/sms", "/healthz", "/readyz")
 
@@ -26,7 +34,7 @@ class Limits:
             await self._app(scope, receive, send)  # A provider's webhook has limits of its own.
             return
         headers = dict(scope["headers"])
-        most, size = _UPLOAD if scope["path"] in _UPLOAD_PATHS else _OTHER
+        most, size = _UPLOAD if _UPLOAD_PATHS.fullmatch(scope["path"]) else _OTHER
         too_large = f"the request is over the limit of {size}"
         party = headers.get(b"authorization") or headers.get(b"cookie") or (scope.get("client") or [""])[0]
         if scope["path"] not in _UNCOUNTED and (seconds := self._rate.spend(hash(party))):
