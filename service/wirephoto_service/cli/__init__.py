@@ -10,6 +10,7 @@ from wirephoto.errors import WirephotoError
 from wirephoto_service.cli import (
     coding,
     demo,
+    design,
     device,
     gateway,
     key,
@@ -30,6 +31,7 @@ app.command()(coding.decode)
 app.command()(repair.repair)
 app.command()(serve.serve)
 app.command()(train.train)
+app.add_typer(design.app, name="design")
 app.add_typer(device.app, name="device")
 app.add_typer(phone.app, name="phone")
 app.add_typer(gateway.app, name="gateway")

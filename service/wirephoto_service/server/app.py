@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fastapi import APIRouter, FastAPI
 
+from wirephoto_service.designs import routes as design_routes
 from wirephoto_service.desk import assembly
 from wirephoto_service.inbox import routes as inbox_routes
 from wirephoto_service.inbox import unknown_numbers
@@ -37,6 +38,7 @@ def create_app(context: Context) -> FastAPI:
     app.state.site = app.state.desk = context.desk
     app.state.inbox = context.inbox
     app.state.unknown_numbers = context.unknown_numbers
+    app.state.encoding_processes = context.codec_processes[0]
     app.state.sender = context.sender
     app.state.receiver = context.receiver
 
@@ -55,6 +57,7 @@ def create_app(context: Context) -> FastAPI:
 def _routers(settings: Settings) -> Iterator[APIRouter]:
     if settings.role != "worker":
         yield from (inbox_routes.router, pages.router, *assembly.SITE_ROUTERS)
+        yield design_routes.router
     if settings.sends:
         yield from (sender_routes.router, pages.agent_router)
     if settings.receives:

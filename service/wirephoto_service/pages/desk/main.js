@@ -1,5 +1,6 @@
 // The desk: which screen each address shows.
 
+import { designs } from "../designs/main.js";
 import { may, session } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { run } from "../shared/shell.js";
@@ -22,6 +23,7 @@ const SCREENS = {
   queue: [queue, receives],
   figures: [figures, receives],
   devices: [devices, receives, administers],
+  designs: [designs, administers],
   gateways: [gateways, administers],
   users: [users, administers],
   keys: [keys, administers],

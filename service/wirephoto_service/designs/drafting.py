@@ -1,0 +1,52 @@
+"""From a photo or scan of any one card to a flat picture with boxes proposed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PIL import Image
+
+from wirephoto.card.detect.finding import find_card
+from wirephoto.card.geometry import UNIT_SQUARE, WIDTH, Points, area, checked_corners, flat_size, flatten
+from wirephoto.payloads import LONGEST_FOR_CARDS
+from wirephoto.reading import read_picture, upright_size
+from wirephoto.results import Advice
+from wirephoto_service.designs.data_urls import data_url
+from wirephoto_service.designs.proposals.proposal import propose
+from wirephoto_service.designs.views import Draft, Point
+
+# Enough to set a corner by.
+_SHOWN_PHOTO = 1200
+# A card that covers this much of the picture was cropped already, and a design must keep all of it.
+_FILLS_A_SCAN = 0.88
+
+
+def draft_from(photo: bytes, corners: Sequence[Point] | None) -> Draft:
+    """`corners` start at the card's top left and go on to its top right, so they also say which way is up."""
+    image, full_size = read_picture(photo, longest=LONGEST_FOR_CARDS), upright_size(photo)
+    scale = np.divide(image.size, full_size)
+    advice: list[Advice] = []
+    quad: Points | None = None
+    if corners is not None:
+        checked_corners(corners, full_size)
+        quad = np.array(corners, np.float64) * scale
+    elif card := find_card(image, insist=True):
+        quad, advice = np.array(card.corners), list(card.advice)
+        if area(quad) > _FILLS_A_SCAN * image.width * image.height:
+            quad = _nearest_corners(quad, UNIT_SQUARE * image.size)
+    outline = UNIT_SQUARE * image.size if quad is None else quad
+    flat = flatten(np.asarray(image), outline, flat_size(outline, image.size, WIDTH))
+    proposal = propose(flat)
+    return Draft(
+        **vars(proposal),
+        picture=data_url(Image.fromarray(flat)),
+        photo=data_url(read_picture(image, longest=_SHOWN_PHOTO)),
+        photo_size=full_size,
+        corners=(outline / scale).round(1).tolist(),
+        found=quad is not None,
+        advice=advice,
+    )
+
+
+def _nearest_corners(quad: Points, frame: Points) -> Points:
+    """The frame, the same way up as `quad`."""
+    return np.asarray(frame[np.linalg.norm(quad[:, None] - frame, axis=2).argmin(axis=1)])

@@ -1,0 +1,143 @@
+"""The values in a card's lines, and which of them the desk knows by name."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from wirephoto.card.geometry import Pixels, crop, size_of
+from wirephoto.card.text.zone import Zone
+from wirephoto.results import Box, DateOrder
+from wirephoto_models import ocr
+from wirephoto_service.designs.proposals.boxes import middle, within
+
+# Nearly every document has its captions in English or French too.
+_CAPTION = re.compile(
+    r"\b(sur|first ?|given ?)?names?\b|\b(pr[eé])?noms?\b|date (of|d[e'’])|place of|lieu de|nationalit|\bsexe?\b"
+    r"|signature|authority|autorité|\bnumber\b|numéro|\bno\.|\btype\b|\bcode\b|[^\W\d]{3} ?[/|] ?[A-ZÀ-Þ][a-zà-ÿ]{2}",
+    re.IGNORECASE,
+)
+# Driving licences number their fields instead, alike in most countries.
+_NAMED_BY = {
+    "surname": re.compile(r"^1[.)]|surname|(last|family) name|\bnom\b", re.IGNORECASE),
+    "given_names": re.compile(r"^2[.)]|given|first name|forename|pr[eé]nom", re.IGNORECASE),
+    "number": re.compile(r"^5[.)]|(document|passport|card) (no|number)", re.IGNORECASE),
+}
+_ITEM = re.compile(r"(?<!\S)\d{1,2}[a-d]?[.)]\s*")
+_DATE = re.compile(
+    r"(?P<year>(?:19|20)\d\d)[./ -]\d\d[./ -]\d\d(?!\d)"
+    r"|\d\d[.,/ -]{1,2}(?P<second>\d\d|[A-Za-z/ ]{3,9})[.,/ -]{1,2}(?P<last>\d{4}|\d\d)(?![.\d])"
+)
+_NUMBER = re.compile(r"(?=(?:\D*\d){5})[A-Z\d][A-Z\d /-]{4,}[A-Z\d]")
+_LATEST_YEAR = 45
+"""Of two digits, in this century: few cards expire later."""
+_CAPTION_REACH = 1.8
+"""From a caption's middle down to its value's, in heights of the value."""
+
+
+@dataclass(frozen=True)
+class Words:
+    text: str
+    box: Box
+    caption: str = ""
+
+
+def is_caption(line: Words) -> bool:
+    return bool(_CAPTION.search(line.text)) and not line.text.isupper() and not has_digits(line)
+
+
+def has_digits(line: Words) -> bool:
+    return bool(_DATE.search(line.text) or _NUMBER.search(line.text))
+
+
+def caption_of(line: Words, lines: Sequence[Words]) -> str:
+    """The line's own item number, or the caption or item number that stands just above it or to its left."""
+    if item := _ITEM.match(_without_dates(line.text)):
+        return item[0]
+    x, _, _, height = line.box
+    for other in sorted(lines, key=lambda other: -other.box[1]):
+        drop = middle(line.box)[1] - middle(other.box)[1]
+        is_above = 0.5 * height < drop < _CAPTION_REACH * height and abs(other.box[0] - x) < height
+        is_before = abs(drop) < 0.5 * height and -0.5 * height < x - other.box[0] - other.box[2] < 2 * height
+        if (is_caption(other) and (is_above or is_before)) or (is_before and _ITEM.fullmatch(other.text)):
+            return other.text
+    return ""
+
+
+def values_in(card: Pixels, line: Words) -> Iterator[Words]:
+    """A line may hold several values, such as a date and a place, and their item numbers."""
+    [reading] = ocr.read([crop(card, line.box)])
+    text, (x, y, width, height) = reading.text, line.box
+    items = [found.span() for found in _ITEM.finditer(_without_dates(text))]
+    spans = [*items, *(found.span() for found in _DATE.finditer(text))]
+    if not spans:
+        yield Words(text.strip(), line.box, line.caption)
+        return
+
+    def edge(at: int) -> float:
+        """Half way between the characters on either side, not counting spaces."""
+        before, after = len(text[:at].rstrip()) - 1, len(text) - len(text[at:].lstrip())
+        if before < 0 or after >= len(text):
+            return 0 if before < 0 else width
+        return (reading.positions[before] + reading.positions[after]) / 2
+
+    caption = line.caption
+    for start, end in pairwise(sorted({0, len(text), *(at for span in spans for at in span)})):
+        piece = text[start:end].strip()
+        if (start, end) in items:
+            caption = piece
+        elif any(map(str.isalnum, piece)):
+            yield Words(piece, within(x + edge(start), y, x + edge(end), y + height, size_of(card)), caption)
+
+
+def named(values: Sequence[Words], zone: Zone | None) -> dict[str, Words]:
+    """By the machine-readable zone, or else by the captions, or else in the commonest order."""
+    dates = sorted((value for value in values if _DATE.fullmatch(value.text)), key=_year)
+    numbers = [value for value in values if value not in dates and has_digits(value)]
+    numbers.sort(key=lambda value: -value.box[3])
+    words = [value for value in values if not has_digits(value) and sum(map(str.isalpha, value.text)) > 1]
+    found: dict[str, Words] = {}
+    for name, candidates in (("surname", words), ("given_names", words), ("number", numbers)):
+        free, wanted = [value for value in candidates if value not in found.values()], getattr(zone, name, "")
+        likeliest = [
+            *(value for value in free if wanted and _letters(value.text) == _letters(wanted)),
+            *(value for value in free if _NAMED_BY[name].search(value.caption)),
+            *(
+                value
+                for value in free
+                if not found or value.box[1] >= min(one.box[1] for one in found.values())
+            ),
+            *free,
+        ]
+        if likeliest:
+            found[name] = likeliest[0]
+    if dates:
+        found["birth_date"] = dates[0]
+    if len(dates) > 1:
+        found["expiry_date"] = dates[-1]
+    return found
+
+
+def date_order(values: Sequence[Words]) -> DateOrder | None:
+    dates = [date for value in values if (date := _DATE.fullmatch(value.text))]
+    if any(date["year"] for date in dates):
+        return "ymd"
+    if any(date["second"].isdecimal() and int(date["second"]) > 12 for date in dates):
+        return "mdy"
+    return "dmy" if dates else None
+
+
+def _without_dates(text: str) -> str:
+    """A date's day looks like an item number."""
+    return _DATE.sub(lambda found: "_" * len(found[0]), text)
+
+
+def _year(value: Words) -> int:
+    date = _DATE.fullmatch(value.text)
+    assert date
+    year = int(date["year"] or date["last"])
+    return year if year > 99 else year + (1900 if year > _LATEST_YEAR else 2000)
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.upper()))

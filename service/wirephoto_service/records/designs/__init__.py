@@ -1,0 +1,1 @@
+"""Registered card designs, their revisions, and which devices use them."""

@@ -1,0 +1,32 @@
+"""The tables of designs."""
+
+import sqlalchemy as sa
+
+from wirephoto_service.records.db.columns import Moment, Words, metadata
+
+# A row for each revision. Its content never changes, since payloads name it by its id.
+designs = sa.Table(
+    "designs",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("name", Words, nullable=False),
+    sa.Column("number", sa.Integer, nullable=False),
+    sa.Column("title", Words, nullable=False),
+    sa.Column("settings", Words, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("created_by", Words, nullable=False),
+    sa.Column("replaced_at", Moment),
+    # Last, so that SQLite lists the rest without reading through it.
+    sa.Column("picture", sa.LargeBinary, nullable=False),
+    sa.Index("ix_designs_name", "name", "number", unique=True),
+)
+
+# No foreign key: a device may name a design that this centre lacks.
+design_uses = sa.Table(
+    "design_uses",
+    metadata,
+    sa.Column("device", Words, primary_key=True),
+    sa.Column("design", sa.Text, primary_key=True),
+    sa.Column("cards", sa.Integer, nullable=False),
+    sa.Column("last_at", Moment, nullable=False),
+)
