@@ -1,15 +1,20 @@
 """A picture to a payload and back: the choice between the photo, resilient and card codecs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import get_args
 
+import numpy as np
 from PIL import Image
 
 from wirephoto.card.decode import decode_card
 from wirephoto.card.design import Design
+from wirephoto.card.design.matching import match_design
+from wirephoto.card.detect.capture import why_no_card
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.encode import encode_card
-from wirephoto.card.geometry import checked_corners
+from wirephoto.card.encode_known import encode_known_card
+from wirephoto.card.geometry import Points, checked_corners
 from wirephoto.errors import NoCardError, OptionError, TooFewSmsError
 from wirephoto.options import Options
 from wirephoto.photo import LONGEST, decode_photo, encode_photo
@@ -33,17 +38,16 @@ def encode_payload(source: Source, options: Options, designs: Sequence[Design] =
         corners = None
         if options.corners is not None:
             full_size = upright_size(source)
-            corners = (checked_corners(options.corners, full_size) * image.size / full_size).tolist()
-        if card := find_card(image, corners, insist=options.mode == "card"):
-            data, card_advice = encode_card(card, options)
-            return Payload(
-                Kind.CARD, data, (*advice, *card_advice), options.spare, None, Image.fromarray(card.image)
-            )
+            corners = checked_corners(options.corners, full_size) * image.size / full_size
+        if card := _card_payload(image, corners, options, designs):
+            return replace(card, advice=(*advice, *card.advice))
+        causes = why_no_card(image)
         if options.mode == "card":
+            cause = " ".join(one.message for one in causes)
             raise NoCardError(
-                "no card found: photograph the whole card, sharp and close, or give its corners"
+                f"no card found: {cause or 'photograph the whole card, sharp and close, or give its corners'}"
             )
-        advice.append(Advice("no_card", "No card was found, so this goes as an ordinary photo."))
+        advice += [Advice("no_card", "No card was found, so this goes as an ordinary photo."), *causes]
         image = read_picture(image, longest=LONGEST)
     sizes = options.part_sizes
     if options.resilient:
@@ -57,6 +61,16 @@ def encode_payload(source: Source, options: Options, designs: Sequence[Design] =
     return Payload(Kind.PHOTO, encode_photo(image, sum(sizes)), tuple(advice), options.spare)
 
 
+def _card_payload(
+    image: Image.Image, corners: Points | None, options: Options, designs: Sequence[Design]
+) -> Payload | None:
+    photo = np.asarray(image.convert("RGB"))
+    if known := match_design(photo, designs, corners):
+        return encode_known_card(known, options)
+    card = find_card(image, None if corners is None else corners.tolist(), insist=options.mode == "card")
+    return encode_card(card, photo, options) if card else None
+
+
 def decode_payload(
     contents: Contents,
     restore: Restore | None = None,
@@ -67,7 +81,7 @@ def decode_payload(
     if restore is not None and restore not in get_args(Restore):
         raise OptionError(f"unknown restoration {restore!r}: choose off, faithful or gan")
     if contents.header.kind is Kind.CARD:
-        return decode_card(contents.parts, restore or "faithful", restorer)
+        return decode_card(contents.parts, restore or "faithful", restorer, designs)
     if contents.header.kind is Kind.RESILIENT:
         return decode_resilient(contents.parts, restore or "gan", restorer)
     arrived = [part for part in contents.parts if part is not None]

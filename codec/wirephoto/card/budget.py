@@ -1,24 +1,18 @@
 """Sharing a budget out among a card's layers, in the order of their worth to the operator."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from wirephoto.card.format import packing
 from wirephoto.card.format.layers import size_of
-from wirephoto.card.format.lines import LineLayer
-from wirephoto.card.format.packing import MOST_LAYERS
-from wirephoto.card.text.checking import code_finely, code_line, code_mark, least_size
+from wirephoto.card.format.line import LineLayer
+from wirephoto.card.format.stream import MOST_RECORDS
+from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT
+from wirephoto.card.text.coding import code_line, code_mark, code_within, least_size
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.ranking import Ranking
-from wirephoto.options import MOST_SMS, Options
-from wirephoto_models.lines import RATES
 
-# Bytes for the portrait: under the first it is no likeness, at the second it usually matches the holder,
-# at the third it nearly always does, and past the last little is gained.
-LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, _BEST_PORTRAIT = 130, 240, 430, 700
-_LEAST_BASE, _FAIR_BASE, BEST_BASE = 40, 110, 220
-_AMPLE_ROOM = 1900
-"""From here on key lines start at a higher rate: they look better, and fewer tries are needed."""
+_LEAST_BASE, _FAIR_BASE, BEST_BASE = 30, 110, 520
+_OTHER_RECORDS = 16
 _WORTH_REFINING = 100
 
 
@@ -35,13 +29,15 @@ class Share:
     key_lines_left_out: bool = False
 
     def take(self, line: LineLayer | None) -> bool:
-        if line is None or size_of(line) > self.left or len(self.lines) >= MOST_LAYERS - 2:
+        if line is None or size_of(line) > self.left or len(self.lines) >= MOST_RECORDS - _OTHER_RECORDS:
             return False
         self.lines.append(line)
         self.left -= size_of(line)
         return True
 
-    def exchange(self, better: LineLayer) -> None:
+    def exchange(self, better: LineLayer | None) -> None:
+        if better is None:
+            return
         place = [line.box for line in self.lines].index(better.box)
         if (more := size_of(better) - size_of(self.lines[place])) <= self.left:
             self.lines[place], self.left = better, self.left - more
@@ -56,11 +52,7 @@ class Share:
 
 
 def share_out(ranking: Ranking, room: int, *, has_portrait: bool) -> Share:
-    rates = RATES[1:] if room >= _AMPLE_ROOM else RATES
-    key = [layer for line in ranking.key if (layer := code_line(line, key=True, rates=rates))]
-    if rates != RATES and _needed(key, has_portrait) > room:
-        key = [layer for line in ranking.key if (layer := code_line(line, key=True))]
-
+    key = [code_line(line) for line in ranking.key]
     share = Share(room, needed=_needed(key, has_portrait))
     share.raise_base(_LEAST_BASE)
     if has_portrait and room >= 4 * FAIR_PORTRAIT:
@@ -68,14 +60,6 @@ def share_out(ranking: Ranking, room: int, *, has_portrait: bool) -> Share:
     share.key_lines_left_out = bool([layer for layer in key if not share.take(layer)])
     _spend_the_rest(share, ranking, has_portrait)
     return share
-
-
-def sms_for(size: int, options: Options) -> int:
-    """The smallest budget, with the parity that it would get, that has room for `size` bytes."""
-    for sms in range(options.sms + 1, MOST_SMS):
-        if packing.room(replace(options, sms=sms).part_sizes) >= size:
-            return sms
-    return MOST_SMS
 
 
 def _spend_the_rest(share: Share, ranking: Ranking, has_portrait: bool) -> None:
@@ -90,14 +74,14 @@ def _spend_the_rest(share: Share, ranking: Ranking, has_portrait: bool) -> None:
     doubtful = {layer.box for layer in share.lines if not layer.verified}
     for line in ranking.key:
         if line.ink.box in doubtful and share.left >= _WORTH_REFINING:
-            share.exchange(code_finely(line))
+            share.exchange(code_within(line, 240))
     # A signature comes after the other lines in worth, but so does the smallest print among them.
     half = len(ranking.other) // 2
     take_lines(ranking.other[:half], key=False)
     for mark in ranking.marks:
         share.take(code_mark(mark))
     take_lines(ranking.other[half:], key=False)
-    share.raise_portrait(_BEST_PORTRAIT * has_portrait)
+    share.raise_portrait(BEST_PORTRAIT * has_portrait)
     share.raise_base(BEST_BASE)
 
 

@@ -1,96 +1,116 @@
-"""Putting a card's layers back together, and showing what is unconfirmed or missing."""
+"""A payload to the card: its layers over each other, with all that is unconfirmed or missing marked."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
-from wirephoto.card.format.base import BaseLayer, draw_base
-from wirephoto.card.format.drawing import blend
-from wirephoto.card.format.lines import LineLayer, Stencil
-from wirephoto.card.format.packing import Summary, unpack_card
-from wirephoto.card.format.portrait import PortraitLayer, draw_portrait
-from wirephoto.card.format.strokes import draw_line
-from wirephoto.card.geometry import WIDTH, Plane
-from wirephoto.errors import SmsError
-from wirephoto.results import Box, Line, Picture, Restore
+from wirephoto.card.design import Design
+from wirephoto.card.format import marking, version1
+from wirephoto.card.format.arrived import Arrived
+from wirephoto.card.format.artwork import draw_artwork
+from wirephoto.card.format.barcodes import draw_barcode
+from wirephoto.card.format.base import draw_base
+from wirephoto.card.format.head import Portrait, draw_portrait
+from wirephoto.card.format.line import LineLayer, draw_line
+from wirephoto.card.format.patches import draw_patch
+from wirephoto.card.format.regions import Finding
+from wirephoto.card.format.stream import Parts
+from wirephoto.card.geometry import Plane, holds_middle
+from wirephoto.card.notices import notes_on, warnings_of
+from wirephoto.card.planes import bounds, box_mask
+from wirephoto.results import Barcode, Box, Line, Picture, Restore
 from wirephoto_models.restoration import Restorer
 
-_MOST_STENCIL_PIXELS = 600_000
-_USUAL_HEIGHT = 604
-_AMBER = np.array([235, 140, 0], np.float32)
 
-
-def decode_card(parts: Sequence[bytes | None], restore: Restore, restorer: Restorer | None = None) -> Picture:
+def decode_card(
+    parts: Parts, restore: Restore, restorer: Restorer | None = None, designs: Sequence[Design] = ()
+) -> Picture:
     """The card, from whichever parts arrived. Restoration touches the portrait and nothing else."""
-    summary, layers = unpack_card(parts)
-    complete = None not in parts
-    lines = sorted(
-        (layer for layer in layers if isinstance(layer, LineLayer)), key=lambda line: line.box[1::-1]
-    )
-    portrait = next((layer for layer in layers if isinstance(layer, PortraitLayer)), None)
-    if not complete and not lines and not portrait:
-        raise SmsError("no line or portrait of the card has arrived whole")
-    stencils = [line.strokes.size for line in lines if isinstance(line.strokes, Stencil)]
-    if sum(width * height for width, height in stencils) > _MOST_STENCIL_PIXELS:
-        raise SmsError("the card is damaged: its lines are larger than a card")
-    boxes = [layer.box for layer in layers if not isinstance(layer, BaseLayer)]
-    height = summary.height if summary else max([_USUAL_HEIGHT, *(box[1] + box[3] for box in boxes)])
-    if any(x >= WIDTH or y >= height for x, y, _, _ in boxes):
-        raise SmsError("the card is damaged: a layer lies outside it")
+    card = Arrived.unpack(parts)
+    named = (card.summary.design, card.summary.height)
+    design = next((one for one in designs if (one.id, one.size[1]) == named), None)
+    # A lost SMS may have said where the photo differs from the design.
+    artwork = design if restore != "off" and not card.lost else None
+    warnings = tuple(warnings_of(card, design))
+    not_sent = [*design.personal, *(w.box for w in warnings if w.code == "field_missing")] if design else []
+    left_out = [*filter(None, not_sent), *card.found(Finding.LEFT_OUT), *card.found(Finding.UNSEEN)]
 
-    canvas = draw_base(next((layer for layer in layers if isinstance(layer, BaseLayer)), None), height)
-    notes = _notes(summary, parts)
-    if portrait:
-        head = draw_portrait(canvas, portrait, restore, restorer)
-        restore, notes = head.restore, [*notes, *head.notes]
-    mask = None if complete else _hatch_all_but(canvas, boxes)
-    # Warnings go under all ink, so that none cuts through a character of the next line.
-    for line in lines:
+    canvas = _background(card, artwork, left_out)
+    for box in filter(None, not_sent):
+        marking.label(canvas, box, "not sent")
+    for barcode in card.barcodes:
+        draw_barcode(canvas, barcode)
+    head = _draw_head(canvas, card, restore, restorer)
+    if artwork:
+        marking.legend(canvas, "artwork from the design, not the photo", [*artwork.boxes, *card.boxes])
+    mask = ~box_mask(canvas.shape, card.boxes) if card.lost else None
+    if mask is not None:  # A lost layer takes its position with it, so it may have been anywhere else.
+        marking.hatch_lost(canvas, mask)
+    # Warnings go under all ink, so that none cuts through a character.
+    for box in card.found(Finding.MARK):
+        marking.outline(canvas, box)
+    for line in card.lines:
         if not line.verified:
-            _underline(canvas, line.box)
-    for line in lines:
+            marking.underline(canvas, line.box)
+    for line in card.lines:
         draw_line(canvas, line, line.box)
 
-    def within(box: Box) -> Box:
-        return box[0], box[1], min(box[2], WIDTH - box[0]), min(box[3], height - box[1])
-
+    notes = [*notes_on(card, len(left_out), artwork), *dict.fromkeys(one.message for one in warnings)]
     return Picture(
         image=Image.fromarray(canvas.round().clip(0, 255).astype(np.uint8)),
         mode="card",
-        restore=restore,
-        complete=complete,
-        mask=None if mask is None else Image.fromarray(mask),
-        lines=tuple(Line(within(line.box), line.text, line.verified) for line in lines),
-        portrait=within(portrait.box) if portrait else None,
-        notes=tuple(notes),
+        restore=head.restore if head else restore,
+        complete=not card.lost,
+        mask=None if mask is None else Image.fromarray(mask.astype(np.uint8) * 255),
+        lines=tuple(Line(card.within(line.box), line.text, line.verified) for line in card.lines),
+        portrait=card.within(card.portrait.box) if card.portrait else None,
+        notes=(*notes, *(head.notes if head else ())),
+        design=design.name if design else None,
+        design_id=card.summary.design,
+        design_title=design.title if design else None,
+        date_order=design.dates if design else None,
+        fields=_fields(card, design) if design else {},
+        warnings=warnings,
+        left_out=tuple(left_out),
+        barcodes=tuple(Barcode(code.format, code.text, card.within(code.box)) for code in card.barcodes),
     )
 
 
-def _underline(canvas: Plane, box: Box) -> None:
-    """Amber dots under an unverified line, so that the warning stays with the picture wherever it is sent."""
-    x, y, width, height = box
-    dots = np.tile((np.arange(width) % 8 < 4).astype(np.float32), (2, 1))
-    blend(canvas, (x, min(y + height, len(canvas) - 2), width, 2), _AMBER, dots)
+def _background(card: Arrived, artwork: Design | None, left_out: Sequence[Box]) -> Plane:
+    canvas = draw_base(card.base, card.summary.height)
+    hatched = box_mask(canvas.shape, left_out)
+    if artwork:
+        seen = ~box_mask(canvas.shape, card.found(Finding.UNSEEN))
+        shared = ~box_mask(canvas.shape, artwork.boxes)
+        draw_artwork(canvas, artwork.picture, seen, shared, grey=card.summary.colourless)
+    elif card.summary.design and not card.lost:
+        hatched[:] = True  # The sender left out all that the design would have shown.
+    marking.hatch_left_out(canvas, hatched & ~box_mask(canvas.shape, card.boxes, 3))
+    for patch in card.patches:
+        draw_patch(canvas, patch)
+    return canvas
 
 
-def _hatch_all_but(canvas: Plane, arrived: Sequence[Box]) -> NDArray[np.uint8]:
-    """A lost layer takes its position with it, so anything may be missing wherever nothing has arrived."""
-    mask = np.full(canvas.shape[:2], 255, np.uint8)
-    for x, y, width, height in arrived:
-        mask[y : y + height, x : x + width] = 0
-    stripes = np.add(*np.indices(mask.shape)) % 18 < 3
-    canvas[stripes & (mask > 0)] *= 0.72
-    return mask
+def _draw_head(canvas: Plane, card: Arrived, restore: Restore, restorer: Restorer | None) -> Picture | None:
+    if isinstance(card.portrait, Portrait):
+        return draw_portrait(canvas, card.portrait, restore, restorer)
+    return version1.draw_portrait(canvas, card.portrait, restore, restorer) if card.portrait else None
 
 
-def _notes(summary: Summary | None, parts: Sequence[bytes | None]) -> list[str]:
-    notes = []
-    if lost := parts.count(None):
-        notes.append(f"Incomplete: {lost} of {len(parts)} SMS missing. Lines or the portrait may be absent.")
-    if summary and summary.key_lines_left_out:
-        notes.append("Some names, numbers or dates did not fit the budget and were not sent.")
-    elif summary and summary.lines_left_out:
-        notes.append(f"Lines of lesser print not sent: {summary.lines_left_out}.")
-    return notes
+def _fields(card: Arrived, design: Design) -> dict[str, Line]:
+    def joined(lines: Sequence[LineLayer], box: Box) -> Line:
+        if not lines:
+            return Line(
+                box, next((code.text for code in card.barcodes if holds_middle(box, code.box)), None), False
+            )
+        texts = [line.text for line in lines if line.text]
+        # A lost SMS may have held the rest of a value that wraps.
+        verified = all(line.verified for line in lines) and not card.lost
+        text = " ".join(texts) if len(texts) == len(lines) else None
+        return Line(card.within(bounds(line.box for line in lines)), text, verified)
+
+    return {
+        name: joined([one.line for one in card.fields if one.field == place], box)
+        for place, (name, box) in enumerate(design.fields.items())
+    }

@@ -1,6 +1,7 @@
 """Small operations on a flat card's pixels, which several steps share."""
 
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,11 @@ from wirephoto.results import Box
 from wirephoto_models.native import cv
 
 Mask = NDArray[np.bool_]
+Value = TypeVar("Value", np.bool_, np.uint8, np.float32)
+
+_BLACK = 20
+"""Added to each level, so that noise in the dark does not count as contrast."""
+_DARK_PAPER = 110
 
 
 def window(box: Box, margin: int = 0) -> tuple[slice, slice]:
@@ -30,6 +36,37 @@ def grown(mask: Mask, across: int, down: int | None = None) -> Mask:
     """The mask, widened by so many pixels to each side."""
     kernel = np.ones((2 * (across if down is None else down) + 1, 2 * across + 1), np.uint8)
     return np.asarray(cv.dilate(mask.astype(np.uint8), kernel) > 0)
+
+
+def opened(mask: Mask, radius: int) -> Mask:
+    """The mask without what is narrower than a square that reaches so far from its middle."""
+    return grown(~grown(~mask, radius), radius)
+
+
+def shrunk(plane: NDArray[Value], times: int) -> NDArray[Value]:
+    """Averaged over squares of this side. A mask holds where most of a square did."""
+    height, width = (max(1, side // times) for side in plane.shape[:2])
+    return _resized(plane[: height * times, : width * times], (width, height), cv.INTER_AREA)
+
+
+def stretched(plane: NDArray[Value], shape: Sequence[int]) -> NDArray[Value]:
+    return _resized(plane, (shape[1], shape[0]), cv.INTER_LINEAR)
+
+
+def _resized(plane: NDArray[Value], size: tuple[int, int], method: int) -> NDArray[Value]:
+    if plane.dtype == bool:
+        return np.asarray(cv.resize(plane.astype(np.uint8) * np.uint8(255), size, interpolation=method) > 127)
+    return np.asarray(cv.resize(plane, size, interpolation=method), plane.dtype)
+
+
+def reaches(mask: Mask, line: Box, share: float = 0.3) -> bool:
+    """Whether the mask takes this share of a letter's place, in a line or one letter beyond it."""
+    x, y, width, height = line
+    lane = mask[window((x - height, y + height // 5, width + 2 * height, max(1, 3 * height // 5)))]
+    if not lane.size:
+        return False
+    letter = np.ones(max(1, height // 2))
+    return bool(np.convolve(lane.mean(0), letter / len(letter), "same").max() > share)
 
 
 def bounds(boxes: Iterable[Box]) -> Box:
@@ -53,6 +90,19 @@ def paper_of(pixels: NDArray[np.uint8], reach: int) -> NDArray[np.uint8]:
     usual = cv.medianBlur(pixels, 6 * reach + 1)
     dark_print = cv.absdiff(without_dark, usual) <= cv.absdiff(without_light, usual)
     return np.where(dark_print, without_dark, without_light).astype(np.uint8)
+
+
+def light_of(pixels: NDArray[np.uint8]) -> Plane:
+    """Logarithms, in which dimming is a shift: 0.2 less is about a fifth darker."""
+    return np.asarray(np.log(pixels + np.float32(_BLACK)), np.float32)
+
+
+def taken_by_ink(photo: NDArray[np.uint8]) -> Plane:
+    """For each colour, how much of the paper's light the print takes, on a card at half its size."""
+    paper = stretched(paper_of(shrunk(photo, 3), 5), photo.shape)
+    taken = light_of(paper) - light_of(photo)
+    # On pale paper, what is lighter is a glint. On dark paper it is how print shows.
+    return np.where(paper.max(2, keepdims=True) < _DARK_PAPER, np.abs(taken), taken)
 
 
 def filled(values: NDArray[np.generic], known: Mask) -> Plane:

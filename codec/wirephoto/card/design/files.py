@@ -40,7 +40,10 @@ def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Desig
             case [str(source), seal] if seal == _seal(picture, boxes) and _is_blank_jpeg(picture, size):
                 pass
             case _:
-                source, picture = hashlib.sha256(picture).hexdigest(), _blank_jpeg(picture, size, boxes)
+                source, picture = (
+                    hashlib.sha256(picture).hexdigest(),
+                    _blank_jpeg(picture, size, boxes, checked["portrait"]),
+                )
     except PictureError as error:
         raise DesignError(f"`picture` cannot be read: {error}") from None
     content = json.dumps([source, *checked.values()], separators=(",", ":"))
@@ -116,9 +119,9 @@ def _scaled(size: tuple[int, int]) -> tuple[int, int]:
     return WIDTH, scaled
 
 
-def _blank_jpeg(picture: bytes, size: tuple[int, int], boxes: list[Box]) -> bytes:
+def _blank_jpeg(picture: bytes, size: tuple[int, int], boxes: list[Box], portrait: Box | None) -> bytes:
     card = read_picture(picture, longest=max(size)).convert("RGB").resize(size, Image.Resampling.LANCZOS)
-    Image.fromarray(blanked(np.asarray(card), boxes)).save(file := io.BytesIO(), "JPEG", quality=90)
+    Image.fromarray(blanked(np.asarray(card), boxes, portrait)).save(file := io.BytesIO(), "JPEG", quality=90)
     return file.getvalue()
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirephoto.card.format.drawing import LARGEST_PICTURE, small_picture
-from wirephoto.card.format.records import RecordType, record_of
 from wirephoto.card.geometry import WIDTH, Plane
 from wirephoto_models.native import cv
 
@@ -15,10 +14,6 @@ _BLANK_PAPER = 232
 @dataclass(frozen=True)
 class BaseLayer:
     av1: bytes
-
-
-def pack_base(layer: BaseLayer) -> bytes:
-    return record_of(RecordType.PICTURE, "0", layer.av1)
 
 
 def draw_base(base: BaseLayer | None, height: int) -> Plane:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto.card.format.lines import BLACK, INK_LEVELS, Colour, line_box
+from wirephoto.card.format.line.layer import BLACK, INK_LEVELS, Colour
+from wirephoto.card.format.line.record import line_box
 from wirephoto.card.geometry import Pixels, Plane
 from wirephoto.results import Box
 from wirephoto_models.lines import MARGIN, STRIP_HEIGHT

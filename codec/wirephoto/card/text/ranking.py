@@ -91,6 +91,6 @@ def _checked_zone(lines: list[Printed]) -> list[Printed]:
     lines.sort(key=lambda line: line.ink.box[1])
     zone = read_zone([line.text for line in lines])
     for line in lines:
-        line.failed_check = zone is not None and bool(zone.failed_checks)
+        line.doubted = zone is not None and bool(zone.failed_checks)
     # The lines with digits carry the number and the dates, with their checks.
     return sorted(lines, key=lambda line: -sum(character.isdigit() for character in line.text))

@@ -1,0 +1,239 @@
+"""Finding each field's value on a matched card: all of its ink, and none of the design's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto.card.design.kinds import is_date
+from wirephoto.card.design.matching import KnownCard
+from wirephoto.card.geometry import Pixels, Plane, holds_middle
+from wirephoto.card.planes import Mask, bounds, box_mask, grown, patches, window
+from wirephoto.card.text.ink import Ink, darkness, lift_line
+from wirephoto.results import Box
+from wirephoto_models.native import cv
+
+_FAINTEST = 0.09
+"""The share of the paper's light that a value's strokes take at least."""
+_INKED, _SOLID = 0.38, 0.62
+"""Shares of the value's own contrast: what counts as its ink, and what counts beyond its box."""
+_BLURS = (0.6, 1.1, 1.7, 2.5)
+_CAPTION_SLACK = 1.2
+"""The design's print may be this much darker in the photo than it is on average."""
+_CAPTION_SHARE = 0.55
+"""A blot is the design's if the design's print explains this much of its ink, or half that with its shape."""
+_SAME_SHAPE = 0.6
+_RIM = 8
+"""Pixels at the card's sides, where its edge may show."""
+# The rest are in heights of the value's letters.
+_LETTER = 0.55
+_WORD_GAP, _LETTER_GAP = 1.9, 0.55
+_OFF_PRINT = 0.6
+_MARK_REACH = 0.7
+"""How far above or below its letters an accent or a vowel sign may lie."""
+_MOST_WRAPS = 2
+
+Blots = NDArray[np.float64]
+"""A row for each connected piece of ink: left, top, right, bottom, area and peak."""
+_LEFT, _TOP, _RIGHT, _BOTTOM, _AREA, _PEAK = range(6)
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    name: str
+    rows: list[Ink]
+    """Empty if the box holds no ink."""
+
+
+def lift_values(card: KnownCard, barcodes: Sequence[Box] = ()) -> list[Value]:
+    """A field that holds a barcode is passed over, since that travels as what it says."""
+    return [
+        Value(name, _lift(card, name))
+        for name, box in card.design.fields.items()
+        if not any(holds_middle(box, barcode) for barcode in barcodes)
+    ]
+
+
+def _lift(card: KnownCard, name: str) -> list[Ink]:
+    design = card.design
+    x, y, width, height = whole_box = design.fields[name]
+    reach = min(height, 48)
+    band = slice(max(0, y - 2 * reach), y + height + (_MOST_WRAPS + 2) * reach)
+    box = (x, y - band.start, width, height)
+    others = [(b[0], b[1] - band.start, *b[2:]) for b in design.boxes if b is not whole_box]
+    light = _is_light(card.image[window(whole_box, 4)])
+    photo = 255 - card.image[band] if light else card.image[band]
+    artwork = 255 - design.picture[band] if light else design.picture[band]
+    seen, printed = _inks(photo, artwork, box_mask(photo.shape, [box, *others]), round(0.6 * reach))
+    # Ink that is far darker than the design's at a spot is the holder's, and keeps all its strength.
+    own = np.asarray(np.clip(3 * (seen - _CAPTION_SLACK * printed), 0, seen), np.float32)
+    if design.portrait:
+        own[window((design.portrait[0], design.portrait[1] - band.start, *design.portrait[2:]))] = 0
+    own[~card.in_frame[band]] = own[:, :_RIM] = own[:, -_RIM:] = 0
+    # A short value leaves most of a long box empty.
+    inside = np.sort(own[window(box, 2)], axis=None)
+    contrast = float(inside[-min(len(inside), reach**2 // 16 + 1)])
+    if contrast < _FAINTEST:
+        return []
+    own[_captions(own > _INKED * contrast, seen, printed)] = 0
+    labels, blots = _blots(own / np.float32(contrast))
+    inks = []
+    for row in _rows(blots, box, others, wraps=0 if is_date(name) else _MOST_WRAPS):
+        around = _padded(blots[row], photo.shape)
+        strokes = grown(np.append(False, row)[labels], 1) | box_mask(photo.shape, [_core(blots[row])])
+        alone = _alone(photo, seen, np.where(grown(labels > 0, 2), 0, own), strokes)
+        canvas = card.image.copy()
+        canvas[band] = 255 - alone if light else alone
+        inks.append(lift_line(canvas, (around[0], around[1] + band.start, *around[2:])))
+    return [ink for ink in inks if ink]
+
+
+def _is_light(pixels: Pixels) -> bool:
+    darkest, paper, lightest = np.quantile(pixels.mean(2), (0.02, 0.5, 0.98))
+    return bool(lightest - paper > 2 * (paper - darkest) and paper < 150)
+
+
+def _inks(photo: Pixels, artwork: Pixels, personal: Mask, reach: int) -> tuple[Plane, Plane]:
+    """The ink in the photo, and the design's as this camera would show it, a pixel out either way."""
+    seen, printed = (
+        darkness(np.asarray(cv.cvtColor(pixels, cv.COLOR_RGB2GRAY), np.uint8), max(reach, 11))
+        for pixels in (photo, artwork)
+    )
+    where = (printed > 0.4 * printed.max()) | (printed > 0.25)
+    where = grown(where, 2) & ~personal
+    if not where.any():
+        return seen, printed
+    blurred = [np.asarray(cv.GaussianBlur(printed, (0, 0), blur), np.float32) for blur in _BLURS]
+    expected = max(blurred, key=lambda ink: seen[where] @ ink[where] / np.linalg.norm(ink[where]))
+    gain = np.clip(seen[where] @ expected[where] / (expected[where] @ expected[where]), 0.3, 2.0)
+    return seen, np.asarray(gain * cv.dilate(expected, np.ones((3, 3), np.uint8)), np.float32)
+
+
+def _captions(inked: Mask, seen: Plane, printed: Plane) -> Mask:
+    """What is left of captions that are darker here than the design's print is on average, or lie askew."""
+    labels, _ = patches(inked)
+    near = cv.dilate(printed, np.ones((5, 5), np.uint8))
+    ours, theirs = (plane - cv.blur(plane, (13, 13)) for plane in (seen, printed))
+    both, first, second = (cv.blur(plane, (11, 17)) for plane in (ours * theirs, ours**2, theirs**2))
+    alike = seen * both / np.sqrt(np.maximum(first * second, 1e-9))
+    explained, shape, ink = (
+        np.bincount(labels[inked], plane[inked], 1) for plane in (np.minimum(near, seen), alike, seen)
+    )
+    least = np.where(shape > _SAME_SHAPE * ink, _CAPTION_SHARE / 2, _CAPTION_SHARE)
+    return grown((explained > least * ink)[labels], 1)
+
+
+def _blots(own: Plane) -> tuple[NDArray[np.int32], Blots]:
+    labels, boxes = patches(own > _INKED)
+    inked = labels > 0
+    peaks = np.zeros(len(boxes) + 1, np.float32)
+    np.maximum.at(peaks, labels[inked], own[inked])
+    x, y, width, height = np.array(boxes, float).reshape(-1, 4).T
+    areas = np.bincount(labels[inked], minlength=len(peaks))
+    return labels, np.stack([x, y, x + width, y + height, areas[1:], peaks[1:]], axis=1)
+
+
+def _rows(blots: Blots, box: Box, others: Sequence[Box], wraps: int) -> list[Mask]:
+    """The blots of each row of the value, from the top down."""
+    x, y, width, height = box
+    left, top, right, bottom, area, peak = blots.T
+    middle = (top + bottom) / 2
+    slack = 0.5 * _OFF_PRINT * min(height, 48)
+    across = (right > x - slack) & (left < x + width + slack)
+    nearest_other = np.min([_distance(blots, other) for other in others] or [np.inf], axis=0)
+    own_distance = _distance(blots, box)
+    seeds = across & (own_distance < slack) & (own_distance <= nearest_other) & (peak > _SOLID)
+    if not seeds.any():
+        return []
+    order = np.flatnonzero(seeds)[(bottom - top)[seeds].argsort()]
+    tall = (bottom - top)[order[area[order].cumsum().searchsorted(area[order].sum() / 2)]]
+    letters = bottom - top >= _LETTER * tall
+    rows = []
+    while (unplaced := seeds & letters).any() and (not rows or height > (len(rows) + 0.9) * tall):
+        centres = middle[unplaced]
+        centre = centres[((np.abs(centres[:, None] - centres) < 0.4 * tall) @ area[unplaced]).argmax()]
+        rows.append(_run_on(blots, unplaced & (np.abs(middle - centre) < 0.5 * tall), tall, others))
+        seeds &= np.abs(middle - centre) > 0.9 * tall
+    rows.sort(key=lambda row: float(np.median(middle[row])))
+    for _ in range(wraps):
+        drop = (middle - np.median(middle[rows[-1]])) / tall
+        flush = (np.abs(left - left[rows[0]].min()) < tall) | (np.abs(right - right[rows[0]].max()) < tall)
+        start = letters & flush & (drop > 1) & (drop < 2.2) & (nearest_other > 0) & (peak > _SOLID)
+        start &= (bottom - top > 0.7 * tall) & (bottom - top < 1.6 * tall)
+        row = _run_on(blots, start, tall, others) if start.any() else start
+        if area[row].sum() < 0.35 * tall**2 or (nearest_other[row] == 0).any():
+            break
+        rows.append(row)
+    return _with_marks(blots, rows, tall, nearest_other > own_distance)
+
+
+def _distance(blots: Blots, box: Box) -> NDArray[np.float64]:
+    """How far each blot's middle is above or below the box, or the lane that its value may run on in."""
+    x, y, width, height = box
+    across, down = (blots[:, _LEFT] + blots[:, _RIGHT]) / 2, (blots[:, _TOP] + blots[:, _BOTTOM]) / 2
+    beside = np.maximum(np.abs(across - x - width / 2) - width / 2, 0)
+    return np.asarray(np.maximum(np.abs(down - y - height / 2) - height / 2, 0) + 0.04 * beside)
+
+
+def _run_on(blots: Blots, start: Mask, tall: float, others: Sequence[Box]) -> Mask:
+    """The row that these letters are in, followed both ways to a wide gap or another value's box."""
+    left, top, right, bottom, area, peak = blots.T
+    middle, row = (top + bottom) / 2, start.copy()
+    gaps = np.sort(left[start])[1:] - np.sort(right[start])[:-1]
+    widest = max(_WORD_GAP * tall, 1.3 * gaps.max(initial=0))
+    level = float(np.median(middle[start]))
+    beside = [other for other in others if other[1] < level < other[1] + other[3]]
+    # A blot that is pale, or in another value's box, must follow on as closely as a letter does.
+    doubtful = np.any([peak < _SOLID, *(_distance(blots, other) == 0 for other in beside)], axis=0)
+    allowed = np.where(doubtful, _LETTER_GAP * tall, widest)
+    fitting = (area > tall**2 / 40) & (bottom - top < 2.4 * tall)
+    for near, far, sign in (left, right, 1), (right, left, -1):
+        edge, centre = (sign * far[start]).max(), level
+        for blot in np.flatnonzero(fitting)[(sign * near[fitting]).argsort()]:
+            if sign * far[blot] <= edge or not top[blot] - 0.5 * tall < centre < bottom[blot] + 0.2 * tall:
+                continue
+            if sign * near[blot] - edge > allowed[blot]:
+                continue
+            row[blot], edge = True, sign * far[blot]
+            if bottom[blot] - top[blot] > 0.8 * tall:
+                centre += 0.3 * (middle[blot] - centre)
+    return row
+
+
+def _with_marks(blots: Blots, rows: Sequence[Mask], tall: float, nearer: Mask) -> list[Mask]:
+    """Each row with the stops among its letters, and the signs above and below them."""
+    left, top, right, bottom, _, peak = blots.T
+    middle = (top + bottom) / 2
+    beyond = np.array(
+        [np.maximum(np.median(top[row]) - middle, middle - np.median(bottom[row])) for row in rows]
+    )
+    completed = []
+    for row, distance in zip(rows, beyond, strict=True):
+        along = (right > left[row].min() - 0.6 * tall) & (left < right[row].max() + 0.6 * tall)
+        signs = (distance < _MARK_REACH * tall) & (bottom - top < 0.7 * tall) & (peak > _SOLID)
+        signs &= nearer | (distance < 0.4 * tall)
+        completed.append(row | (along & (distance == beyond.min(0)) & ((distance <= 0) | signs)))
+    return completed
+
+
+def _padded(row: Blots, shape: Sequence[int]) -> Box:
+    """The row's box, with the margin that a text detector would leave."""
+    x, y, width, height = bounds((b[0], b[1], b[2] - b[0], b[3] - b[1]) for b in row.astype(int).tolist())
+    rows, columns = window((x, y, width, height), max(3, round(0.18 * height)))
+    bottom, right = min(rows.stop, shape[0]), min(columns.stop, shape[1])
+    return columns.start, rows.start, right - columns.start, bottom - rows.start
+
+
+def _core(row: Blots) -> Box:
+    """Where the row's letters stand, with room at the ends for one too pale to have been found."""
+    letters = row[row[:, _AREA] >= np.median(row[:, _AREA])]
+    top, bottom = np.median(letters[:, _TOP]), np.median(letters[:, _BOTTOM])
+    left, right = row[:, _LEFT].min() - 2, row[:, _RIGHT].max() + 0.5 * (bottom - top)
+    return round(left), round(top), round(right - left), round(bottom - top) + 2
+
+
+def _alone(photo: Pixels, seen: Plane, faint: Plane, strokes: Mask) -> Pixels:
+    """The photo with the design's print and other values turned to paper. The strokes are untouched."""
+    gain = (1 - np.where(strokes, seen, faint)) / np.maximum(1 - seen, 0.02)
+    return np.asarray(np.clip((photo + np.float32(8)) * gain[..., None] - 8, 0, 255), np.uint8)

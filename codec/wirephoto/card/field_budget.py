@@ -1,0 +1,100 @@
+"""Sharing a budget out on a card of a known design: every field, then the face, and no SMS beyond them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from wirephoto.card.design.fields import Field
+from wirephoto.card.format.barcodes import BarcodeLayer
+from wirephoto.card.format.layers import HEADER_BYTES, FieldLine, room, size_of
+from wirephoto.card.format.summary import Summary
+from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
+from wirephoto.card.text.coding import code_line, code_within
+from wirephoto.card.text.printed import Printed
+from wirephoto.options import MOST_SMS, Options
+
+BASE_BYTES = 30
+_ONE_PARITY_UP_TO = 9
+"""SMS of data. At 5% loss, a second parity SMS for so few costs more than it saves in asking again."""
+_SQUEEZED, _REFINED = 0.7, 1.6
+"""The least and the most that a line which is not verified gets of the bytes that it would like."""
+
+
+@dataclass(frozen=True)
+class FieldShare:
+    lines: list[FieldLine]
+    barcodes: list[BarcodeLayer]
+    left_out: list[str]
+    """The fields that did not fit."""
+    portrait: int
+    marks: int
+    base: int
+    needed: int
+    """The room that would carry every field and a fair portrait."""
+
+
+def share_fields(
+    fields: Sequence[Field],
+    barcodes: Sequence[BarcodeLayer],
+    options: Options,
+    summary: Summary,
+    *,
+    fixed: int,
+    marks: int,
+    has_portrait: bool,
+) -> FieldShare:
+    """`fixed` bytes are spoken for, and the marks would like `marks`."""
+    rows = [(row, _coded(one, row)) for one in fields for row in one.rows]
+    least, fair, good = (size * has_portrait for size in (LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT))
+    text = sum(size_of(line) for _, line in rows)
+    rooms = [room(_sizes(options, count), summary) for count in range(1, len(options.part_sizes) + 1)]
+    needed = fixed + text + BASE_BYTES + marks // 2 + fair + sum(map(size_of, barcodes))
+    fitting = list(barcodes) if needed - fair + least <= rooms[-1] else []
+    fixed += sum(map(size_of, fitting))
+    left = (
+        next((size for size in rooms if size >= fixed + text + BASE_BYTES + marks + good), rooms[-1]) - fixed
+    )
+
+    spare = left - text - BASE_BYTES - marks
+    lines = _refitted(rows, min(spare - fair, 0) + max(spare - good, 0))
+    left_out = []
+    for one in reversed(fields):
+        if sum(map(size_of, lines)) > left and one.rows:
+            lines = [line for line in lines if line.field != one.place]
+            left_out.append(one.name)
+    left -= sum(map(size_of, lines))
+    base = BASE_BYTES if left >= BASE_BYTES + least or BASE_BYTES <= left < least else 0
+    # A mark may be why the card is refused, so it gets half its wish even at the face's cost.
+    for_marks = max(0, min(marks, max(left - base - fair, min(marks // 2, left - base - least))))
+    portrait = min(left - base - for_marks, BEST_PORTRAIT) if has_portrait else 0
+    portrait *= portrait >= LEAST_PORTRAIT
+    return FieldShare(lines, fitting, left_out, portrait, for_marks, left - portrait - for_marks, needed)
+
+
+def parity_for(size: int, options: Options) -> int:
+    """The parity that suits a payload of this size."""
+    few = size <= sum(_sizes(options, _ONE_PARITY_UP_TO))
+    return min(options.spare, 1) if options.parity is None and few else options.spare
+
+
+def _sizes(options: Options, count: int) -> list[int]:
+    return replace(options, sms=min(count, MOST_SMS), parity=0).part_sizes
+
+
+def _coded(field: Field, row: Printed) -> FieldLine:
+    line = code_line(row)
+    # A reading of what is partly hidden would look whole.
+    return FieldLine(field.place, replace(line, text=None) if field.fault else line)
+
+
+def _refitted(rows: Sequence[tuple[Printed, FieldLine]], change: int) -> list[FieldLine]:
+    """The lines, with about `change` more bytes shared among those that are not verified."""
+    doubtful = sum(size_of(line) for _, line in rows if not line.line.verified)
+    scale = min(max(1 + change / max(doubtful, 1), _SQUEEZED), _REFINED)
+    if abs(scale - 1) < 0.08:
+        return [line for _, line in rows]
+
+    def refitted(row: Printed, line: FieldLine) -> FieldLine:
+        other = None if line.line.verified else code_within(row, int(scale * size_of(line)) - HEADER_BYTES)
+        return FieldLine(line.field, replace(other, text=line.line.text)) if other else line
+
+    return [refitted(row, line) for row, line in rows]

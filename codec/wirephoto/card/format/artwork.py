@@ -1,0 +1,33 @@
+"""Drawing a design's artwork in the light and the colours that the photo had."""
+
+import numpy as np
+
+from wirephoto.card.geometry import Pixels, Plane
+from wirephoto.card.planes import Mask, filled, paper_of
+from wirephoto_models.native import cv
+
+_COARSE = 16
+_SMOOTHING = 3.0
+"""In coarse pixels. The base is too rough to say more of the light than this leaves."""
+_MOST_GAIN = 3.0
+
+
+def draw_artwork(canvas: Plane, artwork: Pixels, seen: Mask, shared: Mask, *, grey: bool) -> None:
+    """Over the base, where it was `seen`. `shared` is where the card is the same for every holder."""
+    if grey:
+        artwork = np.repeat(cv.cvtColor(artwork, cv.COLOR_RGB2GRAY)[..., None], 3, axis=2).astype(np.uint8)
+    height, width = seen.shape
+    quarter = np.asarray(cv.resize(artwork, (width // 4, height // 4), interpolation=cv.INTER_AREA), np.uint8)
+
+    def coarse(pixels: Pixels | Plane) -> Plane:
+        size = (width // _COARSE, max(1, height // _COARSE))
+        return np.asarray(cv.resize(pixels.astype(np.float32), size, interpolation=cv.INTER_AREA), np.float32)
+
+    usable = coarse((seen & shared).astype(np.float32)) > 0.5
+    photographed, printed = (
+        cv.GaussianBlur(filled(coarse(pixels), usable), (0, 0), _SMOOTHING)
+        for pixels in (canvas, paper_of(quarter, 3))
+    )
+    gain = cv.resize(np.minimum((photographed + 4) / (printed + 4), _MOST_GAIN), (width, height))
+    opacity = cv.blur(seen.astype(np.float32), (9, 9)) * seen
+    canvas += opacity[..., None] * (np.minimum(artwork * gain, 255) - canvas)
