@@ -1,4 +1,4 @@
-"""The labelled sets: fields read, portraits matched, and every verified line that is in dispute."""
+"""The labelled sets: fields read, portraits matched, and every verified line that is wrong."""
 
 import io
 import json
@@ -13,10 +13,11 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from bench.cards import judges
-from bench.cards.scoring import disputes, share, side_by_side
+from bench.cards.scoring import share, side_by_side
+from bench.cards.transcripts import transcript
 from bench.cards.trip import Trip
 from bench.harness import data_folder
-from wirephoto.card.geometry import flatten
+from wirephoto.card.geometry import flatten, size_of
 from wirephoto.options import Options
 
 Label = dict[str, Any]
@@ -31,7 +32,8 @@ class Score:
     """Fields that stand, letter for letter, in a verified line."""
     distance: float = 1.0
     sms: int = 0
-    disputes: list[tuple[str, bool, Image.Image]] = field(default_factory=list)
+    verified_lines: int = 0
+    misread: list[tuple[str, Image.Image]] = field(default_factory=list)
 
 
 def labels(name: str) -> list[Label]:
@@ -44,9 +46,7 @@ def measure(
     cards: Sequence[Label], budgets: Mapping[str, Options], pool: Executor, sheet: Path
 ) -> dict[str, Any]:
     scores = list(pool.map(partial(_score, budgets=budgets), cards))
-    _draw_disputes(
-        [dispute for card in scores for score in card.values() for dispute in score.disputes], sheet
-    )
+    _draw_misread([line for card in scores for score in card.values() for line in score.misread], sheet)
     return {name: _summary(cards, [card[name] for card in scores]) for name in budgets}
 
 
@@ -79,6 +79,7 @@ def _score(label: Label, budgets: Mapping[str, Options]) -> dict[str, Score]:
     if trip is None:
         return {name: Score(readable) for name in budgets}
     face, flat = judges.embedding(_uncompressed(label)), Image.fromarray(trip.card.image)
+    printed = transcript(label, trip.photo_size, np.array(trip.card.corners), size_of(trip.card.image))
     scores = {}
     for name, options in budgets.items():
         received = trip.arrive(options)
@@ -90,13 +91,13 @@ def _score(label: Label, budgets: Mapping[str, Options]) -> dict[str, Score]:
             verified=sum(any("".join(text.split()) in line for line in confirmed) for text in readable),
             distance=1.0 if face is None else judges.distance(face, received.image),
             sms=received.needed + options.spare,
-            disputes=[
+            verified_lines=len(confirmed),
+            misread=[
                 (
-                    f"{label['file']}, {name}: label {one.field}, sender {one.line.text}",
-                    one.misreported,
-                    side_by_side(one, flat, received.image),
+                    f"{label['file']}, {name}: {line.text} for {text or 'no print'}",
+                    side_by_side(line, flat, received.image),
                 )
-                for one in disputes(received, label["fields"], read)
+                for line, text in printed.misread(received.lines)
             ],
         )
     return scores
@@ -104,7 +105,6 @@ def _score(label: Label, budgets: Mapping[str, Options]) -> dict[str, Score]:
 
 def _summary(cards: Sequence[Label], scores: Sequence[Score]) -> dict[str, Any]:
     fields = sum(len(score.fields) for score in scores)
-    disputed = [dispute for score in scores for dispute in score.disputes]
     return {
         "cards": len(scores),
         "fields": fields,
@@ -113,8 +113,8 @@ def _summary(cards: Sequence[Label], scores: Sequence[Score]) -> dict[str, Any]:
         "portraits that match, %": share([score.distance < judges.MATCH for score in scores]),
         "median portrait distance": round(float(np.median([score.distance for score in scores])), 3),
         "mean SMS": round(float(np.mean([score.sms for score in scores])), 1),
-        "verified lines whose reading is not the label": [text for text, wrong, _ in disputed if wrong],
-        "verified lines that the judge reads otherwise": [text for text, wrong, _ in disputed if not wrong],
+        "verified lines": sum(score.verified_lines for score in scores),
+        "verified lines that are wrong": [text for score in scores for text, _ in score.misread],
         "fields not read": {
             card["file"]: missed
             for card, score in zip(cards, scores, strict=True)
@@ -123,11 +123,11 @@ def _summary(cards: Sequence[Label], scores: Sequence[Score]) -> dict[str, Any]:
     }
 
 
-def _draw_disputes(disputed: Sequence[tuple[str, bool, Image.Image]], path: Path) -> None:
+def _draw_misread(misread: Sequence[tuple[str, Image.Image]], path: Path) -> None:
     """Each line as photographed and as received, for a person to say who was wrong."""
-    sheet = Image.new("RGB", (1400, 1 + sum(pair.height + 4 for _, _, pair in disputed)), "white")
+    sheet = Image.new("RGB", (1400, 1 + sum(pair.height + 4 for _, pair in misread)), "white")
     top = 0
-    for text, _, pair in disputed:
+    for text, pair in misread:
         ImageDraw.Draw(sheet).text((4, top + 8), text, "black", font_size=13)
         sheet.paste(pair, (620, top))
         top += pair.height + 4

@@ -10,16 +10,16 @@ from typing import Any
 import cv2
 import numpy as np
 from PIL import Image
+from wirephoto.card.portrait import code_portrait
 
 from bench.cards import judges
-from bench.cards.scoring import character_errors, errors_in, share
+from bench.cards.scoring import character_errors, share
 from bench.cards.trip import BUDGETS, Trip
 from bench.harness import data_folder
 from wirephoto.card.base import code_base
 from wirephoto.card.budget import FAIR_PORTRAIT, GOOD_PORTRAIT
 from wirephoto.card.decode import decode_card
 from wirephoto.card.format import packing
-from wirephoto.card.portrait import code_portrait
 from wirephoto.specimen import render_specimen
 from wirephoto_models.faces import find_faces
 
@@ -31,6 +31,15 @@ SCRIPTS = {
 }
 _CARDS_A_SCRIPT = 6
 _NUMBERS = ("number", "date_of_birth", "date_of_expiry")
+_PLACES = {
+    "surname": (320, 177),
+    "given_names": (320, 261),
+    "date_of_birth": (320, 345),
+    "place_of_birth": (628, 345),
+    "number": (320, 429),
+    "date_of_expiry": (320, 513),
+}
+"""A point on each value of a specimen without a zone."""
 _TONES = ("darkest third", "middle third", "lightest third")
 _FACES = 90
 
@@ -50,7 +59,7 @@ def measure_scripts(font: Path, pool: Executor, sheet: Path) -> dict[str, Any]:
                 if script in ("Latin", "accented")
                 else None
             ),
-            "wrong characters in verified lines": total["wrong"],
+            "verified values that are wrong": total["wrong"],
         }
     Image.fromarray(np.hstack(names)).save(sheet)
     return results
@@ -67,18 +76,19 @@ def _send(seed: int, script: str, font: Path) -> tuple[dict[str, int], np.typing
     received = trip.arrive(BUDGETS["10 SMS"])
     seen, numbers = judges.read_lines(received.image), [specimen.fields[key] for key in _NUMBERS]
     verified = [line.text or "" for line in received.lines if line.verified]
-    near = [
-        errors
-        for field in (*names, *numbers)
-        if (errors := min((errors_in(field, text) for text in verified), default=99)) <= len(field) // 3
-    ]
+    wrong = sum(
+        "".join((line.text or "").split()) != specimen.fields[name].replace(" ", "")
+        for line in received.lines
+        for name, (x, y) in _PLACES.items()
+        if line.verified and 0 <= x - line.box[0] < line.box[2] and 0 <= y - line.box[1] < line.box[3]
+    )
     counts = {
         "digits": sum(len(judges.plain(number)) for number in numbers),
         "number errors": sum(character_errors(number, seen) for number in numbers),
         "letters": sum(map(len, names)),
         "name errors": sum(character_errors(name, seen) for name in names),
         "names verified": sum(name in verified for name in names),
-        "wrong": sum(near),
+        "wrong": wrong,
     }
     view = np.s_[110:290, 290:650]
     return counts, np.hstack([trip.card.image[view], np.asarray(received.image)[view]])

@@ -1,21 +1,11 @@
 """Holding a received card against its true fields."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from PIL import Image
 
 import wirephoto
 from bench.cards import judges
-
-
-@dataclass(frozen=True)
-class Dispute:
-    """A verified line that holds a field, where the sender's reading or the judge's is not the label."""
-
-    field: str
-    line: wirephoto.Line
-    misreported: bool
 
 
 def errors_in(field: str, text: str) -> int:
@@ -28,37 +18,8 @@ def errors_in(field: str, text: str) -> int:
     return min(row)
 
 
-def disputes(received: wirephoto.Decoded, fields: Sequence[str], read: Sequence[str]) -> list[Dispute]:
-    """Readings are compared exactly, accents and punctuation included, but for spaces.
-
-    There is no dispute over another field's line, or over a field that some other line has right.
-    """
-    squeezed = {field: "".join(field.split()) for field in fields}
-    texts = {line: "".join(line.text.split()) for line in received.lines if line.text}
-    found = []
-    for field, wanted in squeezed.items():
-        holders = [line for line, text in texts.items() if wanted in text]
-        if holders and field not in read:
-            found += [Dispute(field, line, False) for line in holders[:1] if line.verified]
-        elif not holders:
-            found += [
-                Dispute(field, line, True)
-                for line, text in texts.items()
-                if line.verified
-                and errors_in(wanted, text) <= len(wanted) // 4
-                and not _is_longer_number(wanted, text)
-                and not any(other in text for other in squeezed.values())
-            ]
-    return found
-
-
-def _is_longer_number(field: str, text: str) -> bool:
-    """Specimens repeat digits, so another field's 0000000000000 resembles AA0000000."""
-    return text.isdigit() and len(text) > len(field) + 2
-
-
-def side_by_side(dispute: Dispute, original: Image.Image, received: Image.Image) -> Image.Image:
-    x, y, width, height = dispute.line.box
+def side_by_side(line: wirephoto.Line, original: Image.Image, received: Image.Image) -> Image.Image:
+    x, y, width, height = line.box
     pair = Image.new("RGB", (2 * width + 40, height + 12), "white")
     for place, picture in enumerate((original, received)):
         pair.paste(picture.crop((x - 6, y - 6, x + width + 6, y + height + 6)), (place * (width + 28), 0))

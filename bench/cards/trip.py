@@ -25,11 +25,13 @@ class Trip:
     """`wirephoto.encode` in auto mode, but finding the card once for all budgets."""
 
     card: FlatCard
+    photo_size: tuple[int, int]
 
     @classmethod
     def start(cls, source: Source) -> Self | None:
-        card = find_card(read_picture(source, longest=LONGEST_FOR_CARDS))
-        return cls(card) if card else None
+        photo = read_picture(source, longest=LONGEST_FOR_CARDS)
+        card = find_card(photo)
+        return cls(card, photo.size) if card else None
 
     def arrive(self, options: Options) -> wirephoto.Decoded:
         key = Key.generate()
