@@ -1,5 +1,6 @@
 """What the application takes from the desk: routes, background work and a first greeting."""
 
+import asyncio
 from collections.abc import Callable, Coroutine
 from datetime import timedelta
 from functools import partial
@@ -8,6 +9,8 @@ from typing import Any
 from wirephoto_service.desk.context import Desk
 from wirephoto_service.desk.routes import (
     access,
+    cases,
+    exports,
     gateways,
     images,
     oversight,
@@ -17,23 +20,30 @@ from wirephoto_service.desk.routes import (
     webhooks,
 )
 from wirephoto_service.desk.webhook_delivery import deliver_events
+from wirephoto_service.runtime.outages import repeat
 
-SITE_ROUTERS = (session.router, access.router, gateways.router, oversight.audit_router)
+SITE_ROUTERS = (session.router, access.router, gateways.router, oversight.site_router)
 """Served by a sender too."""
 CENTRE_ROUTERS = (
     pictures.router,
+    exports.router,
     images.router,
+    cases.router,
     reviews.router,
     webhooks.router,
-    oversight.statistics_router,
+    oversight.centre_router,
 )
 
 _SETUP_TIME = timedelta(hours=24)
+_HELD_PAUSE_SECONDS = 0.5
 
 
 def background_tasks(desk: Desk) -> list[Callable[[], Coroutine[Any, Any, None]]]:
     """They are cancelled rather than asked to stop: whatever is cut short is done again."""
-    return [partial(deliver_events, desk)] if desk.settings.receives else []
+    if not desk.settings.receives:
+        return []
+    carry_out = partial(asyncio.to_thread, desk.records.decisions.carry_out_due)
+    return [partial(deliver_events, desk), partial(repeat, carry_out, desk.stopping, _HELD_PAUSE_SECONDS)]
 
 
 def welcome(desk: Desk, base_url: str) -> list[str]:

@@ -2,8 +2,11 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable
+
+from pydantic_core import to_jsonable_python
 
 from wirephoto_service.records.reviews.views import PictureSummary
 
@@ -11,6 +14,8 @@ COLUMNS = (
     *("id", "status", "mode", "complete", "device", "reference"),
     *("name", "number", "birth_date", "expiry_date", "confirmed"),
     *("received_at", "deadline", "decided_at", "decided_by", "reasons", "note", "sms_received", "sms_lost"),
+    *("case", "part", "agent", "design", "document_type", "surname", "given_names", "other_fields"),
+    *("revision", "overridden", "override_reason", "overturn_reason"),
 )
 # Without the byte-order mark, Excel garbles every accent.
 HEADER = "\ufeff" + ",".join(COLUMNS) + "\r\n"
@@ -24,23 +29,24 @@ def harmless(text: str) -> str:
     return _FORMULA.sub(r"\1'", text)
 
 
+def cells_of(picture: PictureSummary) -> list[object]:
+    """In the order of COLUMNS."""
+    cells: dict[str, object] = dict(picture) | dict(picture.fields)
+    cells |= {"sms_received": picture.sms.received, "sms_lost": picture.sms.lost}
+    if other := picture.fields.other:
+        cells["other_fields"] = json.dumps(other, ensure_ascii=False)
+    if decision := picture.decision:
+        cells |= dict(decision) | {"decided_at": decision.at, "decided_by": decision.by}
+        cells["reasons"] = " ".join(decision.reasons)
+        if override := decision.override:
+            cells |= {"overridden": " ".join(override.stops), "override_reason": override.reason}
+    return [cells.get(name) for name in COLUMNS]
+
+
 def rows(pictures: Iterable[PictureSummary]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     for picture in pictures:
-        shown = picture.model_dump(mode="json")
-        decision = shown["decision"] or {}
-        cells = (
-            shown
-            | shown["fields"]
-            | {
-                "decided_at": decision.get("at"),
-                "decided_by": decision.get("by"),
-                "reasons": " ".join(decision.get("reasons", ())),
-                "note": decision.get("note"),
-                "sms_received": picture.sms.received,
-                "sms_lost": picture.sms.lost,
-            }
-        )
-        writer.writerow("" if cells[name] is None else harmless(str(cells[name])) for name in COLUMNS)
+        cells = to_jsonable_python(cells_of(picture))
+        writer.writerow("" if cell is None else harmless(str(cell)) for cell in cells)
     return text.getvalue()

@@ -87,7 +87,7 @@ async def tell_webhook(
 def _body(desk: Desk, notification: Notification) -> str:
     """Made at each attempt, so that nothing erased is sent. What the card says is fetched with a key."""
     picture = desk.records.pictures.get(notification.picture, desk.review_time)
-    told = {"id", "state", "status", "mode", "complete", "device", "reference", "decision"}
+    told = {"id", "state", "status", "mode", "complete", "device", "reference", "decision", "case", "part"}
     data = picture.model_dump(mode="json", include=told)
     return json.dumps({"type": notification.type, "timestamp": notification.at.isoformat(), "data": data})
 

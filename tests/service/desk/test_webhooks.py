@@ -1,3 +1,4 @@
+import json
 import threading
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -108,3 +109,21 @@ def test_an_errand_of_a_dead_process_falls_due_again(records, clock):
     records.events.finish(notification)
     clock.advance(seconds=61)
     assert records.events.take(None, 5) == []
+
+
+def test_an_overturned_decision_is_an_event_of_its_own(customer, service, store):
+    card = store()
+    add(service, customer.url)
+    service.client.patch("/v1/rules", json={"undo_seconds": 0})
+    service.client.post(f"/v1/cases/{card}/decision", json={"outcome": "approved"})
+    eventually(lambda: customer.calls)
+    overturn = {"outcome": "rejected", "reasons": ["duplicate"], "overturn_reason": "second SIM"}
+    service.client.put(f"/v1/cases/{card}/decision", json=overturn)
+    eventually(lambda: len(customer.calls) == 2)
+    told = [
+        (headers["webhook-id"], json.loads(body)["data"]["decision"]) for _, headers, body in customer.calls
+    ]
+    assert [(name, decision["outcome"], decision.get("revision")) for name, decision in told] == [
+        (f"evt_{card}_decided", "approved", None),
+        (f"evt_{card}_decided_1", "rejected", 1),
+    ]

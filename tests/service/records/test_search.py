@@ -1,6 +1,6 @@
 import pytest
 
-from tests.service.samples import AMINA, REVIEW_TIME, arrival
+from tests.service.samples import AMINA, REVIEW_TIME, arrival, decide
 from wirephoto_service.desk.warnings import warnings_of
 from wirephoto_service.records.errors import InvalidError
 from wirephoto_service.records.pictures import terms
@@ -42,7 +42,7 @@ def test_filters(records, clock):
     for reference, device in [("a", "north"), ("b", "south"), ("c", "north")]:
         ids.append(records.intake.store(arrival(reference=reference, device=device)).id)
         clock.advance(hours=30)
-    records.reviews.decide(ids[0], AMINA, "approved", fields=Fields(name="Ada Obi", number="77-88-99"))
+    decide(records, ids[0], AMINA, "approved", fields=Fields(name="Ada Obi", number="77-88-99"))
     assert found(records, status="pending") == ["b", "c"]
     assert found(records, overdue=True) == ["b"]
     assert found(records, device="north", status="pending", q="okafor") == ["c"]

@@ -14,13 +14,18 @@ NEEDS = {
         | GET /docs | GET /docs/start.js | GET /docs/swagger.js | GET /docs/swagger.css | GET /openapi.json
         | GET /v1/session | POST /v1/session | POST /v1/setup""",
     SIGNED_IN: "PUT /v1/session/password | DELETE /v1/session",
-    "send": """POST /v1/encode | POST /v1/transfers | GET /v1/transfers | GET /v1/transfers/{}
+    "send": """GET /v1/designs.zip
+        | POST /v1/encode | POST /v1/transfers | GET /v1/transfers | GET /v1/transfers/{}
         | DELETE /v1/transfers/{} | POST /v1/replies""",
     "sms": "POST /v1/sms",
     "metrics": "GET /metrics",
     "read": """GET /v1/pictures | GET /v1/pictures.csv | GET /v1/pictures/{} | GET /v1/pictures/{}/image
-        | GET /v1/pictures/{}/portrait | GET /v1/pictures/{}/mask | GET /v1/queue | GET /v1/statistics""",
-    "review": """POST /v1/queue/next | PUT /v1/pictures/{}/claim | DELETE /v1/pictures/{}/claim
+        | GET /v1/pictures/{}/portrait | GET /v1/pictures/{}/mask | GET /v1/queue | GET /v1/statistics
+        | GET /v1/pictures.xlsx | GET /v1/cases | GET /v1/cases/{} | POST /v1/cases/{}/findings
+        | GET /v1/rules | GET /v1/alerts""",
+    "supervise": "PUT /v1/cases/{}/decision | GET /v1/rates",
+    "review": """POST /v1/cases/{}/decision | DELETE /v1/cases/{}/decision | PUT /v1/pictures/{}/turns
+        | POST /v1/queue/next | PUT /v1/pictures/{}/claim | DELETE /v1/pictures/{}/claim
         | POST /v1/pictures/{}/decision""",
 }
 """Whatever is not listed is for administrators, so a new route that is left open fails this test."""

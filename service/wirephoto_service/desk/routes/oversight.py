@@ -1,20 +1,45 @@
-"""The audit trail and the daily figures."""
+"""Watching over the desk: alerts, the audit trail, the figures, and the rules for approval."""
 
+from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field
 
 from wirephoto_service.desk.context import TheDesk
 from wirephoto_service.records.access.audit import AuditEntry
 from wirephoto_service.records.pictures.tallies import Day
-from wirephoto_service.web.guard import MayAdminister, MayRead
+from wirephoto_service.records.reviews.queue import Filter
+from wirephoto_service.records.reviews.rates import Kind, Rate
+from wirephoto_service.records.reviews.rules import Rules
+from wirephoto_service.web.guard import MayAdminister, MayRead, MaySupervise
 from wirephoto_service.web.shapes import Limit, Page
 
-audit_router = APIRouter(prefix="/v1", tags=["administration"])
-statistics_router = APIRouter(prefix="/v1", tags=["administration"])
+site_router = APIRouter(prefix="/v1", tags=["administration"])
+centre_router = APIRouter(prefix="/v1", tags=["administration"])
 
 
-@audit_router.get("/audit")
+class Alerts(BaseModel):
+    disk_full: bool
+    erased_soon: int = Field(
+        0, description="Pictures that nobody has reviewed, and retention will soon erase."
+    )
+    first_erasure: datetime | None = None
+
+
+@site_router.get("/alerts")
+def get_alerts(_caller: MayRead, desk: TheDesk) -> Alerts:
+    """What everyone at the desk should know. It writes nothing, so it answers on a full disk too."""
+    records, alerts = desk.records, Alerts(disk_full=desk.records.disk.full)
+    if ages := desk.erasure_notice:
+        old = Filter(status="pending", until=records.database.now() - ages[0])
+        for oldest in records.pictures.page(old, desk.review_time, order="deadline", limit=1)[0]:
+            alerts.erased_soon = records.pictures.count(old, desk.review_time)
+            alerts.first_erasure = oldest.received_at + ages[1]
+    return alerts
+
+
+@site_router.get("/audit")
 def list_audit(
     _caller: MayAdminister,
     desk: TheDesk,
@@ -31,9 +56,35 @@ def list_audit(
     return Page(items=entries[:limit], next=str(entries[limit - 1].id) if entries[limit:] else None)
 
 
-@statistics_router.get("/statistics")
+@centre_router.get("/statistics")
 def get_statistics(
     _caller: MayRead, desk: TheDesk, days: Annotated[int, Query(ge=1, le=366)] = 30
 ) -> Page[Day]:
     """Volume, SMS per card, loss and mean time to decision for each of the latest days, in UTC."""
     return Page(items=desk.records.tallies.latest(days))
+
+
+@centre_router.get("/rates")
+def get_rates(
+    _caller: MaySupervise,
+    desk: TheDesk,
+    by: Kind = "reviewer",
+    days: Annotated[int, Query(ge=1, le=366)] = 30,
+    limit: Limit = 50,
+    after: Annotated[int, Query(ge=0, lt=1 << 31)] = 0,
+) -> Page[Rate]:
+    """How cases were decided in the latest days, by reviewer, device or design. The busiest come first."""
+    found = desk.records.rates.latest(by, days, limit=limit + 1, skip=after)
+    return Page(items=found[:limit], next=str(after + limit) if found[limit:] else None)
+
+
+@centre_router.get("/rules")
+def get_rules(_caller: MayRead, desk: TheDesk) -> Rules:
+    """What stops an approval."""
+    return desk.records.rules.get()
+
+
+@centre_router.patch("/rules")
+def change_rules(changes: Rules, caller: MayAdminister, desk: TheDesk) -> Rules:
+    """Members that are left out stay as they are."""
+    return desk.records.rules.change(changes, actor=caller.name)

@@ -1,27 +1,23 @@
-"""The receiver's view of pictures: list, export, wait for one, erase one."""
+"""The receiver's view of pictures: list, wait for one, erase one."""
 
 import asyncio
 import time
-from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 from redis import RedisError
 
-from wirephoto.results import Mode
-from wirephoto_service.desk import spreadsheet
 from wirephoto_service.desk.context import Desk, TheDesk
+from wirephoto_service.desk.routes.filters import Wanted
 from wirephoto_service.desk.warnings import warnings_of
 from wirephoto_service.receiver.receiver import Arriving
 from wirephoto_service.records.access.callers import Caller
-from wirephoto_service.records.errors import InvalidError
+from wirephoto_service.records.errors import ConflictError
 from wirephoto_service.records.reviews.queue import MOST_COUNTED, Filter, Order
-from wirephoto_service.records.reviews.views import PictureDetail, PictureSummary, SmsCounts, Status
+from wirephoto_service.records.reviews.views import PictureDetail, PictureSummary, SmsCounts
 from wirephoto_service.web.guard import MayAdminister, MayRead
 from wirephoto_service.web.shapes import Limit, Page
 
@@ -30,39 +26,6 @@ router = APIRouter(prefix="/v1", tags=["pictures"])
 _LONGEST_WAIT = 300
 _POLL_SECONDS = 0.25
 _MOST_ARRIVING = 50
-
-
-async def _filter(
-    q: Annotated[
-        str,
-        Query(
-            max_length=200, description="Beginnings of words of the reference, device, name, number or id."
-        ),
-    ] = "",
-    status: Status | None = None,
-    mode: Mode | None = None,
-    device: str | None = None,
-    number: Annotated[str | None, Query(max_length=200, description="A whole document number.")] = None,
-    since: Annotated[
-        datetime | None, Query(description="Received then or later; UTC unless it says.")
-    ] = None,
-    until: Annotated[datetime | None, Query(description="Received before then.")] = None,
-    overdue: Annotated[bool, Query(description="Only those still pending after their deadline.")] = False,
-) -> Filter:
-    since, until = _in_utc(since), _in_utc(until)
-    return Filter(
-        q=q, status=status, mode=mode, device=device, number=number, since=since, until=until, overdue=overdue
-    )
-
-
-def _in_utc(moment: datetime | None) -> datetime | None:
-    try:
-        return moment and moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-    except OverflowError:
-        raise InvalidError("bad_time", "`since` or `until` lies outside the calendar") from None
-
-
-Wanted = Annotated[Filter, Depends(_filter)]
 
 
 class Queue(BaseModel):
@@ -87,35 +50,6 @@ def list_pictures(
     if items:
         desk.records.audit.note_look(caller.name, "pictures.listed", f"list/{caller.id}")
     return Page(items=items, next=following)
-
-
-@router.get("/pictures.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})
-def export_pictures(
-    caller: MayRead, desk: TheDesk, wanted: Wanted, order: Order = "newest"
-) -> StreamingResponse:
-    """Every record that the filter lets through, as CSV."""
-    # What was searched for may be somebody's name, which the trail could never forget.
-    told = [
-        name if name in ("q", "number") else f"{name}={value}"
-        for name, value in vars(wanted).items()
-        if value
-    ]
-    desk.records.audit.note(caller.name, "pictures.exported", detail=" ".join(told)[:500])
-
-    def chunks() -> Iterator[str]:
-        yield spreadsheet.HEADER
-        after = None
-        while True:
-            items, after = desk.records.pictures.page(
-                wanted, desk.review_time, order=order, limit=500, after=after
-            )
-            yield spreadsheet.rows(items)
-            if after is None:
-                return
-
-    name = f"wirephoto-{desk.records.database.now():%Y-%m-%d}.csv"
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return StreamingResponse(chunks(), media_type="text/csv", headers=headers)
 
 
 @router.get("/queue")
@@ -173,6 +107,9 @@ def erase_picture(id: str, caller: MayAdminister, desk: TheDesk) -> None:
 def look_at(desk: Desk, caller: Caller, picture_id: str) -> PictureDetail:
     """A record, once the audit trail says who saw it."""
     picture = desk.records.pictures.get(picture_id, desk.review_time)
+    # An app that polls the id that it was given must never get the other customer's approval.
+    if picture.ambiguous and "-" not in picture_id and not caller.may("review"):
+        raise ConflictError("ambiguous_id", "two pictures have this id; find yours by its reference")
     if picture.state == "ready":
         desk.records.audit.note_look(caller.name, "picture.seen", picture.id)
         picture.warnings = list(warnings_of(picture, desk.records))

@@ -1,4 +1,4 @@
-"""Claiming a picture and deciding on it."""
+"""Claiming a single picture, turning it and deciding on it."""
 
 from typing import Annotated
 
@@ -6,9 +6,11 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 
 from wirephoto.wire.reasons import Reason
+from wirephoto_service.desk.approval import open_case, passed
 from wirephoto_service.desk.context import TheDesk
 from wirephoto_service.desk.routes.pictures import look_at
-from wirephoto_service.records.reviews.views import Claim, Fields, Outcome, PictureDetail
+from wirephoto_service.records.reviews.decisions import Verdict
+from wirephoto_service.records.reviews.views import Claim, Fields, Outcome, Override, PictureDetail
 from wirephoto_service.web.guard import MayReview
 from wirephoto_service.web.shapes import Body
 
@@ -20,6 +22,14 @@ class NewDecision(Body):
     reasons: list[Reason] = Field([], max_length=4, description="At least one, unless approved.")
     note: str = Field("", max_length=500, description="The device gets as much as fits in the SMS.")
     fields: Fields | None = Field(None, description="What the reviewer confirms that the card says.")
+    override: Override | None = Field(None, description="Needed to approve what the rules stop.")
+
+    def verdict(self) -> Verdict:
+        return Verdict.model_validate(dict(self) | {"note": self.note.strip()})
+
+
+class Turned(Body):
+    turns: int = Field(ge=0, le=3, description="Quarter turns, clockwise.")
 
 
 @router.post("/queue/next")
@@ -27,26 +37,38 @@ def claim_next(
     caller: MayReview, desk: TheDesk, skip: Annotated[list[str] | None, Query(max_length=100)] = None
 ) -> PictureDetail | None:
     """Claim the free picture with the nearest deadline. Null if there is none."""
-    picture_id = desk.records.reviews.claim_next(caller, skip or ())
+    picture_id = desk.records.claims.claim_next(caller, skip or ())
     return None if picture_id is None else look_at(desk, caller, picture_id)
 
 
 @router.put("/pictures/{id}/claim")
 def claim(id: str, caller: MayReview, desk: TheDesk) -> Claim:
-    """Keep other reviewers off a picture for three minutes. Repeat to renew. 409 if another holds it."""
-    return desk.records.reviews.claim(id, caller)
+    """Keep others off a picture and its case for three minutes. Repeat to renew. 409 if one holds it."""
+    return desk.records.claims.claim(id, caller)
 
 
 @router.delete("/pictures/{id}/claim", status_code=204)
 def release(id: str, caller: MayReview, desk: TheDesk) -> None:
     """Give up one's own claim."""
-    desk.records.reviews.release(id, caller)
+    desk.records.claims.release(id, caller)
 
 
 @router.post("/pictures/{id}/decision")
 def decide(id: str, decision: NewDecision, caller: MayReview, desk: TheDesk) -> PictureDetail:
-    """Decide for good, and tell the device by SMS. 409 if another has claimed or decided the picture."""
-    desk.records.reviews.decide(
-        id, caller, decision.outcome, decision.reasons, decision.note.strip(), decision.fields
-    )
+    """Decide this picture alone, and tell the device at once. 409 if another has claimed or decided it.
+
+    The rules for approval hold for users, and for those API keys that they name.
+    """
+    verdict, case = decision.verdict(), open_case(desk, id)
+    if case.rules.bind(caller) and any(picture.id == id for picture in case.pending):
+        verdict = passed(desk, case, caller, verdict, decision.fields.by_name() if decision.fields else ())
+    else:
+        verdict.override = None
+    desk.records.decisions.decide(id, caller, verdict)
     return look_at(desk, caller, id)
+
+
+@router.put("/pictures/{id}/turns", status_code=204)
+def turn(id: str, turned: Turned, _caller: MayReview, desk: TheDesk) -> None:
+    """Say which way up the desk shows a picture. Its image and boxes stay as they arrived."""
+    desk.records.turns.set(id, turned.turns)

@@ -59,11 +59,11 @@ def _day(day: date, sums: Counter[str]) -> Day:
         day,
         sums["pictures"],
         *outcomes,
-        sms_per_card=_ratio(sums["card_sms"], sums["cards"]),
-        loss=_ratio(sums["sms_lost"], sums["sms_lost"] + sums["sms_received"]),
-        seconds_to_decision=_ratio(sums["decision_seconds"], sum(outcomes)),
+        sms_per_card=ratio(sums["card_sms"], sums["cards"]),
+        loss=ratio(sums["sms_lost"], sums["sms_lost"] + sums["sms_received"]),
+        seconds_to_decision=ratio(sums["decision_seconds"], sum(outcomes)),
     )
 
 
-def _ratio(part: int, whole: int) -> float | None:
+def ratio(part: int, whole: int) -> float | None:
     return round(part / whole, 4) if whole else None

@@ -1,39 +1,35 @@
 """Finding pictures' records: one, or a page of those that a filter lets through."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Any, Literal
+from typing import Literal
 
 import sqlalchemy as sa
 
 from wirephoto.results import Mode
-from wirephoto.wire.reasons import REASONS
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import InvalidError, no_such_picture
 from wirephoto_service.records.pictures import terms
-from wirephoto_service.records.pictures.layout import Layout
-from wirephoto_service.records.pictures.tables import contents, pictures
-from wirephoto_service.records.reviews.tables import reviews
+from wirephoto_service.records.pictures.tables import pictures
+from wirephoto_service.records.reviews.cases import Row, in_case_of
+from wirephoto_service.records.reviews.claims import NOT_HELD
+from wirephoto_service.records.reviews.rows import DETAILS, SUMMARIES, case_of, detail_of, summary_of
 from wirephoto_service.records.reviews.views import (
-    Claim,
-    Decision,
-    Fields,
+    CaseSummary,
     PictureDetail,
     PictureSummary,
-    SmsCounts,
     Status,
 )
 
 Order = Literal["deadline", "newest"]
 
 MOST_COUNTED = 10_000
+_MOST_REPEATS = 5
+_PICTURES_A_CASE = 4
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TICK = timedelta(microseconds=1)
-_RECORDS = sa.select(
-    pictures,
-    *contents.c["reference", "note", "fields"],
-    *reviews.c["outcome", "reasons", "reviewer", "decided_at"],
-).select_from(pictures.outerjoin(contents).outerjoin(reviews))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,40 +56,63 @@ class Pictures:
 
     def get(self, picture_id: str, review_time: timedelta) -> PictureDetail:
         with self._database.reading() as connection:
-            query = _RECORDS.add_columns(contents.c.layout).where(pictures.c.id == picture_id)
-            row = connection.execute(query).first()
-            if row is None:
-                raise no_such_picture()
-        layout = {} if row.layout is None else dict(Layout.model_validate(row.layout))
-        return PictureDetail(**dict(self._summary(row, review_time)), **layout)
+            row = connection.execute(DETAILS.where(pictures.c.id == picture_id)).first()
+        if row is None:
+            raise no_such_picture()
+        return detail_of(row, review_time, self._database.now())
+
+    def case(self, picture_id: str, review_time: timedelta) -> list[PictureDetail]:
+        """All the pictures that belong with this one, oldest first."""
+        with self._database.reading() as connection:
+            query = DETAILS.where(in_case_of(connection, picture_id)).order_by(pictures.c.serial)
+            return [detail_of(row, review_time, self._database.now()) for row in connection.execute(query)]
 
     def others_with(self, number: str, picture_id: str) -> list[str]:
-        """The newest few other pictures that have a document number."""
-        same_number = terms.with_number(number).order_by(sa.desc("picture")).limit(6)
-        query = sa.select(pictures.c.id).where(
-            pictures.c.serial.in_(same_number), pictures.c.id != picture_id
+        """The newest few other cases that have a document number, each by the picture that shows most."""
+        newest = (
+            terms.with_number(number).order_by(sa.desc("picture")).limit(_MOST_REPEATS * _PICTURES_A_CASE)
         )
+        query = sa.select(pictures).where(pictures.c.serial.in_(newest)).order_by(pictures.c.serial.desc())
         with self._database.reading() as connection:
-            return list(connection.scalars(query.order_by(pictures.c.serial.desc()).limit(5)))
+            own = connection.scalar(sa.select(pictures.c.case_id).where(pictures.c.id == picture_id))
+            cases: dict[str, list[Row]] = defaultdict(list)
+            for row in connection.execute(query):
+                cases[row.case_id or row.id].append(row)
+        cases.pop(own or picture_id, None)
+        fronts = (min(rows, key=lambda row: row.part in ("back", "customer")) for rows in cases.values())
+        return [row.id for row in fronts][:_MOST_REPEATS]
 
     def page(
         self, wanted: Filter, review_time: timedelta, *, order: Order, limit: int, after: str | None = None
     ) -> tuple[list[PictureSummary], str | None]:
         """A page, and what to pass as `after` for the next. Any page costs the same as the first."""
-        place = (pictures.c.received_at, pictures.c.serial)
-        ordering = place if order == "deadline" else tuple(column.desc() for column in place)
         with self._database.reading() as connection:
-            query = self._serials(connection, wanted, review_time)
-            if after:
-                here, last = sa.tuple_(*place), _place(after)
-                query = query.where(here > last if order == "deadline" else here < last)
-            serials = connection.scalars(query.order_by(*ordering).limit(limit + 1)).all()
-            chosen = _RECORDS.where(pictures.c.serial.in_(serials[:limit])).order_by(*ordering)
-            rows = connection.execute(chosen).all()
-        following = (
-            f"{(rows[-1].received_at - _EPOCH) // _TICK}-{rows[-1].serial}" if serials[limit:] else None
-        )
-        return [self._summary(row, review_time) for row in rows], following
+            rows, following = _page(
+                connection, self._serials(connection, wanted, review_time), order, limit, after
+            )
+        return [summary_of(row, review_time, self._database.now()) for row in rows], following
+
+    def cases(
+        self, wanted: Filter, review_time: timedelta, *, order: Order, limit: int, after: str | None = None
+    ) -> tuple[list[CaseSummary], str | None]:
+        """The same with each case once, and without those whose decision is held."""
+        with self._database.reading() as connection:
+            query = self._serials(connection, wanted, review_time).where(NOT_HELD)
+            # A search or a period may let any one of a case's pictures through, so it folds only its page.
+            if wanted == Filter(status=wanted.status, device=wanted.device, overdue=wanted.overdue):
+                query = query.where(_leads(wanted, order))
+            rows, following = _page(connection, query, order, limit, after)
+            linked = pictures.c.case_id.in_({row.case_id for row in rows if row.case_id})
+            members: dict[str, list[Row]] = defaultdict(list)
+            for row in connection.execute(SUMMARIES.where(linked).order_by(pictures.c.serial)):
+                members[row.case_id].append(row)
+        leading: dict[str, Row] = {}
+        for row in rows:
+            leading.setdefault(row.case_id or row.id, row)
+        now = self._database.now()
+        return [
+            case_of(row, members[key] or [row], review_time, now) for key, row in leading.items()
+        ], following
 
     def count(self, wanted: Filter, review_time: timedelta) -> int:
         """Stops at MOST_COUNTED."""
@@ -125,33 +144,30 @@ class Pictures:
             query = query.where(pictures.c.status == "pending", late)
         return query
 
-    def _summary(self, row: sa.Row[*tuple[Any, ...]], review_time: timedelta) -> PictureSummary:
-        fields = dict(row.fields or {})
-        confirmed = fields.get("confirmed") is True and fields.pop("confirmed")
-        claimed = row.claimed_until is not None and row.claimed_until > self._database.now()
-        decision = row.outcome and Decision(
-            outcome=row.outcome,
-            reasons=[REASONS.get(code, "other") for code in row.reasons],
-            note=row.note or "",
-            by=row.reviewer,
-            at=row.decided_at,
-        )
-        return PictureSummary(
-            id=row.id,
-            state="erased" if row.status == "erased" else "ready",
-            status=row.status,
-            mode=row.mode,
-            complete=row.complete,
-            device=row.device,
-            reference=row.reference or "",
-            fields=Fields(**fields) if confirmed else Fields.of(fields),
-            confirmed=confirmed,
-            sms=SmsCounts(needed=row.sms_needed, received=row.sms_received, lost=row.sms_lost),
-            received_at=row.received_at,
-            deadline=row.received_at + review_time,
-            claim=Claim(by=row.claimed_name, until=row.claimed_until) if claimed else None,
-            decision=decision,
-        )
+
+def _leads(wanted: Filter, order: Order) -> sa.ColumnElement[bool]:
+    """That no other picture of its case comes before it in the list."""
+    other = pictures.alias()
+    before = other.c.serial < pictures.c.serial if order == "deadline" else other.c.serial > pictures.c.serial
+    ahead = sa.select(other.c.serial).where(other.c.case_id == pictures.c.case_id, before)
+    if wanted.status or wanted.overdue:
+        ahead = ahead.where(other.c.status.concat("") == pictures.c.status)
+    return ahead.limit(1).correlate(pictures).scalar_subquery().is_(None)
+
+
+def _page(
+    connection: sa.Connection, query: sa.Select[int], order: Order, limit: int, after: str | None
+) -> tuple[Sequence[Row], str | None]:
+    place = (pictures.c.received_at, pictures.c.serial)
+    ordering = place if order == "deadline" else tuple(column.desc() for column in place)
+    if after:
+        here, last = sa.tuple_(*place), _place(after)
+        query = query.where(here > last if order == "deadline" else here < last)
+    serials = connection.scalars(query.order_by(*ordering).limit(limit + 1)).all()
+    rows = connection.execute(
+        SUMMARIES.where(pictures.c.serial.in_(serials[:limit])).order_by(*ordering)
+    ).all()
+    return rows, f"{(rows[-1].received_at - _EPOCH) // _TICK}-{rows[-1].serial}" if serials[limit:] else None
 
 
 def _place(after: str) -> tuple[datetime, int]:

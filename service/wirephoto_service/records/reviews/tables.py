@@ -2,9 +2,10 @@
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.db.columns import Moment, Words, metadata
+from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
 from wirephoto_service.records.pictures.tables import of_picture
 
+# The decision that stands. It outlives erasure, so it holds nothing read from a card.
 reviews = sa.Table(
     "reviews",
     metadata,
@@ -13,4 +14,49 @@ reviews = sa.Table(
     sa.Column("reasons", sa.JSON, nullable=False),
     sa.Column("reviewer", Words, nullable=False),
     sa.Column("decided_at", Moment, nullable=False),
+    sa.Column("override", sa.JSON(none_as_null=True)),
+    sa.Column("overturn_reason", Words),
+    sa.Column("earlier", sa.JSON(none_as_null=True)),
+)
+
+
+def _of_contents() -> sa.Column[int]:
+    """Erasing the picture deletes the row."""
+    return sa.Column(
+        "picture", Serial, sa.ForeignKey("contents.picture", ondelete="CASCADE"), primary_key=True
+    )
+
+
+# Decisions that can still be undone, and that no device, webhook or list has heard of.
+held_decisions = sa.Table(
+    "held_decisions",
+    metadata,
+    _of_contents(),
+    sa.Column("holder", sa.Text, nullable=False),
+    sa.Column("reviewer", Words, nullable=False),
+    sa.Column("due_at", Moment, nullable=False),
+    sa.Column("verdict", sa.JSON, nullable=False),
+)
+
+turns = sa.Table("turns", metadata, _of_contents(), sa.Column("quarters", sa.Integer, nullable=False))
+
+# One row, once an administrator has changed the rules.
+approval_rules = sa.Table(
+    "approval_rules",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("rules", sa.JSON, nullable=False),
+)
+
+RATE_COUNTS = ("approved", "rejected", "retake", "overridden", "overturned", "approved_sms")
+
+# Running sums by day for each reviewer, device and design, so that rates never scan the pictures.
+rates = sa.Table(
+    "rates",
+    metadata,
+    sa.Column("kind", sa.Text, primary_key=True),
+    sa.Column("day", sa.Date, primary_key=True),
+    sa.Column("name", Words, primary_key=True),
+    *(sa.Column(name, sa.Integer, nullable=False) for name in RATE_COUNTS),
+    sqlite_with_rowid=False,
 )

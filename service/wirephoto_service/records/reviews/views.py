@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
 from wirephoto.results import Box, DateOrder, Mode, Restore
+from wirephoto.wire.cases import Part
 from wirephoto.wire.reasons import Reason
 from wirephoto_service.records.pictures.layout import BarcodeView, LineView, NoticeView
 from wirephoto_service.records.pictures.prefill import LONGEST_FIELD, Suggestion
@@ -101,6 +102,12 @@ class Decision(BaseModel):
     earlier: list[EarlierDecision] = _only_if_set([], "The decisions that it replaces, oldest first.")
 
 
+class Held(BaseModel):
+    outcome: Outcome
+    by: str
+    seconds_left: float
+
+
 class PictureSummary(BaseModel):
     id: str
     state: Literal["arriving", "failed", "ready", "erased"] = Field(description="`ready` once viewable.")
@@ -119,6 +126,18 @@ class PictureSummary(BaseModel):
     claim: Claim | None = None
     decision: Decision | None = None
     failure: str | None = None
+    case: str | None = Field(None, description="The same for each of one customer's pictures, if linked.")
+    part: Part | None = None
+    agent: str | None = Field(None, description="The agent's name, as the sender gave it.")
+    design: str | None = None
+    ambiguous: bool = Field(False, description="Its sender gave another picture the same id.")
+    withheld: bool = Field(False, description="So its decision is not sent to the device.")
+
+
+class CaseSummary(PictureSummary):
+    """The first picture that the filter let through, with the fields and reference that the others add."""
+
+    parts: list[Part | None] = Field(description="Of each picture of the case, oldest first.")
 
 
 class Caution(BaseModel):
@@ -131,6 +150,7 @@ class PictureDetail(PictureSummary):
     width: int | None = None
     height: int | None = None
     restore: Restore | None = Field(None, description="How the default image is made.")
+    turns: int = Field(0, description="Quarter turns, clockwise, that a reviewer gave it.")
     notes: list[str] = []
     lines: list[LineView] = []
     portrait: Box | None = None

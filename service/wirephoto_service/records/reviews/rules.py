@@ -1,0 +1,75 @@
+"""The rules that an approval must pass, as an administrator has set them."""
+
+from typing import Annotated, Literal
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from wirephoto_service.records.access.audit import Audit
+from wirephoto_service.records.access.callers import Caller
+from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.reviews.tables import approval_rules
+
+LONGEST_UNDO_SECONDS = 60
+
+_FieldName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
+
+
+class Rules(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    expired: bool = Field(True, description="Stop at a card that has expired.")
+    impossible_date: bool = Field(True, description="Stop at a date that cannot be, such as a future birth.")
+    minimum_age: int = Field(18, ge=0, le=100, description="Stop at a younger holder. 0 stops at none.")
+    required: list[_FieldName] = Field(
+        ["name", "number", "birth_date", "expiry_date"],
+        max_length=32,
+        description="Stop if one of these fields is empty. A design that has no `expiry_date` needs none.",
+    )
+    not_a_card: bool = Field(True, description="Stop if no picture of the case is a card.")
+    mark: bool = Field(True, description="Stop at a stamp, hole, sticker or finger on a card.")
+    unconfirmed: bool = Field(True, description="Stop at an unverified field that nobody has confirmed.")
+    disagreement: bool = Field(True, description="Stop where the print, the zone and a barcode disagree.")
+    override_by: Literal["reviewer", "supervisor", "nobody"] = "reviewer"
+    undo_seconds: int = Field(
+        6, ge=0, le=LONGEST_UNDO_SECONDS, description="How long a decision on a case can be undone."
+    )
+    keys: Literal["all"] | Annotated[list[int], Field(max_length=500)] = Field(
+        [], description="The ids of the API keys whose decisions on single pictures must pass the rules too."
+    )
+
+    def bind(self, caller: Caller) -> bool:
+        """Whether they hold on the route for single pictures, which is older than they are."""
+        named = self.keys == "all" or caller.id in (f"key:{key}" for key in self.keys)
+        return named or caller.id.startswith("user:")
+
+    def may_override(self, caller: Caller) -> bool:
+        return self.override_by == "reviewer" or (
+            self.override_by == "supervisor" and caller.may("supervise")
+        )
+
+
+class RuleBook:
+    def __init__(self, database: Database, audit: Audit) -> None:
+        self._database = database
+        self._audit = audit
+
+    def get(self) -> Rules:
+        with self._database.reading() as connection:
+            return _stored(connection)
+
+    def change(self, changes: Rules, *, actor: str) -> Rules:
+        """Only the members that `changes` was given are taken."""
+        with self._database.writing() as connection:
+            self._database.lock(connection, approval_rules)
+            before = _stored(connection).model_dump()
+            after = before | changes.model_dump(exclude_unset=True)
+            insert = self._database.insert(approval_rules).values(id=1, rules=after)
+            connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_={"rules": after}))
+            if changed := [f"{name}={value}" for name, value in after.items() if value != before[name]]:
+                self._audit.note_in(connection, actor, "rules.changed", detail=" ".join(changed))
+        return Rules.model_validate(after)
+
+
+def _stored(connection: sa.Connection) -> Rules:
+    return Rules.model_validate(connection.scalar(sa.select(approval_rules.c.rules)) or {})
