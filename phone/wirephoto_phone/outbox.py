@@ -88,7 +88,7 @@ def probe(entry: Entry, enrolment: Enrolment, now: float) -> Entry:
 
 
 def after_time(entry: Entry, enrolment: Enrolment, now: float, *, listening: bool) -> Entry | None:
-    """None once there is no reason to keep it. Silence means something only to a phone that is `listening`."""
+    """None once there is no reason to keep it. Silence means nothing unless the phone is `listening`."""
     if entry.unsent:
         return entry
     progress, silence = entry.progress, now - entry.active_at

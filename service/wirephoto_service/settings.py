@@ -77,6 +77,10 @@ class Settings(BaseSettings):
     restoration_model: Path | None = None
     processor: Literal["auto", "cpu", "cuda"] = "auto"
 
+    # The phone app
+    phone_app: Path | None = None
+    centre_number: str | None = Field(None, pattern=r"^\+?[0-9]{3,15}$")
+
     # The desk
     review_hours: float = Field(48, gt=0, le=24 * 366)
     retention_days: float | None = Field(None, gt=0, le=36_600)

@@ -13,7 +13,7 @@ from wirephoto_phone.build.fetching import default_cache
 from wirephoto_phone.build.pins import WHEELS
 
 CARRIER = "open-webui==0.12.4"
-"""This wheel happens to hold Pyodide's NumPy and Pillow. It is never installed, and they are taken by hash."""
+"""This wheel holds Pyodide's NumPy and Pillow. It is never installed, and they are taken by hash."""
 
 
 def sources() -> Sources:

@@ -55,7 +55,7 @@ def check_folder(folder: Path) -> None:
 
 
 def write_app(folder: Path, files: Files) -> None:
-    """The release's list goes last, so a phone that looks meanwhile finds no new release that is not whole."""
+    """The release's list goes last, so that a phone never finds a new release that is not whole."""
     check_folder(folder)
     for name in sorted(files, key=RELEASE.__eq__):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Fetching each pinned file once. Nothing is used, from the cache either, unless its hash is the pinned one."""
+"""Fetching each pinned file once. None is used, even from the cache, unless its hash is the pinned one."""
 
 import hashlib
 import os

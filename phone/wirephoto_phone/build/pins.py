@@ -1,4 +1,4 @@
-"""The browser's runtime: which release of each library, its hash, and the files that the app takes from it."""
+"""The browser's runtime: each library's release, its hash, and the files that the app takes from it."""
 
 from dataclasses import dataclass
 

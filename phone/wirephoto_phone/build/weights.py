@@ -10,10 +10,10 @@ from wirephoto_models.runtime import WEIGHTS
 from wirephoto_phone.build.fetching import remembered
 from wirephoto_phone.build.runtime import Files
 
-_ONLY_FOR_RECEIVERS = re.compile(r"(gan|faithful)-x\d\.onnx")
-"""The restorers would take a quarter of the install, to make the agent's preview of a photo a little finer."""
-_SHRUNK = re.compile(r"PP-OCR|line-encoder")
-"""What only judges or proposes. A decoder stays exact, so the phone checks what the centre will draw."""
+_ONLY_FOR_RECEIVERS = re.compile(r"(gan|faithful)-x\d\.onnx|(line-..coder|stencil)-1\..*")
+"""Old formats, and the restorers, which would add 9 MB only to make a photo's preview a little finer."""
+_SHRUNK = re.compile(r"PP-OCR")
+"""The reader and the text detector. The coders stay exact, so the phone checks what the centre will draw."""
 
 
 def weight_files(cache: Path) -> Files:

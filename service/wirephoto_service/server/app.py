@@ -9,6 +9,7 @@ from wirephoto_service.desk import assembly
 from wirephoto_service.inbox import routes as inbox_routes
 from wirephoto_service.inbox import unknown_numbers
 from wirephoto_service.inbox.providers import gateway_routes
+from wirephoto_service.phone import routes as phone_routes
 from wirephoto_service.receiver.routes import close_ups, devices, jobs
 from wirephoto_service.release import installed_version
 from wirephoto_service.runtime.rates import RateLimit
@@ -63,4 +64,5 @@ def _routers(settings: Settings) -> Iterator[APIRouter]:
     if settings.receives:
         yield from (*assembly.CENTRE_ROUTERS, devices.router, jobs.router)
         yield from (close_ups.router, unknown_numbers.router)
+        yield phone_routes.router
     yield from (operations.router, docs.router)

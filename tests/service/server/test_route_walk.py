@@ -11,6 +11,7 @@ PUBLIC = "public"
 SIGNED_IN = "signed in"
 NEEDS = {
     PUBLIC: """GET / | GET /desk | GET /agent | GET /pages/{} | GET /healthz | GET /readyz
+        | GET /phone | GET /phone/designs.zip | GET /phone/{}
         | GET /docs | GET /docs/start.js | GET /docs/swagger.js | GET /docs/swagger.css | GET /openapi.json
         | GET /v1/session | POST /v1/session | POST /v1/setup""",
     SIGNED_IN: "PUT /v1/session/password | DELETE /v1/session",
@@ -19,7 +20,8 @@ NEEDS = {
         | DELETE /v1/transfers/{} | POST /v1/replies""",
     "sms": "POST /v1/sms",
     "metrics": "GET /metrics",
-    "read": """GET /v1/pictures | GET /v1/pictures.csv | GET /v1/pictures/{} | GET /v1/pictures/{}/image
+    "read": """GET /v1/pictures/{}/close-ups | GET /v1/pictures/{}/close-ups/{}/image
+        | GET /v1/pictures | GET /v1/pictures.csv | GET /v1/pictures/{} | GET /v1/pictures/{}/image
         | GET /v1/pictures/{}/portrait | GET /v1/pictures/{}/mask | GET /v1/queue | GET /v1/statistics
         | GET /v1/pictures.xlsx | GET /v1/cases | GET /v1/cases/{} | POST /v1/cases/{}/findings
         | GET /v1/rules | GET /v1/alerts""",
