@@ -1,9 +1,8 @@
 """SMS that no device at their number opens: counted, and held in case the agent has only changed SIM."""
 
 import asyncio
-import itertools
 import json
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Annotated, Any
@@ -14,7 +13,7 @@ from redis.asyncio import Redis
 from wirephoto.wire.frames import open_frame, read_header
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transports import Sms as Body
-from wirephoto.wire.transports import to_sms, whole_frames
+from wirephoto.wire.transports import to_line, whole_frames
 from wirephoto_service.receiver.device_cache import DeviceCache
 from wirephoto_service.records import Records
 from wirephoto_service.records.errors import NotFoundError
@@ -28,9 +27,9 @@ _PREFIX = "wirephoto:unknown:"
 _NUMBERS, _UNTRIED, _CLAIMED = (_PREFIX + name for name in ("numbers", "untried", "claimed"))
 # Anyone can send an SMS, so all of this is bounded.
 MOST_NUMBERS = 1000
-MOST_HELD = 200
+MOST_HELD = 100
 _LONGEST_NUMBER = 64
-_FRAMES_AN_SMS = 10
+_LONGEST_HELD = 1000
 
 
 @dataclass(frozen=True)
@@ -53,12 +52,8 @@ class UnknownNumbers:
         self, gateway: str | None, number: str, readings: Sequence[Body], *, enrolled: bool
     ) -> None:
         """An enrolled number is noted only for what looks like a frame, as when a SIM has changed phones."""
-        frames = list(
-            itertools.islice(
-                filter(_looks_sealed, itertools.chain(*map(whole_frames, readings))), _FRAMES_AN_SMS
-            )
-        )
-        if enrolled and not frames:
+        sample, body = next(_likely_frames(readings), (None, b""))
+        if enrolled and not sample:
             return
         number = number[:_LONGEST_NUMBER].encode(errors="replace").decode()
         about, held = _keys(number)
@@ -66,11 +61,11 @@ class UnknownNumbers:
         async with self._redis.pipeline() as pipeline:
             pipeline.zadd(_NUMBERS, {number: self._records.database.now().timestamp()})
             pipeline.hincrby(about, "count")
-            if frames:
-                pipeline.hset(about, "sample", frames[0])
+            if sample:
+                pipeline.hset(about, "sample", sample)
                 pipeline.sadd(_UNTRIED, number)
-            if frames and has_room:
-                pipeline.sadd(held, *(json.dumps([gateway, frame.hex()]) for frame in frames))
+            if sample and has_room and len(body) <= _LONGEST_HELD:
+                pipeline.sadd(held, json.dumps([gateway, isinstance(body, bytes), to_line(body)]))
             for key in (_NUMBERS, _UNTRIED, about, held):
                 pipeline.pexpire(key, self._keep)
             pipeline.zrange(_NUMBERS, 0, -MOST_NUMBERS - 1)
@@ -101,8 +96,8 @@ class UnknownNumbers:
             ]:
                 continue
             messages: Any = await self._redis.smembers(held)
-            for gateway, frame in map(json.loads, messages):
-                yield gateway, number, to_sms(bytes.fromhex(frame))
+            for gateway, is_data, line in map(json.loads, messages):
+                yield gateway, number, bytes.fromhex(line) if is_data else line
             await self.forget(number)
 
     async def newest(self, limit: int) -> list[UnknownNumber]:
@@ -134,9 +129,12 @@ def _keys(number: str) -> tuple[str, str]:
     return f"{_PREFIX}about:{number}", f"{_PREFIX}held:{number}"
 
 
-def _looks_sealed(data: bytes) -> bool:
-    header = read_header(data)
-    return header is not None and header.sealed
+def _likely_frames(readings: Sequence[Body]) -> Iterator[tuple[bytes, Body]]:
+    """What looks like a sealed frame, with the reading that holds it."""
+    for body in readings:
+        for data in whole_frames(body):
+            if (header := read_header(data)) and header.sealed:
+                yield data, body
 
 
 router = APIRouter(prefix="/v1/unknown-numbers", tags=["administration"])

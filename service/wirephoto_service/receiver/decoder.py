@@ -1,5 +1,6 @@
 """Draws pictures from what arrived, in the codec processes, which alone load the codecs and models."""
 
+import asyncio
 import struct
 from dataclasses import dataclass
 from functools import cache
@@ -11,7 +12,7 @@ from wirephoto.errors import OptionError
 from wirephoto.results import Box, Picture, Restore
 from wirephoto.wire.frames import Header, Kind
 from wirephoto.wire.transfer import Contents
-from wirephoto_service.records.designs.shelf import DesignSet
+from wirephoto_service.records.designs.shelf import DesignSet, every_design
 from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.records.pictures.renditions import as_png
 from wirephoto_service.runtime.codec_processes import CodecProcesses
@@ -55,7 +56,7 @@ class Decoder:
         return picture
 
     async def _draw(self, contents: Contents, *ways: Restore | None) -> list[Picture]:
-        designs = DesignSet()
+        designs = await asyncio.to_thread(every_design, self._designs)
         return await self._processes.run(_decode, contents, ways, self._restoration, designs)
 
 

@@ -40,7 +40,9 @@ class Records:
         self.tallies = Tallies(database)
         self.renditions = Renditions(database)
         self.pictures = Pictures(database)
-        self.intake = Intake(database, self.audit, self.events, self.renditions, self.tallies)
+        self.intake = Intake(
+            database, self.audit, self.events, self.renditions, self.tallies, self.design_uses
+        )
         self.rules = RuleBook(database, self.audit)
         self.rates = Rates(database)
         self.claims = Claims(database)

@@ -15,7 +15,7 @@ from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import CloseUpRequest
 from wirephoto.wire.transfer import Contents, Transfer
 from wirephoto_gateway import ThrottledError
-from wirephoto_service.records.designs.shelf import DesignSet
+from wirephoto_service.records.designs.shelf import DesignSet, current_designs
 from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.runtime.codec_processes import CodecProcesses
 from wirephoto_service.runtime.metrics import Metrics
@@ -87,7 +87,7 @@ class Encoder:
 
     async def encode(self, request: Request) -> Coded:
         options = request.coding_options
-        designs = DesignSet()
+        designs = await asyncio.to_thread(current_designs, self._designs)
         name = f"{request.image_hash} {options!a} {designs.ids}"
         if coded := self._remembered.get(name):
             return coded
@@ -101,7 +101,7 @@ class Encoder:
             self._waiting -= 1
 
     async def preview(self, contents: Contents) -> Preview:
-        designs = DesignSet()
+        designs = await asyncio.to_thread(current_designs, self._designs)
         return await self._processes.run(_preview, contents, designs)
 
     async def close_up(

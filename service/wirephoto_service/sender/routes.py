@@ -26,8 +26,9 @@ from wirephoto_service.web.guard import MaySend
 from wirephoto_service.web.messages import Message
 from wirephoto_service.web.shapes import Limit, Page
 from wirephoto_service.web.site import TheSite, part
+from wirephoto_service.web.uploads import UploadRoute
 
-router = APIRouter(prefix="/v1", tags=["sender"])
+router = APIRouter(prefix="/v1", tags=["sender"], route_class=UploadRoute)
 
 _LONGEST_WAIT = 300
 _POLL_SECONDS = 0.25

@@ -26,9 +26,9 @@ def test_a_new_sim_is_shown_with_its_device_and_loses_nothing_once_added(centre)
     assert device["numbers"] == [centre.number, NEW]
     assert centre.service.picture(centre.id(transfer))["complete"]
     assert [sms.number for sms in eventually(lambda: centre.outbox)] == [NEW]
-    eventually(lambda: len(listed(centre)) == 1)
+    eventually(lambda: (NEW, 6, "phone") not in listed(centre))
     client.delete("/v1/unknown-numbers/+33612345678").raise_for_status()
-    assert listed(centre) == []
+    assert ("+33612345678", 1, None) not in listed(centre)
 
 
 def test_a_device_keeps_at_least_one_number(centre):

@@ -1,9 +1,11 @@
 import json
 import logging
 import re
+import resource
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import httpx
 import pytest
@@ -11,6 +13,8 @@ import redis
 
 from tests.service.running import PATIENCE, eventually
 from wirephoto.errors import OptionError
+from wirephoto.options import Options
+from wirephoto.payloads import encode_payload
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Transfer
 from wirephoto_service.runtime.embedded_redis import embedded_redis
@@ -35,7 +39,7 @@ def test_while_redis_is_down_sms_are_refused_and_afterwards_taken(serve, tmp_pat
     assert (refused.status_code, refused.json()["code"]) == (503, "unavailable")
     assert (readiness.status_code, readiness.json()) == (
         503,
-        {"ready": False, "redis": False, "database": True},
+        {"ready": False, "redis": False, "database": True, "disk": True},
     )
     assert service.client.get("/healthz").status_code == 200
     assert "wirephoto_redis_up 0.0" in service.client.get("/metrics").text
@@ -43,6 +47,41 @@ def test_while_redis_is_down_sms_are_refused_and_afterwards_taken(serve, tmp_pat
     with embedded_redis(tmp_path / "own"):
         assert service.deliver(NUMBER, [frame]) == ["stored"]
         service.stop()
+
+
+def disk_state(service):
+    readiness = service.client.get("/readyz")
+    said = "wirephoto_disk_full 1.0" in service.client.get("/metrics").text
+    return readiness.status_code, readiness.json()["disk"], said
+
+
+def test_a_disk_without_room_is_told_before_any_write_fails(serve, monkeypatch):
+    service = serve()
+    with monkeypatch.context() as patch:
+        patch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=4096))
+        assert disk_state(service) == (503, False, True)
+    assert disk_state(service) == (200, True, False)
+
+
+def test_a_picture_that_meets_a_full_disk_is_stored_once_there_is_room(serve, photo, tmp_path):
+    service = serve(role="receiver")
+    key = service.enrol("phone", NUMBER)
+    payload = encode_payload(photo, Options(sms=3, mode="photo"))
+    transfer = Transfer.pack(payload.kind, payload.data, 140, key, version=2)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    # No file of this process may grow, so SQLite's log cannot.
+    resource.setrlimit(
+        resource.RLIMIT_FSIZE, ((tmp_path / "data" / "records.db-wal").stat().st_size, limits[1])
+    )
+    try:
+        service.deliver(NUMBER, transfer.sms(range(3), key))
+        eventually(lambda: disk_state(service) == (503, False, True))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+    assert service.picture(transfer.id(key))["complete"]
+    assert disk_state(service) == (200, True, False)
 
 
 def test_an_sms_takes_one_round_trip_to_redis(serve):

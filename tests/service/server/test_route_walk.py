@@ -26,7 +26,8 @@ NEEDS = {
         | GET /v1/pictures.xlsx | GET /v1/cases | GET /v1/cases/{} | POST /v1/cases/{}/findings
         | GET /v1/rules | GET /v1/alerts""",
     "supervise": "PUT /v1/cases/{}/decision | GET /v1/rates",
-    "review": """POST /v1/cases/{}/decision | DELETE /v1/cases/{}/decision | PUT /v1/pictures/{}/turns
+    "review": """POST /v1/pictures/{}/close-ups
+        | POST /v1/cases/{}/decision | DELETE /v1/cases/{}/decision | PUT /v1/pictures/{}/turns
         | POST /v1/queue/next | PUT /v1/pictures/{}/claim | DELETE /v1/pictures/{}/claim
         | POST /v1/pictures/{}/decision""",
 }

@@ -10,6 +10,7 @@ from wirephoto.results import Picture
 from wirephoto.wire.cases import NO_LINK, CaseLink
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.designs.uses import DesignUses
 from wirephoto_service.records.pictures import terms
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.identity import (
@@ -62,13 +63,20 @@ class Stored:
 
 class Intake:
     def __init__(
-        self, database: Database, audit: Audit, events: Events, renditions: Renditions, tallies: Tallies
+        self,
+        database: Database,
+        audit: Audit,
+        events: Events,
+        renditions: Renditions,
+        tallies: Tallies,
+        design_uses: DesignUses,
     ) -> None:
         self._database = database
         self._audit = audit
         self._events = events
         self._renditions = renditions
         self._tallies = tallies
+        self._design_uses = design_uses
 
     def known(self, picture_id: str) -> Known | None:
         with self._database.reading() as connection:
@@ -94,6 +102,8 @@ class Intake:
             fuller = _may_grow(known, arrival) and (complete or arrival.sms_received > row.sms_received)
             if not (created or fuller):
                 return Stored(row.id, "unchanged")
+            if arrival.device and (design := arrival.restored.design_id) and design != row.design_id:
+                self._design_uses.note_in(connection, arrival.device, design)
             row = self._describe(connection, row, arrival)
             self._fill(connection, row, arrival, layout)
             self._join_case(connection, row, arrival)
