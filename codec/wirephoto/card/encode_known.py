@@ -96,7 +96,7 @@ def encode_known_card(card: KnownCard, options: Options) -> Payload:
 def _values_and_marks(
     card: KnownCard, found: Differences, barcodes: Sequence[Box]
 ) -> tuple[list[Value], list[Mark], Mask]:
-    """Each tells the other apart: a mark is ink that is no value's, and a value is lifted from under a mark."""
+    """A mark is ink that is no value's, and a value is then lifted again from under the marks."""
     values = lift_values(card, barcodes)
     boxes = [row.box for value in values for row in value.rows]
     marks, unsent = sort_differences(found, card.design, [*boxes, *barcodes])

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from wirephoto.card.geometry import Points
+from wirephoto.card.geometry import WIDTH, Points
 from wirephoto.card.text.zone import check_digit
+from wirephoto.results import Box
 from wirephoto.specimen.face import draw_face
 from wirephoto.specimen.scene import photograph, pose, wooden_table
 from wirephoto_models.native import cv
@@ -53,6 +54,8 @@ class Specimen:
     """The three lines of the machine-readable zone, if the card has one."""
     corners: tuple[tuple[float, float], ...]
     """Of the card in `photo`, clockwise from its top left."""
+    boxes: dict[str, Box]
+    """Round each field, the portrait, the signature and the zone, on the card scaled to 960 wide."""
 
 
 def render_specimen(
@@ -62,23 +65,26 @@ def render_specimen(
     names: tuple[str, str] | None = None,
     portrait: Image.Image | None = None,
     mrz: bool = True,
+    artwork: int | None = None,
 ) -> Specimen:
     """The same seed gives the same card.
 
     `names` are the surname and the given names. `font` is a font file for the fields' values, and is
-    needed for names that are not plain ASCII.
+    needed for names that are not plain ASCII. Cards of one `artwork` are of one design.
     """
     holder, design, sitter, camera = np.random.default_rng(seed).spawn(4)
+    if artwork is not None:
+        design = np.random.default_rng(artwork).spawn(2)[1]
     fields = _random_fields(holder)
     if names:
         fields["surname"], fields["given_names"] = names
     zone = _machine_readable_zone(fields) if mrz else ()
-    card = _draw_card(design, fields, zone, portrait or draw_face(sitter), font)
+    card, boxes = _draw_card(design, fields, zone, portrait or draw_face(sitter), font, _signature(holder))
     corners = pose(
         camera, card.width / card.height, PHOTO_SIZE, fill=0.72, tilt=14, spin=camera.uniform(-9, 9)
     )
     photo = photograph(camera, card, wooden_table(camera, PHOTO_SIZE), corners)
-    return Specimen(card, photo, fields, zone, tuple((float(x), float(y)) for x, y in corners))
+    return Specimen(card, photo, fields, zone, tuple((float(x), float(y)) for x, y in corners), boxes)
 
 
 def _random_fields(random: np.random.Generator) -> dict[str, str]:
@@ -122,7 +128,8 @@ def _draw_card(
     zone: tuple[str, ...],
     portrait: Image.Image,
     font: str | Path | None,
-) -> Image.Image:
+    signature: Points,
+) -> tuple[Image.Image, dict[str, Box]]:
     hue = random.uniform(0.42, 0.68)
     accent = _colour(hue, 0.27, 0.6)
     card = _security_print(random, hue, plain_below=812 if zone else CARD_SIZE[1])
@@ -134,6 +141,7 @@ def _draw_card(
     top, pitch = (226, 118) if zone else (262, 150)
     size = (420, 540) if zone else (440, 600)
     card.paste(ImageOps.fit(portrait.convert("RGB"), size, Image.Resampling.LANCZOS), (62, top - 10))
+    extents = {"portrait": (62, top - 10, 62 + size[0], top - 10 + size[1])}
     places = {
         "surname": ("Surname", _LEFT, _RIGHT, 0),
         "given_names": ("Given names", _LEFT, _RIGHT, 1),
@@ -147,15 +155,26 @@ def _draw_card(
         _write(draw, (left, y), caption, 28, accent)
         length = _font(font, 58).getlength(fields[name])
         fitting = min(58, int(58 * (right - left) / max(length, 1)))
-        _write(draw, (left, y + 62), fields[name], fitting, _INK, weight=0 if font else 1, font=font)
+        extents[name] = _write(
+            draw, (left, y + 62), fields[name], fitting, _INK, weight=0 if font else 1, font=font
+        )
     _write(draw, (_MIDDLE, top + 12 + 3 * pitch), "Signature", 28, accent)
     for row, line in enumerate(zone):
         for column, character in enumerate(line):
             place = (104 + column * 51.8, 892 + row * 76)
             draw.text(place, character, _INK, _font(None, 62), "ms", stroke_width=1)
     pixels = np.array(card)
-    _stroke(pixels, _signature(random) + np.array([_MIDDLE + 30, top + 125 + 3 * pitch]), (28, 40, 104), 3)
-    return Image.fromarray(pixels)
+    _stroke(pixels, signature + np.array([_MIDDLE + 30, top + 125 + 3 * pitch]), (28, 40, 104), 3)
+    extents["signature"] = (_MIDDLE - 16, top + 24 + 3 * pitch, _MIDDLE + 500, top + 190 + 3 * pitch)
+    if zone:
+        extents["zone"] = (70, 836, 1644, 1056)
+    return Image.fromarray(pixels), {name: _box(*extent) for name, extent in extents.items()}
+
+
+def _box(left: int, top: int, right: int, bottom: int) -> Box:
+    scale, margin = WIDTH / CARD_SIZE[0], 2
+    x, y = round(left * scale) - margin, round(top * scale) - margin
+    return x, y, round(right * scale) + margin - x, round(bottom * scale) + margin - y
 
 
 def _security_print(random: np.random.Generator, hue: float, plain_below: int) -> Image.Image:
@@ -211,8 +230,13 @@ def _write(
     *,
     weight: int = 0,
     font: str | Path | None = None,
-) -> None:
+) -> tuple[int, int, int, int]:
+    """Returns the left, top, right and bottom of the ink."""
     draw.text(start, text, colour, _font(font, size), "ls", stroke_width=weight)
+    left, top, right, bottom = map(
+        round, draw.textbbox(start, text, _font(font, size), "ls", stroke_width=weight)
+    )
+    return left, top, right, bottom
 
 
 def _font(path: str | Path | None, size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:

@@ -15,6 +15,7 @@ from wirephoto_service.cli.options import AsJson, Budget, ModeChoice
 DeviceKey = Annotated[
     str | None, typer.Option("--key", metavar="KEY", envvar="WIREPHOTO_DEVICE_KEY", help="The device's key.")
 ]
+Designs = Annotated[Path | None, typer.Option(metavar="FOLDER", help="A folder of card designs.")]
 
 
 def encode(
@@ -37,12 +38,14 @@ def encode(
         str, typer.Option(metavar="X,Y,...", help="A card's four corners, clockwise from its top left.")
     ] = "",
     keyword: Annotated[str, typer.Option(metavar="WORD", help="A short code's keyword, for text.")] = "",
+    designs: Designs = None,
     as_json: AsJson = False,
 ) -> None:
     """Turn a picture into SMS."""
     check_path(output, source=image)
 
     from wirephoto import api
+    from wirephoto.results import summary
     from wirephoto_service.sender.corners import parse_corners
 
     encoded = api.encode(
@@ -56,18 +59,17 @@ def encode(
         reference=reference,
         corners=parse_corners(corners),
         keyword=keyword,
+        designs=designs,
     )
     write_atomically(output, "".join(f"{line}\n" for line in encoded.sms).encode())
     for advice in encoded.advice:
         typer.echo(f"advice: {advice.message}", err=True)
     count = len(encoded.sms)
     if as_json:
-        counts = {"sealed": key is not None, "count": count, "parity": count - encoded.needed}
-        typer.echo(json.dumps(counts | asdict(encoded)))
+        typer.echo(json.dumps(summary(encoded, sealed=key is not None)))
     else:
-        typer.echo(
-            f"{output}: a {encoded.mode} in {count} SMS, of which any {encoded.needed} will do", err=True
-        )
+        what = f"{encoded.mode} of the design {encoded.design}" if encoded.design else encoded.mode
+        typer.echo(f"{output}: a {what} in {count} SMS, of which any {encoded.needed} will do", err=True)
 
 
 def decode(
@@ -81,6 +83,7 @@ def decode(
     mask: Annotated[
         Path | None, typer.Option(metavar="IMAGE", help="Gets a mask, white where SMS were missing.")
     ] = None,
+    designs: Designs = None,
     as_json: AsJson = False,
 ) -> None:
     """Turn SMS back into a picture."""
@@ -95,7 +98,7 @@ def decode(
 
     from wirephoto import api
 
-    picture = api.decode(saved, key=key, restore=restore)
+    picture = api.decode(saved, key=key, restore=restore, designs=designs)
     how = f"{picture.mode}, restore {picture.restore}, {'complete' if picture.complete else 'incomplete'}"
     write_picture(output, picture.image, comment=f"Wirephoto: {how}")
     if mask:

@@ -1,61 +1,70 @@
 """The demo's picture: what was sent beside what arrived, above the SMS that carried it."""
 
+from collections.abc import Sequence
+
 from PIL import Image, ImageDraw, ImageFont
 
 from wirephoto_service.demo.trip import Trip
 
 _PAPER, _INK, _FAINT = "#f6f4ef", "#1b2430", "#5f6875"
 _DATA, _PARITY, _LOST = "#17607d", "#7db9c9", "#c2452d"
-_WIDTH, _MARGIN, _GAP, _TALLEST = 1800, 56, 88, 760
-_TILES_IN_A_ROW = 26
+_WIDTH, _MARGIN, _GAP, _TALLEST = 1800, 48, 64, 760
+_TILES_IN_A_ROW = 12
 # Pillow draws shapes without smoothing, so they are drawn larger and reduced.
 _FINE = 3
 
 
-def poster(original: Image.Image, file_bytes: int, trip: Trip) -> Image.Image:
-    picture = trip.picture
-    shapes = [image.width / image.height for image in (original, picture.image)]
-    room = _WIDTH - 2 * _MARGIN - _GAP
+def poster(original: Image.Image, file_bytes: int, trips: Sequence[Trip]) -> Image.Image:
+    images = [original, *(trip.picture.image for trip in trips)]
+    shapes = [image.width / image.height for image in images]
+    room = _WIDTH - 2 * _MARGIN - _GAP * len(trips)
     height = max(1, min(_TALLEST, round(room / sum(shapes))))
     widths = [max(1, round(height * shape)) for shape in shapes]
-    strip = _strip(trip, _WIDTH - 2 * _MARGIN)
+    # A narrow picture's column must still hold its caption.
+    columns = [round(room * max(shape, 1) / sum(max(one, 1) for one in shapes)) for shape in shapes]
+    columns = columns if all(map(int.__le__, widths, columns)) else widths
+    strips = [_strip(trip, column) for trip, column in zip(trips, columns[1:], strict=True)]
     top = _MARGIN + 92
-    sheet = Image.new("RGB", (_WIDTH, top + height + 44 + strip.height + 56 + _MARGIN), _PAPER)
+    bottom = top + height + 28 + max(strip.height for strip in strips)
+    sheet = Image.new("RGB", (_WIDTH, bottom + 56 + _MARGIN), _PAPER)
     pen = ImageDraw.Draw(sheet)
 
-    captions = (
-        ("The photo taken", f"{file_bytes:,} bytes"),
-        (f"The {picture.mode} that arrived, in {trip.sent} SMS", _how(trip)),
-    )
-    columns = [width + (room - sum(widths)) // 2 for width in widths]
+    captions = [("The photo taken", f"{file_bytes:,} bytes"), *((_title(t, trips), _how(t)) for t in trips)]
     left = _MARGIN
-    for image, width, column, (title, facts) in zip(
-        (original, picture.image), widths, columns, captions, strict=True
+    for image, width, column, (title, facts), strip in zip(
+        images, widths, columns, captions, [None, *strips], strict=True
     ):
-        pen.text((left, _MARGIN - 8), title, _INK, _font(38))
-        pen.text((left, _MARGIN + 44), facts, _FAINT, _font(24))
-        sheet.paste(
-            image.resize((width, height), Image.Resampling.LANCZOS), (left, top), _rounded(width, height)
-        )
+        pen.text((left, _MARGIN - 8), title, _INK, _font(34))
+        pen.text((left, _MARGIN + 44), facts, _FAINT, _font(22))
+        small = image.resize((width, height), Image.Resampling.LANCZOS)
+        sheet.paste(small, (left, top), _rounded(width, height))
+        if strip:
+            sheet.paste(strip, (left, top + height + 28))
         left += column + _GAP
     sheet.paste(_arrow(), (_MARGIN + columns[0] + (_GAP - 48) // 2, top + height // 2 - 24))
-
-    sheet.paste(strip, (_MARGIN, top + height + 44))
-    _legend(pen, trip, top + height + 44 + strip.height + 40)
+    _legend(pen, bottom + 48)
     return sheet
+
+
+def _title(trip: Trip, trips: Sequence[Trip]) -> str:
+    if len(trips) == 1:
+        return f"The {trip.picture.mode} that arrived, in {trip.sent} SMS"
+    return f"{'With' if trip.picture.design else 'Without'} its design: {trip.sent} SMS"
 
 
 def _how(trip: Trip) -> str:
     picture = trip.picture
-    facts = [f"{trip.payload_bytes:,} bytes", f"restoration: {picture.restore}"]
+    facts = [f"{trip.payload_bytes:,} bytes", f"any {trip.needed} SMS will do"]
     if picture.lines:
         facts.append(f"{sum(line.verified for line in picture.lines)} of {len(picture.lines)} lines verified")
+    else:
+        facts.append(f"restoration: {picture.restore}")
     return "  ·  ".join(facts)
 
 
 def _strip(trip: Trip, width: int) -> Image.Image:
     """One envelope for each SMS."""
-    across = max(16, min(trip.sent, _TILES_IN_A_ROW))
+    across = _TILES_IN_A_ROW
     step = width * _FINE / (across - 0.16)
     wide, high = step * 0.84, step * 0.56
     rows = -(-trip.sent // across)
@@ -77,16 +86,13 @@ def _strip(trip: Trip, width: int) -> Image.Image:
     return strip.reduce(_FINE)
 
 
-def _legend(pen: ImageDraw.ImageDraw, trip: Trip, y: int) -> None:
-    lost = trip.sent - len(trip.arrived)
-    entries = [(_DATA, "picture"), (_PARITY, "parity"), (_LOST, f"lost by the carrier: {lost}")]
+def _legend(pen: ImageDraw.ImageDraw, y: int) -> None:
+    entries = [(_DATA, "picture"), (_PARITY, "parity"), (_LOST, "lost by the carrier")]
     x: float = _MARGIN
     for colour, label in entries:
         pen.rounded_rectangle((x, y - 9, x + 26, y + 9), 3, None if colour == _LOST else colour, colour, 2)
         pen.text((x + 38, y), label, _FAINT, _font(24), anchor="lm")
         x += 74 + pen.textlength(label, _font(24))
-    rule = f"Any {trip.needed} of the {trip.sent} give this same picture."
-    pen.text((_WIDTH - _MARGIN, y), rule, _INK, _font(24), anchor="rm")
 
 
 def _arrow() -> Image.Image:

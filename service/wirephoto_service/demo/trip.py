@@ -1,9 +1,12 @@
 """One picture's trip over the simulated carrier, with no server."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from wirephoto.card.design import Design
 from wirephoto.errors import SmsError
 from wirephoto.options import Options
+from wirephoto.packing import pack
 from wirephoto.payloads import decode_payload, encode_payload
 from wirephoto.results import Advice, Picture
 from wirephoto.wire.frames import Frame, frames_in
@@ -24,21 +27,21 @@ class Trip:
     requests: int
 
 
-def travel(image: bytes, options: Options, carrier: Carrier) -> Trip:
+def travel(image: bytes, options: Options, carrier: Carrier, designs: Sequence[Design] = ()) -> Trip:
     """Send the picture, and more parity for as long as the receiver asks for it."""
     key = Key.generate()
-    payload = encode_payload(image, options)
-    transfer = Transfer.pack(payload.kind, payload.data, options.frame_size, key)
+    payload = encode_payload(image, options, designs)
+    transfer = pack(payload, options, key)
     needed = transfer.header.needed
     frames: list[Frame] = []
-    sending: Sending | None = Sending(needed + options.spare, needed + options.spare)
+    sending: Sending | None = Sending(needed + payload.parity, needed + payload.parity)
     sent = requests = 0
     while sending and sending.made > sent:
         for sms in carrier.carry(transfer.sms(range(sent, sending.made), key)):
             frames += frames_in(sms, key)
         sent, arrived = sending.made, frozenset(frame.index for frame in frames)
         if len(arrived) >= needed:
-            picture = decode_payload(Transfer.assemble(frames, key).contents)
+            picture = decode_payload(Transfer.assemble(frames, key).contents, designs=designs)
             return Trip(picture, payload.advice, len(payload.data), needed, sent, arrived, requests)
         request = Receiving(needed, arrived, requests).request("") if arrived else None
         requests += request is not None

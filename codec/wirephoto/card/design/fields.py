@@ -16,7 +16,7 @@ Fault = Literal["cut_off", "covered", "glare", "field_missing", "implausible"]
 
 _ADVICE: dict[Fault, str] = {
     "cut_off": "The {} runs out of the photo. Retake it with the whole card in view.",
-    "covered": "A finger, a hole or a sticker hides part of the {}. Hold the card by its edges and retake it.",
+    "covered": "A finger, hole or sticker hides part of the {}. Hold the card by its edges and retake it.",
     "glare": "The {} is under glare. Tilt the card or turn off the flash, and retake it.",
     "field_missing": "Nothing can be seen of the {}. If the card has it, retake the photo.",
     "implausible": "The {} does not read as one. Check it, and retake the photo if it is unclear.",

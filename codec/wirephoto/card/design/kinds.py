@@ -30,7 +30,13 @@ def is_plausible(name: str, text: str, order: DateOrder | None) -> bool:
 
 
 def _is_day(text: str, order: DateOrder) -> bool:
-    numbers = re.findall(r"\d+", text)
+    # Where a birthday is not known, a card gives the year alone, or XX or 00 for the rest.
+    numbers = [
+        run if int(run) or order[place % 3] == "y" else "01"
+        for place, run in enumerate(re.findall(r"\d+", text.replace("XX", "00")))
+    ]
+    if len(numbers) == 1 and len(numbers[0]) == 4:
+        return int(numbers[0]) in _YEARS
     if len(numbers) == 2 and re.search(r"[^\W\d]{3}", text):  # The month is a word.
         numbers.insert(order.index("m"), "01")
     elif len(numbers) == 1 and len(run := numbers[0]) in (6, 8):

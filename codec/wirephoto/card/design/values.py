@@ -136,7 +136,7 @@ def _blots(own: Plane) -> tuple[NDArray[np.int32], Blots]:
 
 def _rows(blots: Blots, box: Box, others: Sequence[Box], wraps: int) -> list[Mask]:
     """The blots of each row of the value, from the top down."""
-    x, y, width, height = box
+    x, _, width, height = box
     left, top, right, bottom, area, peak = blots.T
     middle = (top + bottom) / 2
     slack = 0.5 * _OFF_PRINT * min(height, 48)

@@ -1,0 +1,1 @@
+"""Cards of known designs. Run `python -m bench.designs --help`."""

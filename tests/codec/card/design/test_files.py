@@ -1,0 +1,127 @@
+"""Designs as people write them, and as they are exported."""
+
+import io
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+
+from wirephoto.card.design import DesignError, design_files, load_designs, make_design, read_design
+
+TOML = """title = "Carte d'identité"
+picture = "card.png"
+dates = "dmy"
+portrait = [40, 100, 200, 260]
+personal = [[300, 300, 200, 30]]
+
+[fields]
+surname = [300, 120, 200, 30]
+"n° carte" = [300, 200, 200, 30]
+"""
+
+
+def picture(holder="OKO", size=(960, 605)):
+    card = Image.new("RGB", (960, 605), (215, 225, 240))
+    pen = ImageDraw.Draw(card)
+    pen.text((300, 30), "REPUBLIC", "navy", font_size=44)
+    pen.text((300, 98), "Surname", "navy", font_size=16)
+    for top in (120, 200, 300):
+        pen.text((304, top), holder, "black", font_size=26)
+    pen.ellipse((60, 120, 220, 340), (40 * len(holder), 90, 70))
+    card.resize(size).save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
+def design(text=TOML, **card):
+    data = text if isinstance(text, bytes) else text.encode()
+    return read_design("id", {"design.toml": data, "card.png": picture(**card)})
+
+
+def test_nothing_of_the_holder_is_kept_and_the_captions_are():
+    one, other = design(), design(holder="MWANGI")
+    assert one.jpeg == other.jpeg
+    assert one.picture[120:150, 300:500].min() > 200 > 130 > one.picture[100:116, 300:370, 0].min()
+
+
+def test_a_stroke_that_runs_out_of_its_box_is_wiped_too():
+    tight = design(TOML.replace("[300, 120, 200, 30]", "[300, 120, 200, 20]"))
+    assert tight.picture[120:155, 300:500].min() > 190
+
+
+def test_an_exported_design_is_the_same_design():
+    first = design()
+    again = read_design("renamed", design_files(first))
+    assert (again.id, again.jpeg, again.title, dict(again.fields)) == (
+        first.id,
+        first.jpeg,
+        first.title,
+        first.fields,
+    )
+    assert design_files(again) == design_files(first)
+
+
+def test_a_box_added_to_an_exported_design_is_wiped_and_makes_another():
+    files = design_files(first := design())
+    files["design.toml"] += b"heading = [290, 25, 260, 60]\n"
+    edited = read_design("id", files)
+    assert edited.id != first.id
+    assert edited.picture[30:80, 300:540].min() > 190 > first.picture[30:80, 300:540].min()
+
+
+def test_the_id_follows_the_content():
+    changed = [design(), design(TOML.replace("120, 200", "121, 200")), design(TOML.replace("dmy", "ymd"))]
+    assert len({one.id for one in changed}) == 3
+    assert design("# Ours\n" + TOML.replace(" = ", "=")).id == design().id
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_on_windows_gives_the_same_design(encoding):
+    assert design(TOML.replace("\n", "\r\n").encode(encoding)).id == design().id
+
+
+def test_a_picture_of_any_size_is_scaled_to_960_wide():
+    large = design(size=(1920, 1210))
+    assert large.size == large.picture.shape[1::-1] == (960, 605)
+    assert np.abs(large.picture.astype(int) - design().picture).mean() < 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('title = "Carte d\'identité"', "", "`title` is missing"),
+        ("portrait =", "portait =", "`portait`: did you mean `portrait`"),
+        ('"dmy"', '"dd.mm.yyyy"', "`dates` must be dmy"),
+        ("[300, 120, 200, 30]", "[300, 120, 200]", "`fields.surname` must be four numbers"),
+        ("[300, 120, 200, 30]", "[300, 120, nan, 30]", "`fields.surname` must be four numbers"),
+        ("[300, 120, 200, 30]", "[900, 120, 200, 30]", "`fields.surname` lies outside the card"),
+        ("[[300, 300, 200, 30]]", "[300, 300, 200, 30]", r"`personal\[0\]` must be four numbers"),
+        ("[40, 100, 200, 260]", "[40, 100, 0, 260]", "`portrait` must be at least"),
+        ('"n° carte"', "portrait", r"`portrait` must stand above \[fields\]"),
+        ("card.png", "other.png", "`picture` names other.png"),
+        ("card.png", "../card.png", "`picture` must name a file beside"),
+        ("[fields]", "[fields", "not valid TOML.*line 7"),
+    ],
+)
+def test_a_bad_design_names_the_key(old, new, cause):
+    with pytest.raises(DesignError, match=f"^design id: .*{cause}"):
+        design(TOML.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"), [(b"text", "cannot be read"), (picture(size=(200, 126)), "200 by 126")]
+)
+def test_a_bad_picture_is_named(data, cause):
+    with pytest.raises(DesignError, match=f"`picture`.*{cause}"):
+        make_design("id", {"title": "ID", "fields": {"number": [0, 0, 50, 20]}}, data)
+
+
+def test_a_folder_holds_designs_or_is_one(tmp_path):
+    with pytest.raises(DesignError, match="holds no design"):
+        load_designs(tmp_path)
+    for name in ("front", "back"):
+        (tmp_path / name).mkdir()
+        for file, content in design_files(design()).items():
+            (tmp_path / name / file).write_bytes(content)
+    (tmp_path / ".DS_Store").touch()
+    assert [one.name for one in load_designs(tmp_path)] == ["back", "front"]
+    assert [one.name for one in load_designs(tmp_path / "front")] == ["front"]
