@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cache
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from wirephoto_models.native import cv
 from wirephoto_models.runtime import WEIGHTS, Session, open_session
 
 STRIDE = 8
@@ -28,7 +28,7 @@ def find_faces(rgb: NDArray[np.uint8], longest: int = 192) -> list[Face]:
     """Frontal faces, surest first, that are 13 to 60 pixels high with the longer side scaled to `longest`."""
     scale = longest / max(rgb.shape)
     size = [max(STRIDE, round(side * scale)) for side in rgb.shape[1::-1]]
-    grey = cv2.resize(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), size, interpolation=cv2.INTER_AREA)
+    grey = cv.resize(cv.cvtColor(rgb, cv.COLOR_RGB2GRAY), size, interpolation=cv.INTER_AREA)
     answer = _session().run(None, {"contrast": local_contrast(grey)[None, None]})[0][0]
     chances = (1 + np.tanh(answer[0].ravel() / 2)) / 2
     cells = np.indices(answer.shape[1:])[::-1]
@@ -49,8 +49,8 @@ def find_faces(rgb: NDArray[np.uint8], longest: int = 192) -> list[Face]:
 def local_contrast(grey: NDArray[np.generic]) -> NDArray[np.float32]:
     """The network's input. Dark skin, a faded print and a dim photo all come out with the same contrast."""
     level = np.sqrt(grey.astype(np.float32))
-    detail = level - cv2.blur(level, (25, 25))
-    return np.asarray(detail / (cv2.blur(np.abs(detail), (25, 25)) + 0.15), np.float32)
+    detail = level - cv.blur(level, (25, 25))
+    return np.asarray(detail / (cv.blur(np.abs(detail), (25, 25)) + 0.15), np.float32)
 
 
 @cache

@@ -34,6 +34,23 @@ def crop(flat: Pixels, box: Box) -> Pixels:
     return flat[y : y + height, x : x + width]
 
 
+def grey_of(rgb: Pixels) -> Pixels:
+    return np.asarray(cv.cvtColor(rgb, cv.COLOR_RGB2GRAY), np.uint8)
+
+
+def holds_middle(box: Box, of: Box) -> bool:
+    return all(0 <= of[axis] + of[axis + 2] / 2 - box[axis] <= box[axis + 2] for axis in (0, 1))
+
+
+def boxes_round(quads: Points, size: Size) -> list[Box]:
+    """The upright box round each quad, as far as it is within the picture. Slivers are left out."""
+    lows = np.clip(quads.min(axis=1).round(), 0, size).astype(int)
+    spans = np.clip(quads.max(axis=1).round(), 0, size).astype(int) - lows
+    return [
+        (int(x), int(y), int(w), int(h)) for (x, y), (w, h) in zip(lows, spans, strict=True) if min(w, h) >= 4
+    ]
+
+
 def checked_corners(corners: Sequence[Sequence[float]], size: Size) -> Points:
     """A caller's corners as a clockwise quad that starts where theirs did."""
     try:

@@ -11,6 +11,7 @@ from wirephoto.card.geometry import (
     Points,
     flat_size,
     flatten,
+    grey_of,
     mapped,
     part_of,
     resized,
@@ -26,20 +27,36 @@ from wirephoto_models.native import cv
 Window = tuple[int, int, int, int]
 """Left, top, right and bottom."""
 
-_PRINT_PIXELS = 400_000
-_FACE_PIXELS = 200_000
+LONG = 1.7
+"""A line this many heights long has a direction. A shorter one is a character or two."""
+
+# The sizes at which a picture is looked at. A glance reads the print of a card that fills it.
+_GLANCE_PIXELS, _FACE_PIXELS, _PRINT_PIXELS, _STARE_PIXELS = 90_000, 200_000, 400_000, 600_000
+_PARALLEL = np.radians(12)
+"""Perspective fans one card's lines out by up to this."""
+_FEWEST_LINES = 3
+_LONE_LINE = 4
+"""Heights. A line this long is worth a second look, though it stands alone."""
+
 _CELL = 8
 _LEAST_CROWDING = 0.045
-_GLANCE_PIXELS = 90_000
-_STARE_PIXELS = 600_000
-_PARALLEL = np.radians(12)
-_FEWEST_LINES = 3
+"""The share of small dark marks among the pixels round a card's values."""
+_SIDEWAYS = 1.05
+_SHAPE_SHARES, _SHAPE_ASPECTS, _LEAST_FULLNESS = (0.03, 0.8), (1.2, 2), 0.75
+"""A card's closed outline: its share of the picture, and the shape of a rectangle that it nearly fills."""
+
+_HEAD = ((-0.15, -0.3), (1.15, 1.1))
+"""Round a face, in the face's own measure."""
+_HEAD_PIXELS = 42_000
+_NEAREST_LINES = 6
+_BESIDE_HEAD = (4.2, 1.7)
+"""A card's lines end within this many heights of the head from its middle: along them, and across."""
 
 
 def text_blocks(rgb: Pixels, *, thorough: bool) -> Iterator[Points]:
     """Groups of lines that may be a card's, likeliest first. No look is taken until it is needed."""
     whole = (0, 0, *size_of(rgb))
-    for shape in _card_shapes(rgb)[:1]:
+    for shape in card_shapes(rgb)[:1]:
         yield from _blocks(_lines_on(rgb, shape, _GLANCE_PIXELS))[:1]
     glimpsed = np.empty((0, 4, 2))
     beside_face = _blocks_beside_face(rgb)
@@ -51,35 +68,63 @@ def text_blocks(rgb: Pixels, *, thorough: bool) -> Iterator[Points]:
             yield from beside_face
     # Of print that is small, faint or sideways, a glance may show only one long line.
     lengths, heights = side_lengths(glimpsed)[:, :2].T
-    if (lengths > 4 * heights).any():
+    if (lengths > _LONE_LINE * heights).any():
         best = np.argmax(lengths / heights)
-        reach = np.clip(lengths[best], 7 * heights[best], max(whole) / 2) / np.array(
-            [lengths[best], heights[best]]
-        )
-        yield from _blocks(
-            _lines_on(rgb, part_of(glimpsed[best], 0.5 - reach, 0.5 + reach), 2 * _GLANCE_PIXELS)
-        )[:1]
+        reach = np.clip(lengths[best], 7 * heights[best], max(whole) / 2) / (lengths[best], heights[best])
+        around = part_of(glimpsed[best], 0.5 - reach, 0.5 + reach)
+        yield from _blocks(_lines_on(rgb, around, 2 * _GLANCE_PIXELS))[:1]
     if thorough:
         yield from _blocks(_lines_in(rgb, whole, _STARE_PIXELS), fewest=2)[:2]
 
 
+def glanced_blocks(rgb: Pixels) -> Iterator[Points]:
+    """Only those where print is crowded, which costs nothing in a picture that has none."""
+    for window in _print_windows(rgb)[:1]:
+        yield from _blocks(_lines_in(rgb, window, _GLANCE_PIXELS))[:1]
+
+
+def lines_beside(head: Points, lines: Points) -> Points:
+    """Among other print, a card's own lines are those near its portrait that run as the nearest do."""
+    middle, height = head.mean(axis=0), side_lengths(head)[1]
+    lines = lines[is_long(lines)]
+    nearest = _blocks(lines[np.argsort(np.linalg.norm(lines - middle, axis=2).min(axis=1))[:_NEAREST_LINES]])
+    if not nearest:
+        return lines[:0]
+    lines = parallel_to(lines, direction_of(nearest[0]))
+    offsets = (lines - middle) @ axes_of(nearest[0])
+    return np.asarray(lines[(np.abs(offsets) < np.multiply(_BESIDE_HEAD, height)).all(axis=(1, 2))])
+
+
+def axes_of(lines: Points) -> Points:
+    """The matrix that takes points to their places along these lines and across them."""
+    angle = direction_of(lines)
+    return np.array([(np.cos(angle), -np.sin(angle)), (np.sin(angle), np.cos(angle))])
+
+
 def _blocks_beside_face(rgb: Pixels) -> Iterator[Points]:
-    """A card that lies on a printed page is picked out from the page's text by its portrait."""
     small = resized(rgb, size_with_area(size_of(rgb), _FACE_PIXELS))
-    size = np.array(size_of(small))
-    found = []
-    for quarters in range(4):
-        turned = np.rot90(small, quarters)
-        for face in find_faces(turned, longest=int(size.max()))[:1]:
-            middle = np.add(face.box[:2], np.divide(face.box[2:], 2)) / size_of(turned)
-            centre = mapped(middle, UNIT_SQUARE, np.roll(UNIT_SQUARE, -quarters, axis=0)) * size_of(rgb)
-            found.append((face.confidence, centre, face.box[3] * rgb.shape[1] / size[0]))
-    if not found:
-        return
-    _, centre, height = max(found, key=lambda face: face[0])
-    lines = _lines_in(rgb, _window(rgb, centre, np.full(2, 8 * height)), 2 * _GLANCE_PIXELS)
-    distances = np.linalg.norm(lines.mean(axis=1) - centre, axis=1)
-    yield from _blocks(lines[np.argsort(distances)[:6]])[:1]
+    head = _head_in(small, UNIT_SQUARE * size_of(rgb), (0, 1, 2, 3), max(size_of(small)))
+    if head is not None:
+        window = _window(rgb, head.mean(axis=0), np.full(2, 6 * side_lengths(head)[1]))
+        yield from _blocks(lines_beside(head, _lines_in(rgb, window, 2 * _GLANCE_PIXELS)))[:1]
+
+
+def _head_in(view: Pixels, quad: Points, quarters: tuple[int, ...], longest: int) -> Points | None:
+    """The main head in a view of `quad`, under any of these numbers of quarter turns."""
+    faces = [
+        (
+            face.box[3] * face.confidence**3,
+            mapped(
+                UNIT_SQUARE * face.box[2:] + face.box[:2],
+                UNIT_SQUARE * size_of(turned),
+                np.roll(quad, -turn, axis=0),
+            ),
+        )
+        for turn in quarters
+        for turned in [np.rot90(view, turn)]
+        for face in find_faces(turned, longest=longest)
+    ]
+    return part_of(max(faces, key=lambda face: face[0])[1], *_HEAD) if faces else None
 
 
 def look_closer(rgb: Pixels, quad: Points, *, margin: float, pixels: int) -> tuple[Points, Points | None]:
@@ -88,16 +133,20 @@ def look_closer(rgb: Pixels, quad: Points, *, margin: float, pixels: int) -> tup
     around = around if (turns(around) > 0).all() else quad
     size = size_with_area(flat_size(around, size_of(rgb), 1000), pixels)
     view, whole = flatten(rgb, around, size), UNIT_SQUARE * size
-    heads = [
-        (
-            face.confidence,
-            mapped(UNIT_SQUARE * face.box[2:] + face.box[:2], whole, np.roll(around, turn, axis=0)),
-        )
-        for turn in (0, 2)
-        for face in find_faces(np.rot90(view, turn), longest=256)[:1]
-    ]
-    head = part_of(max(heads, key=lambda head: head[0])[1], (-0.15, -0.3), (1.15, 1.1)) if heads else None
-    return mapped(_lines(view), whole, around), head
+    # An outline round the text alone may end at the portrait, so the head is looked for further out.
+    wide = part_of(quad, (-3 * margin, -margin), (1 + 3 * margin, 1 + margin))
+    wide = (
+        wide
+        if (turns(wide) > 0).all() and side_lengths(wide).max() < 3 * side_lengths(quad).max()
+        else around
+    )
+    small = size_with_area(flat_size(wide, size_of(rgb), 1000), round(_HEAD_PIXELS * (1 + 3 * margin)))
+    return mapped(_lines(view), whole, around), _head_in(flatten(rgb, wide, small), wide, (0, 2), max(small))
+
+
+def is_long(lines: Points) -> NDArray[np.bool_]:
+    sides = side_lengths(lines)
+    return np.asarray(sides[:, 0] > LONG * sides[:, 1])
 
 
 def angles_of(lines: Points) -> Points:
@@ -107,9 +156,8 @@ def angles_of(lines: Points) -> Points:
 
 def parallel_to(lines: Points, angle: float) -> Points:
     """Those that are long enough to have a direction, and have this one."""
-    sides = side_lengths(lines)
     aligned = np.abs(np.sin(angles_of(lines) - angle)) < np.sin(_PARALLEL)
-    return np.asarray(lines[aligned & (sides[:, 0] > 1.7 * sides[:, 1])])
+    return np.asarray(lines[aligned & is_long(lines)])
 
 
 def direction_of(lines: Points) -> float:
@@ -130,10 +178,10 @@ def _lines_in(rgb: Pixels, window: Window, pixels: int) -> Points:
 
 def _runs_downwards(rgb: Pixels) -> bool:
     """Whether the print seems to be sideways, in which case the detector would miss much of it."""
-    ink = _marks(np.asarray(cv.cvtColor(rgb, cv.COLOR_RGB2GRAY), np.uint8)).astype(np.float32)
+    ink = _marks(grey_of(rgb)).astype(np.float32)
     # Smearing along the lines keeps them apart, and smearing across them does not.
     across, down = (np.square(cv.blur(ink, smear)).sum() for smear in ((31, 3), (3, 31)))
-    return bool(down > 1.05 * across)
+    return bool(down > _SIDEWAYS * across)
 
 
 def _lines_on(rgb: Pixels, rectangle: Points, pixels: int) -> Points:
@@ -157,7 +205,7 @@ def _blocks(lines: Points, fewest: int = _FEWEST_LINES) -> list[Points]:
     return blocks
 
 
-def _card_shapes(rgb: Pixels) -> list[Points]:
+def card_shapes(rgb: Pixels) -> list[Points]:
     """Rectangles round closed outlines of about a card's proportions, the neatest and largest first."""
     small = resized(rgb, size_with_area(size_of(rgb), _GLANCE_PIXELS))
     # Closing wipes out print, which would join the card's outline to that of a page under it.
@@ -168,8 +216,9 @@ def _card_shapes(rgb: Pixels) -> list[Points]:
     for contour in sorted(contours, key=cv.contourArea, reverse=True)[:8]:
         rectangle = cv.minAreaRect(contour)
         short, long = sorted(rectangle[1])
-        sized = 0.03 < short * long / _GLANCE_PIXELS < 0.8
-        if sized and 1.2 < long / short < 2 and (fullness := cv.contourArea(contour) / (short * long)) > 0.75:
+        sized = _SHAPE_SHARES[0] < short * long / _GLANCE_PIXELS < _SHAPE_SHARES[1]
+        shaped = sized and _SHAPE_ASPECTS[0] < long / short < _SHAPE_ASPECTS[1]
+        if shaped and (fullness := cv.contourArea(contour) / (short * long)) > _LEAST_FULLNESS:
             quad = cv.boxPoints(rectangle).astype(np.float64) * np.divide(size_of(rgb), size_of(small))
             quad = np.roll(quad, -int(side_lengths(quad).argmax()), axis=0)
             shapes.append((fullness * (short * long) ** 0.1, part_of(quad, (0.03, 0.03), (0.97, 0.97))))
@@ -188,7 +237,7 @@ def _marks(grey: Pixels) -> NDArray[np.bool_]:
 def _print_windows(rgb: Pixels) -> list[Window]:
     """The place where print is most crowded, and a second if it is very crowded too."""
     size = size_with_area(size_of(rgb), _PRINT_PIXELS)
-    marks = _marks(resized(np.asarray(cv.cvtColor(rgb, cv.COLOR_RGB2GRAY), np.uint8), size))
+    marks = _marks(resized(grey_of(rgb), size))
     cells = max(1, size[0] // _CELL), max(1, size[1] // _CELL)
     ink = cv.resize(marks.astype(np.float32), cells, interpolation=cv.INTER_AREA)
     crowding = cv.GaussianBlur(ink, (0, 0), 3, borderType=cv.BORDER_CONSTANT)

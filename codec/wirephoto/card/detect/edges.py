@@ -5,12 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wirephoto.card.detect.segments import find_segments
 from wirephoto.card.geometry import Pixels, Points, resized, size_of, size_with_area
 from wirephoto_models.native import cv
 
 _WORKING_PIXELS = 250_000
 _SHORTEST_SEGMENT = 10
 _MOST_EDGES = 160
+_IN_LINE, _IN_LINE_SINE = 1.8, 0.08
+"""A segment is part of a longer edge if it is this near to it, in pixels, and this nearly parallel."""
+_ROOM, _LEAST_ROOM = 1.3, 0.7
+"""How far past a block of text its card may reach, as a share of the block: to look, and to look again."""
 # The change of colour across an edge, in Lab units over two pixels, at which it is half believed.
 _HALF_BELIEVED_STEP = 5.0
 # What a stretch of a side earns where it is out of the frame and cannot be seen.
@@ -38,7 +43,7 @@ class Surroundings:
 
     def __init__(self, rgb: Pixels, lines: Points) -> None:
         self._picture_size = size_of(rgb)
-        (left, top), (right, bottom) = np.array(self._window(lines, 1.3), int)
+        (left, top), (right, bottom) = np.array(self._window(lines, _ROOM), int)
         window = rgb[top:bottom, left:right]
         self.size = size_with_area(size_of(window), _WORKING_PIXELS)
         self.reach = round(0.55 * float(np.hypot(*self.size)))
@@ -50,7 +55,7 @@ class Surroundings:
 
     def covers(self, lines: Points) -> bool:
         """Whether there is room here for the card that these lines are on."""
-        low, high = self._window(lines, 0.7)
+        low, high = self._window(lines, _LEAST_ROOM)
         return bool(
             (self.from_picture(low) > -1).all() and (self.from_picture(high) < np.add(self.size, 1)).all()
         )
@@ -120,12 +125,10 @@ class Surroundings:
 
 def _straight_edges(lab: Pixels) -> tuple[Points, Points]:
     """Straight lines, and how many pixels of edge lie on each. Segments that line up are joined."""
-    detector = cv.createLineSegmentDetector(cv.LSD_REFINE_STD, quant=1.2)
     # A pale card on a pale table may differ from it in tint alone.
     tint = cv.addWeighted(lab[..., 1], 1.5, lab[..., 2], 1.5, -256)
-    found = [detector.detect(plane)[0] for plane in (np.ascontiguousarray(lab[..., 0]), tint)]
     segments = np.concatenate(
-        [np.empty((0, 2, 2)), *(f.reshape(-1, 2, 2) + 0.5 for f in found if f is not None)]
+        [find_segments(np.ascontiguousarray(plane, np.uint8)) for plane in (lab[..., 0], tint)]
     )
     lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
     order = np.argsort(-lengths)[: np.count_nonzero(lengths > _SHORTEST_SEGMENT)]
@@ -142,7 +145,10 @@ def _straight_edges(lab: Pixels) -> tuple[Points, Points]:
         for _ in range(2):
             offsets = np.abs(segments @ straight[:2] + straight[2])
             joining = (
-                free & ~members & (np.maximum(*offsets.T) < 1.8) & (np.abs(directions @ straight[:2]) < 0.08)
+                free
+                & ~members
+                & (np.maximum(*offsets.T) < _IN_LINE)
+                & (np.abs(directions @ straight[:2]) < _IN_LINE_SINE)
             )
             if not joining.any():
                 break

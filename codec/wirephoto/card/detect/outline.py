@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 
 from wirephoto.card.detect.blocks import direction_of
 from wirephoto.card.detect.edges import UNSEEN, Evidence, Surroundings
-from wirephoto.card.geometry import UNIT_SQUARE, Points, Size, homogeneous, side_lengths, true_shape, turns
+from wirephoto.card.geometry import (
+    UNIT_SQUARE,
+    Points,
+    Size,
+    area,
+    homogeneous,
+    side_lengths,
+    true_shape,
+    turns,
+)
 
 Indices = NDArray[np.int_]
 
@@ -26,8 +35,27 @@ _LEANS = np.radians([16, 28, 16, 28])
 _GUESS_MARGINS = (0.3, 0.65, 0.3, 0.65)
 _GUESS_WORTH = 0.1
 _SURE = 0.55
+_WHOLE_SCAN = 0.93
+"""An edge that takes only a sliver off a scan is more likely the foot of its last line."""
 # Corners are rounded, so the very ends of a side say nothing.
 _BETWEEN_CORNERS = (0.04, 0.96)
+
+# What each fault takes off an outline's score, which is about 0.8 for four clear edges:
+# how much is forgiven, the cost of each unit past that, and the most that it costs.
+_SHAPE_COST = (0.015, 1.4, 0.25)
+_SKEW_COST = (0.03, 1.5, 0.4)
+_SLANT_COST = (0.012, 5.0, 0.4)
+_CUT_LINE_COST = (0.0, 0.08, 0.3)
+_MOST_IF_PARTIAL = 0.08
+"""For shape and for skew, where the card runs out of the frame."""
+_ALL_LINES_LOST, _ANY_LINE_LOST = 0.5, 0.05
+_HEAD_LOST = 0.15
+_OVERRUN_COST = 0.3
+_STEP_WORTH, _PAPER_WORTH = 0.85, 0.2
+"""An edge's worth comes from the change across it, and from having paper inside it and none outside."""
+_FRAME_WORTH, _PAPER_AT_FRAME_WORTH = 0.05, 0.5
+_LEAST_SEEN = 0.3
+"""The share of a side that must be in the frame."""
 
 
 class Side(IntEnum):
@@ -85,20 +113,34 @@ def find_outline(surroundings: Surroundings, lines: Points, head: Points | None,
     framed = kinds == Side.FRAME
     shortened = np.where(framed[:, ::2].any(axis=1), aspects > _ID_1, aspects < _ID_1)
     partial = framed.any(axis=1) & ((kinds == Side.EDGE).sum(axis=1) == 3) & shortened
+    most = np.where(partial, _MOST_IF_PARTIAL, np.inf)
     scores = (
         worth.mean(axis=1)
-        - np.minimum(1.4 * np.maximum(shape_error(aspects) - 0.015, 0), np.where(partial, 0.08, 0.25))
-        - np.minimum(1.5 * np.maximum(skews - 0.03, 0), np.where(partial, 0.08, 0.4))
-        - np.minimum(5 * np.maximum(_slant(straights, lines) - 0.012, 0), 0.4)
+        - np.minimum(_cost(shape_error(aspects), _SHAPE_COST), most)
+        - np.minimum(_cost(skews, _SKEW_COST), most)
+        - _cost(_slant(straights, lines), _SLANT_COST)
         - _text_lost([straights for straights, _ in candidates], choices, lines)
     )
     if head is not None:
         lost = (straights @ homogeneous(surroundings.from_picture(head)).T < 0).any(axis=(1, 2))
         # This is not ruled out, for the face may be that of the person holding the card.
-        scores -= 0.15 * lost
+        scores -= _HEAD_LOST * lost
     best = int(np.nanargmax(scores))
     sides = tuple(Side(kind) for kind in kinds[best])
-    return Outline(surroundings.to_picture(quads[best]), sides, float(np.clip(worth[best].mean(), 0, 1)))
+    quad = surroundings.to_picture(quads[best])
+    if sides.count(Side.FRAME) == 3 and _WHOLE_SCAN < area(quad) / (size[0] * size[1]) <= 1:
+        return Outline(_frame_like(quad, size), (Side.FRAME,) * 4, float(np.clip(worth[best].mean(), 0, 1)))
+    return Outline(quad, sides, float(np.clip(worth[best].mean(), 0, 1)))
+
+
+def _frame_like(quad: Points, size: Size) -> Points:
+    frame = UNIT_SQUARE * size
+    return np.asarray(np.roll(frame, -int(np.linalg.norm(frame - quad[0], axis=1).argmin()), axis=0))
+
+
+def _cost(fault: Points, terms: tuple[float, float, float]) -> Points:
+    forgiven, rate, most = terms
+    return np.asarray(np.clip(rate * (fault - forgiven), 0, most))
 
 
 def _candidates(
@@ -149,13 +191,17 @@ def _edge_worth(
     # An edge that runs on past a corner does not end there.
     beyond = [_mean(evidence.step, which, starts, ends, part) for part in ((-0.1, -0.01), (1.01, 1.1))]
     overrun = np.maximum(np.subtract(beyond, UNSEEN), 0).sum(axis=0)
-    return np.where(seen < 0.3, 0, 0.85 * step + 0.2 * (inside - outside) - overrun_cost * overrun)
+    return np.where(
+        seen < _LEAST_SEEN, 0, _STEP_WORTH * step + _PAPER_WORTH * (inside - outside) - overrun_cost * overrun
+    )
 
 
 def _worth(evidence: Evidence, which: Indices, kinds: Indices, starts: Points, ends: Points) -> Points:
     """The frame is a likely side where the card's paper reaches it."""
-    edge = _edge_worth(evidence, which, starts, ends, overrun_cost=0.3)
-    frame = 0.05 + 0.5 * _mean(evidence.paper_inside, which, starts, ends, _BETWEEN_CORNERS)
+    edge = _edge_worth(evidence, which, starts, ends, overrun_cost=_OVERRUN_COST)
+    frame = _FRAME_WORTH + _PAPER_AT_FRAME_WORTH * _mean(
+        evidence.paper_inside, which, starts, ends, _BETWEEN_CORNERS
+    )
     return np.choose(kinds, [edge, frame, np.full_like(edge, _GUESS_WORTH)])
 
 
@@ -188,5 +234,5 @@ def _text_lost(candidates: list[Points], choices: Indices, lines: Points) -> Poi
         beyond = homogeneous(lines.mean(axis=1)) @ straights.T < 0
         outside |= (beyond & ~crossing)[:, choices[:, side]]
         cut |= crossing[:, choices[:, side]]
-    lost = 0.5 * outside.mean(axis=0) + 0.05 * outside.any(axis=0)
-    return np.asarray(lost + np.minimum(0.08 * (cut & ~outside).sum(axis=0), 0.3))
+    lost = _ALL_LINES_LOST * outside.mean(axis=0) + _ANY_LINE_LOST * outside.any(axis=0)
+    return np.asarray(lost + _cost((cut & ~outside).sum(axis=0), _CUT_LINE_COST))

@@ -1,0 +1,90 @@
+"""The card as the encoder gets it: flat, upright, with its lines, portrait, barcodes and faults."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirephoto.card.detect import capture
+from wirephoto.card.detect.barcodes import barcodes_on
+from wirephoto.card.detect.blocks import angles_of, is_long
+from wirephoto.card.detect.layout import Layout
+from wirephoto.card.detect.outline import Side
+from wirephoto.card.format.barcodes import BarcodeLayer
+from wirephoto.card.geometry import (
+    UNIT_SQUARE,
+    WIDTH,
+    Pixels,
+    Points,
+    boxes_round,
+    flat_size,
+    flatten,
+    holds_middle,
+    mapped,
+    size_of,
+    visible_part,
+)
+from wirephoto.results import Advice, Box
+from wirephoto_models.native import cv
+
+_STAMPED = np.radians(14)
+"""Print this far from level or plumb is an overprint. Its upright box would take in half the card."""
+
+
+@dataclass(frozen=True, eq=False)
+class FlatCard:
+    image: Pixels
+    """RGB, flat and upright, `WIDTH` wide and of the card's true proportions."""
+    corners: tuple[tuple[float, float], ...]
+    """Where the corners of `image` are in the photo: top left, top right, bottom right, bottom left."""
+    lines: tuple[Box, ...]
+    """Each line of text in `image`, from the top down."""
+    portrait: Box | None
+    """The main face, from brow to chin."""
+    advice: tuple[Advice, ...]
+    barcodes: tuple[BarcodeLayer, ...] = ()
+    mirrored: bool = False
+    """The photo was mirrored, and `image` is turned back."""
+    other_side: bool = False
+    """The photo shows a second side or card, which is not in `image`."""
+
+    @property
+    def has_barcode(self) -> bool:
+        return bool(self.barcodes) or capture.BARCODE_UNREAD in self.advice
+
+
+def flat_card(rgb: Pixels, layout: Layout) -> FlatCard:
+    quad, sides = layout.outline.quad, layout.outline.sides
+    size = flat_size(quad, size_of(rgb), WIDTH)
+    flat, whole = flatten(rgb, quad, size), UNIT_SQUARE * size
+    barcodes, unread = barcodes_on(rgb, quad, size)
+    coded = [*(barcode.box for barcode in barcodes), *unread]
+    printed = mapped(layout.lines, quad, whole)
+    stamped = is_long(printed) & (np.abs(np.sin(2 * angles_of(printed))) > np.sin(2 * _STAMPED))
+    lines = [
+        box
+        for box in boxes_round(printed[~stamped], size)
+        if not any(holds_middle(code, box) for code in coded)
+    ]
+    faces = [] if layout.face is None else boxes_round(mapped(layout.face[None], quad, whole), size)
+    advice = [
+        *[capture.CUT_OFF] * capture.is_cut_off(flat, lines, quad, sides, size_of(rgb)),
+        *capture.faults(flat, lines, scanned=set(sides) == {Side.FRAME}),
+        *[capture.BARCODE_UNREAD] * bool(unread),
+        *[capture.MIRRORED] * layout.mirrored,
+    ]
+    return FlatCard(
+        image=_blanked(flat, mapped(visible_part(quad, size_of(rgb)), quad, whole)),
+        corners=tuple((float(x), float(y)) for x, y in quad),
+        lines=tuple(sorted(lines, key=lambda box: (box[1], box[0]))),
+        portrait=faces[0] if faces else None,
+        advice=tuple(advice),
+        barcodes=tuple(barcodes),
+        mirrored=layout.mirrored,
+    )
+
+
+def _blanked(flat: Pixels, visible: Points) -> Pixels:
+    """What was out of the frame becomes plain, so that smears of the frame's edge are not taken for print."""
+    seen = cv.fillConvexPoly(np.zeros(flat.shape[:2], np.uint8), visible.round().astype(np.int32), (1,))
+    flat[cv.dilate(seen, np.ones((5, 5), np.uint8)) == 0] = np.median(flat[::8, ::8], axis=(0, 1))
+    return flat
