@@ -1,0 +1,94 @@
+"""Coding the portrait in a given number of bytes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from wirephoto import av1
+from wirephoto.card.format.head import Head, PlainPortrait, Portrait, pack_portrait
+from wirephoto.card.format.head.levels import STEPS
+from wirephoto.card.format.head.pose import nearest_pose
+from wirephoto.card.format.head.tone import measure_tone, without_tone
+from wirephoto.card.format.head.transform import analyse, to_waves
+from wirephoto.card.geometry import Pixels, Plane, crop
+from wirephoto.card.head.framing import box_within, find_face, head_box, is_in, on_grid
+from wirephoto.card.head.trellis import USUAL_PRICE, quantise
+from wirephoto.results import Box
+from wirephoto_models.landmarks import find_landmarks
+from wirephoto_models.portraits import odds, patterns
+
+LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, BEST_PORTRAIT = 100, 200, 320, 700
+"""Bytes. Under the first a portrait is no likeness, at the second it usually matches the holder, at the third
+it nearly always does, and past the last little is gained."""
+
+_FEWEST_BYTES = 32
+_ROUGH_STEPS = np.linspace(0, STEPS - 1, 14).round().astype(np.int64)
+_NEAR_STEPS = np.array([-1, 0, 1])
+_NEAR_PRICES = np.geomspace(0.8, 1.25, 9)
+_HEADER_BYTES = 11
+"""About what precedes the levels. Packing has the last word."""
+_FINEST_QUANTISER = 8
+
+
+def code_portrait(card: Pixels, face: Box | None, budget: int, frame: Box | None = None) -> Portrait | None:
+    """The portrait in at most `budget` bytes, or None if they are too few or there is nothing to code.
+
+    `frame` is the portrait's box on a known design. Where `face` is not given or lies outside it, the frame
+    is searched, and if it shows no face it travels as plain pixels.
+    """
+    if budget < _FEWEST_BYTES:
+        return None
+    if frame and not (face and is_in(face, frame)):
+        face = find_face(card, frame)
+    head = _code_head(card, face, budget, frame) if face else None
+    return head or (_code_plain(card, frame, budget) if frame else None)
+
+
+def _code_head(card: Pixels, face: Box, budget: int, frame: Box | None) -> Head | None:
+    marks = find_landmarks(card, face)
+    box = head_box(card, marks, frame)
+    if box is None:
+        return None
+    pose = nearest_pose(marks, box)
+    cells = on_grid(card, box, pose.matrix(box))
+    tone = measure_tone(cells)
+    amounts = analyse(to_waves(*without_tone(cells, tone)), patterns())
+    blank = Head(box, frame is not None, pose, tone, 0, ())
+    heads = (replace(blank, step=step, levels=levels) for step, levels in _closest_first(amounts, budget))
+    return next((head for head in heads if len(pack_portrait(head)) <= budget), None)
+
+
+def _closest_first(amounts: Plane, budget: int) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """Steps with their levels that may fit the budget. A rough round finds the step, and a close one fills it."""
+    room = 8 * (budget - _HEADER_BYTES)
+    rough = quantise(
+        amounts[:, None], _ROUGH_STEPS, np.full(len(_ROUGH_STEPS), USUAL_PRICE, np.float32), odds()
+    )
+    step = round(float(np.interp(-np.log(room), -np.log(np.minimum.accumulate(rough.bits)), _ROUGH_STEPS)))
+    steps = np.clip(np.repeat(step + _NEAR_STEPS, len(_NEAR_PRICES)), 0, STEPS - 1)
+    prices = USUAL_PRICE * np.tile(_NEAR_PRICES, len(_NEAR_STEPS)).astype(np.float32)
+    for tried, tries in ((steps, quantise(amounts[:, None], steps, prices, odds())), (_ROUGH_STEPS, rough)):
+        for place in np.argsort(tries.errors):
+            if tries.bits[place] <= room + 12:
+                yield int(tried[place]), tuple(tries.levels[:, place].tolist())
+
+
+def _code_plain(card: Pixels, frame: Box, budget: int) -> PlainPortrait | None:
+    x, y, width, height = frame
+    box = box_within(card, x, y, x + width, y + height)
+    if box is None:
+        return None
+    longest = np.interp(budget, (40, 150, 400, 900), (16, 40, 64, 104))
+    across, down = (8 * max(1, round(longest * side / max(box[2:]) / 8)) for side in box[2:])
+    small = Image.fromarray(crop(card, box)).resize((across, down), Image.Resampling.LANCZOS)
+    low, high, best = _FINEST_QUANTISER, av1.QUANTISERS[-1], None
+    while low <= high:
+        middle = (low + high) // 2
+        portrait = PlainPortrait(box, av1.encode(small, middle))
+        if len(pack_portrait(portrait)) <= budget:
+            best, high = portrait, middle - 1
+        else:
+            low = middle + 1
+    return best

@@ -1,0 +1,100 @@
+"""Choosing the levels: the path through the quantisers' states with the least error and bits together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto.card.format.head.levels import (
+    LARGEST,
+    NEXT_STATE,
+    TOKENS,
+    Forecast,
+    range_of,
+    step_size,
+    tokens_of,
+)
+from wirephoto.card.geometry import Plane
+from wirephoto_models.portraits import Integers, Odds
+
+USUAL_PRICE = 0.4
+"""The squared error, in steps, that a bit is worth."""
+
+# The two ways into each state: from which state, and by which quantiser and parity (as 2 * quantiser + parity).
+_WAYS = np.array(
+    [
+        [
+            (old, 2 * (old & 1) + parity)
+            for old, ways in enumerate(NEXT_STATE)
+            for parity in (0, 1)
+            if ways[parity] == new
+        ]
+        for new in range(len(NEXT_STATE))
+    ]
+)
+_FROM, _BY = _WAYS.T
+_TOKEN = tokens_of(np.arange(LARGEST + 1))
+_QUANTISER, _PARITY = np.array([0, 0, 1, 1])[:, None], np.array([0, 1, 0, 1])[:, None]
+
+
+@dataclass(frozen=True)
+class Tries:
+    """A column, or an entry, for each try."""
+
+    levels: Integers
+    tables: Integers
+    """With which each level is coded, as 2 * class + quantiser."""
+    bits: NDArray[np.float64]
+    errors: NDArray[np.float64]
+
+
+def quantise(amounts: Plane, steps: Integers, prices: Plane, odds: Odds) -> Tries:
+    """Tries each step with its price. `amounts` has a row for each pattern, and one column or one a try."""
+    wanted = np.abs(amounts) / step_size(steps)
+    lengths = _lengths(odds)
+    forecast, states = Forecast(steps, odds), np.zeros(len(steps), np.int64)
+    levels, tables = np.zeros((2, *wanted.shape), np.int64)
+    for group in forecast.groups():
+        classes = forecast.classes(group)
+        magnitudes, costs = _candidates(wanted[group], classes, prices, lengths)
+        ways, states = _cheapest_path(costs, states)
+        levels[group] = np.take_along_axis(magnitudes, ways[:, None], 1)[:, 0]
+        tables[group] = 2 * classes + ways // 2
+        forecast.note(group, levels[group])
+    errors = ((wanted - np.maximum(2 * levels - tables % 2, 0)) ** 2).sum(0) * step_size(steps) ** 2
+    bits = lengths[tables, _TOKEN[levels]].sum(0, dtype=np.float64)
+    return Tries(np.where(amounts < 0, -levels, levels), tables, bits, errors)
+
+
+def _lengths(odds: Odds) -> Plane:
+    """The bits of a level, by table and token, with its sign and its place in the token's range."""
+    more = [np.log2(range_of(token)[1]) + (token > 0) for token in range(TOKENS)]
+    return np.asarray(np.log2(odds.counts.sum(1, keepdims=True) / odds.counts) + more, np.float32)
+
+
+def _candidates(wanted: Plane, classes: Integers, prices: Plane, lengths: Plane) -> tuple[Integers, Plane]:
+    """For each pattern, quantiser and parity, and try: the best magnitude, and its cost."""
+    wanted, tables = wanted[:, None], 2 * classes[:, None] + _QUANTISER
+    below = 2 * np.floor(((wanted + _QUANTISER) / 2 - _PARITY) / 2).astype(np.int64) + _PARITY
+    both = np.clip([below, below + 2], _PARITY, LARGEST - 1 - (LARGEST - 1 - _PARITY) % 2)
+    errors = (wanted - np.maximum(2 * both - _QUANTISER, 0).astype(np.float32)) ** 2
+    lower, upper = errors + prices * lengths[tables, _TOKEN[both]]
+    return np.where(upper < lower, both[1], both[0]), np.minimum(lower, upper)
+
+
+def _cheapest_path(costs: Plane, states: Integers) -> tuple[Integers, Integers]:
+    """Viterbi's search from these states: the quantiser and parity for each pattern, and the last states."""
+    tries = np.arange(len(states))
+    totals = np.full((len(NEXT_STATE), len(states)), np.inf, np.float32)
+    totals[states, tries] = 0
+    arrivals = costs[:, _BY]
+    for arrival in arrivals:
+        arrival += totals[_FROM]
+        totals = np.minimum(arrival[0], arrival[1])
+    seconds = (arrivals[:, 1] < arrivals[:, 0]).astype(np.int8)
+    ways = np.empty((len(costs), len(states)), np.int64)
+    state = last = totals.argmin(0)
+    for place in reversed(range(len(costs))):
+        second = seconds[place, state, tries]
+        ways[place], state = _BY[second, state], _FROM[second, state]
+    return ways, last

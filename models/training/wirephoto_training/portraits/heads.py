@@ -1,0 +1,115 @@
+"""The heads to learn from, with landmarks that YuNet labels."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+import yuface
+from numpy.typing import NDArray
+from PIL import Image
+
+from wirephoto.specimen.face import draw_face
+from wirephoto_models.landmarks import Marks
+
+Pixels = NDArray[np.uint8]
+
+HELD_OUT = 6
+"""One portrait in this many, by the order of their names, is never trained on: the benchmark has it."""
+_KEPT_EYES = 34
+"""Heads are scaled down until their eyes are at most this many pixels apart."""
+_LEAST_EYES = 13
+_LEAST_BACKGROUND = 200
+_LOOKS = 6
+_DRAWN_HEADS = 12
+
+
+@dataclass(frozen=True)
+class Head:
+    rgb: Pixels
+    marks: Marks
+    cover: Pixels | None = None
+    """255 on the sitter and 0 on what is behind, where that has been told apart."""
+
+    @property
+    def eyes_apart(self) -> float:
+        return float(np.linalg.norm(self.marks[1] - self.marks[0]))
+
+
+def pictures_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.suffix.lower() in (".jpg", ".png"))
+
+
+def label_heads(portraits: Path, photos: Path) -> list[Head]:
+    random = np.random.default_rng(0)
+    kept = [path for place, path in enumerate(pictures_in(portraits)) if place % HELD_OUT]
+    heads: list[Head] = []
+    for paths, longest in ((kept, 160), (pictures_in(photos), 320)):
+        for path in paths:
+            with Image.open(path) as picture:
+                heads += _heads(picture.convert("RGB"), longest, random)
+    for _ in range(_DRAWN_HEADS):
+        heads += _heads(draw_face(random), 160, random)
+    return heads
+
+
+def cut_out(head: Head) -> Head:
+    """The head with its cover, by GrabCut from where a sitter must be and cannot be. Its slips do little harm."""
+    small = cv2.resize(head.rgb, None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA)
+    left_eye, right_eye, _ = head.marks @ (0.6, 0.6j)
+    down, across = np.indices(small.shape[:2])
+    place = (across + 1j * down - (left_eye + right_eye) / 2) / (right_eye - left_eye)
+    side, below = np.abs(place.real), place.imag
+    around = np.hypot(side / 1.5, (below - 0.1) / 2.1)
+    guess = np.full(small.shape[:2], cv2.GC_PR_BGD, np.uint8)
+    guess[(around > 1.4) & (below < 0.8)] = cv2.GC_BGD
+    guess[(around < 1) | (below > 1.4 + 0.5 * side)] = cv2.GC_PR_FGD
+    guess[(around < 0.68) | ((below > 0) & (side < np.maximum(0.6, 2 * (below - 2))))] = cv2.GC_FGD
+    if (guess % 2 == 0).sum() < _LEAST_BACKGROUND:
+        return head
+    cv2.grabCut(small, guess, (0, 0, 1, 1), np.zeros((1, 65)), np.zeros((1, 65)), 2, cv2.GC_INIT_WITH_MASK)
+    cover = cv2.resize(
+        cv2.medianBlur(255 * (guess % 2), 5), head.rgb.shape[1::-1], interpolation=cv2.INTER_CUBIC
+    )
+    return Head(head.rgb, head.marks, np.asarray(cv2.GaussianBlur(cover, (0, 0), 0.8), np.uint8))
+
+
+def _heads(picture: Image.Image, longest: int, random: np.random.Generator) -> Iterator[Head]:
+    small = picture.copy()
+    small.thumbnail((longest, longest), Image.Resampling.BILINEAR)
+    for found in _frontal(np.asarray(small)):
+        marks = (found + 0.5) * picture.width / small.width - 0.5
+        apart = float(np.linalg.norm(marks[1] - marks[0]))
+        if apart < _LEAST_EYES:
+            continue
+        low = np.maximum(marks.mean(0) - 3.8 * apart, 0).astype(int)
+        high = np.minimum(marks.mean(0) + 3.8 * apart, picture.size).astype(int)
+        size = ((high - low) * min(1, _KEPT_EYES / apart)).round().astype(int)
+        rgb = np.asarray(picture.crop((*low, *high)).resize(tuple(size), Image.Resampling.LANCZOS))
+        marks = (marks - low + 0.5) * size / (high - low) - 0.5
+        looks = [look for turn in range(_LOOKS) for look in _look(Head(rgb, marks), turn % 2 == 1, random)]
+        if len(looks) >= _LOOKS - 1:
+            yield Head(rgb, np.mean(looks, axis=0))
+
+
+def _look(head: Head, mirrored: bool, random: np.random.Generator) -> Iterator[Marks]:
+    """YuNet answers in whole pixels and wavers, so its answers on several close views are averaged."""
+    scale = random.uniform(24, 32) / head.eyes_apart
+    matrix = cv2.getRotationMatrix2D((0, 0), random.normal(0, 4), scale) * [[-1 if mirrored else 1], [1]]
+    matrix[:, 2] = random.uniform(60, 68, 2) - matrix[:, :2] @ head.marks.mean(0)
+    view = cv2.warpAffine(head.rgb, matrix, (128, 128), borderMode=cv2.BORDER_REPLICATE)
+    for found in _frontal(np.asarray(view, np.uint8)):
+        marks = (found + 0.5 - matrix[:, 2]) @ np.linalg.inv(matrix[:, :2]).T
+        if np.linalg.norm(marks.mean(0) - head.marks.mean(0)) < 0.5 * head.eyes_apart:
+            yield marks[[1, 0, 2]] if mirrored else marks
+            return
+
+
+def _frontal(rgb: Pixels) -> Iterator[Marks]:
+    _, _, landmarks = yuface.detect(np.ascontiguousarray(rgb[..., ::-1]), conf=0.7)
+    for points in landmarks.astype(np.int16).astype(float):
+        left_eye, right_eye, nose, *mouth = points.reshape(5, 2)
+        apart, rise = right_eye - left_eye
+        if abs(rise) < 0.4 * apart and abs(nose[0] - left_eye[0] - apart / 2) < 0.33 * apart:
+            yield np.array([left_eye, right_eye, np.mean(mouth, axis=0)])
