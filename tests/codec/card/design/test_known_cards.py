@@ -68,7 +68,7 @@ def test_the_card_has_its_heading_and_says_what_did_not_travel(design, sent):
     assert "REPUBLIC OF VELMARA" in read
     assert "design" in read
     assert set(design.personal) <= set(picture.left_out)
-    x, y, width, height = design.personal[0]
+    x, y, width, _ = design.personal[0]
     assert pixels[y + 2 : y + 6, x : x + width].std((0, 1)).min() > 8
     assert any("drawn from the design velmara_id" in note for note in picture.notes)
 
