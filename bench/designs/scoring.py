@@ -5,18 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from PIL import Image
 
 import wirephoto
 from bench.cards import judges
 from bench.cards.scoring import share
 from bench.designs.sets import Sample, designs
-from wirephoto.card.design.matching import KnownCard, match_design
+from wirephoto.card.design.matching import KnownCard
 from wirephoto.card.encode_known import encode_known_card
 from wirephoto.options import Options
 from wirephoto.packing import pack
-from wirephoto.payloads import decode_payload
+from wirephoto.payloads import decode_payload, locate_card
 from wirephoto.results import Picture
 from wirephoto.wire.keys import NO_KEY
 
@@ -40,12 +39,13 @@ class Score:
 
 
 def match(sample: Sample) -> KnownCard | None:
-    return match_design(np.asarray(sample.photo()), designs())
+    card = locate_card(sample.photo(), designs())
+    return card if isinstance(card, KnownCard) else None
 
 
 def taken_for_another(sample: Sample) -> bool:
     others = [design for design in designs() if design.name != sample.design]
-    return match_design(np.asarray(sample.photo()), others) is not None
+    return isinstance(locate_card(sample.photo(), others), KnownCard)
 
 
 def sms_used(sample: Sample, budgets: Mapping[str, Options]) -> dict[str, int]:

@@ -9,9 +9,10 @@ from PIL import Image
 
 from wirephoto.card.decode import decode_card
 from wirephoto.card.design import Design
-from wirephoto.card.design.matching import match_design
+from wirephoto.card.design.matching import KnownCard, match_design
 from wirephoto.card.detect.capture import why_no_card
 from wirephoto.card.detect.finding import find_card
+from wirephoto.card.detect.flat import FlatCard
 from wirephoto.card.encode import encode_card
 from wirephoto.card.encode_known import encode_known_card
 from wirephoto.card.geometry import Points, checked_corners
@@ -39,8 +40,9 @@ def encode_payload(source: Source, options: Options, designs: Sequence[Design] =
         if options.corners is not None:
             full_size = upright_size(source)
             corners = checked_corners(options.corners, full_size) * image.size / full_size
-        if card := _card_payload(image, corners, options, designs):
-            return replace(card, advice=(*advice, *card.advice))
+        if card := locate_card(image, designs, corners, insist=options.mode == "card"):
+            payload = _encode_located(card, image, options)
+            return replace(payload, advice=(*advice, *payload.advice))
         causes = why_no_card(image)
         if options.mode == "card":
             cause = " ".join(one.message for one in causes)
@@ -61,14 +63,23 @@ def encode_payload(source: Source, options: Options, designs: Sequence[Design] =
     return Payload(Kind.PHOTO, encode_photo(image, sum(sizes)), tuple(advice), options.spare)
 
 
-def _card_payload(
-    image: Image.Image, corners: Points | None, options: Options, designs: Sequence[Design]
-) -> Payload | None:
+def locate_card(
+    image: Image.Image, designs: Sequence[Design], corners: Points | None = None, *, insist: bool = False
+) -> KnownCard | FlatCard | None:
+    """Matching comes first, since it needs no outline and spares loading the text detector."""
     photo = np.asarray(image.convert("RGB"))
     if known := match_design(photo, designs, corners):
-        return encode_known_card(known, options)
-    card = find_card(image, None if corners is None else corners.tolist(), insist=options.mode == "card")
-    return encode_card(card, photo, options) if card else None
+        return known
+    card = find_card(image, None if corners is None else corners.tolist(), insist=insist)
+    if card is None or corners is not None:
+        return card
+    return match_design(photo, designs, np.array(card.corners)) or card
+
+
+def _encode_located(card: KnownCard | FlatCard, image: Image.Image, options: Options) -> Payload:
+    if isinstance(card, KnownCard):
+        return encode_known_card(card, options)
+    return encode_card(card, np.asarray(image.convert("RGB")), options)
 
 
 def decode_payload(

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from wirephoto.card.design.model import Design
 from wirephoto.card.geometry import UNIT_SQUARE, Pixels, Points, area, homogeneous, resized, size_of, turns
-from wirephoto.card.planes import box_mask
+from wirephoto.card.planes import Mask, box_mask, stretched
 from wirephoto_models.native import cv
 
 _DESIGN_SIDE, _DESIGN_FEATURES = 640, 900
@@ -27,15 +27,21 @@ _SAME_POSE = 0.16
 _SAME_TURN = 0.4
 """And if their turns differ by less than this in radians, or their scales by less than this share."""
 _FEWEST_MATCHES = 6
-_REPROJECTION = 0.02
+_REPROJECTION, _REACHES = 0.02, (1.5, 1.2, 1.0, 0.7)
+"""How far from its place a match may lie, as a share of the card's size, and that much in each round."""
+_MOST_ENDS = 24
+_SHEAR_PRICE = 4000.0
+"""Square pixels. Shear is believed once a few matches lie some 30 pixels off the line of the rest."""
 _MOST_LEAN = 2.5
 """No card that can be read is this much longer along one side than along the opposite one."""
+
+Places = NDArray[np.complex128]
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    places: NDArray[np.complex128]
-    frames: NDArray[np.complex128]
+    places: Places
+    frames: Places
     """Each feature's size and direction."""
     descriptors: NDArray[np.uint8]
 
@@ -61,8 +67,8 @@ class Guess:
     support: int
 
 
-def photo_features(grey: Pixels, side: int) -> Features:
-    return _features(grey, side, round(_PHOTO_FEATURES * (side / 1200) ** 2), None)
+def photo_features(grey: Pixels, side: int, within: Mask | None = None) -> Features:
+    return _features(grey, side, round(_PHOTO_FEATURES * (side / 1200) ** 2), within)
 
 
 def guess(design: Design, photo: Features) -> Guess | None:
@@ -83,13 +89,36 @@ def guess(design: Design, photo: Features) -> Guess | None:
     chosen = agree[agree[best]].any(0)
     if chosen.sum() < _FEWEST_MATCHES:
         return None
-    source, target = (_points(places[chosen]) for places in (own.places[ours], photo.places[theirs]))
-    slack = _REPROJECTION * extent[best]
-    # An affine fit stays sane when the matches crowd into the heading, where a perspective runs wild.
-    affine, inliers = cv.estimateAffine2D(source, target, ransacReprojThreshold=slack, maxIters=300)
-    if affine is None or not is_plausible(matrix := np.vstack([affine, (0, 0, 1)]), design):
-        return None
-    return Guess(design, matrix, int(inliers.sum()))
+    matrix, support = _fit(own.places[ours][chosen], photo.places[theirs][chosen], turn[best], extent[best])
+    return (
+        Guess(design, matrix, support)
+        if support >= _FEWEST_MATCHES and is_plausible(matrix, design)
+        else None
+    )
+
+
+def _fit(source: Places, target: Places, turn: complex, extent: float) -> tuple[Points, int]:
+    """The affine map that most of the matches follow, and how many do.
+
+    Matches often crowd into the heading, from where a perspective, or even a free affine map, runs wild.
+    So the map starts as a turn and a scale, and is sheared only as far as the matches call for.
+    """
+    slack = _REPROJECTION * extent
+    ends = np.arange(0, len(source), -(-len(source) // _MOST_ENDS))
+    first, second = (ends[side] for side in np.triu_indices(len(ends), 1))
+    span = source[second] - source[first]
+    turns = (target[second] - target[first]) / np.where(span == 0, 1, span)
+    misses = np.abs(target[first, None] + turns[:, None] * (source - source[first, None]) - target)
+    sane = np.abs(turns - turn) < 2 * _SAME_TURN * abs(turn)
+    miss = misses[((misses < slack).sum(1) * sane).argmax()]
+    terms = np.stack([source, source.conj(), np.ones_like(source)], axis=1)
+    for reach in _REACHES:
+        weighted = terms.conj().T / (1 + (miss / (reach * slack)) ** 4)
+        fit = np.linalg.solve(weighted @ terms + np.diag([1e-6, _SHEAR_PRICE, 1e-6]), weighted @ target)
+        miss = np.abs(terms @ fit - target)
+    across, down, origin = fit[0] + fit[1], 1j * (fit[0] - fit[1]), fit[2]
+    columns = np.array([across, down, origin])
+    return np.stack([columns.real, columns.imag, (0, 0, 1)]), int((miss < slack).sum())
 
 
 def corners_of(matrix: Points, design: Design) -> Points:
@@ -110,20 +139,17 @@ def is_plausible(matrix: Points, design: Design) -> bool:
 def _design_features(design: Design) -> Features:
     grey = np.asarray(cv.cvtColor(design.picture, cv.COLOR_RGB2GRAY), np.uint8)
     shared = ~box_mask(grey.shape, design.boxes, 4)
-    return _features(grey, _DESIGN_SIDE, _DESIGN_FEATURES, shared.astype(np.uint8))
+    return _features(grey, _DESIGN_SIDE, _DESIGN_FEATURES, shared)
 
 
-def _features(grey: Pixels, side: int, count: int, mask: Pixels | None) -> Features:
+def _features(grey: Pixels, side: int, count: int, within: Mask | None) -> Features:
     scale = side / max(grey.shape)
     width, height = (max(1, round(length * scale)) for length in size_of(grey))
     small = cv.createCLAHE(2.0, (6, 6)).apply(resized(grey, (width, height)))
     # ORB ignores a border, where a card's heading often is.
     border = 24
     small = np.pad(small, border, mode="edge")
-    if mask is not None:
-        mask = np.pad(
-            cv.resize(mask, (width, height), interpolation=cv.INTER_NEAREST) * np.uint8(255), border
-        )
+    mask = None if within is None else np.pad(stretched(within, (height, width)) * np.uint8(255), border)
     points, descriptors = cv.ORB.create(count, 1.25, 7, 25, fastThreshold=12).detectAndCompute(small, mask)
     places = np.array([complex(*point.pt) for point in points], complex) - border * (1 + 1j)
     frames = np.array([point.size * np.exp(1j * np.radians(point.angle)) for point in points], complex)
@@ -148,7 +174,3 @@ def _matches(own: Features, photo: Features) -> tuple[NDArray[np.intp], NDArray[
     for side in (ours, theirs):
         near = near[np.sort(np.unique(side[near], return_index=True)[1])]
     return ours[near[:_MOST_MATCHES]], theirs[near[:_MOST_MATCHES]]
-
-
-def _points(places: NDArray[np.complex128]) -> NDArray[np.float32]:
-    return np.stack([places.real, places.imag], axis=1).astype(np.float32)

@@ -1,15 +1,15 @@
 """Which design a photo shows, if any."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wirephoto.card.design.alignment import Alignment, align, flattened
-from wirephoto.card.design.features import guess, photo_features
+from wirephoto.card.design.features import Features, guess, photo_features
 from wirephoto.card.design.model import Design
 from wirephoto.card.geometry import Pixels, Points
-from wirephoto.card.planes import Mask
+from wirephoto.card.planes import Mask, window
 from wirephoto_models.native import cv
 
 _LEAST_AGREEMENT = 0.7
@@ -18,8 +18,10 @@ _LEAST_SEEN = 0.5
 _MOST_TRIES = 6
 _RIVAL = 0.6
 """Once a design fits, only guesses with this share of its support are worth a look: its near twins."""
-_SIDES = (1200, 1700)
-"""The photo's longer side at the first look, and at the second, which finds small and faint cards."""
+_LOOKS = (1200, False), (1200, True), (1700, False)
+"""The photo's longer side at each look, and whether it is mirrored. The last finds small and faint cards."""
+_LOOKS_WITHIN = (900, False), (900, True)
+_MARGIN = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +41,31 @@ def match_design(rgb: Pixels, designs: Sequence[Design], corners: Points | None 
     if not designs:
         return None
     grey = np.asarray(cv.cvtColor(rgb, cv.COLOR_RGB2GRAY), np.uint8)
-    if corners is not None:
-        around = (corners + 0.05 * (corners - corners.mean(0))).round().astype(np.int32)
-        grey = np.where(cv.fillConvexPoly(np.zeros_like(grey), around, (1,)), grey, np.uint8(128))
-    for side, mirrored in (_SIDES[0], False), (_SIDES[0], True), (_SIDES[1], False):
+    for side, mirrored in _LOOKS if corners is None else _LOOKS_WITHIN:
         view = np.ascontiguousarray(grey[:, ::-1]) if mirrored else grey
-        if best := _best_fit(view, designs, side):
+        if corners is None:
+            features = photo_features(view, side)
+        else:
+            features = _features_within(
+                view, corners * (-1, 1) + (grey.shape[1], 0) if mirrored else corners, side
+            )
+        if best := _best_fit(view, designs, features):
             photo = np.ascontiguousarray(rgb[:, ::-1]) if mirrored else rgb
             return KnownCard(best.design, *flattened(photo, best), photo, best.corners, mirrored)
     return None
 
 
-def _best_fit(grey: Pixels, designs: Sequence[Design], side: int) -> Alignment | None:
-    features = photo_features(grey, side)
+def _features_within(grey: Pixels, corners: Points, side: int) -> Features:
+    """A busy table, such as a keyboard, then takes no features from a pale card."""
+    around = (corners + _MARGIN * (corners - corners.mean(0))).round().astype(np.int32)
+    inside = np.asarray(cv.fillConvexPoly(np.zeros_like(grey), around, (255,)), np.uint8)
+    x, y, width, height = cv.boundingRect(inside)
+    part = window((x, y, max(width, 1), max(height, 1)))
+    features = photo_features(grey[part], side, inside[part] > 0)
+    return replace(features, places=features.places + complex(x, y))
+
+
+def _best_fit(grey: Pixels, designs: Sequence[Design], features: Features) -> Alignment | None:
     guesses = filter(None, (guess(design, features) for design in designs))
     fits: list[Alignment] = []
     least_support = 0.0
