@@ -29,6 +29,13 @@ def read_lines(image: Image.Image) -> list[str]:
     return [text for _, text, _ in found or ()]
 
 
+def read_line(crop: Image.Image) -> str:
+    """What it reads in a picture of one line, with no search for the line."""
+    bgr = np.ascontiguousarray(np.asarray(crop.convert("RGB"))[..., ::-1])
+    found, _ = _reader()(bgr, use_det=False, use_cls=False)
+    return "".join(text for text, _ in found or ())
+
+
 def fields_read(lines: Iterable[str], fields: Iterable[str]) -> list[str]:
     joined = plain("".join(lines))
     return [field for field in fields if plain(field) in joined]
