@@ -1,6 +1,6 @@
 """How many transfers finish over a lossy carrier, and at what cost: python -m bench.delivery
 
-The frames, parity, sealing and replies are the real ones, and so is the policy in wirephoto.wire.retries.
+The frames, parity, sealing and replies are the real ones, and so is the policy in wirephoto.wire.
 Only the clock is simulated.
 """
 
@@ -15,9 +15,10 @@ from functools import partial
 from bench.harness import save_results
 from wirephoto.wire.frames import Frame, Kind, frames_in
 from wirephoto.wire.keys import Key
-from wirephoto.wire.replies import Received, Reply, SendMore, replies_in, reply_sms
-from wirephoto.wire.retries import Receiving, Sending, acknowledges_again
-from wirephoto.wire.transfer import Transfer, part_sizes
+from wirephoto.wire.progress import Progress
+from wirephoto.wire.replies import Decided, Received, Reply, replies_in, reply_sms
+from wirephoto.wire.retries import DECISION_COPIES, DECISION_GAP, Receiving, acknowledges_again
+from wirephoto.wire.transfer import Transfer, part_sizes, salvage
 from wirephoto.wire.transports import Sms, frame_size
 from wirephoto_gateway.carrier import Carrier
 from wirephoto_service.runtime.routing import STALL_SECONDS
@@ -38,7 +39,9 @@ class Scenario:
 class Result:
     complete: float
     acknowledged: float
+    decided: float
     sms_per_data_sms: float
+    sms_with_decision: float
     wrong: int
     median_seconds: float
     p99_seconds: float
@@ -49,16 +52,14 @@ class Trip:
 
     def __init__(self, transfer: Transfer, key: Key, scenario: Scenario, carrier: Carrier) -> None:
         self.transfer, self.key, self.scenario, self.carrier = transfer, key, scenario, carrier
-        self.id = transfer.header.transfer_id(key)
+        self.id = transfer.id(key)
         self.now = 0.0
         self.events: list[tuple[float, int, Callable[[], None]]] = []
         self.order = itertools.count()
         self.spent = 0
 
-        self.sending = Sending(scenario.sms, scenario.sms)
+        self.progress = Progress.start(transfer, key, scenario.parity)
         self.departures: list[float] = []
-        self.sender_active = 0.0
-        self.acknowledged = False
 
         self.frames: list[Frame] = []
         self.receiving = Receiving(transfer.header.needed, frozenset())
@@ -68,6 +69,19 @@ class Trip:
 
     def run(self) -> None:
         self.queue()
+        self.play()
+
+    def decide(self) -> None:
+        """A reviewer comes to the picture, long after the link has fallen silent."""
+        if self.pictures:
+            for copy in range(DECISION_COPIES):
+                self.at(
+                    self.now + copy * DECISION_GAP * STALL_SECONDS,
+                    partial(self.reply, Decided(self.id, "approved")),
+                )
+            self.play()
+
+    def play(self) -> None:
         while self.events:
             self.now, _, event = heapq.heappop(self.events)
             event()
@@ -83,32 +97,28 @@ class Trip:
     # The sender
 
     def queue(self) -> None:
-        for sms in self.transfer.sms(range(len(self.departures), self.sending.made), self.key):
+        for sms in self.progress.sms(self.key, len(self.departures)):
             self.departures.append(max([self.now, *self.departures[-1:]]) + SECONDS_AN_SMS)
             self.at(self.departures[-1], partial(self.depart, sms))
-        self.sender_active = max(self.now, self.departures[-1])
         if self.scenario.replies:
-            silence = self.sending.patience * STALL_SECONDS
-            self.at(self.sender_active + silence, partial(self.probe, self.sending))
+            silence = self.progress.patience * STALL_SECONDS
+            self.at(max(self.now, self.departures[-1]) + silence, partial(self.probe, self.progress))
 
     def depart(self, sms: Sms) -> None:
-        if not self.acknowledged:
+        if not self.progress.acknowledged:
             self.carry(sms, self.take)
 
-    def probe(self, unchanged: Sending) -> None:
-        if not self.acknowledged and self.sending == unchanged and (probed := self.sending.probe()):
-            self.sending = probed
+    def probe(self, unchanged: Progress) -> None:
+        if self.progress == unchanged and (probed := self.progress.probe()):
+            self.progress = probed
             self.queue()
 
     def hear(self, sms: Sms) -> None:
-        for reply in replies_in(sms, self.key):
-            if reply == Received(self.id, self.transfer.digest):
-                self.acknowledged = True
-            elif isinstance(reply, SendMore) and not self.acknowledged:
-                answered = self.sending.answer(reply, sum(time > self.now for time in self.departures))
-                if answered != self.sending:
-                    self.sending = answered
-                    self.queue()
+        for reply in filter(self.progress.concerns, replies_in(sms, self.key)):
+            before = self.progress
+            self.progress = before.hear(reply, sum(time > self.now for time in self.departures))
+            if self.progress != before and not self.progress.acknowledged:
+                self.queue()
 
     # The receiver
 
@@ -133,7 +143,7 @@ class Trip:
             stalls_after = (self.newest - self.last_acknowledgement) / STALL_SECONDS
             if acknowledges_again(self.acknowledgements, stalls_after):
                 self.acknowledge()
-        elif request := self.receiving.request(self.id):
+        elif request := self.receiving.request(salvage(self.frames).id(self.key)):
             self.reply(request)
             self.at(self.now + self.receiving.patience * STALL_SECONDS, partial(self.follow_up, frames))
             unanswered = self.receiving.unanswered + 1
@@ -157,14 +167,24 @@ def simulate(scenario: Scenario, transfers: int, seed: int) -> Result:
     for serial in range(transfers):
         payload = chance.randbytes(sum(part_sizes(size, needed)))
         trips.append(
-            Trip(Transfer.pack(Kind.PHOTO, payload, size, key, serial=serial), key, scenario, carrier)
+            Trip(
+                Transfer.pack(Kind.PHOTO, payload, size, key, serial=serial, version=2),
+                key,
+                scenario,
+                carrier,
+            )
         )
         trips[-1].run()
     times = sorted(trip.pictures[0][0] for trip in trips if trip.pictures) or [0]
+    acknowledged, spent = sum(trip.progress.acknowledged for trip in trips), sum(trip.spent for trip in trips)
+    for trip in trips:
+        trip.decide()
     return Result(
         complete=sum(bool(trip.pictures) for trip in trips) / transfers,
-        acknowledged=sum(trip.acknowledged for trip in trips) / transfers,
-        sms_per_data_sms=round(sum(trip.spent for trip in trips) / transfers / needed, 4),
+        acknowledged=acknowledged / transfers,
+        decided=sum(trip.progress.decision is not None for trip in trips) / transfers,
+        sms_per_data_sms=round(spent / transfers / needed, 4),
+        sms_with_decision=round(sum(trip.spent for trip in trips) / transfers, 2),
         wrong=sum(picture != trip.transfer for trip in trips for _, picture in trip.pictures),
         median_seconds=round(times[len(times) // 2]),
         p99_seconds=round(times[len(times) * 99 // 100]),
@@ -172,6 +192,8 @@ def simulate(scenario: Scenario, transfers: int, seed: int) -> Result:
 
 
 SCENARIOS = [
+    # Cards of a known design.
+    *(Scenario(0.05, data + parity, parity) for data, parity in ((5, 1), (6, 0), (6, 1), (6, 2), (7, 1))),
     *(
         Scenario(loss, sms, parity, replies)
         for loss in (0.05, 0.2)
@@ -189,8 +211,10 @@ def main() -> None:
     parser.add_argument("--transfers", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    print("| Loss | Delay | Data + parity | Replies | Complete | Acknowledged | Cost | Median | p99 |")
-    print("|---|---|---|---|---|---|---|---|---|")
+    print(
+        "| Loss | Delay | Data + parity | Replies | Complete | Acknowledged | Cost | Decided | Median | p99 |"
+    )
+    print("|---" * 10 + "|")
     rows = []
     for scenario in SCENARIOS:
         result = simulate(scenario, arguments.transfers, arguments.seed)
@@ -203,6 +227,7 @@ def main() -> None:
             f"{result.complete:.1%}",
             f"{result.acknowledged:.1%}" if scenario.replies else "",
             f"{result.sms_per_data_sms:.3f}",
+            f"{result.sms_with_decision:.2f}" if scenario.replies else "",
             f"{result.median_seconds} s",
             f"{result.p99_seconds} s",
         )

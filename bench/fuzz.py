@@ -18,9 +18,10 @@ import atheris
 from bench.harness import ROOT, save_results
 
 with atheris.instrument_imports(include=["wirephoto"]):
+    from wirephoto import close_up
     from wirephoto.errors import SmsError
     from wirephoto.payloads import decode_payload
-    from wirephoto.wire.frames import OVERHEAD, Frame, Header, Kind, frames_in, read_header
+    from wirephoto.wire.frames import OVERHEAD, Frame, Header, Kind, frames_in, read_header, shard_size
     from wirephoto.wire.keys import NO_KEY, Key
     from wirephoto.wire.lists import gather, list_lines
     from wirephoto.wire.replies import Decided, SendMore, replies_in, reply_sms
@@ -29,6 +30,7 @@ with atheris.instrument_imports(include=["wirephoto"]):
 _FIXTURES = ROOT / "tests" / "release" / "fixtures" / "0.1.0"
 _KEY = Key.parse((_FIXTURES / "device.key").read_text().strip())
 _SIZE = 140
+_HEAD = 5
 _SHARD = _SIZE - OVERHEAD
 
 
@@ -38,9 +40,10 @@ def frames(data: bytes) -> None:
         frames_in(data, key)
         frames_in(data.decode("latin-1"), key)
     pieces = [data[start : start + _SIZE].ljust(_SIZE, b"\0") for start in range(0, len(data), _SIZE)]
-    if not pieces or not (header := read_header(pieces[0])):
+    if not pieces or not (header := read_header(pieces[0], 2 if pieces[0][_HEAD] % 2 else 1)):
         return
-    claimed = [Frame(header, piece[4], piece[OVERHEAD:]) for piece in pieces]
+    start = _SIZE - shard_size(_SIZE, header.version)
+    claimed = [Frame(header, piece[4], piece[start:], piece[OVERHEAD:start]) for piece in pieces]
     for read in (salvage, lambda found: Transfer.assemble(found, _KEY).contents):
         with suppress(SmsError):
             read(claimed)
@@ -56,6 +59,8 @@ def payloads(data: bytes) -> None:
     parts = tuple(None if data[1] >> place & 1 else piece for place, piece in enumerate(pieces))
     with suppress(SmsError):
         decode_payload(Contents(Header(Kind(data[0] % 3), 0, len(parts), _SIZE, True), parts, ""), "off")
+    with suppress(SmsError):
+        close_up.draw(close_up.read_answer(data).coded, (0, 0, 240, 48))
 
 
 def lists(data: bytes) -> None:

@@ -20,7 +20,7 @@ from bench.service.centre import INBOUND, Centre, running_centre, wait_until
 from wirephoto import av1
 from wirephoto.photo import decode_photo
 from wirephoto.photo.payload import Payload
-from wirephoto.wire.frames import Kind
+from wirephoto.wire.frames import Kind, Version
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import Sms, frame_size
@@ -28,25 +28,38 @@ from wirephoto.wire.transports import Sms, frame_size
 _WORKERS = ("worker 1", "worker 2")
 _DEVICES = 20
 _POSTERS = 8
+_COLLIDING = 10
+_PAYLOAD_BYTES = 800
 _JOBS = "wirephoto:receiver:jobs"
 
 
 @dataclass(frozen=True)
 class Sent:
-    id: str
+    reference: str
     number: str
     sms: list[Sms]
     pixels: bytes
+    slot: str
 
 
-def make_transfer(place: int, number: str, key: Key) -> Sent:
-    """A picture like no other, without parity, so that one lost SMS is a lost picture."""
+def make_transfer(place: int, devices: list[tuple[str, Key]]) -> Sent:
+    """A picture like no other, without parity, so that one lost SMS is a lost picture.
+
+    Every tenth has the device, the length and the serial of the one before. Half are in each wire version.
+    """
+    serial = place - (place % _COLLIDING == 1)
+    number, key = devices[serial % len(devices)]
     blotches = np.random.default_rng(place).integers(0, 256, (9, 12, 3), np.uint8)
     image = Image.fromarray(blotches).resize((96, 64), Image.Resampling.BICUBIC)
     payload = bytes(Payload(image.size, 0, av1.encode(image, 45, speed=9)))
-    transfer = Transfer.pack(Kind.PHOTO, payload, frame_size("android"), key, f"visit {place}", serial=place)
+    reference, size = f"visit {place}", frame_size("android")
+    version: Version = 1 if place // _COLLIDING % 2 else 2
+    padded = payload.ljust(_PAYLOAD_BYTES, b"\0")
+    transfer = Transfer.pack(Kind.PHOTO, padded, size, key, reference, serial, version=version)
     sms = transfer.sms(range(transfer.header.needed), key)
-    return Sent(transfer.header.transfer_id(key), number, sms, decode_photo(payload, "off").image.tobytes())
+    return Sent(
+        reference, number, sms, decode_photo(payload, "off").image.tobytes(), transfer.header.transfer_id(key)
+    )
 
 
 def measure(transfers: int, kills: int, seed: int = 1) -> dict[str, Any]:
@@ -55,7 +68,7 @@ def measure(transfers: int, kills: int, seed: int = 1) -> dict[str, Any]:
         for name in _WORKERS:
             centre.add_worker(name)
         devices = centre.enrol(_DEVICES)
-        sent = [make_transfer(place, *devices[place % _DEVICES]) for place in range(transfers)]
+        sent = [make_transfer(place, devices) for place in range(transfers)]
         victims = ["receiver", "redis", *_WORKERS] * kills + ["postgres"] * max(1, kills // 3)
         chance.shuffle(victims)
         # Each transfer's SMS are spread among those of its neighbours, so that every fault finds many open.
@@ -79,6 +92,7 @@ def measure(transfers: int, kills: int, seed: int = 1) -> dict[str, Any]:
         wait_until(lambda: not centre.redis.xlen(_JOBS))
         return {
             "transfers": transfers,
+            "transfers that drew a used serial": transfers - len({one.slot for one in sent}),
             "SMS": len(messages),
             "faults": dict(sorted(Counter(victims).items())),
             "faults with jobs in the queue": during_jobs,
@@ -117,8 +131,11 @@ def _break_and_mend(centre: Centre, victim: str) -> None:
 
 
 def _audit(centre: Centre, sent: list[Sent]) -> dict[str, int]:
+    rows = centre.rows("SELECT reference, id FROM contents JOIN pictures ON picture = serial")
+    ids = {row[0]: row[1] for row in rows}
+
     def is_correct(one: Sent) -> bool:
-        answer = centre.client.get(f"/v1/pictures/{one.id}/image", params={"restore": "off"})
+        answer = centre.client.get(f"/v1/pictures/{ids.get(one.reference)}/image", params={"restore": "off"})
         return answer.is_success and Image.open(io.BytesIO(answer.content)).tobytes() == one.pixels
 
     events = Counter(centre.rows("SELECT picture FROM events"))

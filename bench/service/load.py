@@ -1,5 +1,6 @@
 """How many SMS the webhook takes in, and how many cards the workers draw, each second."""
 
+import argparse
 import asyncio
 import itertools
 import json
@@ -8,6 +9,7 @@ import statistics
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 import httpx
@@ -23,9 +25,11 @@ from wirephoto.wire.transfer import Transfer
 
 _CONNECTIONS = 32
 _DEVICES = 500
-_ROUNDS, _TRANSFERS_A_ROUND = 3, 500
+_ROUNDS, _TRANSFERS_A_ROUND = 7, 200
 _OPEN = (10_000, 100_000)
 _CARDS = 120
+# So that no reply is timed but the acknowledgements.
+_NO_STALLS = {"STALL_SECONDS": "3600"}
 _OPTIONS = Options(transport="android")
 
 
@@ -41,7 +45,7 @@ class Traffic:
         requests = []
         for serial in itertools.islice(self._serials, count):
             number, key = self._devices[serial % _DEVICES]
-            transfer = Transfer.pack(Kind.CARD, payload, _OPTIONS.frame_size, key, serial=serial)
+            transfer = Transfer.pack(Kind.CARD, payload, _OPTIONS.frame_size, key, serial=serial, version=2)
             for sms in transfer.sms(range(min(most_sms, transfer.header.needed)), key):
                 body, headers = self._centre.webhook(number, sms)
                 lines = [f"POST {INBOUND} HTTP/1.1", "Host: centre", f"Content-Length: {len(body)}"]
@@ -83,28 +87,46 @@ def _median(rounds: Iterable[dict[str, float]]) -> dict[str, float]:
     return {name: statistics.median(each[name] for each in listed) for name in listed[0]}
 
 
-def _intake(centre: Centre, traffic: Traffic, card: bytes) -> dict[str, Any]:
-    """The two servers take turns, so that a change in the machine's speed meets both."""
-    port = free_port()
-    bare = centre.run("bare", [sys.executable, "-m", "bench.service.bare", centre.redis_url, str(port)])
-    bare.wait_until(lambda: httpx.post(f"http://127.0.0.1:{port}/", trust_env=False).is_success)
-    post_all(centre.port, traffic.transfers(_DEVICES, card, 1))
-    results = {}
-    for wanted in _OPEN:
-        already = int(centre.redis.zcard("wirephoto:receiver:arriving"))
-        post_all(centre.port, traffic.transfers(wanted - already, card, 1))
-        rounds = [traffic.transfers(_TRANSFERS_A_ROUND, card) for _ in range(_ROUNDS)]
-        ours, theirs = zip(
-            *((post_all(centre.port, each), post_all(port, each)) for each in rounds), strict=True
+class _Site:
+    """A centre with so many transfers open, and the bare route on the same Redis."""
+
+    def __init__(self, centre: Centre, open_transfers: int, card: bytes) -> None:
+        self.centre, self._card = centre, card
+        self._traffic, self._bare_port = Traffic(centre), free_port()
+        bare = centre.run(
+            "bare", [sys.executable, "-m", "bench.service.bare", centre.redis_url, str(self._bare_port)]
         )
-        centre.redis.delete("bare")
-        results[f"{wanted:,} open transfers"] = {
+        bare.wait_until(
+            lambda: httpx.post(f"http://127.0.0.1:{self._bare_port}/", trust_env=False).is_success
+        )
+        post_all(centre.port, self._traffic.transfers(open_transfers, card, 1))
+        self._rounds: list[tuple[dict[str, float], dict[str, float]]] = []
+
+    def take_turn(self) -> None:
+        requests = self._traffic.transfers(_TRANSFERS_A_ROUND, self._card)
+        self._rounds.append((post_all(self.centre.port, requests), post_all(self._bare_port, requests)))
+        self.centre.redis.delete("bare")
+
+    def results(self) -> dict[str, Any]:
+        ours, bare = zip(*self._rounds, strict=True)
+        ratios = (one["SMS a second"] / other["SMS a second"] for one, other in self._rounds)
+        return {
             "webhook": _median(ours),
-            "bare route": _median(theirs),
-            "receiver, MB": centre.programs["receiver"].megabytes(),
-            "Redis, MB": _redis_bytes(centre) >> 20,
+            "bare route": _median(bare),
+            "ratio": round(statistics.median(ratios), 2),
+            "receiver, MB": self.centre.programs["receiver"].megabytes(),
+            "Redis, MB": _redis_bytes(self.centre) >> 20,
         }
-    return results
+
+
+def _intake(card: bytes, sizes: Sequence[int]) -> dict[str, Any]:
+    """Both sizes and both routes take turns, so that a change in the machine's speed meets all four."""
+    with ExitStack() as stack:
+        sites = [_Site(stack.enter_context(running_centre(**_NO_STALLS)), size, card) for size in sizes]
+        for turn in range(_ROUNDS):
+            for site in sites[:: -1 if turn % 2 else 1]:
+                site.take_turn()
+        return {f"{size:,} open transfers": site.results() for size, site in zip(sizes, sites, strict=True)}
 
 
 def _drawing(centre: Centre, traffic: Traffic, card: bytes) -> dict[str, Any]:
@@ -133,13 +155,14 @@ def _redis_bytes(centre: Centre) -> int:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--open", type=int, nargs="+", default=_OPEN, help="transfers open in each centre")
+    sizes = parser.parse_args().open
     card = encode_payload(render_specimen(1).photo, _OPTIONS).data
-    results = {}
-    for name, part in (("intake", _intake), ("drawing", _drawing)):
-        # No transfer stalls during the run, so no reply is timed but the acknowledgements.
-        with running_centre(STALL_SECONDS="3600") as centre:
-            results[name] = part(centre, Traffic(centre), card)
-        print(name, json.dumps(results[name], indent=1), flush=True)
+    results = {"intake": _intake(card, sizes)}
+    with running_centre(**_NO_STALLS) as centre:
+        results["drawing"] = _drawing(centre, Traffic(centre), card)
+    print(json.dumps(results, indent=1))
     save_results("load", results)
 
 
