@@ -7,6 +7,9 @@ import { liveTable, screen, when } from "./tables.js";
 const FILTERED = [
   "picture.seen",
   "picture.decided",
+  "picture.overridden",
+  "picture.overturned",
+  "rules.changed",
   "pictures.exported",
   "picture.erased",
   "session.refused",
@@ -15,9 +18,27 @@ const FILTERED = [
 const actionName = (action) => (knows(`audit.${action}`) ? t(`audit.${action}`) : action);
 
 function subjectOf({ action, subject }) {
-  if (action.startsWith("picture."))
+  if (/^(picture|close_up)\./.test(action))
     return h("a.mono", { href: `#/queue/${encodeURIComponent(subject)}` }, subject);
   return action === "pictures.listed" ? "" : h("bdi", subject);
+}
+
+// The areas whose words an action's detail is made of. What follows a colon is somebody's own reason.
+const DETAILS = {
+  "picture.decided": ["status", "reason"],
+  "picture.overturned": ["status", "reason"],
+  "picture.undone": ["status"],
+  "picture.overridden": ["stop"],
+  "picture.erased": ["detail"],
+  "user.added": ["role"],
+  "user.changed": ["role", "detail"],
+};
+
+function detailOf({ action, detail }) {
+  if (!DETAILS[action]) return detail;
+  const [, codes, reason] = detail.match(/^([^:]*)(?:: (.*))?$/s) ?? [, detail];
+  const word = (code) => t(DETAILS[action].map((area) => `${area}.${code}`).find(knows) ?? code);
+  return [codes.split(" ").map(word).join(", "), reason && [" ", h("q", { dir: "auto" }, reason)]];
 }
 
 export function audit(signal, picture) {
@@ -34,7 +55,7 @@ export function audit(signal, picture) {
       who: (entry) => h("bdi.strong", entry.actor),
       what: (entry) => actionName(entry.action),
       subject: subjectOf,
-      detail: (entry) => entry.detail && h("bdi.muted", entry.detail),
+      detail: (entry) => entry.detail && h("bdi.muted", detailOf(entry)),
     },
   });
   const filters = h(

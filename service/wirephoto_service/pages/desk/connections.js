@@ -1,47 +1,12 @@
-// What Wirephoto talks to: devices, gateways with what is parked, and webhooks.
+// What Wirephoto talks to: gateways with what is parked, and webhooks.
 
 import { api, session } from "../shared/api.js";
-import { badge, button, debounced, empty, field, h } from "../shared/dom.js";
-import { askInDialog, nameInput } from "../shared/forms.js";
+import { badge, button, empty, field, h } from "../shared/dom.js";
+import { askInDialog } from "../shared/forms.js";
 import { number, t } from "../shared/words.js";
+import { serverText } from "./messages.js";
 import { showSecret } from "./secret.js";
 import { liveTable, rowAction, screen, when } from "./tables.js";
-
-export function devices(signal) {
-  const search = h("input", { type: "search", oninput: debounced(200, () => list.restart()) });
-  const list = liveTable(signal, {
-    path: "devices",
-    filter: () => ({ q: search.value }),
-    nothing: () => (search.value ? empty(t("no_match")) : empty(t("devices.none"), t("devices.none_text"))),
-    columns: {
-      name: (device) => h("bdi.strong", device.name),
-      phone: (device) => h("span.mono", device.number),
-      "device.enrolled": (device) => when(device.created_at),
-      state: (device) => (device.revoked_at ? badge("plain", t("revoked")) : badge("good", t("active"))),
-      actions: (device) =>
-        !device.revoked_at &&
-        rowAction(t("revoke"), "DELETE", `devices/${encodeURIComponent(device.name)}`, list.refresh, {
-          question: t("device.revoke_question", device),
-        }),
-    },
-  });
-  const add = () =>
-    askInDialog({
-      title: t("devices.add"),
-      content: [
-        field(t("name"), nameInput()),
-        field(t("phone"), h("input", { name: "number", type: "tel", required: true }), t("phone.hint")),
-      ],
-      action: t("add"),
-      async submit(data) {
-        const made = await api("POST", "devices", { body: Object.fromEntries(data) });
-        list.refresh();
-        showSecret(t("device.key"), made.key, t("device.key_hint"));
-      },
-    });
-  const filters = h("div.filters", field(t("search"), search));
-  return screen("devices", button("primary", t("devices.add"), add), filters, list.element);
-}
 
 function parked(signal, kind, columns) {
   const pathOf = (item) => `parked/${kind}/${encodeURIComponent(item.id)}`;
@@ -51,7 +16,7 @@ function parked(signal, kind, columns) {
     columns: {
       when: (item) => when(item.parked_at),
       ...columns,
-      cause: (item) => item.reason,
+      cause: (item) => serverText(item.reason),
       attempts: (item) => item.attempts,
       actions: (item) => [
         rowAction(t("retry"), "POST", `${pathOf(item)}/retry`, list.refresh),
@@ -78,9 +43,9 @@ export function gateways(signal) {
       "gateway.sent": (gateway) => counted(gateway.sent, gateway.last_sent_at),
       "gateway.queued": (gateway) => number(gateway.queued),
       "gateway.undelivered": (gateway) => number(gateway.undelivered),
-      "gateway.refused": (gateway) => [number(gateway.refused), h("p.hint", gateway.last_refusal)],
+      "gateway.refused": (gateway) => [number(gateway.refused), h("div.hint", serverText(gateway.last_refusal))],
       last_error: (gateway) =>
-        gateway.last_error ? [gateway.last_error, h("p.hint", when(gateway.last_error_at))] : "—",
+        gateway.last_error ? [serverText(gateway.last_error), h("p.hint", when(gateway.last_error_at))] : "—",
     },
   });
   const sms = { gateway: (item) => item.gateway, phone: (item) => h("span.mono", item.number) };
@@ -96,7 +61,7 @@ export function gateways(signal) {
 
 export function webhooks(signal) {
   const state = (webhook) => {
-    if (webhook.error) return [badge("bad", t("gateway.failing")), h("p.hint", webhook.error)];
+    if (webhook.error) return [badge("bad", t("gateway.failing")), h("div.hint", serverText(webhook.error))];
     return webhook.delivered_at ? badge("good", t("gateway.ok")) : badge("plain", t("gateway.idle"));
   };
   const list = liveTable(signal, {

@@ -1,9 +1,10 @@
 // Plots of volume, SMS per card, loss and time to decision.
 
-import { api, poll } from "../shared/api.js";
+import { api, may, poll } from "../shared/api.js";
 import { field, h, live, select, svg } from "../shared/dom.js";
 import { problemBox } from "../shared/forms.js";
 import { day, duration, number, t } from "../shared/words.js";
+import { rates } from "./rates.js";
 import { screen } from "./tables.js";
 
 const WIDTH = 520;
@@ -84,7 +85,8 @@ export function figures(signal) {
   const plots = h("div.plots");
   const draw = live(plots, (days) => Object.keys(PLOTS).map((name) => plot(days, name)));
   const periods = [7, 30, 90, 365].map((n) => [n, t("figures.days", { n })]);
-  const period = select({ oninput: refresh }, periods, 30);
+  const period = select({ oninput: () => Promise.all([refresh(), byName?.restart()]) }, periods, 30);
+  const byName = may("supervise") ? rates(signal, () => period.value) : null;
 
   async function refresh() {
     try {
@@ -96,5 +98,5 @@ export function figures(signal) {
   }
 
   poll(signal, 30000, refresh);
-  return screen("figures", field(t("figures.period"), period), problem.element, plots);
+  return screen("figures", field(t("figures.period"), period), problem.element, plots, byName?.element);
 }

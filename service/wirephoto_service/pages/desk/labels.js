@@ -1,12 +1,15 @@
 // How a picture's name, deadline and status read, in the queue and on the review screen alike.
 
 import { badge, h } from "../shared/dom.js";
-import { duration, moment, t } from "../shared/words.js";
+import { duration, knows, moment, t } from "../shared/words.js";
 
 const TONES = { approved: "good", rejected: "bad", retake: "warn", pending: "plain", erased: "plain" };
 const SOON_SECONDS = 4 * 3600;
 
 export const titleOf = (picture) => picture.reference || picture.id.slice(0, 8);
+/** A design may give a field any name. */
+export const fieldName = (name) =>
+  knows(`name.${name}`) ? t(`name.${name}`) : name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 export const toneOf = (status) => TONES[status];
 export const statusBadge = (picture) => badge(TONES[picture.status], t(`status.${picture.status}`));
 

@@ -6,13 +6,16 @@ import { h } from "../shared/dom.js";
 import { run } from "../shared/shell.js";
 import { addWords, t } from "../shared/words.js";
 import { keys, users } from "./access.js";
+import { alerts } from "./alerts.js";
 import { audit } from "./audit.js";
-import { devices, gateways, webhooks } from "./connections.js";
+import { gateways, webhooks } from "./connections.js";
+import { devices } from "./devices.js";
 import en from "./en.js";
 import { figures } from "./figures.js";
 import fr from "./fr.js";
 import { queue } from "./queue.js";
-import { review } from "./review.js";
+import { review } from "./review/screen.js";
+import { rules } from "./rules.js";
 
 addWords({ en, fr });
 
@@ -22,6 +25,7 @@ const administers = () => may("admin");
 const SCREENS = {
   queue: [queue, receives],
   figures: [figures, receives],
+  rules: [rules, receives, administers],
   devices: [devices, receives, administers],
   designs: [designs, administers],
   gateways: [gateways, administers],
@@ -39,6 +43,8 @@ run("read", (signal) => {
   const agent = may("send") && session.role !== "receiver" && h("a", { href: "agent" }, t("nav.agent"));
   const nav = h("nav", { "aria-label": t("nav") }, offered.map(link), agent);
   if (!name) return { nav, main: h("main.screen", h("h1", t("sender_only"))) };
-  if (name === "queue" && argument) return { nav, main: review(signal, argument) };
-  return { nav, main: SCREENS[name][0](signal, argument) };
+  const reviewing = name === "queue" && Boolean(argument);
+  const main = (reviewing ? review : SCREENS[name][0])(signal, argument);
+  main.prepend(alerts(signal, { reviewing }));
+  return { nav, main };
 });

@@ -4,10 +4,12 @@ import { api, may, poll, query } from "../shared/api.js";
 import { badge, debounced, empty, field, h, live, meter, select, toast } from "../shared/dom.js";
 import { number, t } from "../shared/words.js";
 import { statusBadge, timeLeft, titleOf } from "./labels.js";
+import { serverText } from "./messages.js";
 import { keyButton, shortcuts } from "./shortcuts.js";
 import { liveTable, screen, when } from "./tables.js";
 
 const STATUSES = ["pending", "overdue", "approved", "rejected", "retake", "erased"];
+const EXPORTS = ["xlsx", "csv"];
 const MOST_COUNTED = 10000;
 const ARRIVING_SHOWN = 6;
 
@@ -52,16 +54,18 @@ function reading(picture, name, style) {
 const COLUMNS = {
   reference: (picture) =>
     h("a.strong.open", { href: `#/queue/${picture.id}`, "data-key": picture.id }, h("bdi", titleOf(picture))),
-  "field.name": (picture) => reading(picture, "name", "bdi"),
-  "field.number": (picture) => reading(picture, "number", "bdi.mono"),
-  device: (picture) => h("bdi", picture.device ?? t("unsealed")),
+  "name.name": (picture) => reading(picture, "name", "bdi"),
+  "name.number": (picture) => reading(picture, "number", "bdi.mono"),
+  device: ({ device, agent }) => [h("bdi", device ?? t("unsealed")), agent && h("p.hint", h("bdi", agent))],
   received: (picture) => when(picture.received_at),
   state: (picture) =>
     h(
       "div.row",
       picture.status === "pending" ? timeLeft(picture) : statusBadge(picture),
-      picture.mode === "photo" && badge("plain", t("mode.photo")),
+      picture.parts.length > 1 && badge("plain", t("queue.pictures", { n: picture.parts.length })),
+      picture.parts.length === 1 && picture.mode === "photo" && badge("plain", t("mode.photo")),
       !picture.complete && badge("warn", t("incomplete")),
+      picture.withheld && badge("warn", t("queue.withheld")),
       picture.claim && h("span.badge.held", t("queue.held", picture.claim)),
     ),
 };
@@ -81,7 +85,7 @@ function arrivingCard({ id, device, sms, failure }) {
       h("bdi.strong", device ?? id.slice(0, 8)),
       failure ? badge("bad", t("arriving.failed")) : progress,
     ),
-    failure ? h("p.hint", failure) : meter(sms.received, sms.needed, progress),
+    failure ? h("div.hint", serverText(failure)) : meter(sms.received, sms.needed, progress),
   );
 }
 
@@ -92,7 +96,7 @@ function overview({ pending, overdue, arriving }) {
   return [
     h(
       "dl.tiles",
-      tile("status.pending", count(pending)),
+      tile("queue.pending", count(pending)),
       tile("status.overdue", count(overdue), overdue ? ".bad" : ""),
       tile("arriving", arriving ? number(arriving.length) + (arriving.length >= 50 ? "+" : "") : "—"),
     ),
@@ -104,14 +108,15 @@ function overview({ pending, overdue, arriving }) {
 export function queue(signal) {
   skipped = [];
   const list = liveTable(signal, {
-    path: "pictures",
+    path: "cases",
     filter: wanted,
     columns: COLUMNS,
     nothing,
     every: 2000,
   });
-  const exportLink = h("a.button", { download: true }, t("queue.export"));
-  const aimExport = () => (exportLink.href = `v1/pictures.csv${query(wanted())}`);
+  const exportLinks = EXPORTS.map((kind) => h("a.button", { download: true }, t(`queue.export_${kind}`)));
+  const aimExport = () =>
+    exportLinks.forEach((link, place) => (link.href = `v1/pictures.${EXPORTS[place]}${query(wanted())}`));
   const restart = debounced(150, list.restart);
   const bound = (name) => ({
     value: chosen[name],
@@ -154,6 +159,6 @@ export function queue(signal) {
     links[Math.max(0, links.indexOf(document.activeElement) + step)]?.focus();
   };
   shortcuts(signal, { n: next, "/": () => search.focus(), arrowdown: move(1), arrowup: move(-1) });
-  const actions = [exportLink, may("review") && keyButton("primary", t("queue.next"), "N", next)];
+  const actions = [exportLinks, may("review") && keyButton("primary", t("queue.next"), "N", next)];
   return screen("queue", actions, summary, filters, list.element, h("p.hint", t("queue.italics")));
 }

@@ -3,7 +3,7 @@
 import { button, field, h, notice, openDialog, toast } from "../shared/dom.js";
 import { t } from "../shared/words.js";
 
-export function showSecret(title, secret, hint) {
+export function showSecret(title, secret, hint, more) {
   const input = h("input.mono", { readonly: true, value: secret, onfocus: () => input.select() });
   // Over plain http, browsers offer no clipboard; the field is selected for copying by hand.
   const copy = () => navigator.clipboard.writeText(secret).then(() => toast(t("copied")));
@@ -11,6 +11,6 @@ export function showSecret(title, secret, hint) {
   const actions = h("div.actions", navigator.clipboard && button("", t("copy"), copy), close);
   const dialog = openDialog(
     title,
-    h("div.stack", field(title, input, hint), notice("warn", t("secret.once")), actions),
+    h("div.stack", field(title, input, hint), more, notice("warn", t("secret.once")), actions),
   );
 }

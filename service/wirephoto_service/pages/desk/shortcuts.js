@@ -10,14 +10,19 @@ const HELP = [
   ["U", "keys.flip"],
   ["+ − 0", "keys.zoom"],
   ["T", "viewer.turn"],
+  ["P", "keys.picture"],
+  ["C", "keys.box"],
   ["E", "keys.edit"],
+  ["F2", "keys.field"],
   ["Esc", "keys.leave"],
+  ["V", "keys.confirm_field"],
   ["A", "decide.approved"],
   ["R", "decide.rejected"],
   ["K", "decide.retake"],
   ["1–9", "keys.reasons"],
   ["M", "keys.note"],
   ["↵", "keys.confirm"],
+  ["Z", "keys.undo"],
   ["S", "review.skip"],
   ["Q", "review.back"],
 ];
@@ -36,7 +41,7 @@ export function shortcuts(signal, actions) {
     if (event.ctrlKey || event.metaKey || event.altKey || !event.key || document.querySelector("dialog"))
       return;
     if (event.target.matches("input:not([type=radio], [type=checkbox]), select")) {
-      if (event.key === "Escape") event.target.closest("main").focus({ preventScroll: true });
+      if (event.key === "Escape") event.target.closest("main")?.focus({ preventScroll: true });
       return;
     }
     // On a French keyboard the top row gives digits only with Shift, and its 6 is a minus.

@@ -1,14 +1,22 @@
 // Calls the REST API as the signed-in browser. Paths are relative, so a proxy may serve us under a prefix.
 
-import { knows, t } from "./words.js";
+import { knows, language, t } from "./words.js";
 
 export const session = {};
 
-/** Its message is in the page's language where the server's code is known, and the server's own otherwise. */
+/** The server's own words are English, so other pages never show them. */
+function wording(status, code, detail) {
+  if (knows(`error.${code}`)) return t(`error.${code}`);
+  if (language === "en" && detail) return detail;
+  const field = code === "invalid" && detail?.match(/^`(.+?)`/)?.[1];
+  if (field) return t("error.invalid_field", { field });
+  return t(status >= 400 && status < 500 ? "error.refused" : "error.server", { code: code ?? status });
+}
+
 export class Refusal extends Error {
   constructor(status, code, detail) {
-    super(knows(`error.${code}`) ? t(`error.${code}`) : detail || t("error.server"));
-    Object.assign(this, { status, code });
+    super(wording(status, code, detail));
+    Object.assign(this, { status, code, detail });
   }
 }
 

@@ -71,6 +71,9 @@ export default {
   // Errors, by the server's code
   "error.offline": "The server cannot be reached. Check your connection.",
   "error.server": "The server could not do this. Try again in a moment.",
+  "error.refused": "The server refused this ({code}).",
+  "error.invalid_field": "The value of “{field}” is not valid.",
+  "error.disk_full": "The server’s disk is full. Tell your administrator.",
   "error.signed_out": "Your session has ended. Sign in again.",
   "error.csrf": "This page is out of date. Reload it.",
   "error.forbidden": "Your account may not do this.",
@@ -131,6 +134,7 @@ export default {
   nav: "Screens",
   "nav.queue": "Queue",
   "nav.figures": "Figures",
+  "nav.rules": "Rules",
   "nav.devices": "Devices",
   "nav.gateways": "Gateways",
   "nav.users": "Users",

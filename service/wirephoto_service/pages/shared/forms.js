@@ -42,6 +42,7 @@ export function askInDialog({ title, content, action, danger = false, submit }) 
       dialog.close();
     }),
   );
+  return dialog;
 }
 
 export const passwordInput = (name) =>

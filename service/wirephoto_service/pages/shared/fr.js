@@ -71,6 +71,9 @@ export default {
   // Errors, by the server's code
   "error.offline": "Le serveur est injoignable. Vérifiez votre connexion.",
   "error.server": "Le serveur n’a pas pu répondre. Réessayez dans un instant.",
+  "error.refused": "Le serveur a refusé cette demande ({code}).",
+  "error.invalid_field": "La valeur de « {field} » n’est pas valable.",
+  "error.disk_full": "Le disque du serveur est plein. Prévenez votre administrateur.",
   "error.signed_out": "Votre session a pris fin. Reconnectez-vous.",
   "error.csrf": "Cette page n’est plus à jour. Rechargez-la.",
   "error.forbidden": "Votre compte n’a pas ce droit.",
@@ -132,6 +135,7 @@ export default {
   nav: "Écrans",
   "nav.queue": "File d’attente",
   "nav.figures": "Chiffres",
+  "nav.rules": "Règles",
   "nav.devices": "Appareils",
   "nav.gateways": "Passerelles",
   "nav.users": "Utilisateurs",

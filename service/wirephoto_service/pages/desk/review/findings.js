@@ -1,0 +1,95 @@
+// Warnings and stops. They follow the fields as they are typed.
+
+import { api } from "../../shared/api.js";
+import { button, debounced, h, live, notice } from "../../shared/dom.js";
+import { day, knows, moment, t } from "../../shared/words.js";
+import { fieldName } from "../labels.js";
+import { serverText } from "../messages.js";
+import { isDate } from "./fields.js";
+import { partOf } from "./viewer.js";
+
+// The reviewer has only to finish these, which the fields themselves show.
+const UNFINISHED = ["required", "unconfirmed"];
+
+const names = (fields) => ({ fields: fields.map(fieldName).join(", ") });
+// Isolated, so that a value in Arabic cannot reorder the sentence round it.
+const quoted = (field, value) => (isDate(field) ? day(value) : `\u2068${value}\u2069`);
+
+const VALUES = {
+  expired: ([date]) => ({ day: day(date) }),
+  impossible_date: ([field, date]) => ({ field: fieldName(field), day: day(date) }),
+  under_age: ([age]) => ({ age }),
+  required: names,
+  unconfirmed: names,
+  check_digit: names,
+  erasure: ([time]) => ({ time: moment(time) }),
+  disagreement: ([field, source, value, otherSource, other]) => ({
+    field: fieldName(field),
+    source: t(`source.${source}`),
+    value: quoted(field, value),
+    other_source: t(`source.${otherSource}`),
+    other: quoted(field, other),
+  }),
+};
+
+function wording({ code, message, about, box }) {
+  if (!knows(`warning.${code}`)) return serverText(message);
+  const text = t(`warning.${code}`, VALUES[code]?.(about));
+  return box && about.length > 0 && !(code in VALUES) ? `${text} (${names(about).fields})` : text;
+}
+
+/** A card with three holes gets one warning, which points at all of them. */
+function merged(findings) {
+  const groups = Map.groupBy(findings, ({ code, about, picture }) => JSON.stringify([code, about, picture]));
+  return [...groups.values()].map((alike) => ({ ...alike[0], boxes: alike.map(({ box }) => box).filter(Boolean) }));
+}
+
+/** `asked` gives the fields as they are typed. `onChange` gets the findings whenever they are fetched. */
+export function caseFindings(item, signal, { viewer, asked, onChange }) {
+  const element = h("div.warnings", { role: "status" });
+  let [findings, checkedFor, latest] = [[], null, 0];
+
+  function one(finding) {
+    const { code, stops, picture, boxes } = finding;
+    const part = viewer.all.length > 1 && picture && code !== "disagreement" && viewer.pixelsOf(picture);
+    return notice(
+      stops && !UNFINISHED.includes(code) ? "bad" : "warn",
+      part && h("span.strong", `${partOf(part.picture)} · `),
+      wording(finding),
+      boxes.length > 0 && [" ", button("link", t("warning.show"), () => viewer.point(picture, boxes))],
+    );
+  }
+
+  const draw = live(element, (shown) => merged(shown).map(one));
+
+  function show(fresh) {
+    findings = fresh;
+    // Once a case is decided, nothing is left to finish.
+    draw(fresh.filter(({ code }) => item.status === "pending" || !UNFINISHED.includes(code)));
+    onChange(fresh);
+  }
+
+  async function check() {
+    const [body, mine] = [asked(), ++latest];
+    if (JSON.stringify(body) === checkedFor) return;
+    const { items } = await api("POST", `cases/${item.id}/findings`, { body, signal });
+    if (mine !== latest) return;
+    checkedFor = JSON.stringify(body);
+    show(items);
+  }
+
+  // If this fails, the server still checks the decision itself.
+  const checkSoon = debounced(250, () => check().catch(() => {}));
+  return {
+    element,
+    check,
+    checkSoon,
+    start(edited) {
+      show(item.findings);
+      if (edited) checkSoon();
+      else checkedFor = JSON.stringify(asked());
+    },
+    forget: () => (checkedFor = null),
+    stops: () => [...new Set(findings.filter(({ stops }) => stops).map(({ code }) => code))],
+  };
+}

@@ -1,0 +1,36 @@
+// The note for the agent, which shows how much of it one SMS can carry.
+
+import { field, fill, h } from "../../shared/dom.js";
+import { t } from "../../shared/words.js";
+
+const MARK = "…";
+const bytes = (text) => new TextEncoder().encode(text).length;
+
+function startWithin(text, room) {
+  const letters = [...text];
+  while (bytes(letters.join("")) > room) letters.pop();
+  return letters.join("");
+}
+
+/** As the server cuts it: after a whole word. */
+function asSent(note, room) {
+  const start = startWithin(note, room - bytes(MARK));
+  return (note[start.length] === " " ? start : start.replace(/ [^ ]*$/, "")) + MARK;
+}
+
+export function noteField(value, room) {
+  const input = h("input", { name: "note", value, maxlength: 500, dir: "auto", autocomplete: "off", oninput: tell });
+  const element = field(t("note"), input, t("note.hint"));
+  const hint = element.querySelector(".hint");
+  hint.ariaLive = "polite";
+
+  function tell() {
+    const note = input.value.trim().replace(/\s+/g, " ");
+    const over = [...note].length - [...startWithin(note, room)].length;
+    hint.classList.toggle("cut", over > 0);
+    fill(hint, over ? [t("note.cut", { n: over }), " ", h("q", { dir: "auto" }, asSent(note, room))] : t("note.hint"));
+  }
+
+  tell();
+  return { element, input };
+}

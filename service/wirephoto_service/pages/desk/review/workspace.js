@@ -1,0 +1,118 @@
+// One case as it stands: its evidence on the left, its fields and the decision on the right.
+
+import { api, may, session } from "../../shared/api.js";
+import { button, fill, h, live, notice, toast } from "../../shared/dom.js";
+import { form } from "../../shared/forms.js";
+import { t } from "../../shared/words.js";
+import { titleOf } from "../labels.js";
+import { openNext } from "../queue.js";
+import { keyButton, shortcuts } from "../shortcuts.js";
+import { closeUps } from "./close-ups.js";
+import { decisionControls, decisionMade } from "./decision.js";
+import { dropDraft, openDraft } from "./draft.js";
+import { caseFields } from "./fields.js";
+import { caseFindings } from "./findings.js";
+import { linesOf } from "./lines.js";
+import { sameNumber } from "./same-number.js";
+import { offerUndo, undo } from "./undo.js";
+import { Viewer } from "./viewer.js";
+
+// Enough paper round a field to show that nothing of it was cut off.
+const FIELD_MARGIN = 10;
+
+function heldNotice({ id, held }) {
+  const own = held.by === session.name && button("small", t("undo"), () => undo(id));
+  return notice("plain", h("p", t("undo.waiting", { what: t(`decided.${held.outcome}`, held) })), own);
+}
+
+/** `refused` is told when the case turns out to have changed, and `overturn` when a supervisor begins to. */
+export function workspace(item, signal, { overturning, overturn, refused, decided }) {
+  const editable = !item.held && (overturning || (item.status === "pending" && may("review")));
+  const draft = editable || item.held ? openDraft(item) : { edits: {}, checked: {} };
+  const lines = h("section.panel.lines", { "aria-label": t("lines") });
+  const onLine = (line) => fields.take(line);
+  const viewer = new Viewer(item, signal, {
+    onBox: (pixels, box) => may("review") && closer.ask(pixels, [box]),
+    onLine,
+    onShow(pixels) {
+      const point = (boxes) => viewer.point(pixels.picture.id, boxes);
+      fill(lines, linesOf(pixels, { point, onLine }));
+    },
+  });
+  const closer = closeUps(viewer, signal);
+  const compare = sameNumber(viewer.beside, signal);
+  const controls = editable && decisionControls(item, draft, { overturning });
+  const fields = caseFields(item, {
+    viewer,
+    draft,
+    editable,
+    lookCloser: (pixels, boxes) => closer.ask(pixels, boxes, FIELD_MARGIN),
+    changed() {
+      draft.save();
+      findings.checkSoon();
+    },
+  });
+  const findings = caseFindings(item, signal, {
+    viewer,
+    asked: () => ({ fields: fields.values(), checked: fields.checked() }),
+    onChange(found) {
+      compare(found.find(({ code }) => code === "number_seen")?.about);
+      if (controls) controls.setStops(findings.stops());
+    },
+  });
+  findings.start(fields.edited() || fields.checked().length > 0);
+
+  async function decide() {
+    const approved = controls.outcome() === "approved";
+    const seen = findings.stops();
+    if (approved && !viewer.ready) throw new Error(t("error.not_shown"));
+    if (approved) await findings.check();
+    // Refusing a card confirms nothing, unless the reviewer took the trouble to correct it.
+    const confirmed = approved || fields.edited() ? fields.values() : null;
+    const body = { ...controls.values(seen), fields: confirmed, checked: fields.checked(), version: item.version };
+    let answer;
+    try {
+      answer = await api(overturning ? "PUT" : "POST", `cases/${item.id}/decision`, { body });
+    } catch (error) {
+      if (error.code !== "stopped") {
+        if (error.status === 409 || error.status === 410) return refused(error);
+        throw error;
+      }
+      findings.forget();
+      await findings.check();
+      throw error;
+    }
+    const told = t(`sent.${body.outcome}`, { name: titleOf(item.pictures[0]) });
+    if (answer.held) offerUndo(item.id, told, answer.held.seconds_left);
+    else {
+      toast(told);
+      dropDraft(item.id);
+    }
+    await (overturning ? decided() : openNext());
+  }
+
+  const legend = h("legend.unseen", t("review.details"));
+  const entries = h("div.stack.entries", { tabindex: !editable && 0 }, fields.elements);
+  const inputs = h("fieldset", { disabled: !editable }, legend, entries, controls.element);
+  const holder = h("div", { role: "alert" });
+  const mayOverturn = !editable && !item.held && item.status !== "pending" && may("supervise");
+  const side = h(
+    "section.panel.verdict",
+    { "aria-label": t("review.details") },
+    holder,
+    item.held ? heldNotice(item) : item.decision && h("div", { role: "alert" }, decisionMade(item.decision)),
+    editable ? form(inputs, controls.confirm, decide) : inputs,
+    mayOverturn && button("", t("overturn"), overturn),
+  );
+  const box = () => viewer.armBox();
+  if (editable && !overturning) viewer.tools.prepend(keyButton("small", t("close_up.ask"), "C", box));
+  shortcuts(signal, { ...viewer.keys, ...(editable && { ...fields.keys, ...controls.keys, c: box }) });
+  const drawHolder = live(holder, (by) => by && notice("warn", t("review.held", { by })));
+  return {
+    content: [findings.element, h("div.evidence", viewer.element, lines), side],
+    setHolder(by) {
+      drawHolder(by ?? null);
+      if (editable) inputs.disabled = controls.confirm.disabled = Boolean(by);
+    },
+  };
+}
