@@ -14,7 +14,6 @@ MARGIN = 2
 COLUMN_WIDTH = 8
 COLUMNS_PER_CHARACTER = 1.5
 LEVELS = 4
-RATES = (6, 8, 12, 16)
 DEPTHS = (0, 4, 6, 8, 11, 15, 20)
 """How many of its values a column may send. The weightiest come first, so a depth extends the last."""
 FRAME_WIDTH = 4

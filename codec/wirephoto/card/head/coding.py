@@ -61,7 +61,7 @@ def _code_head(card: Pixels, face: Box, budget: int, frame: Box | None) -> Head 
 
 
 def _closest_first(amounts: Plane, budget: int) -> Iterator[tuple[int, tuple[int, ...]]]:
-    """Steps with their levels that may fit the budget. A rough round finds the step, and a close one fills it."""
+    """Steps, with their levels, that may fit. A rough round finds the step; a close one fills the budget."""
     room = 8 * (budget - _HEADER_BYTES)
     rough = quantise(
         amounts[:, None], _ROUGH_STEPS, np.full(len(_ROUGH_STEPS), USUAL_PRICE, np.float32), odds()

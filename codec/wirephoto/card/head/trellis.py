@@ -20,7 +20,7 @@ from wirephoto_models.portraits import Integers, Odds
 USUAL_PRICE = 0.4
 """The squared error, in steps, that a bit is worth."""
 
-# The two ways into each state: from which state, and by which quantiser and parity (as 2 * quantiser + parity).
+# The two ways into each state: from which state, and by which quantiser and parity (2 * quantiser + parity).
 _WAYS = np.array(
     [
         [

@@ -23,10 +23,12 @@ class Demands:
     """The least chance that the second reader may give a character which the first is sure of."""
     extra: float
     """The greatest chance that the second reader may give to a character that the text lacks."""
+    mark: float
+    """The least that it may give to each letter's mark, or to its having none."""
 
 
-OF_PHOTO = Demands(lead=0.8, seconded_lead=0.5, support=0.15, extra=0.6)
-OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5)
+OF_PHOTO = Demands(lead=0.8, seconded_lead=0.5, support=0.15, extra=0.6, mark=0.6)
+OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5, mark=0.8)
 """A drawing is sharp, so any doubt about it comes from a badly drawn character."""
 
 _SURE = 0.9
@@ -36,10 +38,9 @@ _PUNCTUATION_LEAD = 0.4
 """Stops are a few pixels large, and no reader is as sure of them as of letters."""
 _MOST_DOUBT = 0.25
 """The first reader's chance of a character that it left out."""
-_LEAST_MARK = 0.6
-"""The second reader's chance of each letter's mark, or of its having none."""
 _ADDED_MARK = 0.9
-"""The same, for a mark that the first reader thought possible but passed over, as it often does."""
+"""The second reader's chance of a mark that the first thought possible but passed over, as it often does."""
+_MOST_SKIPPED = 2
 _AS_DIGIT = str.maketrans("OI|", "011")
 """In a zone, a position's kind or a check digit has told these apart already."""
 _PIECES = re.compile(r"[\u0400-\u04ff]+(?:'[\u0400-\u04ff]+)*|<{3,}|\S")
@@ -74,8 +75,8 @@ def agreed(text: str, reading: Reading, support: Support, demands: Demands, *, z
             needed = demands.seconded_lead if support.exact[place] >= _SURE else demands.lead
             sure = lead >= needed and shape >= demands.support
         else:
-            sure = lead >= _PUNCTUATION_LEAD and shape >= demands.support
-        if not sure or (character.isalpha() and marks[place] < _LEAST_MARK):
+            sure = lead >= _PUNCTUATION_LEAD
+        if not sure or (character.isalpha() and marks[place] < demands.mark):
             return False
     return True
 
@@ -83,7 +84,8 @@ def agreed(text: str, reading: Reading, support: Support, demands: Demands, *, z
 def first_leads(text: str, reading: Reading, *, zone: bool) -> list[float | None] | None:
     """The first reader's lead for each character but spaces, or None if it read something else.
 
-    It has no say on a Cyrillic word, nor on the length of a row of fillers, which it miscounts.
+    It has no say on a Cyrillic word, nor on the length of a row of fillers, which it miscounts. Beside
+    Cyrillic it also skips or doubts the odd Latin letter, for which the Cyrillic spelling then speaks.
     """
     read = [
         (_shape(one, zone), odds)
@@ -101,7 +103,12 @@ def first_leads(text: str, reading: Reading, *, zone: bool) -> list[float | None
         if len(piece) > 1 or has_cyrillic(piece):
             leads += [None] * len(piece)
         else:
-            leads.append(_lead(*read[found.start(number)], zone))
+            leads.append(_lead(*read[found.start(number)], zone) if found[number] else 0)
+    if has_cyrillic(text):
+        letters = zip(text.replace(" ", ""), leads, strict=True)
+        weak = [one.isalpha() and lead is not None and lead < OF_DRAWING.lead for one, lead in letters]
+        if sum(weak) <= _MOST_SKIPPED:
+            return [None if excused else lead for lead, excused in zip(leads, weak, strict=True)]
     return leads
 
 
@@ -110,7 +117,7 @@ def _pattern(piece: str, zone: bool) -> str:
         # It may skip letters, and make two of a wide one, but it does see an apostrophe.
         parts = piece.upper().split("'")
         return "'".join(f"[^\\W_]{{0,{len(part) + sum(map(part.count, 'ЫЮЉЊШЩ'))}}}" for part in parts)
-    return "<{2,}" if len(piece) > 1 else re.escape(_shape(piece, zone))
+    return "<{2,}" if len(piece) > 1 else re.escape(_shape(piece, zone)) + "?" * piece.isalpha()
 
 
 def _lead(shape: str, candidates: Mapping[str, float], zone: bool) -> float:

@@ -1,39 +1,29 @@
-"""Coding one line, and checking it as the receiver will draw it: by its pixels, then by reading it back."""
+"""Choosing the form in which one line travels."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from wirephoto.card.format.line import LineLayer, draw_line, pack_line
+from wirephoto.card.format.line import LineLayer, pack_line
 from wirephoto.card.format.line.layer import Strokes
 from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.line.record import LONGEST_LINE
-from wirephoto.card.text import second_reader
-from wirephoto.card.text.agreement import OF_DRAWING, agreed, first_leads
-from wirephoto.card.text.camera import mismatch, stray_ink
-from wirephoto.card.text.printed import Printed, read_line
+from wirephoto.card.text.agreement import first_leads
+from wirephoto.card.text.confirming import is_confirmed, read_back
+from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.search import Search
 from wirephoto.card.text.shading import shade
-from wirephoto_models import lines, ocr
-
-MOST_MISMATCH = 0.3
-"""A changed digit differs from the photo by more."""
-MOST_STRAY_INK = 0.35
-"""Anything paler does not pass for a dot or an accent."""
 
 _PRICES = (0.3, 0.14, 0.06, 0.02)
 """Of a bit, in error, for each try at the learned codec. Each costs about a quarter more than the last."""
 _LESSER_TRIES = 2
 
-_LEAST_TYPE, _FAIR_TYPES, _FINEST_TYPE = 7.5, (10.5, 12.5, 14.5), 26.0
+_LEAST_TYPE, _FAIR_TYPES, _FINEST_TYPE = 7.5, (10.0, 12.0, 14.5), 26.0
 """Sizes of shaded type, in pixels. Under the least, digits can be taken for each other."""
 _SHADES_FROM = ((16.0, 6), (9.5, 4), (0.0, 3))
 """By type size, the number of shades that reads best for the bytes."""
 _HALVINGS = 7
 _FAIR_LEAD = 0.5
 _MARK_TYPE = 26
-_PAPER = 215
 
 
 def code_line(line: Printed, *, key: bool = True) -> LineLayer:
@@ -80,21 +70,11 @@ def least_size(line: Printed) -> int:
     return 5 + round(1.5 * line.ink.extent[2] / line.size)
 
 
-def is_confirmed(layer: LineLayer, line: Printed) -> bool:
-    """Whether the drawing has the photo's ink and no other, and both readers find the line's text in it."""
-    seen = line.strips[0]
-    drawn = layer.strokes.coverage((seen.shape[1], seen.shape[0]))
-    if mismatch(seen, drawn) > MOST_MISMATCH or stray_ink(seen, drawn) > MOST_STRAY_INK:
-        return False
-    support = second_reader.support([lines.analyse(drawn[None])], text := line.text)
-    return agreed(text, _read_back(layer), support, OF_DRAWING, zone=line.zone_text is not None)
-
-
 def _is_fair(layer: LineLayer, line: Printed) -> bool:
     """Whether a finer grid would add little: what could be read on the photo can be read on the drawing."""
     if layer.text is None:
         return True
-    leads = first_leads(layer.text, _read_back(layer), zone=line.zone_text is not None)
+    leads = first_leads(layer.text, read_back(layer), zone=line.zone_text is not None)
     return leads is not None and all(lead is None or lead >= _FAIR_LEAD for lead in leads)
 
 
@@ -103,7 +83,8 @@ def _shortened(layer: LineLayer, line: Printed) -> LineLayer:
 
 
 def _learned(line: Printed, prices: tuple[float, ...]) -> Iterator[Learned]:
-    search = Search(line.strips, line.views)
+    widths = 1 if line.zone_text else len(line.strips)
+    search = Search(line.strips[:widths], line.views[:widths])
     return (Learned(search.closest(price, rounds=2)) for price in prices)
 
 
@@ -118,12 +99,3 @@ def _strokes(line: Printed, type_size: float) -> Strokes:
 
 def _layer(line: Printed, strokes: Strokes) -> LineLayer:
     return LineLayer(line.ink.box, strokes, line.ink.colour, line.ink.light, line.hint)
-
-
-def _read_back(layer: LineLayer) -> ocr.Reading:
-    width, height = layer.box[2:]
-    side, above = round(0.22 * height), round(0.1 * height)
-    shape = (height + 2 * above, width + 2 * side, 3)
-    paper = np.full(shape, 255 - _PAPER if layer.light else _PAPER, np.float32)
-    draw_line(paper, layer, (side, above, width, height))
-    return read_line(paper.round().astype(np.uint8))

@@ -1,17 +1,22 @@
 """Signs in the ink itself that a reading leaves something out, which a reader does with full confidence."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
+from wirephoto.card.geometry import Plane
 from wirephoto.card.text.ink import Ink
+from wirephoto_models.glyphs import SEVERAL, UNKNOWN, glyph_of
+from wirephoto_models.native import cv
+from wirephoto_models.ocr import Reading
 
 Placed = Sequence[tuple[str, int]]
 """Each character but spaces, and the column of the ink that it was read at."""
 
 _PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ")
 """Those that reach neither above the capitals' line nor below the baseline, which J and Q may."""
-_PLAIN_SMALL = frozenset("aceosuz")
+_PLAIN_SMALL = frozenset("acemnorsuvwxz")
 _SOLID_INK, _FAINT_INK = 0.5, 0.3
 _ACCENT = 0.14
 """As a share of the type size: round letters overshoot by less, and any accent reaches further."""
@@ -21,18 +26,59 @@ _STROKE_HEIGHT, _STROKE_WIDTH = 0.25, 0.1
 """The least that is left of a character half lost in glare, as shares of the type size."""
 _CHARACTER_REACH = 0.66
 """How far from where it was read a character's ink may lie, as a share of the pitch."""
+_FAINTEST_STOP = 0.14
+"""By how much a spot on the baseline must be darker than the gap above it."""
+_DOT_HEIGHT, _VISIBLE_INK = 0.4, 0.3
+_DOTS = {
+    **dict.fromkeys("ij.,-'\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u030a\u030c\u0323\u0327\u0328", 1),
+    **dict.fromkeys((":", "\u0308", "\u030b", SEVERAL), 2),
+    **dict.fromkeys((UNKNOWN, "Ξ"), 3),
+}
+"""How many small pieces a shape or a mark may have, apart from its letter."""
 _GLARING, _BURNT_OUT = 232, 245
 _PALER, _FAR_PALER = 8, 12
 """Grey levels by which glare must outshine the rest of the line's paper, which may itself be white."""
 _FADED = 0.8
 
 
-def has_unread_accent(ink: Ink, characters: Placed, size: float) -> bool:
+def placed(text: str, reading: Reading, left: int = 0) -> Placed:
+    """For a text that is the reading but for its marks, of a picture that starts at column `left`."""
+    places = zip(text, reading.positions, strict=True)
+    return [(character, round(left + place)) for character, place in places if character != " "]
+
+
+def has_unread_dot(plane: Plane, text: str, size: float) -> bool:
+    """Whether a drawing has more small loose pieces than the text has dots, stops and accents."""
+    extents = cv.connectedComponentsWithStats((plane > _VISIBLE_INK).astype(np.uint8))[2][1:]
+    left, top, width, height = np.asarray(extents)[:, :4].T
+    # The dot that some fonts put inside a zero lies within its letter's extent.
+    within = (left[:, None] > left) & (top[:, None] > top)
+    within &= ((left + width)[:, None] < left + width) & ((top + height)[:, None] < top + height)
+    loose = (height < _DOT_HEIGHT * size) & ~within.any(1)
+    return int(loose.sum()) > sum(_DOTS.get(part, 0) for character in text for part in glyph_of(character))
+
+
+def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
+    """Whether a faint spot lies low in a gap between digits: both readers take a worn stop for a space."""
+    band = ink.plane[ink.core.start : ink.core.stop]
+    low = len(band) - max(2, round(0.3 * len(band)))
+    above, below = band[:low].max(0), band[low:].max(0)
+    for (before, start), (after, end) in itertools.pairwise(characters):
+        if before.isdigit() and after.isdigit() and end - start > 0.9 * size:
+            gap = np.arange(start + round(0.4 * size), end - round(0.4 * size) + 1)
+            # A digit's own foot grows darker towards the digit, and a stop does not.
+            peaks = gap[(below[gap] >= below[gap - 1]) & (below[gap] >= below[gap + 1])]
+            if (below[peaks] - above[peaks] > _FAINTEST_STOP).any():
+                return True
+    return False
+
+
+def has_unread_accent(plane: Plane, characters: Placed, size: float) -> bool:
     """Whether ink lies above or below a letter that was read as having no mark."""
     reach = max(2, round(0.2 * size))
     capitals, small = [], []
     for character, middle in characters:
-        rows = np.flatnonzero((ink.plane[:, max(0, middle - reach) : middle + reach] > _SOLID_INK).any(1))
+        rows = np.flatnonzero((plane[:, max(0, middle - reach) : middle + reach] > _SOLID_INK).any(1))
         if len(rows) and character in _PLAIN_CAPITALS:
             capitals.append((-rows[0], rows[-1]))
         elif len(rows) and character in _PLAIN_SMALL:

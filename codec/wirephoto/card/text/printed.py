@@ -48,6 +48,13 @@ class Printed:
     def read_as(self, text: str) -> None:
         """Takes the line as one of a machine-readable zone, each of its positions read by its kind."""
         self.zone_text = text.replace(" ", "")
+        # With the true count, two characters take exactly three columns, and a row of fillers repeats.
+        if self.columns != (
+            columns := min(round(COLUMNS_PER_CHARACTER * len(self.zone_text)), MOST_COLUMNS - 1)
+        ):
+            self.columns = columns
+            vars(self).pop("strips", None)
+            vars(self).pop("views", None)
 
     @cached_property
     def reading(self) -> ocr.Reading:
@@ -144,9 +151,9 @@ class Printed:
         if self.foreign or self.zone_text is not None:
             return False
         left, text = self.ink.surround()[0], with_marks(self.reading, self._first_support)
-        places = zip(text, self.reading.positions, strict=True)
-        characters = [(character, round(left + place)) for character, place in places if character != " "]
-        return any(
-            omits(self.ink, characters, self.size)
-            for omits in (omissions.has_unread_accent, omissions.has_unread_ink)
+        characters = omissions.placed(text, self.reading, left)
+        return (
+            omissions.has_unread_accent(self.ink.plane, characters, self.size)
+            or omissions.has_unread_ink(self.ink, characters, self.size)
+            or omissions.has_unread_stop(self.ink, characters, self.size)
         )

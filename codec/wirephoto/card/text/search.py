@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto.card.format.line.learned import REPEAT, kinds_of
+from wirephoto.card.format.line.learned import PERIOD, REPEAT, kinds_of
 from wirephoto.card.geometry import Plane
 from wirephoto.card.text.camera import SPOT, Camera
 from wirephoto_models import lines
@@ -24,10 +24,13 @@ _DEPTH_CHANGES = np.array([0, -1, 1, 0, 2, 0])
 _JITTER = 0.25
 _APART = 3
 """Columns this far apart hardly touch each other's pixels, so one drawing tries a change in each."""
+_WORTH_REPEATING = 40
+"""Columns. No zone line has fewer, and few other lines have a row of equal characters."""
+_TAKEN = 1e4
 _GATHERED = 8
 """One missing stroke turns an 8 into a 3, so error in one spot counts for more than error spread thin."""
 _CLEAN_WEIGHT = 0.5
-"""A blurred photo excuses a ragged stroke. So drawings are also held against the one from unrounded values."""
+"""A blurred photo excuses a ragged stroke. So drawings are also held against the deepest code's."""
 
 
 class Search:
@@ -48,7 +51,26 @@ class Search:
         code: Code = self._by_depth[costs.argmin(0), np.arange(len(self._values))]
         for turn in range(rounds * _APART):
             self._improve(code, np.arange(turn % _APART, len(code), _APART), price)
+        if len(code) >= _WORTH_REPEATING:
+            self._repeat(code, price)
         return code
+
+    def _repeat(self, code: Code, price: float) -> None:
+        """Draws each row of equal characters, such as a zone's fillers, from one pair of them."""
+        columns = np.arange(len(code))
+        starts = np.arange(PERIOD, len(code) - PERIOD, 2 * PERIOD + 1)[:, None]
+        trials = code[starts + (columns - starts) % PERIOD]
+        errors = self._errors(lines.synthesise(np.concatenate([code[None], trials]))) / _APART
+        gains = errors[0] - errors[1:] + price * (_BITS[kinds_of(code)] - _BITS[REPEAT])
+        while True:
+            totals = np.pad(gains.cumsum(1), ((0, 0), (1, 0)))
+            rises = totals - np.minimum.accumulate(totals, axis=1)
+            trial, end = np.unravel_index(rises.argmax(), rises.shape)
+            # The first pair is paid for in full.
+            if rises[trial, end] <= price * _BITS[kinds_of(trials[trial, :PERIOD])].sum():
+                return
+            run = slice(totals[trial, :end].argmin(), end)
+            code[run], gains[:, run] = trials[trial, run], -_TAKEN
 
     def _improve(self, code: Code, chosen: NDArray[np.intp], price: float) -> None:
         places = np.searchsorted(_DEPTHS, np.count_nonzero(code[chosen], axis=1))

@@ -18,7 +18,7 @@ from wirephoto_training.portraits.odds import USUAL_STEPS
 
 _BATCH = 12
 _POOL = 300
-"""Heads are coded this many at a time, each at a step of its own, and seen once as they are and once mirrored."""
+"""Heads are coded this many at a time, each at a step of its own, and seen both plain and mirrored."""
 _WIDTHS = (32, 48, 64)
 
 

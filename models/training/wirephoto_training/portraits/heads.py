@@ -55,7 +55,7 @@ def label_heads(portraits: Path, photos: Path) -> list[Head]:
 
 
 def cut_out(head: Head) -> Head:
-    """The head with its cover, by GrabCut from where a sitter must be and cannot be. Its slips do little harm."""
+    """The head with its cover, by GrabCut from where a sitter must be and cannot be."""
     small = cv2.resize(head.rgb, None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA)
     left_eye, right_eye, _ = head.marks @ (0.6, 0.6j)
     down, across = np.indices(small.shape[:2])

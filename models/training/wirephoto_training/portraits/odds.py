@@ -1,6 +1,7 @@
 """Learning the odds of the levels, from the amounts of many heads."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +22,7 @@ _HEADS_A_ROUND = 500
 
 
 def learn_odds(amounts: Plane) -> Odds:
-    """`amounts` has a row for each head. Tables and levels depend on each other, so both are refined in turn."""
+    """`amounts` has a row for each head. Tables and levels depend on each other, so they take turns."""
     random = np.random.default_rng(0)
     sizes = np.abs(amounts).mean(0)
     spreads = np.maximum(np.rint(16 * np.log2(sizes / step_size(0))), 0).astype(np.int64)
@@ -64,10 +65,10 @@ def _group_ends(patterns: int) -> Integers:
 
 
 def _neighbours(sizes: Plane, ends: Integers) -> tuple[Integers, Integers]:
-    """For each pattern, those of earlier groups whose sizes best foretell its own, and how much say each has."""
+    """For each pattern, those of earlier groups whose sizes best foretell its own, and the say of each."""
     covariance = np.cov(sizes.T, dtype=np.float32)
     neighbours, says = np.zeros((2, len(covariance), _NEIGHBOURS), np.int64)
-    for start, end in zip(ends, ends[1:], strict=False):
+    for start, end in pairwise(ends):
         for pattern in range(start, end):
             chosen = np.argsort(-covariance[pattern, :start] / np.sqrt(covariance.diagonal()[:start]))[
                 :_CANDIDATES

@@ -16,12 +16,12 @@ _FRINGED = 0.2
 """This share of the mixes, the weightiest, also foretell the fainter waves."""
 _SURE = 4
 _BAND = 3.0
-"""Components whose variances are within this ratio may be turned together, which costs fewer bits than it saves."""
+"""Components whose variances are within this ratio may be turned together, which saves bits on the whole."""
 _WHOLE = 12
 """So many of each kind's first components are left as they are."""
 _TURNS = 25
 _ROUNDING = 0.08
-"""The error, as a share of its length, to which a mix of middling weight is rounded. Weightier ones are finer."""
+"""The error, as a share of its length, to which a mix of middling weight is rounded. Weightier is finer."""
 
 
 def learn_patterns(waves: Sequence[Plane]) -> Patterns:
@@ -61,7 +61,7 @@ def _kind(heads: Plane, chosen: Integers, mixed: int, symmetric: bool) -> tuple[
 
 
 def _localised(variances: Plane, mixes: Plane) -> tuple[Plane, Plane]:
-    """Local patterns let a level's size be told from its neighbours', and have many zeros, which pack well."""
+    """Local patterns let a level's size be told from its neighbours', and their many zeros pack well."""
     variances, mixes = variances.copy(), mixes.copy()
     bands = np.floor(np.log(variances[_WHOLE] / variances[_WHOLE:]) / np.log(_BAND))
     edges = _WHOLE + np.flatnonzero(np.diff(bands, prepend=-1, append=-1))

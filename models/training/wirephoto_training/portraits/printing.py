@@ -15,7 +15,7 @@ _ACROSS, _DOWN = cell_centres()
 _SKIN = oval(0.8, 1.0) < 1
 _AROUND = np.clip((oval(1.45, 2.0) - 1) / 0.25, 0, 1)[..., None]
 _SHARP_EYES = 30
-"""Heads whose eyes are fewer pixels apart are drawn less often, as they would teach that faces are blurred."""
+"""Heads whose eyes are fewer pixels apart are drawn less often: they would teach that faces are blurred."""
 _PAPERS = 12
 
 

@@ -18,7 +18,7 @@ CLASSES = 48
 """Levels are coded by how large they are likely to be, in classes that are four to a doubling."""
 PLAIN = 16
 TOKENS = PLAIN + 10
-"""A magnitude under `PLAIN` is its own token. Each later token stands for a range twice as long as the last."""
+"""A magnitude under `PLAIN` is its own token. Each later one stands for twice as many as the last."""
 LARGEST = PLAIN + 2 ** (TOKENS - PLAIN + 1) - 3
 
 NEXT_STATE = tuple(

@@ -22,7 +22,7 @@ _ROOT_HALF = np.float32(0.5**0.5)
 
 
 def to_waves(brightness: Plane, colour: Plane) -> list[Plane]:
-    """The waves of each kind: of the sum and of the difference of the two sides, in brightness, then colour."""
+    """The waves of each kind: of the two sides' sum and of their difference, in brightness, then colour."""
     waves = []
     for plane in ((brightness * WEIGHT)[..., None], colour * _COLOUR_WEIGHT):
         left, right = np.split(plane.transpose(2, 0, 1) * _ROOT_HALF, 2, axis=2)

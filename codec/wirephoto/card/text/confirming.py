@@ -1,0 +1,48 @@
+"""Checking a line as the receiver will draw it: by its pixels, then by reading it back."""
+
+import numpy as np
+
+from wirephoto.card.format.line import LineLayer, draw_line
+from wirephoto.card.text import omissions, second_reader
+from wirephoto.card.text.agreement import OF_DRAWING, agreed
+from wirephoto.card.text.camera import mismatch, stray_ink
+from wirephoto.card.text.printed import Printed, read_line
+from wirephoto_models import lines, ocr
+
+MOST_MISMATCH = 0.3
+"""A changed digit differs from the photo by more."""
+MOST_STRAY_INK = 0.35
+"""Anything paler does not pass for a dot or an accent."""
+
+_PAPER = 215
+_SIDE_ROOM, _ROOM_ABOVE = 0.22, 0.1
+"""Paper that the first reader likes round a drawing, as shares of its height."""
+
+
+def is_confirmed(layer: LineLayer, line: Printed) -> bool:
+    """Whether the drawing has the photo's ink and no other, and both readers find the line's text in it."""
+    seen, text, zone = line.strips[0], line.text, line.zone_text is not None
+    drawn, as_on_card = (layer.strokes.coverage(size) for size in ((seen.shape[1], len(seen)), layer.box[2:]))
+    if mismatch(seen, drawn) > MOST_MISMATCH or stray_ink(seen, drawn) > MOST_STRAY_INK:
+        return False
+    if omissions.has_unread_dot(as_on_card, text, line.size):
+        return False
+    support, reading = second_reader.support([lines.analyse(drawn[None])], text), read_back(layer)
+    if not agreed(text, reading, support, OF_DRAWING, zone=zone):
+        return False
+    letters = text.replace(" ", "")
+    places = [
+        place for _, place in omissions.placed(reading.text, reading, -round(_SIDE_ROOM * layer.box[3]))
+    ]
+    # Where the first reader skipped something, its places belong to other letters.
+    characters = list(zip(letters, places, strict=True)) if len(letters) == len(places) else []
+    return not omissions.has_unread_accent(as_on_card, characters, line.size)
+
+
+def read_back(layer: LineLayer) -> ocr.Reading:
+    width, height = layer.box[2:]
+    side, above = round(_SIDE_ROOM * height), round(_ROOM_ABOVE * height)
+    shape = (height + 2 * above, width + 2 * side, 3)
+    paper = np.full(shape, 255 - _PAPER if layer.light else _PAPER, np.float32)
+    draw_line(paper, layer, (side, above, width, height))
+    return read_line(paper.round().astype(np.uint8))
