@@ -6,7 +6,9 @@ COPY pyproject.toml README.md LICENSE ./
 COPY codec codec
 COPY gateway gateway
 COPY models models
+COPY phone phone
 COPY service service
+COPY study study
 RUN pip wheel --no-cache-dir --no-deps --wheel-dir /wheel .
 
 FROM nvidia/cuda:12.6.3-cudnn-runtime-ubuntu24.04 AS gpu
