@@ -19,7 +19,7 @@ from wirephoto.card.format.regions import Finding
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import code_portrait, find_face
 from wirephoto.card.marks.coding import bytes_for, code_marks, ink_of
-from wirephoto.card.marks.known import sort_differences
+from wirephoto.card.marks.known import sort_differences, with_things_on_the_holder
 from wirephoto.card.marks.mark import Mark, stamped, unstamped
 from wirephoto.card.marks.places import places
 from wirephoto.card.planes import Mask, box_mask
@@ -34,7 +34,7 @@ _LEAST_IN_FRAME = 0.96
 def encode_known_card(card: KnownCard, options: Options) -> Payload:
     """The payload stops once the fields and a good portrait are in."""
     design, image = card.design, card.image
-    found = compare(card)
+    found = with_things_on_the_holder(compare(card), card)
     barcodes, unread = barcodes_on(card.photo, card.corners, design.size)
     coded = [barcode.box for barcode in barcodes]
     values, marks, unsent = _values_and_marks(card, found, coded)

@@ -15,8 +15,8 @@ from wirephoto.options import MOST_SMS, Options
 BASE_BYTES = 30
 _ONE_PARITY_UP_TO = 9
 """SMS of data. At 5% loss, a second parity SMS for so few costs more than it saves in asking again."""
-_SQUEEZED, _REFINED = 0.7, 1.6
-"""The least and the most that a line which is not verified gets of the bytes that it would like."""
+_SQUEEZED, _CLEARER, _REFINED = 0.75, 1.35, 1.7
+"""What a line that is not verified gets of its first size: at least, before a good portrait, and at most."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,14 @@ def share_fields(
     needed = fixed + text + BASE_BYTES + marks // 2 + fair + sum(map(size_of, barcodes))
     fitting = list(barcodes) if needed - fair + least <= rooms[-1] else []
     fixed += sum(map(size_of, fitting))
-    left = (
-        next((size for size in rooms if size >= fixed + text + BASE_BYTES + marks + good), rooms[-1]) - fixed
-    )
+    doubtful = max(1, sum(size_of(line) for _, line in rows if not line.line.verified))
+    clearer = (_CLEARER - 1) * doubtful
+    enough = fixed + text + clearer + BASE_BYTES + marks + good
+    left = next((size for size in rooms if size >= enough), rooms[-1]) - fixed
 
     spare = left - text - BASE_BYTES - marks
-    lines = _refitted(rows, min(spare - fair, 0) + max(spare - good, 0))
+    change = min(spare - fair, clearer) + max(spare - clearer - good, 0)
+    lines = _refitted(rows, min(max(1 + change / doubtful, _SQUEEZED), _REFINED))
     left_out = []
     for one in reversed(fields):
         if sum(map(size_of, lines)) > left and one.rows:
@@ -86,10 +88,8 @@ def _coded(field: Field, row: Printed) -> FieldLine:
     return FieldLine(field.place, replace(line, text=None) if field.fault else line)
 
 
-def _refitted(rows: Sequence[tuple[Printed, FieldLine]], change: int) -> list[FieldLine]:
-    """The lines, with about `change` more bytes shared among those that are not verified."""
-    doubtful = sum(size_of(line) for _, line in rows if not line.line.verified)
-    scale = min(max(1 + change / max(doubtful, 1), _SQUEEZED), _REFINED)
+def _refitted(rows: Sequence[tuple[Printed, FieldLine]], scale: float) -> list[FieldLine]:
+    """The lines, those that are not verified at `scale` times their bytes."""
     if abs(scale - 1) < 0.08:
         return [line for _, line in rows]
 

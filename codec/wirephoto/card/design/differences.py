@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirephoto.card.design.matching import KnownCard
-from wirephoto.card.geometry import Pixels, Plane
+from wirephoto.card.geometry import Pixels, Plane, grey_of
 from wirephoto.card.planes import (
     Mask,
     box_mask,
@@ -29,15 +29,21 @@ _RIM = 14
 _EXTRA_INK = 0.24
 _PRINT_SLACK = 1.8
 """Print may be this much stronger than in the design's picture, which another device took."""
-_FIRM_PRINT, _FADED = 0.13, 0.3
+_FIRM_PRINT, _FADED = 0.05, 0.3
 """Print of this strength has gone if less than that share of the usual contrast is left of it."""
+_SAME_SHAPE = 0.6
+"""Print that correlates so well with the design's is there, however pale."""
 _OTHER_HUE, _DARKER, _LIGHTER = 0.14, 0.42, 0.2
 _SHARP_EDGE = 0.5
 """A thing on the card stands out by this share within two coarse pixels. Glare and shadows fade in."""
+_NO_SHADOW = 0.28
+"""No shadow changes the hue so much, so this is a thing even if it is out of focus."""
 _GLARE, _BLINDING = 0.1, 0.3
 _HALO = 0.05
 """Even glare with a sharp edge lightens the paper round it, which a white sticker does not."""
-_BURNT_OUT = 244
+_BURNT_OUT, _WHITE_PAPER = 244, 236
+_STICKER = 0.85
+"""A burnt-out patch is glare, unless it fills this share of the rectangle round it."""
 _COLOURFUL, _COLOUR_LEFT = 0.05, 0.15
 
 
@@ -69,18 +75,19 @@ def compare(card: KnownCard) -> Differences:
     ink, coloured = _extra_ink(seen, printed)
     residue, tolerance = _residue(papers[0], papers[1], shrunk(shared, _COARSE))
     # A portrait or a ghost of one is the holder's, and so is all that is broad in it.
-    broad = [box for box in design.boxes if min(box[2:]) > 64]
-    things = _things(residue, tolerance, shrunk(inside & ~box_mask(shape, broad, 12), _COARSE))
-    burnt = papers[0].min(2) > _BURNT_OUT
-    glare = opened((residue.min(2) > _GLARE + tolerance) | (burnt & (residue.mean(2) > _GLARE / 4)), 1)
-    missing = _missing(seen.mean(2), printed.mean(2), shrunk(shared, _FINE))
+    broad = design.broad_boxes
+    burnt, lighter = papers[0].min(2) > _BURNT_OUT, residue.min(2)
+    things = _things(residue, tolerance, burnt, shrunk(inside & ~box_mask(shape, broad, 12), _COARSE))
+    glare = opened((lighter > _GLARE + tolerance) | (burnt & (papers[1].min(2) < _WHITE_PAPER)), 1)
+    blinding = opened(glare & (lighter > np.where(burnt, _GLARE / 2, _BLINDING)), 1)
+    missing = _missing(photo, artwork, shrunk(shared, _FINE))
     return Differences(
         ink=stretched(ink, shape) & inside,
         coloured=stretched(coloured, shape) & inside,
         missing=stretched(missing, shape) & shared,
         things=stretched(things, shape),
         glare=stretched(glare & ~things, shape) & ~box_mask(shape, broad),
-        blinding=stretched(glare & (burnt | (residue.min(2) > _BLINDING)), shape) & ~box_mask(shape, broad),
+        blinding=stretched(blinding, shape) & ~box_mask(shape, broad),
         colourless=_is_colourless(photo, artwork, shrunk(shared, _FINE)),
     )
 
@@ -92,13 +99,16 @@ def _extra_ink(seen: Plane, printed: Plane) -> tuple[Mask, Mask]:
     return ink, ink & (hue.min(2) < 0.5 * hue.max(2))
 
 
-def _missing(seen: Plane, printed: Plane, shared: Mask) -> Mask:
-    seen, printed = (cv.GaussianBlur(plane, (7, 7), 1.5) * shared for plane in (seen, printed))
-    kept, due = (cv.blur(plane * printed, (21, 9)) for plane in (seen, printed))
-    firm = due > _FIRM_PRINT**2 / 2
+def _missing(photo: Pixels, artwork: Pixels, shared: Mask) -> Mask:
+    levels = (light_of(grey_of(pixels)) for pixels in (photo, artwork))
+    clear = ~grown(~shared, 3)
+    seen, printed = ((cv.GaussianBlur(one, (7, 7), 1.5) - cv.blur(one, (13, 13))) * clear for one in levels)
+    kept, due, there = (cv.blur(plane, (21, 9)) for plane in (seen * printed, printed**2, seen**2))
+    firm = due > _FIRM_PRINT**2
     if not firm.any():
         return np.asarray(firm)
-    return opened(firm & (kept < _FADED * np.median(kept[firm] / due[firm]) * due), 2)
+    faded = kept < _FADED * np.median(kept[firm] / due[firm]) * due
+    return opened(firm & faded & (kept < _SAME_SHAPE * np.sqrt(np.abs(due * there))), 2)
 
 
 def _residue(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Plane, Plane]:
@@ -118,7 +128,7 @@ def _residue(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Plane, Plane
     return np.asarray(seen - terms @ fit.astype(np.float32), np.float32), np.asarray(tolerance, np.float32)
 
 
-def _things(residue: Plane, tolerance: Plane, looked_at: Mask) -> Mask:
+def _things(residue: Plane, tolerance: Plane, burnt: Mask, looked_at: Mask) -> Mask:
     level, hue = residue.mean(2), np.ptp(residue, axis=2)
     unlike = (hue > _OTHER_HUE + tolerance) | (level < -_DARKER - tolerance) | (level > _LIGHTER + tolerance)
     labels, boxes = patches(opened(unlike & looked_at, 2))
@@ -131,9 +141,19 @@ def _things(residue: Plane, tolerance: Plane, looked_at: Mask) -> Mask:
         halo = level[grown(blob, 2) & ~grown(blob, 1)]
         if np.median(level[blob]) > 0 and len(halo) and np.median(halo) > _HALO:
             continue
-        if edge.any() and np.median(steps[edge]) > _SHARP_EDGE * np.median(np.abs(residue[blob]).max(1)):
+        if burnt[blob].mean() > 0.5 and not _is_rectangle(blob):
+            continue
+        strength = np.median(np.abs(residue[blob]).max(1))
+        if np.median(hue[blob]) > _NO_SHADOW or (
+            edge.any() and np.median(steps[edge]) > _SHARP_EDGE * strength
+        ):
             things |= blob
     return things
+
+
+def _is_rectangle(blob: Mask) -> bool:
+    _, (length, width), _ = cv.minAreaRect(np.argwhere(blob).astype(np.float32))
+    return bool(blob.sum() > _STICKER * (length + 1) * (width + 1))
 
 
 def _is_colourless(photo: Pixels, artwork: Pixels, shared: Mask) -> bool:

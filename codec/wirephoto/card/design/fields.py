@@ -8,7 +8,7 @@ from wirephoto.card.design.differences import Differences
 from wirephoto.card.design.kinds import is_plausible
 from wirephoto.card.design.matching import KnownCard
 from wirephoto.card.design.values import Value
-from wirephoto.card.planes import Mask, bounds, reaches, window
+from wirephoto.card.planes import Mask, bounds, grown, reaches, window
 from wirephoto.card.text.printed import Printed
 from wirephoto.results import Advice, Box
 
@@ -22,6 +22,7 @@ _ADVICE: dict[Fault, str] = {
     "implausible": "The {} does not read as one. Check it, and retake the photo if it is unclear.",
 }
 _STAMPED = 0.04
+_GLARE_REACH = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +61,11 @@ def _fault(card: KnownCard, name: str, rows: Sequence[Printed], found: Differenc
     for fault, mask in hiding.items():
         if any(reaches(mask, place) for place in places):
             return fault
-    if not all(row.certain for row in rows) and any(reaches(found.glare, place) for place in places):
+    if rows and all(row.certain for row in rows):
+        text = " ".join(row.text for row in rows)
+        return None if is_plausible(name, text, card.design.dates) else "implausible"
+    # Mild glare is blamed only for a field that cannot be read at all.
+    glare = found.blinding if rows and all(row.hint for row in rows) else found.glare
+    if any(reaches(grown(glare, _GLARE_REACH), place) for place in places):
         return "glare"
-    if not rows:
-        return "field_missing"
-    text = " ".join(row.text for row in rows)
-    return (
-        None
-        if not all(row.certain for row in rows) or is_plausible(name, text, card.design.dates)
-        else "implausible"
-    )
+    return None if rows else "field_missing"

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wirephoto.card.design.alignment import Alignment, align, flattened
-from wirephoto.card.design.features import Features, guess, photo_features
+from wirephoto.card.design.features import Features, Guess, guess, photo_features
 from wirephoto.card.design.model import Design
+from wirephoto.card.design.outlined import guesses_at
 from wirephoto.card.geometry import Pixels, Points
 from wirephoto.card.planes import Mask, window
 from wirephoto_models.native import cv
@@ -44,12 +45,11 @@ def match_design(rgb: Pixels, designs: Sequence[Design], corners: Points | None 
     for side, mirrored in _LOOKS if corners is None else _LOOKS_WITHIN:
         view = np.ascontiguousarray(grey[:, ::-1]) if mirrored else grey
         if corners is None:
-            features = photo_features(view, side)
+            guesses = _guesses(designs, photo_features(view, side))
         else:
-            features = _features_within(
-                view, corners * (-1, 1) + (grey.shape[1], 0) if mirrored else corners, side
-            )
-        if best := _best_fit(view, designs, features):
+            quad = corners * (-1, 1) + (grey.shape[1], 0) if mirrored else corners
+            guesses = _guesses(designs, _features_within(view, quad, side)) + guesses_at(view, quad, designs)
+        if best := _best_fit(view, guesses):
             photo = np.ascontiguousarray(rgb[:, ::-1]) if mirrored else rgb
             return KnownCard(best.design, *flattened(photo, best), photo, best.corners, mirrored)
     return None
@@ -65,11 +65,15 @@ def _features_within(grey: Pixels, corners: Points, side: int) -> Features:
     return replace(features, places=features.places + complex(x, y))
 
 
-def _best_fit(grey: Pixels, designs: Sequence[Design], features: Features) -> Alignment | None:
+def _guesses(designs: Sequence[Design], features: Features) -> list[Guess]:
     guesses = filter(None, (guess(design, features) for design in designs))
+    return sorted(guesses, key=lambda one: -one.support)[:_MOST_TRIES]
+
+
+def _best_fit(grey: Pixels, guesses: Sequence[Guess]) -> Alignment | None:
     fits: list[Alignment] = []
     least_support = 0.0
-    for candidate in sorted(guesses, key=lambda one: -one.support)[:_MOST_TRIES]:
+    for candidate in guesses:
         if candidate.support < least_support:
             break
         found = align(grey, candidate)

@@ -12,6 +12,8 @@ from PIL import Image
 from wirephoto.errors import OptionError
 from wirephoto.results import Box, DateOrder
 
+_TALLEST_ROW = 64
+
 
 class DesignError(OptionError):
     """A design is malformed. The message names the key."""
@@ -39,6 +41,11 @@ class Design:
     def boxes(self) -> list[Box]:
         """All that differs from holder to holder."""
         return [*self.fields.values(), *self.personal, *filter(None, [self.portrait])]
+
+    @property
+    def broad_boxes(self) -> list[Box]:
+        """Those that hold a picture or a signature, and not a row of print."""
+        return [box for box in self.boxes if min(box[2:]) > _TALLEST_ROW]
 
     @cached_property
     def picture(self) -> NDArray[np.uint8]:
