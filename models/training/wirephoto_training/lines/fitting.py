@@ -11,18 +11,21 @@ from torch import Tensor, nn
 from torch.nn import functional
 from tqdm import tqdm
 
-from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS
+from wirephoto_models.glyphs import SHAPES
+from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, FRAME_WIDTH
 from wirephoto_training.lines.network import Decoder, Encoder
 from wirephoto_training.lines.strips import Batch, make_batch
 from wirephoto_training.lines.typesetting import Typesetter
 from wirephoto_training.muon import Muon
 
-_COLUMNS_PER_STEP = 1500
-_BATCHES_KEPT, _FRESH_SHARE = 200, 0.4
-"""Making a batch costs about as much as learning from it, so each is used a few times."""
+_COLUMNS_PER_STEP = 1700
+_BATCHES_KEPT, _FRESH_SHARE = 400, 0.55
+"""Making a batch costs about as much as learning from it, so each is used about twice."""
 _DEPTH_SHARES = (0, 0.08, 0.27, 0.3, 0.19, 0.1, 0.06)
-_READER_WEIGHT = 0.012
+_READER_WEIGHT = 0.016
 """The reader shares the encoder's trunk, and must not crowd the picture out of it."""
+_STOPS, _STOP_WEIGHT = [SHAPES.index(stop) for stop in ".,'"], 1.0
+"""A stop has so few pixels that, without this much more weight, it is the first thing to be left out."""
 
 
 def fit(
@@ -92,7 +95,10 @@ def _losses(
         values, shapes, marks = encoder(torch.from_numpy(batch.seen))
         rounded = values + (values.floor() + 0.5 - values).detach()
         drawn = decoder(rounded * (torch.arange(DEPTHS[-1]) < torch.from_numpy(depths)[..., None]))
-    squared = (drawn - torch.from_numpy(batch.printed)) ** 2
+    stops = np.isin(batch.labels[..., 0], _STOPS).repeat(FRAME_WIDTH, 1)[:, None, None]
+    squared = (drawn - torch.from_numpy(batch.printed)) ** 2 * torch.from_numpy(
+        1 + _STOP_WEIGHT * stops
+    ).float()
     # One missing stroke turns an 8 into a 3, so error gathered in one spot costs more than error spread thin.
     gathered = functional.avg_pool2d(squared, 4, 2).square().mean()
     return squared.mean(), gathered, _spelling_loss(shapes, batch), _frame_loss(shapes, marks, batch)

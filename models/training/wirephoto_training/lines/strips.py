@@ -12,6 +12,9 @@ from wirephoto_training.lines.typesetting import Typesetter
 
 Plane = NDArray[np.float32]
 
+_DRAWN_SHARE = 0.08
+"""These stay as sharp as a drawing, since the reader checks drawings too."""
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -61,7 +64,9 @@ def _photograph(strip: Plane, other: Plane, rng: random.Random, noise: np.random
         coarse = noise.standard_normal((int(height / grain) + 2, int(width / grain) + 2), np.float32)
         return cv2.resize(coarse, (width, height), interpolation=cv2.INTER_CUBIC).astype(np.float32)
 
-    seen = strip * (1 + rng.uniform(0, 0.15) * field(24))
+    if rng.random() < _DRAWN_SHARE:
+        return np.asarray(np.clip((strip - 0.08) / rng.uniform(0.7, 0.9), 0, 1), np.float32)
+    seen = strip * (1 + rng.uniform(0, 0.15) * field(24) + rng.uniform(0, 0.4) ** 2 * field(5))
     if rng.random() < 0.3:  # a neighbouring line reaches in
         rows, weight = rng.randint(1, 3), rng.uniform(0.3, 0.9)
         edge = slice(0, rows) if rng.random() < 0.5 else slice(height - rows, height)
@@ -76,14 +81,25 @@ def _photograph(strip: Plane, other: Plane, rng: random.Random, noise: np.random
             * np.clip(field(rng.uniform(2, 4)) - rng.uniform(0.6, 1.5), 0, 1)
             * (1 - strip)
         )
-    if rng.random() < 0.3:  # thin strokes and stops fade more than stems do
-        seen *= 1 - rng.uniform(0.2, 0.7) * (1 - _full_contrast(cv2.blur(strip, (2, 7)).astype(np.float32)))
-    blur = rng.triangular(0.2, 2.0, 0.7)
-    seen = cv2.GaussianBlur(seen, (0, 0), blur * rng.uniform(0.55, 1.1), sigmaY=blur).astype(np.float32)
+    if rng.random() < 0.4:  # thin strokes and stops fade more than stems do
+        seen *= 1 - rng.uniform(0.15, 0.65) * (1 - _full_contrast(cv2.blur(strip, (2, 7)).astype(np.float32)))
+    blur = rng.triangular(0.2, 1.85, 0.7)
+    seen = cv2.GaussianBlur(seen, (0, 0), blur * rng.uniform(0.55, 1.25), sigmaY=blur).astype(np.float32)
+    if rng.random() < 0.2:  # the hand shakes
+        seen = _smeared(seen, rng.gauss(0, 1.1), rng.gauss(0, 1.1))
+    if rng.random() < 0.3:  # among close letters, the sender takes some of the ink for paper
+        reach = rng.randint(7, 15)
+        seen -= cv2.blur(cv2.morphologyEx(seen, cv2.MORPH_OPEN, np.ones((reach, reach))), (reach, reach))
     if rng.random() < 0.4:  # phones sharpen
         seen += rng.uniform(0, 1) * (seen - cv2.GaussianBlur(seen, (0, 0), 2.0))
     seen += rng.uniform(0, 0.05) * field(rng.uniform(1, 3)) + rng.uniform(0, 0.05) * field(10)
     return _full_contrast(np.maximum(seen + rng.uniform(-0.08, 0.06), 0) ** rng.uniform(0.75, 1.2))
+
+
+def _smeared(strip: Plane, across: float, down: float) -> Plane:
+    shifts = (np.array([[1, 0, way * across], [0, 1, way * down]]) for way in (-1, 1))
+    one, other = (cv2.warpAffine(strip, shift, strip.shape[::-1]) for shift in shifts)
+    return np.asarray((strip + one + other) / 3, np.float32)
 
 
 def _full_contrast(strip: Plane) -> Plane:

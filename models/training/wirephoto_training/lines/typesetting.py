@@ -33,6 +33,7 @@ _SHAPED = {
     "ethiopic": "ሀለሐመሠረሰሸቀበተቸነአከወዘየደገጠፈሉሚራስቶንዳ",
 }
 _BASIC = string.ascii_letters + string.digits + PUNCTUATION
+_KERNED = "'’./"
 _ORNAMENTAL = ("symbol", "d050000l", "z003", "math", "thin", "hairline", "extralight", "kristi", "dancing")
 
 
@@ -173,27 +174,32 @@ def _word(script: str | None, mixed_case: bool, rng: random.Random) -> str:
         return "".join(rng.choices(string.digits, k=length))
     if kind < 0.38 and not script:
         return "".join(rng.choices(string.ascii_uppercase + string.digits * 3, k=length))
-    accented = rng.choice([0, 0.1, 0.3])
+    accented = rng.choice([0, 0, 0.1, 0.15, 0.3])
     word = "".join(
         rng.choice(script or (_ACCENTED if rng.random() < accented else string.ascii_uppercase + "AEIONR"))
         for _ in range(length)
     )
-    if rng.random() < 0.1:
+    if rng.random() < 0.15:
         place = rng.randint(1, length - 1)
         word = word[:place] + rng.choice("''’") + word[place:]
     return rng.choice([word.capitalize(), word.capitalize(), word.lower()]) if mixed_case else word
 
 
 def _set(text: str, font: Font, rng: random.Random) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-    tracking = rng.choice([0, 0, rng.uniform(-1.5, 2), rng.uniform(0, 7)])
+    tracking = rng.choice([0, 0, rng.uniform(-2, 2), rng.uniform(0, 7)])
     ink = np.zeros((_HEIGHT, (len(text) + 2) * 2 * SIZE), np.uint8)
     labels = np.zeros((ink.shape[1], 2), np.int64)
     pen = 0.0
     for character in text:
         glyph, advance = font.glyph(character)
+        # Kerning tucks these under or over their neighbours.
+        tucked = rng.uniform(0, 0.35) * advance if character in _KERNED else 0
+        pen = max(pen - tucked + rng.gauss(0, 0.4), 0)
         left = int(pen)
         place = ink[:, left : left + glyph.shape[1]]
         np.maximum(place, glyph[:, : place.shape[1]], out=place)
         labels[left + SIZE // 2 : left + SIZE // 2 + int(advance)] = _label(character)
-        pen += max(advance + tracking, 0) * (rng.choice([1, 1, 1, 1.5, 2.5]) if character == " " else 1)
+        pen += max(advance + tracking - tucked, 0) * (
+            rng.choice([1, 1, 1, 1.5, 2.5]) if character == " " else 1
+        )
     return ink[:, : int(pen) + 2 * SIZE], labels
