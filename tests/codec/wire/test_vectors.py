@@ -5,22 +5,30 @@ import hashlib
 import hmac
 import re
 import string
+from functools import reduce
 from pathlib import Path
 
+import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
+from wirephoto.wire.cases import NO_LINK, CaseLink
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import NO_KEY, Key
-from wirephoto.wire.replies import Decided, replies_in
+from wirephoto.wire.reasons import NOT_REVIEWED, REASONS
+from wirephoto.wire.replies import CloseUpRequest, Decided, replies_in
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
 
 PAGE = (Path(__file__).parents[3] / "docs" / "format.md").read_text(encoding="utf-8")
 VECTORS = {
     name: "".join(value.split())
-    for name, value in re.findall(r"^(\w[\w ]*\w) += ((?:.+\n)(?: +\w+\n)*)", PAGE, re.M)
+    for name, value in re.findall(
+        r"^(\w[\w ]*\w) += ((?:.+\n)(?: +\w+\n)*)", PAGE.partition("## Test vectors")[2], re.M
+    )
 }
 SECRET, PAYLOAD, REFERENCE, SERIAL = bytes(range(32)), bytes(range(1, 201)), "SIM-42", 0x123456
+KEY = Key(SECRET)
+SHORT_LABEL = b"SIM-42\x06"
 
 
 def times(a, b):
@@ -31,49 +39,97 @@ def times(a, b):
     return product
 
 
-def second_sender(secret, size, index):
-    def tag(purpose, message, length):
-        return hmac.new(secret, b"wirephoto 1 " + purpose + b"\0" + message, hashlib.sha256).digest()[:length]
+def polynomial(values, x):
+    """At x, through (0, values[0]), (1, values[1]) and so on."""
+    total = 0
+    for i, value in enumerate(values):
+        others = [j for j in range(len(values)) if j != i]
+        above, below = (reduce(times, (point ^ j for j in others), 1) for point in (x, i))
+        total ^= times(value, next(q for q in range(256) if times(q, below) == above))
+    return total
 
-    shard_size, k = size - 9, 2
-    header = bytes([(0x80 if secret else 0x10) + k]) + SERIAL.to_bytes(3)
-    end = REFERENCE.encode() + bytes([len(REFERENCE)])
-    body = PAYLOAD.ljust(k * shard_size - len(end) - 8, b"\0") + end
-    body += tag(b"transfer", bytes([size]) + header + body, 8)
-    # With two shards the polynomial is the line through (0, a) and (1, b).
-    shard = bytes(a ^ times(a ^ b, index) for a, b in zip(body[:shard_size], body[shard_size:], strict=True))
+
+def second_sender(wire, secret, size, index, kind=0, payload=PAYLOAD, label=SHORT_LABEL):
+    """The id, and one SMS."""
+
+    def tag(purpose, message, length):
+        purpose += " 2" * (wire == 2 and purpose != "cipher")
+        return hmac.new(secret, f"wirephoto 1 {purpose}\0".encode() + message, hashlib.sha256).digest()[
+            :length
+        ]
+
+    shard_size = size - 8 - wire
+    tails = {k: range(8) if wire == 1 else range(min(k, 4), 6) for k in range(1, 101)}
+    k = next(k for k, tail in tails.items() if k * shard_size >= len(payload) + len(label) + len(tail))
+    header = bytes([(0x80 if secret else 0x10) + k]) + (kind * 2**22 + SERIAL).to_bytes(3)
+    body = payload.ljust(k * shard_size - len(label) - len(tails[k]), b"\0") + label
+    digest = tag("transfer", bytes([size]) + header + body, 8)
+    body += bytes(digest[place] for place in tails[k])
+    name = tag("id", bytes([size]) + header, 10)
+    rest = bytes(polynomial(body[place::shard_size], index) for place in range(shard_size))
+    if wire == 2:
+        name, rest = name[:6] + digest[:4], bytes([polynomial(digest[: min(k, 4)], index)]) + rest
     head = header + bytes([index])
-    head += tag(b"frame", head + shard, 4)
+    head += tag("frame", head + rest, 4)
     if secret:
-        shard = (
-            Cipher(algorithms.AES(tag(b"cipher", b"", 32)), modes.CTR(head + bytes(7)))
+        rest = (
+            Cipher(algorithms.AES(tag("cipher", b"", 32)), modes.CTR(head + bytes(7)))
             .encryptor()
-            .update(shard)
+            .update(rest)
         )
     if size > 119:
-        return (head + shard).hex()
-    digits = string.digits + string.ascii_uppercase + string.ascii_lowercase
-    return "".join(digits[int.from_bytes(head + shard) // 62**place % 62] for place in reversed(range(160)))
+        return name.hex(), (head + rest).hex()
+    digits, number = (
+        string.digits + string.ascii_uppercase + string.ascii_lowercase,
+        int.from_bytes(head + rest),
+    )
+    return name.hex(), "".join(digits[number // 62**place % 62] for place in reversed(range(160)))
 
 
-def test_the_key_and_the_id():
+def our_sender(wire, key, size, index, kind=0, payload=PAYLOAD, link=NO_LINK):
+    transfer = Transfer.pack(Kind(kind), payload, size, key, REFERENCE, SERIAL, version=wire, link=link)
+    return transfer.id(key), to_line(*transfer.sms([index], key))
+
+
+def test_the_key_and_the_ids():
     written = base64.b32encode(SECRET + hashlib.sha256(SECRET).digest()[:3]).decode().lower()
-    assert VECTORS["key"] == Key(SECRET).export() == "wpk1_" + written
-    transfer = Transfer.pack(Kind.PHOTO, PAYLOAD, 140, Key(SECRET), REFERENCE, SERIAL)
-    assert VECTORS["id"] == transfer.header.transfer_id(Key(SECRET))
+    assert VECTORS["key"] == KEY.export() == "wpk1_" + written
+    assert (VECTORS["v1 id"], VECTORS["id"]) == tuple(our_sender(wire, KEY, 140, 0)[0] for wire in (1, 2))
+    transfer = Transfer.pack(Kind.PHOTO, PAYLOAD, 140, KEY, REFERENCE, SERIAL, version=2)
+    assert VECTORS["slot"] == transfer.header.transfer_id(KEY) == VECTORS["id"][:12] + "00" * 4
 
 
-def test_the_frames():
-    for name, key, size, index in [
-        ("binary 0", Key(SECRET), 140, 0),
-        ("binary 1", Key(SECRET), 140, 1),
-        ("binary 2", Key(SECRET), 140, 2),
-        ("text 200", Key(SECRET), 119, 200),
-        ("unsealed 1", NO_KEY, 133, 1),
-    ]:
-        [sms] = Transfer.pack(Kind.PHOTO, PAYLOAD, size, key, REFERENCE, SERIAL).sms([index], key)
-        assert VECTORS[name] == to_line(sms) == second_sender(key.secret, size, index)
+@pytest.mark.parametrize(
+    ("name", "wire", "key", "size"),
+    [
+        *((f"binary {index}", 2, KEY, 140) for index in range(3)),
+        *((f"v1 binary {index}", 1, KEY, 140) for index in range(3)),
+        ("v1 text 200", 1, KEY, 119),
+        ("v1 unsealed 1", 1, NO_KEY, 133),
+    ],
+)
+def test_the_frames(name, wire, key, size):
+    index = int(name.split()[-1])
+    ours = our_sender(wire, key, size, index)
+    assert ours == second_sender(wire, key.secret, size, index)
+    assert ours[1] == VECTORS[name]
 
 
-def test_the_reply():
-    assert replies_in(VECTORS["reply"], Key(SECRET)) == [Decided(VECTORS["id"], "retake", (2,), "Too dark")]
+@pytest.mark.parametrize("index", [5, 200])
+def test_the_back_of_a_case(index):
+    label = b"Moussa\x06" + bytes.fromhex(VECTORS["id"])[-7:] + b"SIM-42" + bytes([0xC0 + 6, 2 * 64 + 63])
+    ours = our_sender(2, KEY, 119, index, 1, PAYLOAD * 3, CaseLink("back", VECTORS["id"], "Moussa"))
+    assert ours == second_sender(2, SECRET, 119, index, 1, PAYLOAD * 3, label)
+    assert ours == (VECTORS["back id"], VECTORS[f"back {index}"])
+
+
+def test_the_replies():
+    assert replies_in(VECTORS["v1 reply"], KEY) == [Decided(VECTORS["v1 id"], "retake", (2,), "Too dark")]
+    assert replies_in(VECTORS["request"], KEY) == [
+        CloseUpRequest(VECTORS["back id"], 7, (340, 150, 240, 48), 3)
+    ]
+
+
+def test_the_reason_codes():
+    listed = {int(code): name for code, name in re.findall(r"\| (\d+) \| `(\w+)`", PAGE)}
+    assert listed == REASONS | {NOT_REVIEWED: "not_reviewed"}
