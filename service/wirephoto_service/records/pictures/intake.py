@@ -218,7 +218,7 @@ class Intake:
             fields = {name: suggestion.value for name, suggestion in layout.suggested.items()}
             values["fields"] = fields
             # The guess at the name may be wrong, so until a reviewer confirms one, every reading is found.
-            texts = [row.id, row.device or "", arrival.reference, fields.get("name", "")]
+            texts = [row.id, row.device or "", arrival.reference, fields.get("name", ""), row.agent or ""]
             texts += [line.text for line in layout.lines if line.text and "<<" not in line.text]
             terms.index(connection, row.serial, texts, fields.get("number", ""))
         insert = self._database.insert(contents).values(
