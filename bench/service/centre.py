@@ -25,7 +25,7 @@ from tests.postgres_server import Postgres, programs, running_postgres
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transports import Sms
 from wirephoto_service.records import open_records
-from wirephoto_service.runtime.embedded_redis import server_program
+from wirephoto_service.runtime.redis_program import server_program
 
 INBOUND = "/v1/gateways/phone/inbound"
 _PATIENCE_SECONDS = 600

@@ -16,7 +16,7 @@ import yaml
 
 from tests.gateway.waiting import wait_for
 from tests.postgres_server import programs
-from wirephoto_service.runtime.embedded_redis import server_program
+from wirephoto_service.runtime.redis_program import server_program
 
 ROOT = Path(__file__).parents[2]
 FILE = ROOT / "docker-compose.yml"
@@ -57,6 +57,8 @@ class Composed:
         self.folder, self._stack = folder, stack
         self.processes = {}
         shutil.copytree(ROOT / "docker", folder / "docker", ignore=shutil.ignore_patterns("*.env"))
+        (folder / "bin").mkdir()
+        (folder / "bin/valkey-server").symlink_to(server_program())
         services = load(variables)
         self._places = {}
         for volume in (volume for service in services.values() for volume in service["volumes"]):
@@ -113,7 +115,7 @@ class Composed:
         return ["postgres", "-D", data, "-k", ""]
 
     def _keywords(self, name, command):
-        folders = [Path(sys.executable).parent, server_program().parent, programs(), os.environ["PATH"]]
+        folders = [Path(sys.executable).parent, self.folder / "bin", programs(), os.environ["PATH"]]
         machine = {"PATH": os.pathsep.join(map(str, folders)), "TMPDIR": str(self.folder)}
         environment = machine | self.services[name]["environment"]
         return {"args": [*NOT_ROOT, *command], "env": environment, "cwd": self.folder}

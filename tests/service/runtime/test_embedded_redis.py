@@ -10,6 +10,7 @@ import redis
 from tests.service.running import eventually
 from wirephoto.errors import OptionError
 from wirephoto_service.runtime.embedded_redis import embedded_redis
+from wirephoto_service.runtime.redis_program import program_for, server_program
 
 
 def ask(url, *command):
@@ -70,3 +71,48 @@ def test_a_server_that_cannot_start_says_why(tmp_path):
 
     with pytest.raises(OptionError, match=r"did not start: .*append only file"), embedded_redis(tmp_path):
         pass
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Puts a real server on an otherwise empty PATH, under a name and a version of the test's choice."""
+    real, folder = server_program(), tmp_path / "bin"
+    folder.mkdir()
+    monkeypatch.setenv("PATH", str(folder))
+
+    def put(name, version):
+        program = folder / name
+        program.write_text(
+            f'#!/bin/sh\n[ "$1" = --version ] && echo "server v={version} sha=0" && exit\n'
+            f': > "$0.ran"; exec "{real}" "$@"\n'
+        )
+        program.chmod(0o755)
+        return program
+
+    return put
+
+
+def test_the_systems_server_comes_before_the_one_from_pip_unless_it_is_too_old(install, tmp_path):
+    bundled = server_program()
+    install("redis-server", "6.2.14")
+    assert server_program() == bundled
+    assert install("redis-server", "7.0.15") == server_program()
+    valkey = install("valkey-server", "8.1.1")
+
+    with embedded_redis(tmp_path / "data") as url:
+        assert ask(url, "PING")
+
+    assert list(valkey.parent.glob("*.ran")) == [valkey.with_suffix(".ran")]
+
+
+@pytest.mark.parametrize("noted", [True, False], ids=["this release", "release 0.1.0"])
+def test_a_folder_stays_with_the_server_that_wrote_it(install, tmp_path, noted):
+    bundled = server_program()
+    with embedded_redis(tmp_path / "data"):
+        pass
+    if not noted:
+        (tmp_path / "data" / "program").unlink()
+
+    install("redis-server", "7.0.15")
+
+    assert program_for(tmp_path / "data") == bundled != server_program()
