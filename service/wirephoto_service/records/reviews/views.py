@@ -79,8 +79,9 @@ class Override(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    stops: list[_Typed] = Field(max_length=20, description="The code of each stop that it passes.")
-    reason: AuditedReason
+    # A released route may gain no required member, so an absent reason is refused as an empty one.
+    stops: list[_Typed] = Field([], max_length=20, description="The code of each stop that it passes.")
+    reason: AuditedReason = Field("", validate_default=True)
 
 
 class EarlierDecision(BaseModel):
