@@ -44,6 +44,7 @@ class Replier:
         key = f"{PREFIX}replies:{device.name}"
         async with self._redis.pipeline() as pipeline:
             pipeline.set(key, 0, ex=_DAY_SECONDS, nx=True)
-            pipeline.incr(key)
-            _, count = await pipeline.execute()
+            _, count, seconds_left = await pipeline.incr(key).ttl(key).execute()
+        if seconds_left > _DAY_SECONDS:  # The clock has stepped back.
+            await self._redis.expire(key, _DAY_SECONDS)
         return int(count)

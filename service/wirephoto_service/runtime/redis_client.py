@@ -63,7 +63,11 @@ class Scrubber:
 
     async def step(self) -> None:
         asked = int(await self._redis.get(_SCRUB_ASKED) or 0)
-        if asked <= 0 or not await self._redis.set(_SCRUB_RESTING, 1, ex=_SCRUB_REST_SECONDS, nx=True):
+        if asked <= 0:
+            return
+        if not await self._redis.set(_SCRUB_RESTING, 1, ex=_SCRUB_REST_SECONDS, nx=True):
+            if await self._redis.ttl(_SCRUB_RESTING) > _SCRUB_REST_SECONDS:  # The clock has stepped back.
+                await self._redis.delete(_SCRUB_RESTING)
             return
         try:
             await self._redis.bgrewriteaof()

@@ -188,3 +188,17 @@ def test_follow_up_goes_on_when_the_clock_steps_back(centre):
     before = len(centre.replies())
 
     eventually(lambda: len(centre.replies()) > before + 1)
+
+
+def test_neither_the_days_cap_nor_the_scrubbing_waits_for_a_clock_that_stepped_back(centre):
+    centre = centre()
+    service, redis, year = centre.service, centre.service.context.redis, 365 * 86400
+    service.call(redis.set("wirephoto:receiver:replies:phone", 1, ex=year))
+    service.call(redis.set("wirephoto:scrub:resting", 1, ex=year))
+
+    centre.deliver(centre.transfer(), range(6))
+    service.call(service.context.scrubber.ask())
+
+    eventually(centre.replies)
+    assert service.call(redis.ttl("wirephoto:receiver:replies:phone")) <= 86400
+    eventually(lambda: service.call(redis.get("wirephoto:scrub:asked")) == b"0")

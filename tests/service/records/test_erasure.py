@@ -86,3 +86,15 @@ def test_free_pages_do_not_count_against_compacting(tmp_path):
             with records.database.writing() as connection:
                 connection.execute(statement)
         assert records.database.size() == empty
+
+
+def test_a_postponed_notification_does_not_wait_for_a_clock_that_stepped_back(records, clock):
+    records.erasure.erase(records.intake.store(arrival()).id, actor="test")
+    (notification,) = records.events.take(None, 9)
+    records.events.postpone(notification, timedelta(seconds=256))
+    assert records.events.take(None, 9) == []
+
+    clock.advance(days=-30)
+
+    assert [each.id for each in records.events.take(None, 9)] == [notification.id]
+    assert records.events.take(None, 9) == []

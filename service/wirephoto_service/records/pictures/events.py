@@ -19,6 +19,8 @@ EventType = Literal["picture.ready", "picture.completed", "picture.decided", "pi
 _FOR_RECEIVER = ("picture.decided", "picture.erased")
 # If its process dies, a notification falls due again after this long.
 _LEASE = timedelta(seconds=60)
+# A due time further off than these was set before the clock stepped back.
+_LONGEST_RECEIVER_DELAY, _LONGEST_WEBHOOK_DELAY = timedelta(minutes=10), timedelta(hours=25)
 
 
 events = sa.Table(
@@ -92,7 +94,8 @@ class Events:
     def take(self, webhook: int | None, limit: int) -> list[Notification]:
         """Lease the notifications that are due for one webhook, or for the receiver."""
         now = self._database.now()
-        ripe = notifications.c.due_at <= now
+        furthest = now + (_LONGEST_RECEIVER_DELAY if webhook is None else _LONGEST_WEBHOOK_DELAY)
+        ripe = (notifications.c.due_at <= now) | (notifications.c.due_at > furthest)
         if webhook is None:
             # One that was never tried is due, even if the clock has stepped back since. An agent is waiting.
             ripe |= notifications.c.due_at == events.c.at
