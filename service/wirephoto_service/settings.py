@@ -56,7 +56,7 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
-    # The link
+    # SMS
     gateways: dict[GatewayName, GatewayConfig] = Field(default_factory=dict)
     region: str | None = None
     replies: bool = True
@@ -101,6 +101,12 @@ class Settings(BaseSettings):
     @property
     def receives(self) -> bool:
         return self.role in ("all", "receiver")
+
+    @property
+    def card_keep_seconds(self) -> float:
+        """How long a sender keeps an undecided card for close-ups."""
+        hours = min(self.wait_hours, 24 * self.retention_days) if self.retention_days else self.wait_hours
+        return 3600 * hours if self.keep_cards else 0
 
     @property
     def records_url(self) -> str:

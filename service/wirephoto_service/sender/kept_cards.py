@@ -40,8 +40,9 @@ class KeptCards:
 
     def erase_expired(self) -> None:
         for file in self.folder.glob("*.jpg"):
-            if abs(time.time() - file.stat().st_mtime) >= self.keep_seconds:
-                _overwrite_and_remove(file)
+            with suppress(FileNotFoundError):  # Its decision has just come.
+                if abs(time.time() - file.stat().st_mtime) >= self.keep_seconds:
+                    _overwrite_and_remove(file)
 
     def _file(self, transfer: str) -> Path:
         return self.folder / f"{transfer}.jpg"

@@ -73,7 +73,7 @@ class Context:
             transfers=Transfers(records.database),
             outbox=outbox,
             encoder=Encoder(self.codec_processes[0], settings.encoders, records.designs, metrics),
-            cards=KeptCards(settings.data_dir / "cards", wait.total_seconds() * settings.keep_cards),
+            cards=KeptCards(settings.data_dir / "cards", settings.card_keep_seconds),
             metrics=metrics,
             patience=Patience(timedelta(seconds=routing.stall_seconds), wait, settings.replies),
             most_open=settings.max_open_transfers,
