@@ -11,6 +11,7 @@ from wirephoto.options import DEFAULT_SMS, Corners, ModeChoice, Options
 from wirephoto.packing import describe, pack
 from wirephoto.payloads import decode_payload, encode_payload
 from wirephoto.results import Decoded, Encoded, Payload, Restore
+from wirephoto.wire.cases import Part
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.lists import gather, list_lines
 from wirephoto.wire.transfer import Transfer, salvage
@@ -29,6 +30,8 @@ def encode(
     reference: str = "",
     corners: Corners | None = None,
     keyword: str = "",
+    part: Part | None = None,
+    case: str = "",
     designs: str | os.PathLike[str] | None = None,
 ) -> Encoded:
     """Turn a picture into SMS.
@@ -45,6 +48,8 @@ def encode(
         reference: Up to 40 bytes of text that travel with the picture.
         corners: A card's four (x, y) corners in the upright picture, clockwise from its top left.
         keyword: A short code's routing keyword, put in front of each text SMS.
+        part: What the picture is to a customer's case: `front`, `back` or `customer`.
+        case: The id of the case's first transfer, for each later picture or retake.
         designs: A folder of card designs. Of a card that matches one, only the holder's details travel.
 
     Raises:
@@ -60,6 +65,8 @@ def encode(
         reference=reference,
         corners=corners,
         keyword=keyword,
+        part=part,
+        case=case,
     )
     secret = NO_KEY if key is None else Key.parse(key)
     payload = encode_payload(image, options, () if designs is None else load_designs(designs))

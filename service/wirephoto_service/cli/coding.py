@@ -38,6 +38,10 @@ def encode(
         str, typer.Option(metavar="X,Y,...", help="A card's four corners, clockwise from its top left.")
     ] = "",
     keyword: Annotated[str, typer.Option(metavar="WORD", help="A short code's keyword, for text.")] = "",
+    part: Annotated[
+        Literal["front", "back", "customer"] | None, typer.Option(help="What it is to a customer's case.")
+    ] = None,
+    case: Annotated[str, typer.Option(metavar="ID", help="The id of the case's first transfer.")] = "",
     designs: Designs = None,
     as_json: AsJson = False,
 ) -> None:
@@ -59,6 +63,8 @@ def encode(
         reference=reference,
         corners=parse_corners(corners),
         keyword=keyword,
+        part=part,
+        case=case,
         designs=designs,
     )
     write_atomically(output, "".join(f"{line}\n" for line in encoded.sms).encode())

@@ -1,17 +1,18 @@
-"""wirephoto device add, list and revoke"""
+"""wirephoto device add, list, revoke, add-number and remove-number"""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from wirephoto.errors import OptionError
 from wirephoto_service.cli.database import ACTOR, opened_records
 from wirephoto_service.cli.options import AsJson, Config, DataDir
 
 app = typer.Typer(help="Enrol the devices that may send pictures.", no_args_is_help=True)
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The device's name, as the desk shows it.")]
+Number = Annotated[str, typer.Argument(metavar="+E164")]
 
 
 @app.command()
@@ -23,12 +24,8 @@ def add(
 ) -> None:
     """Enrol a device and print its key, which is not shown again. The server may be running."""
     from wirephoto.wire.keys import Key
-    from wirephoto_gateway import normalise_number
-    from wirephoto_service.settings import load_settings
 
-    number = normalise_number(number, load_settings(config).region)
-    if not (number.startswith("+") and number[1:].isdecimal()):
-        raise OptionError("give the phone number with its country code, as in +33612345678")
+    number = _whole(number, config)
     with opened_records(config, data_dir, create=True) as records:
         typer.echo(records.devices.add(name, number, Key.generate().export(), actor=ACTOR).key)
 
@@ -49,7 +46,8 @@ def list_devices(data_dir: DataDir = None, config: Config = None, as_json: AsJso
         event, moment = (
             ("revoked", device.revoked_at) if device.revoked_at else ("enrolled", device.created_at)
         )
-        typer.echo(f"{device.name:<{width}}  {device.number:<16}  {event} {moment:%Y-%m-%d}")
+        others = "".join(f"  {number}" for number in device.numbers[1:])
+        typer.echo(f"{device.name:<{width}}  {device.number:<16}  {event} {moment:%Y-%m-%d}{others}")
 
 
 @app.command()
@@ -58,3 +56,27 @@ def revoke(name: Name, data_dir: DataDir = None, config: Config = None) -> None:
     with opened_records(config, data_dir) as records:
         records.devices.revoke(name, actor=ACTOR)
     typer.echo(f"{name} is revoked", err=True)
+
+
+@app.command()
+def add_number(name: Name, number: Number, data_dir: DataDir = None, config: Config = None) -> None:
+    """Let a device send from a new or a second SIM too. SMS that are held from that number are taken in."""
+    with opened_records(config, data_dir) as records:
+        device = records.devices.add_number(name, _whole(number, config), actor=ACTOR)
+    typer.echo(f"{name} may send from {', '.join(device.numbers)}", err=True)
+
+
+@app.command()
+def remove_number(name: Name, number: Number, data_dir: DataDir = None, config: Config = None) -> None:
+    """Accept no more of a device's SMS from one of its numbers."""
+    number = _whole(number, config)
+    with opened_records(config, data_dir) as records:
+        records.devices.remove_number(name, number, actor=ACTOR)
+    typer.echo(f"{name} may no longer send from {number}", err=True)
+
+
+def _whole(number: str, config: Path | None) -> str:
+    from wirephoto_service.records.access.devices import whole_number
+    from wirephoto_service.settings import load_settings
+
+    return whole_number(number, load_settings(config).region)

@@ -15,7 +15,7 @@ app = typer.Typer(help="Manage API keys.", no_args_is_help=True)
 def add(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The app that will use it.")],
     scope: Annotated[
-        list[str], typer.Option(help="send, sms, read, review, metrics or admin. Repeat for more.")
+        list[str], typer.Option(help="send, sms, read, review, supervise, metrics or admin. Repeat for more.")
     ],
     data_dir: DataDir = None,
     config: Config = None,

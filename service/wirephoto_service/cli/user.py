@@ -16,7 +16,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME")]
 @app.command()
 def add(
     name: Name,
-    role: Annotated[Literal["administrator", "reviewer", "agent"], typer.Option()] = "reviewer",
+    role: Annotated[Literal["administrator", "supervisor", "reviewer", "agent"], typer.Option()] = "reviewer",
     data_dir: DataDir = None,
     config: Config = None,
 ) -> None:

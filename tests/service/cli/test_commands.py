@@ -1,13 +1,18 @@
+import io
 import json
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 from PIL import Image
 
-from wirephoto.wire.keys import Key
+from wirephoto.wire.keys import NO_KEY, Key
+from wirephoto.wire.lists import gather
+from wirephoto.wire.transfer import Transfer
 from wirephoto_service.cli import run
+from wirephoto_service.records.access.callers import Role
 
 SMALL = "--sms 6 --parity 1 --mode photo"
 
@@ -40,6 +45,16 @@ def test_a_picture_survives_a_lost_sms_and_a_windows_editor(wirephoto, transport
             (96, 64),
             "Wirephoto: photo, restore off, complete",
         )
+
+
+def test_a_picture_joins_a_case(wirephoto):
+    first = "0123456789abcdef0123"
+
+    assert wirephoto(f"encode photo.png -o sms {SMALL} --part customer --case {first}")[0] == 0
+
+    link = Transfer.assemble(gather(Path("sms").read_text().split(), NO_KEY), NO_KEY).contents.link
+    assert (link.part, link.case) == ("customer", first[-14:])
+    assert "its first transfer" in wirephoto(f"encode photo.png -o sms {SMALL} --case A-1042")[2]
 
 
 def test_an_incomplete_picture_says_so_and_has_a_mask(wirephoto):
@@ -103,9 +118,31 @@ def test_devices_are_added_listed_and_revoked(wirephoto):
     assert set(json.loads(wirephoto("device list --json")[1])[0]) == {
         "name",
         "number",
+        "numbers",
         "created_at",
         "revoked_at",
     }
+
+
+def test_a_device_changes_sim(wirephoto):
+    wirephoto("device add Kisumu-1 --number +254712345678")
+
+    assert "country code" in wirephoto("device add-number Kisumu-1 SAFARICOM")[2]
+    assert wirephoto("device add-number Kisumu-1 254798765432")[0] == 0
+    assert wirephoto("device list")[1].split()[1::3] == ["+254712345678", "+254798765432"]
+    assert wirephoto("device remove-number Kisumu-1 +254712345678")[0] == 0
+
+    assert json.loads(wirephoto("device list --json")[1])[0]["numbers"] == ["+254798765432"]
+    assert "needs a number" in wirephoto("device remove-number Kisumu-1 +254798765432")[2]
+
+
+@pytest.mark.parametrize("role", get_args(Role))
+def test_a_user_of_each_role_can_be_added(wirephoto, monkeypatch, role):
+    monkeypatch.setattr("sys.stdin", io.StringIO("correct horse battery\r\n"))
+
+    assert wirephoto(f"user add amina --role {role}")[0] == 0
+
+    assert wirephoto("user list")[1].split() == ["amina", role]
 
 
 def test_the_demo_asks_for_more_when_parity_runs_out(wirephoto):

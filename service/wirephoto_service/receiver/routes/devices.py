@@ -7,10 +7,10 @@ from pydantic import BaseModel, Field
 
 from wirephoto.wire.keys import Key
 from wirephoto_gateway import normalise_number
-from wirephoto_service.records.errors import InvalidError
+from wirephoto_service.records.access.devices import whole_number
 from wirephoto_service.web.guard import MayAdminister
 from wirephoto_service.web.shapes import Body, Limit, Page
-from wirephoto_service.web.site import Site, TheSite
+from wirephoto_service.web.site import TheSite
 
 router = APIRouter(prefix="/v1/devices", tags=["administration"])
 
@@ -49,7 +49,7 @@ def list_devices(
 @router.post("", status_code=201)
 def enrol_device(device: NewDevice, caller: MayAdminister, site: TheSite) -> EnrolledDevice:
     """Only this answer holds the device's key."""
-    number = _whole_number(device.number, site)
+    number = whole_number(device.number, site.settings.region)
     enrolled = site.records.devices.add(device.name, number, Key.generate().export(), actor=caller.name)
     return EnrolledDevice(**vars(enrolled))
 
@@ -63,7 +63,7 @@ def revoke_device(name: str, caller: MayAdminister, site: TheSite) -> None:
 @router.post("/{name}/numbers")
 def add_number(name: str, new: NewNumber, caller: MayAdminister, site: TheSite) -> DeviceView:
     """For a new or a second SIM. SMS that are held from the number are taken in."""
-    number = _whole_number(new.number, site)
+    number = whole_number(new.number, site.settings.region)
     return DeviceView(**vars(site.records.devices.add_number(name, number, actor=caller.name)))
 
 
@@ -72,10 +72,3 @@ def remove_number(name: str, number: str, caller: MayAdminister, site: TheSite) 
     site.records.devices.remove_number(
         name, normalise_number(number, site.settings.region), actor=caller.name
     )
-
-
-def _whole_number(given: str, site: Site) -> str:
-    number = normalise_number(given, site.settings.region)
-    if not (number.startswith("+") and number[1:].isdecimal()):
-        raise InvalidError("bad_number", "give the phone number with its country code, as in +33612345678")
-    return number

@@ -6,11 +6,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from wirephoto_gateway import normalise_number
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.names import checked_name
 from wirephoto_service.records.db.columns import Moment, Words, metadata
 from wirephoto_service.records.db.database import Database
-from wirephoto_service.records.errors import ConflictError, NotFoundError
+from wirephoto_service.records.errors import ConflictError, InvalidError, NotFoundError
 
 devices = sa.Table(
     "devices",
@@ -128,6 +129,14 @@ class Devices:
 
 
 _ENROLLED = devices.c.revoked_at.is_(None)
+
+
+def whole_number(given: str, region: str | None) -> str:
+    """A number as it is enrolled, from any usual spelling."""
+    number = normalise_number(given, region)
+    if not (number.startswith("+") and number[1:].isdecimal()):
+        raise InvalidError("bad_number", "give the phone number with its country code, as in +33612345678")
+    return number
 
 
 def _found(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Device]:
