@@ -16,6 +16,8 @@ from wirephoto_models.native import cv
 
 _INKED = 0.42
 _FAINTEST = 0.07
+_PAPER_REACH = 0.9
+"""In line heights. Within less, close bold or blurred letters leave no paper to be seen."""
 _MARGIN = MARGIN / (STRIP_HEIGHT - 2 * MARGIN)
 _END_MARGIN = 1.8 * _MARGIN
 """Both are shares of the line's height. A strip is squeezed lengthwise, and its ends with it."""
@@ -102,9 +104,9 @@ def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
     return np.asarray(np.maximum(1 - (grey + np.float32(8)) / (paper + np.float32(8)), 0), np.float32)
 
 
-def _ink_of(photo: Pixels, light: bool, reach: int) -> Plane:
+def _ink_of(photo: Pixels, light: bool, height: int) -> Plane:
     grey = np.asarray(cv.cvtColor(photo, cv.COLOR_RGB2GRAY), np.uint8)
-    return darkness(255 - grey if light else grey, max(7, reach))
+    return darkness(255 - grey if light else grey, max(7, round(_PAPER_REACH * height)))
 
 
 def _cut(card: Pixels, box: Box) -> _Piece | None:
@@ -120,10 +122,10 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
 
     photo = view(0)
     light = _is_light(photo, inside)
-    plane = _ink_of(photo, light, height // 2)
+    plane = _ink_of(photo, light, height)
     if slope := _slope(plane[inside]):
         photo = view(slope)
-        plane = _ink_of(photo, light, height // 2)
+        plane = _ink_of(photo, light, height)
     contrast = float(np.quantile(plane[inside], 0.98))
     if contrast < _FAINTEST:
         return None
@@ -227,6 +229,7 @@ def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
     if not inked.any():
         return None
     strays = cv.dilate(((labels > 0) & ~inked).astype(np.uint8), np.ones((3, 3), np.uint8))
+    strays[core.start : core.stop + 1, piece.across] = 0
     plane[(strays > 0) & ~inked] = 0
     across, down = _span(inked.max(0)), _span(inked.max(1))
     if len(down) < 6:
