@@ -5,10 +5,8 @@ from dataclasses import replace
 
 from wirephoto.card.base import code_base
 from wirephoto.card.coded import FACE_COVERED, MARKED, payload_of, sms_for, warnings
-from wirephoto.card.design.differences import Differences, compare
 from wirephoto.card.design.fields import Field, advice_on, read_fields
 from wirephoto.card.design.matching import KnownCard
-from wirephoto.card.design.values import Value, lift_values
 from wirephoto.card.detect import capture
 from wirephoto.card.detect.barcodes import barcodes_on
 from wirephoto.card.detect.other_side import find_other_side
@@ -19,10 +17,10 @@ from wirephoto.card.format.regions import Finding
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import code_portrait, find_face
 from wirephoto.card.marks.coding import bytes_for, code_marks, ink_of
-from wirephoto.card.marks.known import sort_differences, with_things_on_the_holder
-from wirephoto.card.marks.mark import Mark, stamped, unstamped
+from wirephoto.card.marks.known import values_and_marks, with_things_on_the_holder
+from wirephoto.card.marks.mark import stamped
 from wirephoto.card.marks.places import places
-from wirephoto.card.planes import Mask, box_mask
+from wirephoto.card.planes import box_mask
 from wirephoto.errors import OptionError
 from wirephoto.options import Options
 from wirephoto.results import Advice, Box, Payload
@@ -33,12 +31,12 @@ _LEAST_IN_FRAME = 0.96
 
 def encode_known_card(card: KnownCard, options: Options) -> Payload:
     """The payload stops once the fields and a good portrait are in."""
-    design, image = card.design, card.image
-    found = with_things_on_the_holder(compare(card), card)
+    card = with_things_on_the_holder(card)
+    design, image, found = card.design, card.image, card.differences
     barcodes, unread = barcodes_on(card.photo, card.corners, design.size)
     coded = [barcode.box for barcode in barcodes]
-    values, marks, unsent = _values_and_marks(card, found, coded)
-    fields = read_fields(card, values, found, stamped(marks, image.shape))
+    values, marks, unsent = values_and_marks(card, coded)
+    fields = read_fields(card, values, stamped(marks, image.shape))
     face = find_face(image, design.portrait) if design.portrait else None
     face_box = face or design.portrait
     face_covered = [face_box] if face_box and any(mark.covers_face(face_box) for mark in marks) else []
@@ -91,18 +89,6 @@ def encode_known_card(card: KnownCard, options: Options) -> Payload:
         image, summary, [*said, *share.lines, *share.barcodes, base, *pictures], advice, options
     )
     return replace(payload, design=design.name, parity=parity_for(len(payload.data), options))
-
-
-def _values_and_marks(
-    card: KnownCard, found: Differences, barcodes: Sequence[Box]
-) -> tuple[list[Value], list[Mark], Mask]:
-    """A mark is ink that is no value's, and a value is then lifted again from under the marks."""
-    values = lift_values(card, barcodes)
-    boxes = [row.box for value in values for row in value.rows]
-    marks, unsent = sort_differences(found, card.design, [*boxes, *barcodes])
-    if not all(mark.opaque for mark in marks):
-        values = lift_values(replace(card, image=unstamped(card.image, marks)), barcodes)
-    return values, marks, unsent
 
 
 def _boxes(fields: Sequence[Field], *faults: str) -> list[Box]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirephoto.card.design.matching import KnownCard
+from wirephoto.card.design.model import Design
 from wirephoto.card.geometry import Pixels, Plane, grey_of
 from wirephoto.card.planes import (
     Mask,
@@ -33,7 +33,9 @@ _FIRM_PRINT, _FADED = 0.05, 0.3
 """Print of this strength has gone if less than that share of the usual contrast is left of it."""
 _SAME_SHAPE = 0.6
 """Print that correlates so well with the design's is there, however pale."""
+_CAPTION_REACH, _FEWEST_CAPTION_PIXELS = 36, 3000
 _OTHER_HUE, _DARKER, _LIGHTER = 0.14, 0.42, 0.2
+_SOLID = 0.2
 _SHARP_EDGE = 0.5
 """A thing on the card stands out by this share within two coarse pixels. Glare and shadows fade in."""
 _NO_SHADOW = 0.28
@@ -57,6 +59,8 @@ class Differences:
     """Those parts of it that are far from grey."""
     missing: Mask
     """The design's print that the photo does not have."""
+    captions_gone: float
+    """The share of the design's print round its fields that is missing, with nothing there to hide it."""
     things: Mask
     """Fingers, holes and stickers."""
     glare: Mask
@@ -65,11 +69,12 @@ class Differences:
     colourless: bool
 
 
-def compare(card: KnownCard) -> Differences:
-    shape, design = card.image.shape, card.design
-    inside = card.in_frame & box_mask(shape, [(0, 0, *design.size)], -_RIM)
+def compare(design: Design, image: Pixels, in_frame: Mask) -> Differences:
+    """`image` is the photo, laid over the design."""
+    shape = image.shape
+    inside = in_frame & box_mask(shape, [(0, 0, *design.size)], -_RIM)
     shared = inside & ~box_mask(shape, design.boxes, 4)
-    photo, artwork = shrunk(card.image, _FINE), shrunk(design.picture, _FINE)
+    photo, artwork = shrunk(image, _FINE), shrunk(design.picture, _FINE)
     papers = [paper_of(shrunk(pixels, _COARSE // _FINE), 5) for pixels in (photo, artwork)]
     seen, printed = taken_by_ink(photo), taken_by_ink(artwork)
     ink, coloured = _extra_ink(seen, printed)
@@ -77,14 +82,22 @@ def compare(card: KnownCard) -> Differences:
     # A portrait or a ghost of one is the holder's, and so is all that is broad in it.
     broad = design.broad_boxes
     burnt, lighter = papers[0].min(2) > _BURNT_OUT, residue.min(2)
-    things = _things(residue, tolerance, burnt, shrunk(inside & ~box_mask(shape, broad, 12), _COARSE))
+    # Where thick strokes crowd, they pass for paper.
+    solid = np.abs(light_of(shrunk(photo, _COARSE // _FINE)) - light_of(papers[0])).max(2) < _SOLID
+    looked_at = shrunk(inside & ~box_mask(shape, broad, 12), _COARSE)
+    things = _things(residue, tolerance, burnt, solid, looked_at)
     glare = opened((lighter > _GLARE + tolerance) | (burnt & (papers[1].min(2) < _WHITE_PAPER)), 1)
     blinding = opened(glare & (lighter > np.where(burnt, _GLARE / 2, _BLINDING)), 1)
-    missing = _missing(photo, artwork, shrunk(shared, _FINE))
+    firm, missing = (
+        stretched(mask, shape) & shared for mask in _print(photo, artwork, shrunk(shared, _FINE))
+    )
+    hidden = stretched(grown(things | glare, 2), shape)
+    captions = firm & box_mask(shape, design.fields.values(), _CAPTION_REACH) & ~hidden
     return Differences(
         ink=stretched(ink, shape) & inside,
         coloured=stretched(coloured, shape) & inside,
-        missing=stretched(missing, shape) & shared,
+        missing=missing,
+        captions_gone=float((missing & captions).sum() / max(captions.sum(), _FEWEST_CAPTION_PIXELS)),
         things=stretched(things, shape),
         glare=stretched(glare & ~things, shape) & ~box_mask(shape, broad),
         blinding=stretched(blinding, shape) & ~box_mask(shape, broad),
@@ -99,16 +112,17 @@ def _extra_ink(seen: Plane, printed: Plane) -> tuple[Mask, Mask]:
     return ink, ink & (hue.min(2) < 0.5 * hue.max(2))
 
 
-def _missing(photo: Pixels, artwork: Pixels, shared: Mask) -> Mask:
+def _print(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Mask, Mask]:
+    """The design's firm print, and what of it the photo lacks."""
     levels = (light_of(grey_of(pixels)) for pixels in (photo, artwork))
     clear = ~grown(~shared, 3)
     seen, printed = ((cv.GaussianBlur(one, (7, 7), 1.5) - cv.blur(one, (13, 13))) * clear for one in levels)
     kept, due, there = (cv.blur(plane, (21, 9)) for plane in (seen * printed, printed**2, seen**2))
     firm = due > _FIRM_PRINT**2
     if not firm.any():
-        return np.asarray(firm)
+        return firm, firm
     faded = kept < _FADED * np.median(kept[firm] / due[firm]) * due
-    return opened(firm & faded & (kept < _SAME_SHAPE * np.sqrt(np.abs(due * there))), 2)
+    return firm, opened(firm & faded & (kept < _SAME_SHAPE * np.sqrt(np.abs(due * there))), 2)
 
 
 def _residue(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Plane, Plane]:
@@ -128,7 +142,7 @@ def _residue(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Plane, Plane
     return np.asarray(seen - terms @ fit.astype(np.float32), np.float32), np.asarray(tolerance, np.float32)
 
 
-def _things(residue: Plane, tolerance: Plane, burnt: Mask, looked_at: Mask) -> Mask:
+def _things(residue: Plane, tolerance: Plane, burnt: Mask, solid: Mask, looked_at: Mask) -> Mask:
     level, hue = residue.mean(2), np.ptp(residue, axis=2)
     unlike = (hue > _OTHER_HUE + tolerance) | (level < -_DARKER - tolerance) | (level > _LIGHTER + tolerance)
     labels, boxes = patches(opened(unlike & looked_at, 2))
@@ -141,7 +155,7 @@ def _things(residue: Plane, tolerance: Plane, burnt: Mask, looked_at: Mask) -> M
         halo = level[grown(blob, 2) & ~grown(blob, 1)]
         if np.median(level[blob]) > 0 and len(halo) and np.median(halo) > _HALO:
             continue
-        if burnt[blob].mean() > 0.5 and not _is_rectangle(blob):
+        if solid[blob].mean() < 0.6 or (burnt[blob].mean() > 0.5 and not _is_rectangle(blob)):
             continue
         strength = np.median(np.abs(residue[blob]).max(1))
         if np.median(hue[blob]) > _NO_SHADOW or (

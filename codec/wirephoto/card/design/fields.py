@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from wirephoto.card.design.differences import Differences
 from wirephoto.card.design.kinds import is_plausible
 from wirephoto.card.design.matching import KnownCard
 from wirephoto.card.design.values import Value
@@ -35,7 +34,7 @@ class Field:
     fault: Fault | None
 
 
-def read_fields(card: KnownCard, values: Sequence[Value], found: Differences, stamped: Mask) -> list[Field]:
+def read_fields(card: KnownCard, values: Sequence[Value], stamped: Mask) -> list[Field]:
     """A field with a fault, or under a stamp, still travels, but is never verified."""
     rows = {value.name: [Printed(ink) for ink in value.rows] for value in values}
     among_cyrillic = any(row.cyrillic for field in rows.values() for row in field)
@@ -44,7 +43,7 @@ def read_fields(card: KnownCard, values: Sequence[Value], found: Differences, st
         for row in printed:
             row.among_cyrillic = among_cyrillic
         box = bounds(row.ink.box for row in printed) if printed else card.design.fields[name]
-        fault = _fault(card, name, printed, found)
+        fault = _fault(card, name, printed)
         for row in printed:
             row.doubted = fault is not None or bool(stamped[window(row.ink.box)].mean() > _STAMPED)
         fields.append(Field(name, list(card.design.fields).index(name), box, printed, fault))
@@ -55,7 +54,8 @@ def advice_on(name: str, fault: Fault) -> Advice:
     return Advice(fault, _ADVICE[fault].format(name.replace("_", " ")), field=name)
 
 
-def _fault(card: KnownCard, name: str, rows: Sequence[Printed], found: Differences) -> Fault | None:
+def _fault(card: KnownCard, name: str, rows: Sequence[Printed]) -> Fault | None:
+    found = card.differences
     places = [row.ink.box for row in rows] or [card.design.fields[name]]
     hiding: dict[Fault, Mask] = {"cut_off": ~card.in_frame, "covered": found.things, "glare": found.blinding}
     for fault, mask in hiding.items():

@@ -32,6 +32,7 @@ _WORD_GAP, _LETTER_GAP = 1.9, 0.55
 _OFF_PRINT = 0.6
 _MARK_REACH = 0.7
 """How far above or below its letters an accent or a vowel sign may lie."""
+_TALLEST_SIGN, _STACK_GAP = 0.8, 0.25
 _MOST_WRAPS = 2
 
 Blots = NDArray[np.float64]
@@ -46,16 +47,20 @@ class Value:
     """Empty if the box holds no ink."""
 
 
-def lift_values(card: KnownCard, barcodes: Sequence[Box] = ()) -> list[Value]:
-    """A field that holds a barcode is passed over, since that travels as what it says."""
+def lift_values(card: KnownCard, barcodes: Sequence[Box] = (), stamped: Mask | None = None) -> list[Value]:
+    """A field that holds a barcode is passed over, since that travels as what it says.
+
+    `stamped` is ink that cannot be told from a value's. It is kept only in the value's own rows.
+    """
+    stamped = np.zeros_like(card.in_frame) if stamped is None else stamped
     return [
-        Value(name, _lift(card, name))
+        Value(name, _lift(card, name, stamped))
         for name, box in card.design.fields.items()
         if not any(holds_middle(box, barcode) for barcode in barcodes)
     ]
 
 
-def _lift(card: KnownCard, name: str) -> list[Ink]:
+def _lift(card: KnownCard, name: str, stamped: Mask) -> list[Ink]:
     design = card.design
     x, y, width, height = whole_box = design.fields[name]
     reach = min(height, 48)
@@ -71,6 +76,7 @@ def _lift(card: KnownCard, name: str) -> list[Ink]:
     if design.portrait:
         own[window((design.portrait[0], design.portrait[1] - band.start, *design.portrait[2:]))] = 0
     own[~card.in_frame[band]] = own[:, :_RIM] = own[:, -_RIM:] = 0
+    own[stamped[band] & ~box_mask(photo.shape, [(x - reach, box[1], width + 4 * reach, height)])] = 0
     # A short value leaves most of a long box empty.
     inside = np.sort(own[window(box, 2)], axis=None)
     contrast = float(inside[-min(len(inside), reach**2 // 16 + 1)])
@@ -211,10 +217,21 @@ def _with_marks(blots: Blots, rows: Sequence[Mask], tall: float, nearer: Mask) -
     completed = []
     for row, distance in zip(rows, beyond, strict=True):
         along = (right > left[row].min() - 0.6 * tall) & (left < right[row].max() + 0.6 * tall)
-        signs = (distance < _MARK_REACH * tall) & (bottom - top < 0.7 * tall) & (peak > _SOLID)
-        signs &= nearer | (distance < 0.4 * tall)
-        completed.append(row | (along & (distance == beyond.min(0)) & ((distance <= 0) | signs)))
+        along &= distance == beyond.min(0)
+        small = along & (bottom - top < _TALLEST_SIGN * tall) & (peak > _SOLID)
+        signs = small & (distance < _MARK_REACH * tall) & (nearer | (distance < 0.4 * tall))
+        whole = row | signs | (along & (distance <= 0))
+        for _ in range(2):
+            whole |= small & nearer & _is_stacked_on(blots, whole, tall)
+        completed.append(whole)
     return completed
+
+
+def _is_stacked_on(blots: Blots, taken: Mask, tall: float) -> Mask:
+    """Thai and Vietnamese put a tone mark on top of a vowel sign."""
+    left, top, right, bottom = blots[:, :_AREA].T[..., None]
+    gap = np.maximum(top - bottom[taken].T, top[taken].T - bottom)
+    return np.asarray(((gap < _STACK_GAP * tall) & (left < right[taken].T) & (right > left[taken].T)).any(1))
 
 
 def _padded(row: Blots, shape: Sequence[int]) -> Box:

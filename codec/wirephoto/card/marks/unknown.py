@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from wirephoto.card.format.barcodes import BarcodeLayer
-from wirephoto.card.geometry import Pixels, Plane, Points, size_of
-from wirephoto.card.marks.mark import Mark, box_of, groups, hull_of, overprint, thing
+from wirephoto.card.geometry import Pixels, Points, size_of
+from wirephoto.card.marks.mark import Mark, box_of, groups, hull_of, overprint, same_ink, thing
 from wirephoto.card.marks.things import find_things
 from wirephoto.card.planes import (
-    Mask,
     box_mask,
     patches,
     shrunk,
@@ -26,7 +25,6 @@ _STAMP_LETTER, _STAMP_LENGTH = 24, 220
 _SLANT = np.radians(9)
 """Print is level or upright. A stamp is put on by hand, or slanted so as to be seen."""
 _FEWEST_LETTERS = 3
-_SAME_HUE = 0.25
 
 
 def find_marks(
@@ -73,15 +71,5 @@ def _stamps(card: Pixels, lines: Sequence[Box], taken: Sequence[Box]) -> list[Ma
         red, green, blue = absorbed[shrunk(group, 2)].mean(0)
         is_red = red < 0.55 * green and blue > 0.5 * green
         if slanted + (crossed >= 2) + is_red >= 1 + (box_of(group)[1] < 0.1 * len(card)):
-            stamps.append(overprint(group | _same_ink(absorbed, ink, group, free)))
+            stamps.append(overprint(group | same_ink(absorbed, ink, group, free)))
     return stamps
-
-
-def _same_ink(absorbed: Plane, ink: Mask, stamp: Mask, free: Mask) -> Mask:
-    """The rest of a coloured stamp: the strokes of its hue that follow on from those that were found."""
-    hues = absorbed / np.maximum(absorbed.max(2, keepdims=True), 0.01)
-    hue = np.median(hues[shrunk(stamp, 2)], axis=0)
-    if hue.min() > 0.6:
-        return stamp
-    alike = stretched(ink & (np.abs(hues - hue).max(2) < _SAME_HUE), stamp.shape) & free
-    return np.any([piece for piece in groups(alike | stamp, 32) if (piece & stamp).any()], axis=0)

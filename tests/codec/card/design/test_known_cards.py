@@ -64,7 +64,7 @@ def test_by_default_six_sms_carry_every_field_by_name_and_the_portrait(holder, s
 def test_the_card_has_its_heading_and_says_what_did_not_travel(design, sent):
     picture = sent[2]
     pixels = np.asarray(picture.image)
-    read = " ".join(one.text for one in ocr.read([pixels[20:62, 110:620], pixels[-17:]]))
+    read = " ".join(one.text for one in ocr.read([pixels[20:62, 110:620], pixels[:17, 680:]]))
     assert "REPUBLIC OF VELMARA" in read
     assert "design" in read
     assert set(design.personal) <= set(picture.left_out)

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
-from tests.codec.card.marking import likeness, photo_of, trip
+from tests.codec.card.marking import photo_of, trip
 from wirephoto.card.design import make_design
-from wirephoto.card.planes import window
+from wirephoto.card.planes import box_mask, grown, patches
 
 FONTS = {
     "latin": "DejaVuSans-Bold.ttf",
@@ -101,13 +101,13 @@ def test_every_stroke_and_sign_of_another_script_arrives(script, registered, hol
     _, picture, ink = arrived(
         dict(zip(names, registered, strict=True)), dict(zip(names, holder, strict=True)), script
     )
-    drawn = 255.0 - np.asarray(picture.image.convert("L"))
-    unsent = ink.copy()
-    for line in picture.fields.values():
-        assert (line.text, line.verified) == (None, False)
-        assert likeness(ink[window(line.box)], drawn[window(line.box)]) > 0.7
-        unsent[window(line.box, 2)] = 0
-    assert (unsent > 128).sum() == 0
+    assert {(line.text, line.verified) for line in picture.fields.values()} == {(None, False)}
+    within = box_mask(ink.shape, [line.box for line in picture.fields.values()])
+    drawn = (np.asarray(picture.image).max(2) < 140) & within
+    # A line is placed to within two pixels. Then no sign, however small, is lost, and none is added.
+    labels, signs = patches(ink > 160)
+    assert min(grown(drawn, 2)[labels == place + 1].mean() for place in range(len(signs))) > 0.75
+    assert (drawn & ~grown(ink > 64, 3)).sum() == 0
 
 
 def test_an_empty_field_and_an_impossible_date_are_named():
