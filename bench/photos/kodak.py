@@ -4,9 +4,6 @@ from PIL import Image
 
 from bench.harness import data_folder
 
-SMS_BYTES = 140
-"""What a peer is given of each SMS: all of it."""
-
 
 def kodak() -> dict[str, Image.Image]:
     """By name, at 384 pixels on the long side."""

@@ -10,8 +10,8 @@ from statistics import median
 
 import wirephoto
 from bench.harness import data_folder, save_results
-from bench.photos.kodak import SMS_BYTES, kodak
-from bench.photos.peers import fitting_files
+from bench.photos.kodak import kodak
+from wirephoto_study.peers import SMS_BYTES, fitting_files
 
 _COMMAND = "import sys; from wirephoto_service.cli import main; sys.exit(main())"
 _CONVERT = """import sys; from wirephoto.reading import read_picture

@@ -18,7 +18,9 @@ Size = tuple[int, int]
 KINDS: tuple[Kind, ...] = ("faithful", "gan")
 SCALES = (1, 2, 4)
 NOISE_PLANES = 8
-ALIGNMENT = 4
+GRID_PERIODS = (8, 16, 32)
+"""The sides of AV1's commonest blocks, in coded pixels. Coding errors break at their edges."""
+ALIGNMENT = 8
 """The sides of a network's input are multiples of this."""
 MAX_PIXELS = 2048 * 1024
 """Pictures are restored whole, so there are no seams, and this bounds the memory."""
@@ -39,6 +41,17 @@ def choose_scale(coded: Size, size: Size, quantiser: int) -> tuple[int, NDArray[
     scale = max((scale for scale in SCALES if ratio >= 0.95 * scale), default=1)
     stretch = min(max(math.log2(ratio / scale), 0), 1)
     return scale, np.array([quantiser / 63, stretch], np.float32).reshape(2, 1, 1)
+
+
+def grid_waves(coded: int, shown: int, pixels: NDArray[np.floating]) -> NDArray[np.float32]:
+    """Where blocks meet along one side: for each period a cosine, taken at positions in shown pixels."""
+    turns = pixels * (coded / shown) / np.array(GRID_PERIODS)[:, None]
+    return np.cos(2 * np.pi * turns).astype(np.float32)
+
+
+def grid_planes(across: NDArray[np.float32], down: NDArray[np.float32]) -> NDArray[np.float32]:
+    """A network's `grid`, from the waves of both sides."""
+    return np.concatenate(np.broadcast_arrays(across[:, None, :], down[:, :, None]))
 
 
 class Restorer:
@@ -63,7 +76,7 @@ class Restorer:
             raise ModelError(f"{size[0]} by {size[1]} pixels is too large to restore")
         scale, condition = choose_scale(image.size, size, quantiser)
         plain = np.asarray(enlarge(image.convert("RGB"), size))
-        correction = _correction(self._session(kind, scale), plain, scale, condition)
+        correction = _correction(self._session(kind, scale), plain, image.size, scale, condition)
         if (plain == plain[..., :1]).all():  # a grey picture gains no tint
             correction = correction.mean(axis=2, keepdims=True)
         return Image.fromarray((plain + 255 * correction + 0.5).clip(0, 255).astype(np.uint8))
@@ -82,7 +95,7 @@ def shipped_restorer() -> Restorer:
 
 
 def _correction(
-    session: Session, plain: NDArray[np.uint8], scale: int, condition: NDArray[np.float32]
+    session: Session, plain: NDArray[np.uint8], coded: Size, scale: int, condition: NDArray[np.float32]
 ) -> NDArray[np.float32]:
     height, width = plain.shape[:2]
     unit = ALIGNMENT * scale
@@ -94,6 +107,10 @@ def _correction(
     wanted = [each.name for each in session.get_inputs()]
     if "noise" in wanted:
         inputs["noise"] = _noise(*image.shape[2:])
+    if "grid" in wanted:
+        down, across = (scale * (np.arange(side) + 0.5) for side in image.shape[2:])
+        waves = grid_waves(coded[0], width, across), grid_waves(coded[1], height, down)
+        inputs["grid"] = grid_planes(*waves)[None]
     try:
         output = session.run(["correction"], {name: inputs[name] for name in wanted if name in inputs})[0]
     except Exception as error:  # ONNX Runtime's errors share no other base
@@ -126,6 +143,6 @@ def _check_fit(session: Session, scale: int, path: Path) -> None:
     for height, width in (32, 48), (64, 16):
         try:
             grey = np.full((height, width, 3), 128, np.uint8)
-            _correction(session, grey, scale, np.full((2, 1, 1), 0.5, np.float32))
+            _correction(session, grey, (width, height), scale, np.full((2, 1, 1), 0.5, np.float32))
         except ModelError as error:
             raise ModelError(f"the model {path} does not fit: {error}") from error

@@ -3,12 +3,13 @@
 from PIL import Image
 
 from wirephoto.errors import OptionError
-from wirephoto.photo.payload import PHOTO_VERSION, Payload
-from wirephoto.photo.search import best_payload
+from wirephoto.photo.faces import code_faces, without_faces
+from wirephoto.photo.payload import HEADER_BYTES, PATCH_HEADER_BYTES, PHOTO_VERSION, Payload
+from wirephoto.photo.restoring import restore_or_enlarge, restore_photo
+from wirephoto.photo.search import best_layer
 from wirephoto.reading import read_picture
 from wirephoto.results import Picture, Restore
-from wirephoto_models.restoration import Restorer, enlarge, shipped_restorer
-from wirephoto_models.runtime import ModelError
+from wirephoto_models.restoration import Restorer
 
 __all__ = ["LONGEST", "PHOTO_VERSION", "decode_photo", "encode_photo", "restore_or_enlarge"]
 
@@ -22,28 +23,12 @@ def encode_photo(image: Image.Image, budget: int) -> bytes:
         raise OptionError(f"{budget} bytes are too few for any picture")
     if image.mode != "RGB" or max(image.size) > LONGEST:
         image = read_picture(image, longest=LONGEST)
-    return bytes(best_payload(image, budget))
+    budget -= HEADER_BYTES
+    patches = code_faces(image, budget)
+    budget -= sum(PATCH_HEADER_BYTES + len(patch.layer.coded) for patch in patches)
+    scene = best_layer(without_faces(image, patches), budget)
+    return bytes(Payload(scene.size, scene.fade, scene.coded, scene.view, tuple(patches)))
 
 
 def decode_photo(payload: bytes, restore: Restore, restorer: Restorer | None = None) -> Picture:
-    photo = Payload.parse(payload)
-    return restore_or_enlarge(photo.decode(), photo.quantiser, photo.size, restore, restorer)
-
-
-def restore_or_enlarge(
-    image: Image.Image,
-    quantiser: int,
-    size: tuple[int, int],
-    restore: Restore,
-    restorer: Restorer | None = None,
-) -> Picture:
-    """Bring a decoded picture to `size`. If restoration fails, it is the plain decode and says so."""
-    notes: tuple[str, ...] = ()
-    if restore != "off":
-        try:
-            restored = (restorer or shipped_restorer()).restore(image, quantiser, size, restore)
-        except (ModelError, MemoryError) as error:
-            notes = (f"Restoration failed, so this is the plain decode: {str(error) or 'out of memory'}",)
-        else:
-            return Picture(image=restored, mode="photo", restore=restore)
-    return Picture(image=enlarge(image.convert("RGB"), size), mode="photo", restore="off", notes=notes)
+    return restore_photo(Payload.parse(payload), restore, restorer)

@@ -1,57 +1,100 @@
-"""A photo's payload: four bytes of header, then AV1. docs/format/photo.md specifies it."""
+"""A photo's payload: a header, any faces, then the scene. docs/format/photo.md specifies it."""
 
 from dataclasses import dataclass
 from typing import Self
 
-from PIL import Image
-
 from wirephoto import av1
+from wirephoto.av1.bits import BitReader, field, to_bytes
 from wirephoto.errors import SmsError
+from wirephoto.photo.layer import Layer
+from wirephoto.photo.view import View
+from wirephoto.results import Box
+from wirephoto_models.restoration import Size
 
-PHOTO_VERSION = 0x01
-HEADER_BYTES = 4
+PHOTO_VERSION = 2
+HEADER_BYTES = 5
+PATCH_HEADER_BYTES = 7
+PATCH_UNIT = 4
+"""A patch's box is in steps of this many pixels."""
+MOST_PATCHES = 4
+
+_FIRST_VERSION, _FIRST_HEADER_BYTES = 1, 4
 
 
 @dataclass(frozen=True)
-class Payload:
-    size: tuple[int, int]
-    """Of the picture that is shown, which may be larger than the coded one."""
-    fade: int
-    """The contrast was lowered by this many 128ths before coding: a fraction of a quantiser step."""
-    coded: bytes
+class Patch:
+    """A face, coded more finely than the scene and shown over it."""
+
+    corner: tuple[int, int]
+    layer: Layer
+
+    @property
+    def box(self) -> Box:
+        return (*self.corner, *self.layer.size)
+
+
+@dataclass(frozen=True)
+class Payload(Layer):
+    """The scene's layer, with the patches that lie on it."""
+
+    patches: tuple[Patch, ...] = ()
 
     @classmethod
     def parse(cls, data: bytes) -> Self:
-        if len(data) <= HEADER_BYTES:
-            raise SmsError("the photo is damaged: it ends within its header")
-        if data[0] != PHOTO_VERSION:
+        if data and data[0] not in (_FIRST_VERSION, PHOTO_VERSION):
             raise SmsError(f"the photo has format {data[0]}, which this release cannot read")
-        fields = int.from_bytes(data[1:HEADER_BYTES])
-        payload = cls(((fields >> 14) + 1, (fields >> 4 & 1023) + 1), fields & 15, data[HEADER_BYTES:])
-        if any(a > b for a, b in zip(av1.read_header(payload.coded).size, payload.size, strict=True)):
-            raise SmsError("the photo is damaged: it is coded larger than it is shown")
+        first = data[:1] == bytes([_FIRST_VERSION])
+        header, rest = _split(data, _FIRST_HEADER_BYTES if first else HEADER_BYTES)
+        # The first version's header is the second's without its last byte, which then reads as zeros.
+        bits = BitReader(header[1:])
+        size = bits.number(10) + 1, bits.number(10) + 1
+        fade, view, more = _read_style(bits)
+        patches: list[Patch] = []
+        while more:
+            if len(patches) == MOST_PATCHES:
+                raise SmsError("the photo is damaged: it has too many faces")
+            patch, more, rest = _read_patch(rest, size)
+            patches.append(patch)
+        payload = cls(size, fade, rest, view, tuple(patches))
+        for layer in payload, *(patch.layer for patch in patches):
+            coded_size = layer.view.turned(av1.read_header(layer.coded).size)
+            if any(a > b for a, b in zip(coded_size, layer.size, strict=True)):
+                raise SmsError("the photo is damaged: it is coded larger than it is shown")
         return payload
 
     def __bytes__(self) -> bytes:
-        fields = self.size[0] - 1 << 14 | self.size[1] - 1 << 4 | self.fade
-        return bytes([PHOTO_VERSION]) + fields.to_bytes(3) + self.coded
-
-    def __len__(self) -> int:
-        return HEADER_BYTES + len(self.coded)
-
-    @property
-    def quantiser(self) -> int:
-        return av1.read_header(self.coded).quantiser
-
-    def decode(self) -> Image.Image:
-        """The picture at its coded size."""
-        return _with_contrast(av1.decode(self.coded), 128, 128 - self.fade).convert("RGB")
+        size = "".join(field(side - 1, 10) for side in self.size)
+        data = bytes([PHOTO_VERSION]) + to_bytes(size + _style(self, more=bool(self.patches)))
+        for number, patch in enumerate(self.patches, 1):
+            x, y, width, height = (value // PATCH_UNIT for value in patch.box)
+            style = _style(patch.layer, more=number < len(self.patches))
+            data += bytes([x, y, width - 1, height - 1]) + to_bytes(style + field(len(patch.layer.coded), 12))
+            data += patch.layer.coded
+        return data + self.coded
 
 
-def faded(image: Image.Image, fade: int) -> Image.Image:
-    return _with_contrast(image, 128 - fade, 128)
+def _style(layer: Layer, more: bool) -> str:
+    return field(layer.fade, 4) + field(layer.view.turn, 3) + field(layer.view.hue, 4) + field(more, 1)
 
 
-def _with_contrast(image: Image.Image, times: int, over: int) -> Image.Image:
-    levels = [min(max(128 + ((level - 128) * times + over // 2) // over, 0), 255) for level in range(256)]
-    return image.point(levels * len(image.getbands()))
+def _read_style(bits: BitReader) -> tuple[int, View, bool]:
+    return bits.number(4), View(bits.number(3), bits.number(4)), bits.flag()
+
+
+def _read_patch(data: bytes, within: Size) -> tuple[Patch, bool, bytes]:
+    """The patch, whether another follows, and the bytes after it."""
+    header, rest = _split(data, PATCH_HEADER_BYTES)
+    bits = BitReader(header)
+    x, y, width, height = (PATCH_UNIT * (bits.number(8) + least) for least in (0, 0, 1, 1))
+    if x + width > within[0] or y + height > within[1]:
+        raise SmsError("the photo is damaged: a face lies outside it")
+    fade, view, more = _read_style(bits)
+    coded, rest = _split(rest, bits.number(12))
+    return Patch((x, y), Layer((width, height), fade, coded, view)), more, rest
+
+
+def _split(data: bytes, length: int) -> tuple[bytes, bytes]:
+    """The scene comes last, so something must be left."""
+    if len(data) <= length:
+        raise SmsError("the photo is damaged: it ends within its header")
+    return data[:length], data[length:]

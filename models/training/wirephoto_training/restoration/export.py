@@ -10,12 +10,14 @@ import torch
 from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
-from wirephoto_models.restoration import NOISE_PLANES, SCALES, Kind, file_name
+from wirephoto_models.restoration import GRID_PERIODS, NOISE_PLANES, SCALES, Kind, file_name
 from wirephoto_models.runtime import ModelError, first_line, open_session
-from wirephoto_training.restoration.generators import Generator
+from wirephoto_training.restoration.generators import Architecture, Generator
 
 _PREFIX = "generator."
 _HALF = ".half"
+_OPTIONAL = {"grain", "coarse_grain", "fine_grain", "grid", "middle"}
+"""Parts that a file may lack: a faithful one has no grain, an early one no grid, a compact one no middle."""
 _TOLERANCE = 0.5 / 255
 
 
@@ -25,8 +27,8 @@ class _OneScale(nn.Module):
         self.generator = generator
         self.scale = scale
 
-    def forward(self, image: Tensor, condition: Tensor, noise: Tensor | None = None) -> Tensor:
-        correction: Tensor = self.generator(image, condition, noise, self.scale)
+    def forward(self, image: Tensor, condition: Tensor, grid: Tensor, noise: Tensor | None = None) -> Tensor:
+        correction: Tensor = self.generator(image, condition, grid, noise, self.scale)
         return correction
 
 
@@ -71,7 +73,26 @@ def to_onnx(generator: Generator, kind: Kind, scale: int) -> bytes:
 
 
 def load(generator: Generator, kind: Kind, folder: Path) -> None:
-    """Take up the weights of exported files. A faithful file has no grain, which then stays as it was."""
+    """Take up the weights of exported files, so that the generator restores just as they do.
+
+    It may be wider than they are, or have parts that they lack and that start silent.
+    """
+    weights = _read(kind, folder)
+    own = generator.state_dict()
+    needed = {name for name in own if name.endswith("weight") and not _OPTIONAL & set(name.split("."))}
+    if not needed <= weights.keys() <= own.keys() or not all(_fits(weights[n], own[n]) for n in weights):
+        raise ModelError(f"cannot start from {folder}: it holds another generator than the one asked for")
+    generator.load_state_dict({name: _widened(weights[name], own[name]) for name in weights}, strict=False)
+
+
+def architecture(kind: Kind, folder: Path) -> Architecture:
+    """The generator that exported files hold, told by a part that only it has."""
+    names = " ".join(_read(kind, folder))
+    marks: dict[Architecture, str] = {"rrdb": ".merge.", "large": "middle.", "residual": "blocks."}
+    return next((name for name, mark in marks.items() if mark in names), "compact")
+
+
+def _read(kind: Kind, folder: Path) -> dict[str, Tensor]:
     weights = {}
     for scale in SCALES:
         path = folder / file_name(kind, scale)
@@ -82,10 +103,20 @@ def load(generator: Generator, kind: Kind, folder: Path) -> None:
         for tensor in tensors:
             name = tensor.name.removeprefix(_PREFIX).removesuffix(_HALF)
             weights[name] = torch.from_numpy(numpy_helper.to_array(tensor).astype(np.float32))
-    needed = {name for name in generator.state_dict() if name.endswith("weight") and "grain" not in name}
-    if not needed <= weights.keys() <= generator.state_dict().keys():
-        raise ModelError(f"cannot start from {folder}: it holds another generator than the one asked for")
-    generator.load_state_dict(weights, strict=False)
+    return weights
+
+
+def _fits(learnt: Tensor, fresh: Tensor) -> bool:
+    channels_fit = all(a <= b for a, b in zip(learnt.shape[:2], fresh.shape[:2], strict=False))
+    return learnt.ndim == fresh.ndim and learnt.shape[2:] == fresh.shape[2:] and channels_fit
+
+
+def _widened(learnt: Tensor, fresh: Tensor) -> Tensor:
+    """New channels listen to all others, but the learnt ones do not yet listen to them."""
+    widened = fresh.clone()
+    widened[: len(learnt)] = 0
+    widened[tuple(map(slice, learnt.shape))] = learnt
+    return widened
 
 
 def _inputs(kind: Kind, height: int, width: int) -> dict[str, Tensor]:
@@ -93,6 +124,7 @@ def _inputs(kind: Kind, height: int, width: int) -> dict[str, Tensor]:
     inputs = {
         "image": 0.4 + 0.2 * torch.rand(1, 3, height, width, generator=random),
         "condition": torch.rand(1, 2, 1, 1, generator=random),
+        "grid": torch.rand(1, 2 * len(GRID_PERIODS), height, width, generator=random),
     }
     if kind == "gan":
         inputs["noise"] = torch.randn(1, NOISE_PLANES, height, width, generator=random)

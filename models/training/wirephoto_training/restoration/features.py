@@ -1,73 +1,145 @@
-"""VGG16's first ten layers, thinned to a seventh of their cost so that a CPU can train against them."""
+"""The pretrained network in whose features the GAN's pictures are compared: a ResNet or a DINOv2.
 
+Only their first layers are needed, so they run here straight from their weights, with no model library.
+"""
+
+import math
+from pathlib import Path
+
+import safetensors.torch
 import torch
-from torch import Tensor, nn
+from huggingface_hub import hf_hub_download
+from torch import Tensor
 from torch.nn import functional
 
-from wirephoto_training.restoration.pretrained import Layer, standardise
+from wirephoto.errors import OptionError
+from wirephoto_models.runtime import first_line
 
-_STAGES = ((16, 32), (48, 64), (96, 96, 128), (160, 160, 192))
-"""The channels kept in each layer, of 64, 128, 256 and 512."""
-WIDTHS = tuple(stage[-1] for stage in _STAGES)
-
-
-class ThinVgg(nn.Module):
-    def __init__(self) -> None:
-        super().__init__()
-        self.stages = nn.ModuleList()
-        inputs = 3
-        for widths in _STAGES:
-            stage = nn.Sequential()
-            for width in widths:
-                stage.extend([nn.Conv2d(inputs, width, 3, padding=1), nn.ReLU(inplace=True)])
-                inputs = width
-            self.stages.append(stage.append(nn.MaxPool2d(2)))
-        self.requires_grad_(False)
-
-    def forward(self, images: Tensor) -> list[Tensor]:
-        """Unit-length features at 1/2 to 1/16. Taken after pooling, they let texture shift a little."""
-        x = standardise(images)
-        features = []
-        for stage in self.stages:
-            x = stage(x)
-            features.append(x * (x.square().sum(1, keepdim=True) + 1e-2).rsqrt())
-        return features
-
-    def imitate(self, vgg: list[Layer], samples: Tensor) -> None:
-        """Keep each layer's most telling channels, and fold into the next what they say of the others."""
-        full = thin = standardise(samples)
-        layers = iter(vgg)
-        for module in self.modules():
-            if isinstance(module, nn.MaxPool2d):
-                full, thin = module(full), module(thin)
-            elif isinstance(module, nn.Conv2d):
-                weight, bias = (each.to(samples.device) for each in next(layers))
-                full_from_thin = _regression(thin, full)
-                full = functional.conv2d(full, weight, bias, padding=1).relu_()
-                kept = _most_telling(full, module.out_channels)
-                module.weight.copy_(torch.einsum("oihw,ti->othw", weight[kept], full_from_thin))
-                module.get_parameter("bias").copy_(bias[kept])
-                thin = module(thin).relu_()
+_FILE = "model.safetensors"
+_MEAN, _DEVIATION = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
+"""Of ImageNet's colours, which both kinds were trained on."""
 
 
-def _products(left: Tensor, right: Tensor) -> Tensor:
-    return torch.einsum("nahw,nbhw->ab", left, right).double()
+class LossNetwork:
+    def __init__(self, weights: dict[str, Tensor]) -> None:
+        self._weights = weights
+
+    def __call__(self, images: Tensor) -> list[Tensor]:
+        """Four maps of unit-length features, from the shallowest, for RGB between 0 and 1."""
+        mean, deviation = images.new_tensor([_MEAN, _DEVIATION])[..., None, None]
+        maps = self._maps((images - mean) / deviation)
+        return [x * (x.square().sum(1, keepdim=True) + 1e-2).rsqrt() for x in maps]
+
+    def _maps(self, x: Tensor) -> list[Tensor]:
+        raise NotImplementedError
+
+    def _layer(self, name: str) -> tuple[Tensor, Tensor]:
+        return self._weights[f"{name}.weight"], self._weights[f"{name}.bias"]
 
 
-def _regression(known: Tensor, wanted: Tensor) -> Tensor:
-    gram = _products(known, known)
-    gram.diagonal().add_(1e-5 * gram.diagonal().mean())
-    solution: Tensor = torch.linalg.solve(gram, _products(known, wanted))
-    return solution.float()
+class ResNet(LossNetwork):
+    """ResNet-18 or 34, with the names that timm and torchvision give its weights."""
+
+    def __init__(self, weights: dict[str, Tensor]) -> None:
+        super().__init__({})
+        for name, kernel in weights.items():
+            if kernel.ndim == 4:  # each batch normalisation is folded into its convolution
+                layer = name.removesuffix(".weight")
+                norm = layer.replace("conv", "bn").replace("downsample.0", "downsample.1")
+                gain = weights[f"{norm}.weight"] * (weights[f"{norm}.running_var"] + 1e-5).rsqrt()
+                folded = kernel * gain[:, None, None, None]
+                self._weights[name] = folded.contiguous(memory_format=torch.channels_last)
+                self._weights[f"{layer}.bias"] = (
+                    weights[f"{norm}.bias"] - gain * weights[f"{norm}.running_mean"]
+                )
+
+    def _maps(self, x: Tensor) -> list[Tensor]:
+        # Taken after pooling, the first map lets texture shift a little.
+        x = functional.max_pool2d(self._convolve(x, "conv1", 2).relu_(), 3, 2, 1)
+        maps = [x]
+        for stage in 1, 2, 3:
+            number = 0
+            while number == 0 or f"layer{stage}.{number}.conv1.weight" in self._weights:
+                block, halves = f"layer{stage}.{number}", stage > 1 and number == 0
+                inner = self._convolve(x, f"{block}.conv1", 2 if halves else 1).relu_()
+                shortcut = self._convolve(x, f"{block}.downsample.0", 2) if halves else x
+                x = (self._convolve(inner, f"{block}.conv2", 1) + shortcut).relu_()
+                number += 1
+            maps.append(x)
+        return maps
+
+    def _convolve(self, x: Tensor, name: str, stride: int) -> Tensor:
+        kernel, bias = self._layer(name)
+        return functional.conv2d(x, kernel, bias, stride, kernel.shape[-1] // 2)
 
 
-def _most_telling(activations: Tensor, count: int) -> list[int]:
-    """Greedily, the channels that explain most of what is still unexplained in all."""
-    gram = _products(activations, activations)
-    floor = 1e-6 * gram.diagonal().mean()
-    kept = []
-    for _ in range(count):
-        best = int((gram.square().sum(0) / (gram.diagonal() + floor)).argmax())
-        kept.append(best)
-        gram = gram - torch.outer(gram[best], gram[best]) / (gram[best, best] + floor)
-    return kept
+class Dino(LossNetwork):
+    """DINOv2, with the names that transformers gives its weights."""
+
+    _DEPTHS = (1, 2, 4, 6)
+    _HEAD_WIDTH = 64
+
+    def _maps(self, x: Tensor) -> list[Tensor]:
+        kernel, bias = self._layer("embeddings.patch_embeddings.projection")
+        patch = kernel.shape[-1]
+        padded = functional.pad(x, (0, -x.shape[3] % patch, 0, -x.shape[2] % patch), "replicate")
+        x = functional.conv2d(padded, kernel, bias, patch)
+        grid = x.shape[2:]
+        places = self._weights["embeddings.position_embeddings"]
+        square = places[:, 1:].mT.unflatten(2, (math.isqrt(places.shape[1] - 1), -1))
+        tokens = (x + functional.interpolate(square, grid, mode="bicubic")).flatten(2).mT
+        first = (self._weights["embeddings.cls_token"] + places[:, :1]).expand(len(x), -1, -1)
+        tokens = torch.cat([first, tokens], 1)
+        maps = []
+        for depth in range(1, self._DEPTHS[-1] + 1):
+            tokens = self._block(tokens, f"encoder.layer.{depth - 1}")
+            if depth in self._DEPTHS:
+                maps.append(tokens[:, 1:].mT.unflatten(2, grid))
+        return maps
+
+    def _block(self, x: Tensor, name: str) -> Tensor:
+        def linear(y: Tensor, part: str) -> Tensor:
+            return functional.linear(y, *self._layer(f"{name}.{part}"))
+
+        def norm(y: Tensor, part: str) -> Tensor:
+            return functional.layer_norm(y, y.shape[-1:], *self._layer(f"{name}.{part}"), eps=1e-6)
+
+        seen = norm(x, "norm1")
+        query, key, value = (
+            linear(seen, f"attention.attention.{part}").unflatten(2, (-1, self._HEAD_WIDTH)).transpose(1, 2)
+            for part in ("query", "key", "value")
+        )
+        heard = functional.scaled_dot_product_attention(query, key, value).transpose(1, 2).flatten(2)
+        x = x + self._weights[f"{name}.layer_scale1.lambda1"] * linear(heard, "attention.output.dense")
+        change = linear(functional.gelu(linear(norm(x, "norm2"), "mlp.fc1")), "mlp.fc2")
+        return x + self._weights[f"{name}.layer_scale2.lambda1"] * change
+
+
+def load_loss_network(name: str, device: torch.device) -> LossNetwork:
+    """From a folder that holds model.safetensors, or else from Hugging Face by name."""
+    path = _weights_file(name)
+    try:
+        weights = {key: each.float().to(device) for key, each in safetensors.torch.load_file(path).items()}
+    except (OSError, safetensors.SafetensorError) as error:
+        raise OptionError(f"the loss network {path} cannot be read: {first_line(error)}") from error
+    try:
+        network = Dino(weights) if "embeddings.cls_token" in weights else ResNet(weights)
+        network(torch.zeros(1, 3, 32, 32, device=device))
+    except (KeyError, RuntimeError) as error:
+        raise OptionError(
+            f"the loss network {name} is neither timm's ResNet-18 or 34 nor transformers' DINOv2"
+        ) from error
+    return network
+
+
+def _weights_file(name: str) -> Path:
+    folder = Path(name)
+    if folder.exists() or folder.is_absolute() or name.startswith(".") or name.count("/") != 1:
+        if not (folder / _FILE).is_file():
+            raise OptionError(f"the loss network {name} is neither a folder with {_FILE} nor an owner/name")
+        return folder / _FILE
+    try:
+        return Path(hf_hub_download(name, _FILE))
+    except Exception as error:  # the hub's errors and its HTTP client's share no other base
+        fault = f"the loss network {name} is no folder here, and Hugging Face did not give it"
+        raise OptionError(f"{fault}: {first_line(error)}") from error

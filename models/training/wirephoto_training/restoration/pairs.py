@@ -1,7 +1,9 @@
-"""Training pairs, made fresh with the real codec."""
+"""Training pairs, made with the real codec. Coding is the slow part, so its bytes are kept on disk."""
 
+import functools
+import hashlib
 import math
-from collections import deque
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,22 +16,26 @@ from torch import Tensor
 
 from wirephoto import av1
 from wirephoto.errors import PictureError
-from wirephoto.photo.search import LIBAOM_OPTIONS
+from wirephoto.photo.layer import LIBAOM_OPTIONS
+from wirephoto.photo.payload import Payload
+from wirephoto.photo.view import View, main_hue
 from wirephoto.reading import read_picture
-from wirephoto_models.restoration import SCALES, choose_scale, enlarge
+from wirephoto_models.restoration import ALIGNMENT, SCALES, Size, choose_scale, grid_planes, grid_waves
 
 SMALLEST_SIDE = 128
 _SIDES = {1: 224, 2: 320, 4: 448}
 """The most of a picture that one pair takes: small pairs of many pictures teach more than large ones."""
 _SHARES = (0.72, 0.22, 0.06)
 _LONGEST = 1024
-_POOL_LIMIT = 4000
+_POOL_LIMIT = 6000
+"""Crops are drawn from the latest pairs only, which take about 3 GB."""
 
 
 @dataclass(frozen=True)
 class Pair:
     plain: NDArray[np.uint8]
     original: NDArray[np.uint8]
+    coded_size: Size
     scale: int
     condition: NDArray[np.float32]
     error: float
@@ -42,6 +48,7 @@ class Batch:
     original: Tensor
     scale: int
     condition: Tensor
+    grid: Tensor
     error: Tensor
 
 
@@ -66,46 +73,59 @@ def _is_usable(path: Path) -> bool:
 
 
 class Pool:
-    """The latest pairs. Pair n follows from the seed, so its coded bytes are all that a checkpoint keeps."""
+    """An endless series of pairs. Pair n follows from the seed, and is made when first drawn."""
 
-    def __init__(self, pictures: Sequence[Path], seed: int, coded: Sequence[bytes] = ()) -> None:
+    def __init__(self, pictures: Sequence[Path], seed: int, cache: Path) -> None:
         self._pictures = pictures
         self._seed = seed
-        self.coded = list(coded)
-        self._pairs = deque(map(self._make, range(len(coded))[-_POOL_LIMIT:]), _POOL_LIMIT)
+        series = repr([seed, [path.stat().st_size for path in pictures]])
+        self._cache = cache / hashlib.sha256(series.encode()).hexdigest()[:12]
+        self._cache.mkdir(parents=True, exist_ok=True)
+        self._pair = functools.lru_cache(_POOL_LIMIT)(self._make)
+        self._scale = functools.cache(self._choose_scale)
 
-    def grow(self) -> None:
-        self._pairs.append(self._make(len(self.coded)))
-
-    def batch(self, random: np.random.Generator, crops: int, side: int, device: torch.device) -> Batch:
-        """Crops of one scale, turned and mirrored. Higher scales get fewer and larger ones."""
-        scale = self._pairs[random.integers(len(self._pairs))].scale
-        pairs = [pair for pair in self._pairs if pair.scale == scale]
-        if scale > 1:
-            crops, side = max(crops // 2, 1), min(side * scale, SMALLEST_SIDE)
-        chosen = [pairs[index] for index in random.integers(len(pairs), size=crops)]
-        both = np.stack([_crop(pair, random, side) for pair in chosen], axis=1)
-        plain, original = (torch.from_numpy(each).to(device).permute(0, 3, 1, 2) / 255 for each in both)
-        condition = torch.from_numpy(np.stack([pair.condition for pair in chosen])).to(device)
-        return Batch(
-            plain, original, scale, condition, torch.tensor([p.error for p in chosen], device=device)
+    def batch(
+        self, random: np.random.Generator, pairs: int, crops: int, side: int, device: torch.device
+    ) -> Batch:
+        """Crops of one scale from the first `pairs` pairs. Higher scales get fewer and larger ones."""
+        latest = range(pairs)[-_POOL_LIMIT:]
+        scale = self._scale(latest[random.integers(len(latest))])
+        numbers = [number for number in latest if self._scale(number) == scale]
+        side = min(side * scale, _SIDES[scale] // 2)
+        crops = crops if scale == 1 else max(crops * 3 // 4, 1)
+        chosen = [self._pair(numbers[index]) for index in random.integers(len(numbers), size=crops)]
+        unit = ALIGNMENT * scale
+        side = min(side, *(min(pair.plain.shape[:2]) for pair in chosen)) // unit * unit
+        plains, originals, grids = zip(*(_crop(pair, random, side) for pair in chosen), strict=True)
+        plain, original, grid = (
+            torch.from_numpy(np.stack(each)).to(device).permute(0, 3, 1, 2)
+            for each in (plains, originals, grids)
         )
+        condition = torch.from_numpy(np.stack([pair.condition for pair in chosen])).to(device)
+        error = torch.tensor([pair.error for pair in chosen], device=device)
+        return Batch(plain / 255, original / 255, scale, condition, grid, error)
+
+    def _choose_scale(self, number: int) -> int:
+        return int(np.random.default_rng([self._seed, 4, number]).choice(SCALES, p=_SHARES))
 
     def _make(self, number: int) -> Pair:
         # Each pass visits every picture once, in an order of its own.
         passes, place = divmod(number, len(self._pictures))
         order = np.random.default_rng([self._seed, 0, passes]).permutation(len(self._pictures))
         random = np.random.default_rng([self._seed, 1, number])
-        scale = int(random.choice(SCALES, p=_SHARES))
+        scale = self._scale(number)
         original = _original(self._pictures[order[place]], scale, random)
-        if number == len(self.coded):
-            self.coded.append(_code(original, scale, random))
-        header = av1.read_header(self.coded[number])
-        plain = np.asarray(enlarge(av1.decode(self.coded[number]), original.size))
+        kept = self._cache / f"{number}.photo"
+        if not kept.exists():
+            partial = kept.with_suffix(f".{os.getpid()}")
+            partial.write_bytes(bytes(_code(original, scale, random)))
+            partial.replace(kept)
+        photo = Payload.parse(kept.read_bytes())
+        header = av1.read_header(photo.coded)
+        plain = np.asarray(photo.plain())
         error = float(np.mean(np.square(plain / np.float32(255) - np.asarray(original) / np.float32(255))))
-        return Pair(
-            plain, np.asarray(original), *choose_scale(header.size, original.size, header.quantiser), error
-        )
+        _, condition = choose_scale(header.size, original.size, header.quantiser)
+        return Pair(plain, np.asarray(original), header.size, scale, condition, error)
 
 
 def _original(path: Path, scale: int, random: np.random.Generator) -> Image.Image:
@@ -121,22 +141,36 @@ def _original(path: Path, scale: int, random: np.random.Generator) -> Image.Imag
     )
 
 
-def _code(original: Image.Image, scale: int, random: np.random.Generator) -> bytes:
+def _code(original: Image.Image, scale: int, random: np.random.Generator) -> Payload:
     """As senders code: mostly coarsely, but also for 100 SMS, in a hurry, or with other settings."""
     ratio = scale * 2 ** max(random.uniform(-0.2, 0.85), 0)
     small = original.resize([round(side / ratio) for side in original.size], Image.Resampling.LANCZOS)
     quantiser = random.integers(44, 63) if random.random() < 0.8 else random.integers(8, 64)
-    return av1.encode(
-        small,
+    view = View(hue=main_hue(original) if random.random() < 0.6 else 0)
+    coded = av1.encode(
+        view.apply(small),
         int(quantiser),
-        speed=4 if scale > 1 or random.random() < 0.6 else 6,
-        subsampling="4:4:4" if random.random() < 0.9 else "4:2:0",
-        options=LIBAOM_OPTIONS if random.random() < 0.8 else None,
+        speed=4 if scale > 1 or random.random() < 0.7 else 6,
+        subsampling="4:4:4" if random.random() < 0.95 else "4:2:0",
+        options=LIBAOM_OPTIONS if random.random() < 0.85 else None,
     )
+    return Payload(original.size, 0, coded, view)
 
 
-def _crop(pair: Pair, random: np.random.Generator, side: int) -> NDArray[np.uint8]:
-    top, left = (random.integers(length - side + 1) for length in pair.plain.shape[:2])
+def _crop(
+    pair: Pair, random: np.random.Generator, side: int
+) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.float32]]:
+    """The plain decode, the original and the grid, channels last, in any of eight turns."""
+    height, width = pair.plain.shape[:2]
+    top, left = (random.integers(length - side + 1) for length in (height, width))
     both = np.stack([each[top : top + side, left : left + side] for each in (pair.plain, pair.original)])
-    turned = np.rot90(both, int(random.integers(4)), (1, 2))
-    return turned[:, ::-1] if random.random() < 0.5 else turned
+    centres = np.arange(pair.scale / 2, side, pair.scale)
+    across = grid_waves(pair.coded_size[0], width, left + centres)
+    down = grid_waves(pair.coded_size[1], height, top + centres)
+    if random.random() < 0.5:
+        both, across = both[:, :, ::-1], across[:, ::-1]
+    if random.random() < 0.5:
+        both, down = both[:, ::-1], down[:, ::-1]
+    if random.random() < 0.5:
+        both, across, down = both.swapaxes(1, 2), down, across
+    return both[0], both[1], np.ascontiguousarray(grid_planes(across, down).transpose(1, 2, 0))

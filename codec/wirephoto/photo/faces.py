@@ -1,0 +1,97 @@
+"""Giving faces more of a photo's bytes: each is coded apart, and shown over the scene through an oval."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PIL import Image, ImageFilter
+
+from wirephoto.photo.payload import MOST_PATCHES, PATCH_UNIT, Patch
+from wirephoto.photo.search import best_layer, usual_bytes
+from wirephoto.results import Box
+from wirephoto_models.photo_faces import find_photo_faces
+from wirephoto_models.restoration import Size
+from wirephoto_models.runtime import ModelError
+
+_LEAST_HEIGHT, _LEAST_HEIGHT_SHARE = 24, 0.07
+"""In pixels, and as a share of the longer side. A smaller face is a passer-by's."""
+_WEIGHT = 3.5
+"""A face claims this many times the bytes that it would get as a part of the scene."""
+_FEWEST_BYTES, _ENOUGH_BYTES = 60, 720
+"""Under the first, headers eat the gain. By the second, a face is known for sure."""
+_LEAST_RAISE = 1.3
+"""A patch repeats headers and its rim, so a smaller raise would leave the face no better."""
+_MOST_SHARE = 0.6
+"""Of the budget, for all faces together."""
+_MARGIN = 0.05
+"""Round the face, as a share of its height, for the oval's rim."""
+_RIM = 0.15
+"""The oval fades in over this share of its radius."""
+
+
+def face_boxes(image: Image.Image) -> list[Box]:
+    """A box for each face's oval, in whole patch units within the picture. Raises ModelError."""
+    boxes = []
+    limit = np.array(image.size) // PATCH_UNIT
+    for face in find_photo_faces(image):
+        corner, extent = np.array(face.box[:2]), np.array(face.box[2:])
+        margin = _MARGIN * extent[1]
+        start, end = (
+            np.rint(place / PATCH_UNIT).astype(int).clip(0, limit) * PATCH_UNIT
+            for place in (corner - margin, corner + extent + margin)
+        )
+        if (end > start).all():
+            x, y, width, height = map(int, (*start, *(end - start)))
+            boxes.append((x, y, width, height))
+    return boxes
+
+
+def code_faces(image: Image.Image, budget: int) -> list[Patch]:
+    """Patches for the largest faces, where they would otherwise get too few bytes. Largest first."""
+    try:
+        boxes = face_boxes(image)
+    except ModelError:  # a sender whose network will not run can still send
+        return []
+    least = max(_LEAST_HEIGHT, _LEAST_HEIGHT_SHARE * max(image.size))
+    boxes = sorted((box for box in boxes if box[3] >= least), key=lambda box: -box[3])[:MOST_PATCHES]
+    if not boxes or _MOST_SHARE * budget < _FEWEST_BYTES:
+        return []
+    crops = [_face_alone(image, box) for box in boxes]
+    usual = usual_bytes(image, budget, crops)
+    claimed = _WEIGHT * sum(usual)
+    share = min(claimed / (claimed + max(budget - sum(usual), 0)), _MOST_SHARE)
+    granted = [min(int(share * budget * each / sum(usual)), _ENOUGH_BYTES) for each in usual]
+    return [
+        Patch(box[:2], best_layer(crop, own))
+        for box, crop, before, own in zip(boxes, crops, usual, granted, strict=True)
+        if own >= max(_LEAST_RAISE * before, _FEWEST_BYTES)
+    ]
+
+
+def without_faces(image: Image.Image, patches: Sequence[Patch]) -> Image.Image:
+    """The scene, smoothed where patches will hide it, so that nothing is paid for twice."""
+    scene = image.copy()
+    for patch in patches:
+        scene.paste(_smoothed(_crop(image, patch.box)), patch.corner, oval(patch.layer.size, 1 - _RIM))
+    return scene
+
+
+def oval(size: Size, radius: float = 1) -> Image.Image:
+    """A mask between an ellipse and a rectangle. At radius 1 it fades out just at the box's sides."""
+    across, down = (np.abs((2 * np.arange(side) + 1) / side - 1) ** 3 for side in size)
+    opacity = (radius - np.cbrt(across + down[:, None])) / _RIM
+    return Image.fromarray(np.rint(255 * opacity.clip(0, 1)).astype(np.uint8))
+
+
+def _face_alone(image: Image.Image, box: Box) -> Image.Image:
+    """Its corners never show, so they are smoothed too."""
+    crop = _crop(image, box)
+    return Image.composite(crop, _smoothed(crop), oval(crop.size, 1 + _RIM / 2))
+
+
+def _crop(image: Image.Image, box: Box) -> Image.Image:
+    x, y, width, height = box
+    return image.crop((x, y, x + width, y + height))
+
+
+def _smoothed(crop: Image.Image) -> Image.Image:
+    return crop.filter(ImageFilter.GaussianBlur(max(crop.size) / 10))

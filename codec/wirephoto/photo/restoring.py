@@ -1,0 +1,68 @@
+"""From a photo's layers to the picture that is shown. The GAN never draws a face."""
+
+from collections.abc import Callable, Sequence
+
+from PIL import Image
+
+from wirephoto.photo.faces import face_boxes, oval
+from wirephoto.photo.layer import Layer
+from wirephoto.photo.payload import Payload
+from wirephoto.results import Box, Picture, Restore
+from wirephoto_models.restoration import Restorer, Size, enlarge, shipped_restorer
+from wirephoto_models.runtime import ModelError
+
+Draw = Callable[[Restore], Image.Image]
+
+
+def restore_photo(photo: Payload, restore: Restore, restorer: Restorer | None = None) -> Picture:
+    def draw(way: Restore) -> Image.Image:
+        scene = _drawn(photo, way, restorer)
+        if way != "gan":  # the faithful picture is laid over every patch afterwards
+            for patch in reversed(photo.patches):
+                scene.paste(_drawn(patch.layer, way, restorer), patch.corner, oval(patch.layer.size))
+        return scene
+
+    return _picture(draw, restore, [patch.box for patch in photo.patches])
+
+
+def restore_or_enlarge(
+    image: Image.Image, quantiser: int, size: Size, restore: Restore, restorer: Restorer | None = None
+) -> Picture:
+    """Bring a decoded picture to `size`. If restoration fails, it is the plain decode and says so."""
+    return _picture(lambda way: _enlarged(image, quantiser, size, way, restorer), restore, [])
+
+
+def _picture(draw: Draw, restore: Restore, patched: Sequence[Box]) -> Picture:
+    notes: tuple[str, ...] = ()
+    if restore != "off":
+        try:
+            image = _sparing_faces(draw, patched) if restore == "gan" else draw(restore)
+        except (ModelError, MemoryError) as error:
+            notes = (f"Restoration failed, so this is the plain decode: {str(error) or 'out of memory'}",)
+        else:
+            return Picture(image=image, mode="photo", restore=restore)
+    return Picture(image=draw("off"), mode="photo", restore="off", notes=notes)
+
+
+def _sparing_faces(draw: Draw, patched: Sequence[Box]) -> Image.Image:
+    """A plausible face is somebody else's. The sender's faces are spared, and any that are found here."""
+    image = draw("gan")
+    if boxes := [*patched, *face_boxes(draw("off"))]:
+        faithful = draw("faithful")
+        for x, y, width, height in boxes:
+            image.paste(faithful.crop((x, y, x + width, y + height)), (x, y), oval((width, height)))
+    return image
+
+
+def _drawn(layer: Layer, way: Restore, restorer: Restorer | None) -> Image.Image:
+    """Restored before it is turned upright, since the networks are told where AV1's blocks lie."""
+    size = layer.view.turned(layer.size)
+    return layer.view.upright(_enlarged(layer.decode(), layer.quantiser, size, way, restorer))
+
+
+def _enlarged(
+    image: Image.Image, quantiser: int, size: Size, way: Restore, restorer: Restorer | None
+) -> Image.Image:
+    if way == "off":
+        return enlarge(image.convert("RGB"), size)
+    return (restorer or shipped_restorer()).restore(image, quantiser, size, way)
