@@ -1,4 +1,4 @@
-"""wirephoto design add, list, retire, export and try"""
+"""wirephoto design draft, try, add, list, retire, restore, erase and export"""
 
 import json
 from pathlib import Path
@@ -8,10 +8,12 @@ import typer
 
 from wirephoto.errors import OptionError, PictureError
 from wirephoto_service.cli.database import ACTOR, opened_records
+from wirephoto_service.cli.design_folders import write_draft, write_export
 from wirephoto_service.cli.files import write_atomically
 from wirephoto_service.cli.options import AsJson, Config, DataDir
 
 if TYPE_CHECKING:
+    from wirephoto.card.design import Design
     from wirephoto_service.designs.views import Trial
 
 app = typer.Typer(
@@ -20,8 +22,80 @@ app = typer.Typer(
 
 Folder = Annotated[
     Path,
-    typer.Argument(metavar="FOLDER", help="A design.toml with its picture, or a folder of such folders."),
+    typer.Argument(
+        metavar="FOLDER", help="A design.toml with its picture, or a folder or ZIP file of those."
+    ),
 ]
+Name = Annotated[str, typer.Argument(metavar="NAME")]
+Number = Annotated[int, typer.Argument(metavar="REVISION", help="Its number, as `list --json` gives it.")]
+
+
+@app.command()
+def draft(
+    photo: Annotated[Path, typer.Argument(metavar="PHOTO", help="A photo or scan of any one card.")],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new folder, named as the design is.")],
+    corners: Annotated[
+        str | None,
+        typer.Option(metavar="X,Y,...", help="The card's four corners, clockwise from its top left."),
+    ] = None,
+) -> None:
+    """Flatten a card and propose its boxes, for you to correct. The folder shows the card's holder."""
+    from wirephoto.reading import read_file
+    from wirephoto_service.designs.drafting import draft_from
+    from wirephoto_service.sender.corners import parse_corners
+
+    if folder.exists() and any(folder.iterdir()):
+        raise OptionError(f"{folder} is not empty; name a new folder")
+    found = draft_from(read_file(photo), parse_corners(corners))
+    if not found.found:
+        typer.echo("no card was found, so this is the whole picture; --corners says where it is", err=True)
+    for advice in found.advice:
+        typer.echo(advice.message, err=True)
+    write_draft(folder, found)
+    typer.echo(f"look at {folder / 'boxes.jpg'}, and correct {folder / 'design.toml'}", err=True)
+
+
+@app.command("try")
+def try_design(
+    folder: Folder,
+    photos: Annotated[list[Path], typer.Argument(metavar="PHOTO...")],
+    pictures: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write each wiped design and each received card here."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Does this design find and read these photos? The exit status is 1 if any is not recognised."""
+    from wirephoto.card.design import load_designs
+    from wirephoto_service.designs.data_urls import jpeg_in
+    from wirephoto_service.designs.trials import try_photo
+
+    designs = load_designs(folder)
+    if pictures:
+        pictures.mkdir(parents=True, exist_ok=True)
+        for design in designs:
+            write_atomically(pictures / f"{design.name}.wiped.jpg", design.jpeg)
+    results: list[dict[str, Any]] = []
+    for number, photo in enumerate(photos, 1):
+        try:
+            trial = try_photo(photo, designs)
+        except PictureError as error:
+            results.append({"photo": str(photo), "design": None, "error": str(error)})
+            report = f"{photo}: {error}"
+        else:
+            results.append({"photo": str(photo)} | trial.model_dump(mode="json", exclude={"picture"}))
+            report = _report(photo, trial)
+            if pictures and trial.picture:
+                write_atomically(pictures / f"{number}-{photo.stem}.received.jpg", jpeg_in(trial.picture))
+        if not as_json:
+            typer.echo(report)
+    if as_json:
+        typer.echo(json.dumps(results))
+    for design in designs:
+        if any(result["design"] == design.name for result in results):
+            _warn_of_leftovers(design, "put a box round it")
+    if missed := sum(result["design"] is None for result in results):
+        raise OptionError(f"no design was recognised in {missed} of {len(photos)} photos")
 
 
 @app.command()
@@ -37,13 +111,16 @@ def add(
     from wirephoto.card.design import load_designs
     from wirephoto_service.records.designs.store import Blank
 
-    blanks = [Blank.of(design) for design in load_designs(folder)]
+    designs = load_designs(folder)
     with opened_records(config, data_dir, create=True) as records:
         before = {revision.name: revision for revision in records.designs.current()}
-        for blank in blanks:
-            revision = records.designs.add(blank, actor=ACTOR)
-            event = "is unchanged at" if before.pop(blank.name, None) == revision else "is now at"
+        for design in designs:
+            revision = records.designs.add(Blank.of(design), actor=ACTOR)
+            changed = before.pop(design.name, None) != revision
+            event = "is now at" if changed else "is unchanged at"
             typer.echo(f"{revision.name} {event} revision {revision.number} ({revision.id})")
+            if changed:
+                _warn_of_leftovers(design, f"box it, add it again, and erase revision {revision.number}")
         for name in before if retire_others else ():
             records.designs.retire(name, actor=ACTOR)
             typer.echo(f"{name} is retired")
@@ -68,13 +145,27 @@ def list_designs(data_dir: DataDir = None, config: Config = None, as_json: AsJso
 
 
 @app.command()
-def retire(
-    name: Annotated[str, typer.Argument(metavar="NAME")], data_dir: DataDir = None, config: Config = None
-) -> None:
+def retire(name: Name, data_dir: DataDir = None, config: Config = None) -> None:
     """Give a design to senders no more. Cards that name it still decode. Adding it again brings it back."""
     with opened_records(config, data_dir) as records:
         records.designs.retire(name, actor=ACTOR)
     typer.echo(f"{name} is retired", err=True)
+
+
+@app.command()
+def restore(name: Name, revision: Number, data_dir: DataDir = None, config: Config = None) -> None:
+    """Make an earlier revision the current one again."""
+    with opened_records(config, data_dir) as records:
+        restored = records.designs.restore(name, revision, actor=ACTOR)
+    typer.echo(f"{name} is now at revision {restored.number} ({restored.id})")
+
+
+@app.command()
+def erase(name: Name, revision: Number, data_dir: DataDir = None, config: Config = None) -> None:
+    """Erase an old revision that shows something of its holder. Cards that name it lose their artwork."""
+    with opened_records(config, data_dir) as records:
+        records.designs.erase(name, revision, actor=ACTOR)
+    typer.echo(f"revision {revision} of {name} is erased", err=True)
 
 
 @app.command()
@@ -91,48 +182,17 @@ def export(
         retired = {revision.name for revision in records.designs.every()} - designs.keys()
     if not designs and not (retired and folder.is_dir()):
         raise OptionError("no design is in use; register one with `wirephoto design add`")
-    for name in designs:
-        if (folder / name / "design.toml").exists() and not _exported_files(folder / name):
-            raise OptionError(f"{folder / name} holds a design that was not exported; choose another folder")
-    for name, files in designs.items():
-        (folder / name).mkdir(parents=True, exist_ok=True)
-        for file_name, content in files.items():
-            write_atomically(folder / name / file_name, content)
-    for name in retired:
-        for file in (files_left := _exported_files(folder / name)):
-            file.unlink(missing_ok=True)
-        if files_left and not any((folder / name).iterdir()):
-            (folder / name).rmdir()
+    for name in write_export(folder, designs, retired):
+        typer.echo(f"{folder / name} is no design that is in use here, and was left as it is", err=True)
     typer.echo(f"{len(designs)} design{'s' * (len(designs) != 1)} exported to {folder}", err=True)
 
 
-@app.command("try")
-def try_design(
-    folder: Folder,
-    photos: Annotated[list[Path], typer.Argument(metavar="PHOTO...")],
-    as_json: AsJson = False,
-) -> None:
-    """Does this design find and read these photos? The exit status is 1 if any is not recognised."""
-    from wirephoto.card.design import load_designs
-    from wirephoto_service.designs.trials import try_photo
+def _warn_of_leftovers(design: "Design", remedy: str) -> None:
+    from wirephoto_service.designs.leftovers import leftovers_on
 
-    designs = load_designs(folder)
-    results: list[dict[str, Any]] = []
-    for photo in photos:
-        try:
-            trial = try_photo(photo, designs)
-        except PictureError as error:
-            results.append({"photo": str(photo), "design": None, "error": str(error)})
-            report = f"{photo}: {error}"
-        else:
-            results.append({"photo": str(photo)} | trial.model_dump(mode="json", exclude={"picture"}))
-            report = _report(photo, trial)
-        if not as_json:
-            typer.echo(report)
-    if as_json:
-        typer.echo(json.dumps(results))
-    if missed := sum(result["design"] is None for result in results):
-        raise OptionError(f"no design was recognised in {missed} of {len(photos)} photos")
+    for left in leftovers_on(design):
+        seen = f"{design.name} still shows a {left.kind} at {list(left.box)}"
+        typer.echo(f"{seen}: if it is the holder's, {remedy}", err=True)
 
 
 def _report(photo: Path, trial: "Trial") -> str:
@@ -144,12 +204,3 @@ def _report(photo: Path, trial: "Trial") -> str:
     )
     advice = (f"  {advice.message}" for advice in trial.advice)
     return "\n".join([f"{photo}: {trial.design}, {trial.sms} SMS", *map(str.rstrip, fields), *advice])
-
-
-def _exported_files(folder: Path) -> list[Path]:
-    """None unless an export wrote the design in this folder. Anything else there is somebody's own work."""
-    from wirephoto.card.design.files import PICTURE, SETTINGS
-
-    settings = folder / SETTINGS
-    is_export = settings.is_file() and b"\nblanked = " in settings.read_bytes()
-    return [settings, folder / PICTURE] if is_export else []

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
+from wirephoto.card.design import Design
+from wirephoto.card.design.matching import match_design
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.geometry import UNIT_SQUARE, WIDTH, Points, area, checked_corners, flat_size, flatten
 from wirephoto.payloads import LONGEST_FOR_CARDS
@@ -20,7 +22,7 @@ _SHOWN_PHOTO = 1200
 _FILLS_A_SCAN = 0.88
 
 
-def draft_from(photo: bytes, corners: Sequence[Point] | None) -> Draft:
+def draft_from(photo: bytes, corners: Sequence[Point] | None, registered: Sequence[Design] = ()) -> Draft:
     """`corners` start at the card's top left and go on to its top right, so they also say which way is up."""
     image, full_size = read_picture(photo, longest=LONGEST_FOR_CARDS), upright_size(photo)
     scale = np.divide(image.size, full_size)
@@ -36,6 +38,7 @@ def draft_from(photo: bytes, corners: Sequence[Point] | None) -> Draft:
     outline = UNIT_SQUARE * image.size if quad is None else quad
     flat = flatten(np.asarray(image), outline, flat_size(outline, image.size, WIDTH))
     proposal = propose(flat)
+    known = match_design(np.asarray(image), registered, quad)
     return Draft(
         **vars(proposal),
         picture=data_url(Image.fromarray(flat)),
@@ -44,6 +47,7 @@ def draft_from(photo: bytes, corners: Sequence[Point] | None) -> Draft:
         corners=(outline / scale).round(1).tolist(),
         found=quad is not None,
         advice=advice,
+        design=known.design.name if known else None,
     )
 
 

@@ -1,4 +1,4 @@
-"""Registering, editing, trying and exporting card designs. An upload shows a holder, so it stays in memory."""
+"""Registering, editing, trying and exporting designs. An upload shows a holder, so it stays in memory."""
 
 import asyncio
 from collections.abc import Callable
@@ -8,9 +8,10 @@ from fastapi import APIRouter, File, Form, Path, Query, Response, UploadFile
 from pydantic import TypeAdapter, ValidationError
 
 from wirephoto.errors import OptionError
+from wirephoto_phone.designs import zipped
 from wirephoto_service.designs import work
-from wirephoto_service.designs.export import zipped
-from wirephoto_service.designs.views import DesignView, Draft, Point, Trial, designs_in
+from wirephoto_service.designs.export import exported
+from wirephoto_service.designs.views import DesignView, Draft, Point, Trial, Wiped, designs_in
 from wirephoto_service.records.designs.shelf import current_designs
 from wirephoto_service.records.designs.store import Designs, latest
 from wirephoto_service.records.designs.uses import OutdatedUse
@@ -67,7 +68,7 @@ async def register_design(
 def export_designs(_caller: MaySend, site: TheSite) -> Response:
     """The current designs, as `wirephoto design export` writes them."""
     headers = {"Content-Disposition": 'attachment; filename="designs.zip"'}
-    return Response(zipped(site.records.designs), media_type="application/zip", headers=headers)
+    return Response(zipped(exported(site.records.designs)), media_type="application/zip", headers=headers)
 
 
 @router.get("/designs/{name}")
@@ -119,6 +120,7 @@ def restore_revision(name: str, revision: Number, caller: MayAdminister, site: T
 def erase_revision(name: str, revision: Number, caller: MayAdminister, site: TheSite) -> None:
     """For an old revision that shows something of its holder. Cards that name it then decode without it."""
     site.records.designs.erase(name, revision, actor=caller.name)
+    site.records.renditions.drop_all()
 
 
 @router.get("/outdated-designs")
@@ -138,15 +140,17 @@ def list_outdated_designs(
 @router.post("/design-drafts")
 async def draft_design(
     _caller: MayAdminister,
+    site: TheSite,
     processes: Processes,
     photo: Photo,
     corners: Annotated[str, Form(description="The card's [[x, y], ...] from its top left, as JSON.")] = "",
 ) -> Draft:
     """Find and flatten the card, and propose its boxes. Nothing is kept."""
-    return await _run(processes, work.draft, await photo.read(), _corners(corners))
+    registered = await asyncio.to_thread(current_designs, site.records.designs)
+    return await _run(processes, work.draft, await photo.read(), _corners(corners), registered)
 
 
-@router.post("/design-blanks", response_class=Response, responses={200: _JPEG})
+@router.post("/design-blanks")
 async def preview_blank(
     _caller: MayAdminister,
     site: TheSite,
@@ -154,10 +158,10 @@ async def preview_blank(
     settings: Settings,
     picture: NewPicture = None,
     name: NameIfAny = "",
-) -> Response:
+) -> Wiped:
     """Check a design, and show the picture that registering it would keep."""
     submitted = await _submitted(site.records.designs, name or _UNNAMED, settings, picture)
-    return Response((await _run(processes, work.blank, submitted)).picture, media_type="image/jpeg")
+    return await _run(processes, work.wiped, submitted)
 
 
 @router.post("/design-trials")

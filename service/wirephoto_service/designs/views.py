@@ -1,4 +1,4 @@
-"""What the design routes answer. The codec processes make these too, so they need nothing of the codec's steps."""
+"""What the design routes answer. The server imports these, so they need none of the codec's steps."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -37,7 +37,7 @@ class RevisionView(Boxes):
 
 
 class DesignView(RevisionView):
-    """A design at its current revision, or if it is retired at its newest."""
+    """A design at its current revision, or if it is retired at the last that was."""
 
     name: str
     revisions: list[RevisionView] = Field(description="Newest first.")
@@ -64,6 +64,20 @@ class Draft(Boxes):
     corners: list[Point] = Field(description="Of the card in the full-size photo, from its top left.")
     found: bool = Field(description="False if no card was seen, and the whole photo was taken for it.")
     advice: list[Advice]
+    design: str | None = Field(description="The registered design that this card fits already, if any.")
+
+
+@dataclass(frozen=True)
+class Leftover:
+    kind: Literal["face", "barcode", "number"]
+    box: Box
+
+
+class Wiped(BaseModel):
+    """What registering a design would keep."""
+
+    picture: str = Field(description="The card with every box wiped, as a data URL.")
+    leftovers: list[Leftover] = Field(description="What is still there and looks like a holder's.")
 
 
 @dataclass(frozen=True)

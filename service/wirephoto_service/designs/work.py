@@ -1,4 +1,4 @@
-"""What the design routes have done in a codec process. The codec is imported there, and never by the server."""
+"""What the design routes have done in a codec process. The server itself never imports the codec."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from wirephoto.errors import OptionError
-from wirephoto_service.designs.views import Draft, Point, Trial
+from wirephoto_service.designs.data_urls import url_of
+from wirephoto_service.designs.views import Draft, Point, Trial, Wiped
 from wirephoto_service.records.designs.shelf import DesignSet
 from wirephoto_service.records.designs.store import Blank
 
@@ -31,14 +32,21 @@ class Submitted:
     """Of the revision that the picture is from, which keeps it as it is unless a box has moved."""
 
 
-def draft(photo: bytes, corners: Sequence[Point] | None) -> Draft:
+def draft(photo: bytes, corners: Sequence[Point] | None, registered: DesignSet) -> Draft:
     from wirephoto_service.designs.drafting import draft_from
 
-    return draft_from(photo, corners)
+    return draft_from(photo, corners, registered.load())
 
 
 def blank(submitted: Submitted) -> Blank:
     return Blank.of(_design(submitted))
+
+
+def wiped(submitted: Submitted) -> Wiped:
+    from wirephoto_service.designs.leftovers import leftovers_on
+
+    design = _design(submitted)
+    return Wiped(picture=url_of(design.jpeg), leftovers=leftovers_on(design))
 
 
 def trial(photo: bytes, submitted: Submitted | None, registered: DesignSet) -> Trial:

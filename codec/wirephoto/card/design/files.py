@@ -4,9 +4,11 @@ import hashlib
 import io
 import json
 import os
+import zipfile
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ from wirephoto.card.design.model import Design, DesignError
 from wirephoto.card.format.summary import ID_BYTES, TALLEST
 from wirephoto.card.geometry import WIDTH
 from wirephoto.errors import PictureError
-from wirephoto.reading import read_file, read_picture, upright_size
+from wirephoto.reading import MAX_BYTES, read_file, read_picture, upright_size
 from wirephoto.results import Box
 
 SETTINGS, PICTURE = "design.toml", "blank.jpg"
@@ -55,8 +57,8 @@ def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Desig
 
 def design_files(design: Design) -> dict[str, bytes]:
     """What is stored and exported. Nothing of the holder is in it."""
-    settings = toml.written(design, PICTURE, _seal(design.jpeg, design.boxes))
-    return {SETTINGS: settings.encode(), PICTURE: design.jpeg}
+    stored = {"picture": PICTURE, "blanked": [design.source, _seal(design.jpeg, design.boxes)]}
+    return {SETTINGS: toml.written(vars(design) | stored).encode(), PICTURE: design.jpeg}
 
 
 def read_design(name: str, files: Mapping[str, bytes]) -> Design:
@@ -74,17 +76,45 @@ def load_design(folder: str | os.PathLike[str]) -> Design:
 
 
 def load_designs(folder: str | os.PathLike[str]) -> list[Design]:
-    """Each design in a folder of designs, or the one that the folder itself is."""
+    """Each design in a folder of designs or in a ZIP file of them, or the one that the folder itself is."""
     path = Path(folder)
-    if (path / SETTINGS).is_file():
-        return [load_design(path)]
+    if path.is_file() and path.name == SETTINGS:
+        path = path.parent
     try:
-        found = sorted(inner for inner in path.iterdir() if (inner / SETTINGS).is_file())
+        designs = _unzipped(path) if path.is_file() else [load_design(one) for one in _folders_in(path)]
     except OSError as error:
         raise DesignError(f"the designs in {path} cannot be read: {error.strerror}") from None
-    if not found:
+    if not designs:
         raise DesignError(f"{path} holds no design: each is a folder with a {SETTINGS}")
-    return [load_design(inner) for inner in found]
+    return designs
+
+
+def _folders_in(path: Path) -> list[Path]:
+    if (path / SETTINGS).is_file():
+        return [path]
+    inner = sorted(one for one in path.iterdir() if one.is_dir() and not one.name.startswith("."))
+    for folder in (path, *(one for one in inner if not (one / SETTINGS).is_file())):
+        # Notepad adds .txt unasked, and a design that is passed over would be missed only in the field.
+        for file in folder.iterdir():
+            if file.name.lower() in (SETTINGS, f"{SETTINGS}.txt"):
+                raise DesignError(f"{file} must be named {SETTINGS}")
+    return [one for one in inner if (one / SETTINGS).is_file()]
+
+
+def _unzipped(path: Path) -> list[Design]:
+    """Folders may lie at any depth, since people zip the folder of designs as often as its content."""
+    folders: dict[PurePosixPath, dict[str, bytes]] = {}
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise DesignError(f"{path} holds over {MAX_BYTES >> 20} MB; unpack it first")
+            for member in archive.infolist():
+                file = PurePosixPath(member.filename.replace("\\", "/"))
+                folders.setdefault(file.parent, {})[file.name] = archive.read(member)
+    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError):
+        raise DesignError(f"{path} is neither a folder of designs nor a ZIP file of them") from None
+    found = sorted(folder for folder, files in folders.items() if SETTINGS in files)
+    return [read_design(folder.name or path.stem, folders[folder]) for folder in found]
 
 
 def _read(name: str, content: Callable[[str], bytes | None]) -> Design:
@@ -92,6 +122,7 @@ def _read(name: str, content: Callable[[str], bytes | None]) -> Design:
         if (text := content(SETTINGS)) is None:
             raise DesignError(f"{SETTINGS} is missing")
         settings = toml.parse(text)
+        toml.check_keys(settings)
         file = settings.get("picture")
         if not isinstance(file, str) or not file.isprintable() or Path(file).name != file.removeprefix("./"):
             raise DesignError(f"`picture` must name a file beside {SETTINGS}")

@@ -3,12 +3,13 @@
 import codecs
 import difflib
 import json
+import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
 from typing import Any, get_args
 
-from wirephoto.card.design.model import Design, DesignError
+from wirephoto.card.design.model import DesignError
 from wirephoto.results import Box, DateOrder
 
 MOST_FIELDS = 24
@@ -16,7 +17,7 @@ _MOST_PERSONAL = 64
 _LONGEST_NAME, _LONGEST_TITLE = 64, 120
 _SMALLEST_BOX = 6
 _SMALLEST_PORTRAIT = 48
-_KEYS = ("title", "picture", "fields", "portrait", "personal", "dates", "blanked")
+_KEYS = ("title", "picture", "dates", "portrait", "personal", "blanked", "fields")
 
 
 def parse(data: bytes) -> dict[str, Any]:
@@ -26,18 +27,31 @@ def parse(data: bytes) -> dict[str, Any]:
         text = data.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+    lines = text.splitlines()
     try:
-        return tomllib.loads("\n".join(text.splitlines()))
+        return tomllib.loads("\n".join([*lines, ""]))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise DesignError(f"design.toml is not valid TOML: {error}") from None
+        number = re.search(r"at line (\d+)", str(error))
+        line = lines[int(number[1]) - 1].strip() if number else ""
+        shown = f": {line[:_LONGEST_TITLE]}" if line and line.isprintable() else ""
+        raise DesignError(f"design.toml is not valid TOML: {error}{shown}") from None
+
+
+def check_keys(settings: Mapping[str, Any]) -> None:
+    """That each key is known and in its place. A slip here would otherwise be reported as a missing key."""
+    for key in sorted(settings.keys() - set(_KEYS)):
+        guess = difflib.get_close_matches(str(key).lower(), _KEYS, 1)
+        hint = f"did you mean `{guess[0]}`?" if guess else "a field goes under [fields]"
+        raise DesignError(f"unknown key `{key}`: {hint}")
+    if isinstance(fields := settings.get("fields"), Mapping):
+        for key in (key for key in _KEYS if key in fields):
+            if key == "portrait" or not _is_box(fields[key]):
+                raise DesignError(f"`{key}` must stand above [fields], not under it")
 
 
 def checked(settings: Mapping[str, Any], size: tuple[int, int]) -> dict[str, Any]:
     """The title, boxes and date order, for a picture of this size, as `Design` takes them."""
-    for key in settings.keys() - set(_KEYS):
-        guess = difflib.get_close_matches(str(key).lower(), _KEYS, 1)
-        hint = f"did you mean `{guess[0]}`?" if guess else "a field goes under [fields]"
-        raise DesignError(f"unknown key `{key}`: {hint}")
+    check_keys(settings)
     personal, portrait, dates = (settings.get(key) for key in ("personal", "portrait", "dates"))
     if not isinstance(personal or [], list | tuple) or len(personal or ()) > _MOST_PERSONAL:
         raise DesignError(f"`personal` must be a list of at most {_MOST_PERSONAL} boxes")
@@ -54,31 +68,24 @@ def checked(settings: Mapping[str, Any], size: tuple[int, int]) -> dict[str, Any
 
 def checked_name(name: str) -> str:
     """A design's name, which must also serve as a folder's."""
-    if name.startswith(".") or set(name) & set('/\\:*?"<>|'):
+    name = _text("name", name, _LONGEST_NAME)
+    if name != name.strip(".") or set(name) & set('/\\:*?"<>|'):
         raise DesignError(
-            f'`name` may not start with a full stop, or hold any of / \\ : * ? " < > |: {name!r}'
+            f'`name` may not start or end with a full stop, or hold any of / \\ : * ? " < > |: {name!r}'
         )
-    return _text("name", name, _LONGEST_NAME)
+    return name
 
 
-def written(design: Design, picture: str, seal: str) -> str:
+def written(settings: Mapping[str, Any]) -> str:
+    """The text of a design.toml. Keys that are empty are left out."""
+
     def line(key: str, value: object) -> str:
         # JSON's strings and lists are TOML's too.
-        return f"{key} = {json.dumps(value, ensure_ascii=False)}\n" if value else ""
+        bare = key if key.isascii() and key.isidentifier() else json.dumps(key, ensure_ascii=False)
+        return f"{bare} = {json.dumps(value, ensure_ascii=False)}\n" if value else ""
 
-    def key_of(name: str) -> str:
-        return name if name.isascii() and name.isidentifier() else json.dumps(name, ensure_ascii=False)
-
-    top = {
-        "title": design.title,
-        "picture": picture,
-        "dates": design.dates,
-        "portrait": design.portrait,
-        "personal": design.personal,
-        "blanked": [design.source, seal],
-    }
-    fields = (line(key_of(name), box) for name, box in design.fields.items())
-    return "".join([*(line(key, value) for key, value in top.items()), "\n[fields]\n", *fields])
+    top = (line(key, settings.get(key)) for key in _KEYS if key != "fields")
+    return "".join([*top, "\n[fields]\n", *(line(*field) for field in settings["fields"].items())])
 
 
 def _text(key: str, value: object, longest: int) -> str:
@@ -92,13 +99,12 @@ def _text(key: str, value: object, longest: int) -> str:
 def _fields(fields: object, size: tuple[int, int]) -> dict[str, Box]:
     if not isinstance(fields, Mapping) or not 1 <= len(fields) <= MOST_FIELDS:
         raise DesignError(f"`fields` must name from 1 to {MOST_FIELDS} boxes")
-    for key in fields.keys() & {"portrait", "personal", "dates", "picture"}:
-        if key == "portrait" or not _is_box(fields[key]):
-            raise DesignError(f"`{key}` must stand above [fields], not under it")
-    return {
-        _text(f"fields.{name}", name, _LONGEST_NAME): _box(f"fields.{name}", box, size)
-        for name, box in fields.items()
-    }
+    boxes: dict[str, Box] = {}
+    for key, box in fields.items():
+        if (name := _text(f"fields.{key}", key, _LONGEST_NAME)) in boxes:
+            raise DesignError(f"`fields.{name}` is there twice")
+        boxes[name] = _box(f"fields.{name}", box, size)
+    return boxes
 
 
 def _is_box(value: Any) -> bool:

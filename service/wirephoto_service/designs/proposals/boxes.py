@@ -1,12 +1,12 @@
 """Upright boxes on a card."""
 
-from collections.abc import Sequence
-
 from wirephoto.card.geometry import Size
 from wirephoto.results import Box
 
 SMALLEST = 8
 """A lower or narrower box is a speck."""
+RIM = 16
+"""An edge this near the picture's own is the card's."""
 
 
 def within(left: float, top: float, right: float, bottom: float, size: Size) -> Box:
@@ -15,15 +15,14 @@ def within(left: float, top: float, right: float, bottom: float, size: Size) -> 
     return x, y, end - x, foot - y
 
 
-def around(boxes: Sequence[Box]) -> Box:
-    left, top = min(box[0] for box in boxes), min(box[1] for box in boxes)
-    right, bottom = max(box[0] + box[2] for box in boxes), max(box[1] + box[3] for box in boxes)
-    return left, top, right - left, bottom - top
+def padded(box: Box, margin: int, size: Size) -> Box:
+    x, y, width, height = map(int, box)
+    return within(x - margin, y - margin, x + width + margin, y + height + margin, size)
 
 
 def middle(box: Box) -> tuple[float, float]:
     return box[0] + box[2] / 2, box[1] + box[3] / 2
 
 
-def holds(box: Box, point: tuple[float, float]) -> bool:
-    return 0 <= point[0] - box[0] <= box[2] and 0 <= point[1] - box[1] <= box[3]
+def overlap(one: Box, other: Box) -> bool:
+    return all(-other[axis + 2] < other[axis] - one[axis] < one[axis + 2] for axis in (0, 1))

@@ -1,7 +1,7 @@
 """The values in a card's lines, and which of them the desk knows by name."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,8 +13,9 @@ from wirephoto_service.designs.proposals.boxes import middle, within
 
 # Nearly every document has its captions in English or French too.
 _CAPTION = re.compile(
-    r"\b(sur|first ?|given ?)?names?\b|\b(pr[eé])?noms?\b|date (of|d[e'’])|place of|lieu de|nationalit|\bsexe?\b"
-    r"|signature|authority|autorité|\bnumber\b|numéro|\bno\.|\btype\b|\bcode\b|[^\W\d]{3} ?[/|] ?[A-ZÀ-Þ][a-zà-ÿ]{2}",
+    r"\b(sur|first ?|given ?)?names?\b|\b(pr[eé])?noms?\b|date (of|d[e'’])|place of|lieu de|nationalit"
+    r"|\bsexe?\b|signature|authority|autorité|\bnumber\b|numéro|\bno\.|\btype\b|\bcode\b"
+    r"|[^\W\d]{3} ?[/|] ?[A-ZÀ-Þ][a-zà-ÿ]{2}",
     re.IGNORECASE,
 )
 # Driving licences number their fields instead, alike in most countries.
@@ -23,7 +24,12 @@ _NAMED_BY = {
     "given_names": re.compile(r"^2[.)]|given|first name|forename|pr[eé]nom", re.IGNORECASE),
     "number": re.compile(r"^5[.)]|(document|passport|card) (no|number)", re.IGNORECASE),
 }
+_BORN = re.compile("birth|naissance", re.IGNORECASE)
+_EXPIRES = re.compile("expir|valid", re.IGNORECASE)
+_LONGEST_CODE = 3
+"""A word that is no longer is more often a document's type or a country than a name."""
 _ITEM = re.compile(r"(?<!\S)\d{1,2}[a-d]?[.)]\s*")
+_FEWEST_ITEMS = 3
 _DATE = re.compile(
     r"(?P<year>(?:19|20)\d\d)[./ -]\d\d[./ -]\d\d(?!\d)"
     r"|\d\d[.,/ -]{1,2}(?P<second>\d\d|[A-Za-z/ ]{3,9})[.,/ -]{1,2}(?P<last>\d{4}|\d\d)(?![.\d])"
@@ -64,11 +70,16 @@ def caption_of(line: Words, lines: Sequence[Words]) -> str:
     return ""
 
 
-def values_in(card: Pixels, line: Words) -> Iterator[Words]:
+def is_numbered(captions: Iterable[str]) -> bool:
+    """On any other card, what looks like an item number is a part of a value."""
+    return sum(bool(_ITEM.fullmatch(caption)) for caption in captions) >= _FEWEST_ITEMS
+
+
+def values_in(card: Pixels, line: Words, *, numbered: bool) -> Iterator[Words]:
     """A line may hold several values, such as a date and a place, and their item numbers."""
     [reading] = ocr.read([crop(card, line.box)])
     text, (x, y, width, height) = reading.text, line.box
-    items = [found.span() for found in _ITEM.finditer(_without_dates(text))]
+    items = [found.span() for found in _ITEM.finditer(_without_dates(text)) if numbered]
     spans = [*items, *(found.span() for found in _DATE.finditer(text))]
     if not spans:
         yield Words(text.strip(), line.box, line.caption)
@@ -90,30 +101,29 @@ def values_in(card: Pixels, line: Words) -> Iterator[Words]:
             yield Words(piece, within(x + edge(start), y, x + edge(end), y + height, size_of(card)), caption)
 
 
-def named(values: Sequence[Words], zone: Zone | None) -> dict[str, Words]:
-    """By the machine-readable zone, or else by the captions, or else in the commonest order."""
+def named(values: Sequence[Words], zone: Zone | None, *, is_front: bool) -> dict[str, Words]:
+    """By the machine-readable zone, or else by the captions, or else in the order that most fronts have."""
+    values = [value for value in values if "<" not in value.text]
     dates = sorted((value for value in values if _DATE.fullmatch(value.text)), key=_year)
     numbers = [value for value in values if value not in dates and has_digits(value)]
     numbers.sort(key=lambda value: -value.box[3])
     words = [value for value in values if not has_digits(value) and sum(map(str.isalpha, value.text)) > 1]
+    words.sort(key=lambda value: len(value.text) <= _LONGEST_CODE)
     found: dict[str, Words] = {}
     for name, candidates in (("surname", words), ("given_names", words), ("number", numbers)):
         free, wanted = [value for value in candidates if value not in found.values()], getattr(zone, name, "")
         likeliest = [
             *(value for value in free if wanted and _letters(value.text) == _letters(wanted)),
             *(value for value in free if _NAMED_BY[name].search(value.caption)),
-            *(
-                value
-                for value in free
-                if not found or value.box[1] >= min(one.box[1] for one in found.values())
-            ),
-            *free,
         ]
+        if is_front or name == "number":
+            first_row = min((one.box[1] for one in found.values()), default=0)
+            likeliest += sorted(free, key=lambda value: value.box[1] < first_row)
         if likeliest:
             found[name] = likeliest[0]
-    if dates:
-        found["birth_date"] = dates[0]
-    if len(dates) > 1:
+    if dates and (is_front or _BORN.search(dates[0].caption)):
+        found["birth_date"] = dates.pop(0)
+    if dates and (is_front or len(dates) > 1 or _EXPIRES.search(dates[-1].caption)):
         found["expiry_date"] = dates[-1]
     return found
 

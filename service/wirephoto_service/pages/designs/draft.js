@@ -11,6 +11,7 @@ const SINGLE = [...KNOWN, "portrait"];
 export const KINDS = [...KNOWN, "other", "portrait", "personal"];
 
 export const designPath = (name) => `designs/${encodeURIComponent(name)}`;
+export const editPath = (name) => `#/designs/=${encodeURIComponent(name)}`;
 export const picturePath = (name, revision) => `v1/${designPath(name)}/revisions/${revision}/picture`;
 
 /** A mark is a box with its meaning: { kind, name, box }. Only the kind `other` has a name. */

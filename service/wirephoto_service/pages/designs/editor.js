@@ -4,7 +4,7 @@ import { api, session } from "../shared/api.js";
 import { button, fill, h, notice } from "../shared/dom.js";
 import { askInDialog, problemBox } from "../shared/forms.js";
 import { t } from "../shared/words.js";
-import { designPath, marksOf, picturePath, settingsOf } from "./draft.js";
+import { designPath, editPath, marksOf, picturePath, settingsOf } from "./draft.js";
 import { adjustOutline } from "./outline.js";
 import { dropping, photoButton } from "./photos.js";
 import { history } from "./revisions.js";
@@ -12,27 +12,44 @@ import { save } from "./saving.js";
 import { adviceText, trials } from "./trials.js";
 import { workspace } from "./workspace.js";
 
-// It outlasts a change of language, which draws the screen again, but not leaving the screen or signing out.
-let open = null;
+// Unsaved drafts by design. They outlast a change of language and a visit to another screen, but not signing out.
+const unsaved = new Map();
+const isUnsaved = (draft) => draft?.changed && draft.session === session.csrf_token;
+addEventListener("beforeunload", (event) => [...unsaved.values()].some(isUnsaved) && event.preventDefault());
 
 /** `name` is that of the design to edit, or null for a new one. */
 export function editor(signal, name) {
-  const address = location.hash;
-  const draft = (open ??= { saved: null, photo: null, flat: null, title: "", dates: null, marks: [], changed: false });
-  signal.addEventListener("abort", () => (open = location.hash === address && session.name ? open : null));
-  addEventListener("beforeunload", (event) => draft.changed && event.preventDefault(), { signal });
+  const kept = unsaved.get(name);
+  const blank = { saved: null, photo: null, flat: null, title: "", dates: null, marks: [], changed: false };
+  const draft = isUnsaved(kept) ? kept : { ...blank, session: session.csrf_token };
+  unsaved.set(name, draft);
+  signal.addEventListener("abort", () => (session.name ? draft.changed || unsaved.delete(name) : unsaved.clear()));
 
   const problem = problemBox();
   const body = h("div.stack");
-  const saving = button("primary", t("design.save"), () => isSound(true) && busy(() => save(signal, draft, leave)), { hidden: true });
-  const tried = trials(signal, draft, isSound);
+  const saving = button("primary", t("design.save"), () => isSound(true) && busy(() => save(signal, draft, work, leave)), { hidden: true });
+  const tried = trials(signal, draft, isSound, boxRound);
   const title = t(name === null ? "design.new" : "design.edit_title", { name });
   const heading = h("div", h("h1", { "data-title": title }, title), h("p.muted", t("design.task")));
-  const actions = h("div.row", h("a.button", { href: "#/designs" }, t("cancel")), saving);
+  const actions = h("div.row", button("", t("cancel"), cancel), tried.shortcut, saving);
   const main = h("main.screen.stack.design-editor", h("div.row.apart", heading, actions), problem.element, body);
   let work = null;
 
-  const leave = () => (location.hash = "#/designs");
+  function leave() {
+    draft.changed = false;
+    location.hash = "#/designs";
+  }
+
+  function cancel() {
+    if (!draft.changed) return leave();
+    const content = h("p", t("design.discard_text"));
+    return askInDialog({ title: t("design.discard"), content, action: t("design.discard"), danger: true, submit: leave });
+  }
+
+  function boxRound(boxes) {
+    boxes.forEach(work.add);
+    work.element.scrollIntoView({ block: "nearest" });
+  }
 
   function changed() {
     draft.changed = true;
@@ -101,16 +118,21 @@ export function editor(signal, name) {
       changed();
     };
     work = workspace(draft, { source, size: await sizeOf(source), tools, changed: adjusted });
-    saving.hidden = false;
+    saving.hidden = tried.shortcut.hidden = false;
     return fill(
       body,
       draft.flat?.found === false && notice("warn", t("design.not_found")),
+      registeredAs(draft.flat?.design),
       draft.flat?.advice.map((advice) => notice("warn", adviceText(advice), " ", t("design.better_photo"))),
       work.element,
       tried.element,
       draft.saved && history(draft.saved, reopen),
     );
   }
+
+  /** Two designs of one card would share its photos between them by chance. */
+  const registeredAs = (other) =>
+    other && other !== name && notice("warn", t("design.registered_as", { name: other }), " ", h("a", { href: editPath(other) }, t("design.edit_title", { name: other })));
 
   async function reopen() {
     const saved = await api("GET", designPath(name), { signal });

@@ -4,7 +4,7 @@ import { liveTable, rowAction, screen, when } from "../desk/tables.js";
 import { session } from "../shared/api.js";
 import { badge, empty, h } from "../shared/dom.js";
 import { number, t } from "../shared/words.js";
-import { designPath, fieldLabel, picturePath } from "./draft.js";
+import { designPath, editPath, fieldLabel, picturePath } from "./draft.js";
 
 export function list(signal) {
   const designs = liveTable(signal, {
@@ -21,11 +21,12 @@ export function list(signal) {
       "design.revision": (design) => [h("p", design.revision), h("p.hint", when(design.created_at))],
       "design.state": ({ current }) => (current ? badge("good", t("design.current")) : badge("plain", t("design.retired"))),
       actions: (design) => [
-        h("a.button.small", { href: `#/designs/=${encodeURIComponent(design.name)}`, "data-key": design.name }, t("design.edit")),
-        design.current &&
-          rowAction(t("design.retire"), "DELETE", designPath(design.name), designs.refresh, {
-            question: t("design.retire_question", design),
-          }),
+        h("a.button.small", { href: editPath(design.name), "data-key": design.name }, t("design.edit")),
+        design.current
+          ? rowAction(t("design.retire"), "DELETE", designPath(design.name), designs.refresh, {
+              question: t("design.retire_question", design),
+            })
+          : rowAction(t("design.restore"), "POST", `${designPath(design.name)}/revisions/${design.revision}/restore`, designs.refresh),
       ],
     },
   });

@@ -1,20 +1,33 @@
 // Saving a design, after a look at exactly what will be kept of the card.
 
-import { api, request } from "../shared/api.js";
-import { field, h, toast } from "../shared/dom.js";
+import { api } from "../shared/api.js";
+import { button, field, h, notice, toast } from "../shared/dom.js";
 import { askInDialog, nameInput } from "../shared/forms.js";
 import { t } from "../shared/words.js";
 import { designPath, formOf, nameFrom } from "./draft.js";
+import { place } from "./pointing.js";
 
-export async function save(signal, draft, done) {
-  const answer = await request("POST", "design-blanks", { body: formOf(draft), signal });
-  const blank = URL.createObjectURL(await answer.blob());
-  const picture = h("img.design-blank", { src: blank, alt: t("design.blank"), onload: () => URL.revokeObjectURL(blank) });
+/** `work` is the workspace. `done()` is called once the design is saved. */
+export async function save(signal, draft, work, done) {
+  const { picture, leftovers } = await api("POST", "design-blanks", { body: formOf(draft), signal });
+  const ringed = ({ box }) => {
+    const ring = h("div.design-leftover");
+    place(ring, box, work.size);
+    return ring;
+  };
+  const blank = h("div.design-blank", h("img", { src: picture, alt: t("design.blank") }), leftovers.map(ringed));
+  blank.style.setProperty("--aspect", work.size[0] / work.size[1]);
+  const wipe = () => {
+    dialog.close();
+    leftovers.forEach(({ box }) => work.add(box));
+  };
+  const kinds = [...new Set(leftovers.map(({ kind }) => t(`design.left.${kind}`)))].join(", ");
   const name = nameInput({ value: nameFrom(draft.title), pattern: '[^.\\/\\\\:*?"<>\\|][^\\/\\\\:*?"<>\\|]*' });
-  askInDialog({
+  const dialog = askInDialog({
     title: t("design.kept"),
     content: [
-      picture,
+      blank,
+      leftovers.length > 0 && notice("warn", t("design.left", { kinds }), " ", button("small", t("design.box_it"), wipe)),
       h("label.check", h("input", { type: "checkbox", required: true }), t("design.nothing_left")),
       h("p.hint", t("design.kept_text")),
       !draft.saved && field(t("design.name"), name, t("design.name_hint")),

@@ -92,5 +92,5 @@ export function workspace(draft, { source, size, tools, changed }) {
       rows.element,
     ),
   );
-  return { element, title, show: (mark) => rows.focus(mark, "input") };
+  return { element, title, size, add: (box) => add(box), show: (mark) => rows.focus(mark, "input") };
 }

@@ -1,4 +1,4 @@
-"""How designs reach the codec processes: by id, each process reading a revision from the database only once."""
+"""How designs reach the codec processes: by id. Each process reads a revision only once."""
 
 from contextlib import closing
 from dataclasses import dataclass, field

@@ -22,7 +22,7 @@ _LISTED = [column for column in designs.c if column is not designs.c.picture]
 
 @dataclass(frozen=True)
 class Blank:
-    """A design as it is stored. It stands apart from the codec's type so that the service need not load that."""
+    """A design as it is stored. The codec's own type would make the server load the codec."""
 
     id: str
     name: str
@@ -68,7 +68,7 @@ class Designs:
     def add(self, blank: Blank, *, actor: str, new: bool = False, based_on: str | None = None) -> Revision:
         """Make `blank` its design's current revision. One that is already stored keeps its number.
 
-        With `new`, the name must be free. With `based_on`, the design must still be at the revision of that id.
+        With `new`, the name must be free. With `based_on`, its latest revision must have that id.
         """
         with self.database.writing() as connection:
             self.database.lock(connection, designs)
@@ -176,8 +176,8 @@ class Designs:
 
 
 def latest(history: list[Revision]) -> Revision:
-    """The current revision, or of a retired design the newest."""
-    return max(history, key=lambda revision: (revision.is_current, revision.number))
+    """The current revision, or of a retired design the last that was."""
+    return max(history, key=lambda revision: (revision.is_current, revision.replaced_at, revision.number))
 
 
 def _check_free(blank: Blank, same: Revision | None, stored: list[Revision]) -> None:
