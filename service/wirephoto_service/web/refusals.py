@@ -74,11 +74,11 @@ async def _crash(_request: Request, error: CrashError) -> JSONResponse:
     return refusal(500, "crashed", str(error))
 
 
-async def _outage(_request: Request, error: Exception) -> JSONResponse:
+async def _outage(request: Request, error: Exception) -> JSONResponse:
     log.warning("a request found Redis or the database away", extra={"error": type(error).__name__})
-    return refusal(
-        503, "unavailable", "Redis or the database is unavailable; try again", {"Retry-After": "5"}
-    )
+    full = request.app.state.site.records.disk.full
+    cause = "the server's disk is full" if full else "Redis or the database is unavailable"
+    return refusal(503, "unavailable", f"{cause}; try again", {"Retry-After": "5"})
 
 
 HANDLERS: dict[Any, Any] = {

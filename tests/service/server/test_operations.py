@@ -77,6 +77,8 @@ def test_a_picture_that_meets_a_full_disk_is_stored_once_there_is_room(serve, ph
     try:
         service.deliver(NUMBER, transfer.sms(range(3), key))
         eventually(lambda: disk_state(service) == (503, False, True))
+        refused = service.client.post("/v1/devices", json={"name": "other", "number": "+254712345678"})
+        assert (refused.status_code, "disk is full" in refused.text) == (503, True)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
