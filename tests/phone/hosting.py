@@ -10,7 +10,7 @@ from typing import Any
 
 from playwright.sync_api import BrowserContext, Playwright
 
-_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
 class _Handler(SimpleHTTPRequestHandler):
@@ -55,7 +55,7 @@ def phone_browser(
     return playwright.chromium.launch_persistent_context(
         profile,
         executable_path=chromium_program(),
-        args=[*_FLAGS, *flags],
+        args=[*FLAGS, *flags],
         viewport={"width": 360, "height": 640},
         is_mobile=True,
         has_touch=True,

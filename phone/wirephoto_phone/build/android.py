@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Self
 
 from wirephoto_phone.build.errors import BuildError
+from wirephoto_phone.build.files import Files
 from wirephoto_phone.build.icon import icon
-from wirephoto_phone.build.runtime import Files
 
 PASSWORD = "WIREPHOTO_KEYSTORE_PASSWORD"
 """The tools are given this variable's name, so the password shows in no list of processes."""

@@ -10,8 +10,9 @@ from pathlib import Path, PurePosixPath
 from wirephoto.card.design import Design, design_files
 from wirephoto_phone.build.errors import BuildError
 from wirephoto_phone.build.fetching import DISTRIBUTION, default_cache, remembered
+from wirephoto_phone.build.files import Files
 from wirephoto_phone.build.icon import icon
-from wirephoto_phone.build.runtime import Files, runtime_files
+from wirephoto_phone.build.runtime import runtime_files
 from wirephoto_phone.build.site import site_files
 from wirephoto_phone.designs import zipped
 from wirephoto_phone.media import media_type

@@ -34,17 +34,19 @@ def _into(folder: str, *paths: str) -> dict[str, str]:
     return {path: f"{folder}/{path.rpartition('/')[2]}" for path in paths}
 
 
-PACKAGES = (
-    Package(
+PYTHON = Package(
+    "pyodide",
+    PYODIDE,
+    "d7f7d24f8db486c7eda7280f3b0f7517524c8e43e8b086c6ee6ae8016658b484",
+    "MPL-2.0 and Python-2.0",
+    _into(
         "pyodide",
-        PYODIDE,
-        "d7f7d24f8db486c7eda7280f3b0f7517524c8e43e8b086c6ee6ae8016658b484",
-        "MPL-2.0 and Python-2.0",
-        _into(
-            "pyodide",
-            *("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json", "python_stdlib.zip"),
-        ),
+        *("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json", "python_stdlib.zip"),
     ),
+)
+
+PACKAGES = (
+    PYTHON,
     Package(
         "onnxruntime-web",
         "1.31.1",

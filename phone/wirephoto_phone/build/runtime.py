@@ -3,15 +3,14 @@
 import io
 import re
 import tarfile
-import zipfile
 from pathlib import Path
 
+from wirephoto_phone.build.bytecode import compiled
 from wirephoto_phone.build.fetching import fetch_package
+from wirephoto_phone.build.files import Files, unzipped, zipped
 from wirephoto_phone.build.pins import PACKAGES, WHEELS
 
-Files = dict[str, bytes]
-
-_UNUSED_STDLIB = re.compile(
+UNUSED_STDLIB = re.compile(
     r"(_pyrepl|dbm|doctest|email/mime|http|imaplib|mailbox|multiprocessing|pdb|pydoc|pydoc_data|smtplib|sqlite3"
     r"|unittest|wsgiref|xml|xmlrpc|_pydecimal|_pydatetime|pickletools"
     r"|encodings/(cp(?!437)\d+|mac_\w+|iso\w+|koi8\w+))(/|\.py$)"
@@ -29,7 +28,7 @@ def runtime_files(cache: Path) -> Files:
                 if place and (content := archive.extractfile(member)):
                     files[place] = content.read()
     files["opencv/opencv.js"], files["opencv/opencv.wasm"] = _split_opencv(files["opencv/opencv.js"])
-    files["pyodide/python_stdlib.zip"] = _trimmed_stdlib(files["pyodide/python_stdlib.zip"])
+    files["pyodide/python_stdlib.zip"] = _stdlib(files["pyodide/python_stdlib.zip"], cache)
     files[_ONNX] = _modest_memory(files[_ONNX])
     files["NOTICE.txt"] = _notice()
     return {f"runtime/{place}": content for place, content in files.items()}
@@ -57,14 +56,10 @@ def _modest_memory(script: bytes) -> bytes:
     return before + b"maximum:8192,shared" + after
 
 
-def _trimmed_stdlib(archive: bytes) -> bytes:
-    """Without the modules for mail, servers and the like, and stored, since the whole is packed later."""
-    trimmed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(archive)) as whole, zipfile.ZipFile(trimmed, "w") as kept:
-        for member in whole.infolist():
-            if not _UNUSED_STDLIB.match(member.filename):
-                kept.writestr(member, whole.read(member), zipfile.ZIP_STORED)
-    return trimmed.getvalue()
+def _stdlib(archive: bytes, cache: Path) -> bytes:
+    """Compiled, and without the modules for mail, servers and the like."""
+    kept = {name: content for name, content in unzipped(archive).items() if not UNUSED_STDLIB.match(name)}
+    return zipped(compiled(kept, cache))
 
 
 def _notice() -> bytes:

@@ -8,7 +8,7 @@ from wirephoto_models import ocr, shrinking
 from wirephoto_models.native import packaged_model
 from wirephoto_models.runtime import WEIGHTS
 from wirephoto_phone.build.fetching import remembered
-from wirephoto_phone.build.runtime import Files
+from wirephoto_phone.build.files import Files
 
 _ONLY_FOR_RECEIVERS = re.compile(r"(gan|faithful)-x\d\.onnx|(line-..coder|stencil)-1\..*")
 """Old formats, and the restorers, which would add 9 MB only to make a photo's preview a little finer."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ class DMatch(NamedTuple):
 
 
 _RESULTS: dict[str, Callable[[Any], object]] = {
+    "box": tuple,
     "extremes": lambda found: (*found[:2], *map(tuple, found[2:])),
     "keypoints": lambda rows: tuple(KeyPoint((x, y), *rest) for x, y, *rest in rows),
     "matches": lambda rows: tuple(map(DMatch._make, rows)),
@@ -44,6 +46,8 @@ class _OpenCV:
             value = partial(_call, None, name, signature(FUNCTIONS[name]))
         elif name in CLASSES:
             value = partial(_Algorithm, name)
+        elif f"{name}.create" in CLASSES:
+            value = SimpleNamespace(create=partial(_Algorithm, f"{name}.create"))
         elif (value := call("cvConstant", name.replace("TERM_CRITERIA", "TermCriteria"))) is None:
             raise AttributeError(f"a browser's OpenCV has no {name}: see wirephoto_phone.native.signatures")
         setattr(self, name, value)

@@ -35,6 +35,7 @@ FUNCTIONS = {
     "arcLength": "return curve:mat closed",
     "bilateralFilter": "src:mat >dst d sigmaColor sigmaSpace borderType=4",
     "blur": "src:mat >dst ksize:size anchor:point=[-1,-1] borderType=4",
+    "boundingRect": "return:box array:mat",
     "boxFilter": "src:mat >dst ddepth ksize:size anchor:point=[-1,-1] normalize=true borderType=4",
     "boxPoints": "return:points box:rectangle",
     "circle": "&img center:point radius color:scalar thickness=1 lineType=8 shift=0",
@@ -87,7 +88,7 @@ FUNCTIONS = {
 
 CLASSES = {
     "BFMatcher": ("BFMatcher", "normType=4 crossCheck=false"),
-    "ORB_create": (
+    "ORB.create": (
         "ORB",
         "nfeatures=500 scaleFactor=1.2 nlevels=8 edgeThreshold=31 firstLevel=0 WTA_K=2 scoreType:score=0 "
         "patchSize=31 fastThreshold=20",

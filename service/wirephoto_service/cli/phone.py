@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from wirephoto_phone.build.runtime import Files
+    from wirephoto_phone.build.files import Files
 
 app = typer.Typer(help="Package the agent's phone app.", no_args_is_help=True)
 

@@ -65,6 +65,7 @@ export async function openCv() {
       mats: (vector) => [...items(vector)].map((mat) => fromMat(own(mat))),
       points: (points) => points.map(pair),
       rectangle: ({ center, size, angle }) => [pair(center), [size.width, size.height], angle],
+      box: ({ x, y, width, height }) => [x, y, width, height],
       extremes: ({ minVal, maxVal, minLoc, maxLoc }) => [minVal, maxVal, pair(minLoc), pair(maxLoc)],
       keypoints: (vector) =>
         [...items(vector)].map((each) => [...pair(each.pt), each.size, each.angle, each.response, each.octave]),

@@ -9,6 +9,7 @@ import { onnx } from "./onnx.js";
 import { openCv } from "./opencv.js";
 
 const SITE = "/site";
+const WEIGHTS = `${SITE}/wirephoto_models/weights`;
 const at = (path) => new URL(`../${path}`, import.meta.url).href;
 
 async function get(path) {
@@ -17,28 +18,31 @@ async function get(path) {
   return response;
 }
 
-/** Python's files lie end to end in a few archives, which stay outside its memory and are read on demand. */
-async function siteFiles() {
-  const archives = await (await get("site/index.json")).json();
-  const opened = Object.entries(archives).map(async ([archive, files]) => {
-    const blob = await (await get(`site/${archive}`)).blob();
-    return files.map(([name, start, end]) => ({ name, data: blob.slice(start, end) }));
-  });
-  return (await Promise.all(opened)).flat();
+/** Code lies end to end in a few archives. Weights stay outside the page's memory until they are read. */
+async function mountSite({ FS }) {
+  const { code, weights } = await (await get("site/index.json")).json();
+  for (const [archive, files] of Object.entries(code)) {
+    const bytes = new Uint8Array(await (await get(`site/${archive}`)).arrayBuffer());
+    for (const [name, start, end] of files) {
+      const path = `${SITE}/${name}`;
+      FS.mkdirTree(path.slice(0, path.lastIndexOf("/")));
+      FS.writeFile(path, bytes.subarray(start, end), { canOwn: true });
+    }
+  }
+  const blobs = [];
+  for (const name of weights) blobs.push({ name, data: await (await get(`site/${name}`)).blob() });
+  FS.mkdir(WEIGHTS);
+  FS.mount(FS.filesystems.WORKERFS, { blobs }, WEIGHTS);
 }
 
 /** `onModel(path)` is told of each run of a network. */
 export async function startPython(onModel = () => {}) {
-  const [python, blobs, ...libraries] = await Promise.all([
-    loadPyodide({ indexURL: at("runtime/pyodide/"), env: { PYTHONPATH: SITE } }),
-    siteFiles(),
-    openCv(),
-    onnx((path) => python.FS.readFile(path), onModel),
-    avif(),
-    barcodes(),
-  ]);
-  python.FS.mkdir(SITE);
-  python.FS.mount(python.FS.filesystems.WORKERFS, { blobs }, SITE);
+  const read = (path) => python.FS.readFile(path);
+  // In turn, since each holds twice its size while it is compiled.
+  const libraries = [await onnx(read, onModel), await openCv(), await avif(), await barcodes()];
+  const env = { PYTHONPATH: SITE, PYTHONOPTIMIZE: "2" };
+  const python = await loadPyodide({ indexURL: at("runtime/pyodide/"), env });
+  await mountSite(python);
   const aesCtr = (_later, key, counter, data) =>
     Tensor.of(ctr(key.bytes().slice(), counter.bytes().slice()).encrypt(data.bytes().slice()));
   const operations = Object.assign({ aesCtr }, ...libraries);
