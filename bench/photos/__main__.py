@@ -10,7 +10,7 @@ from PIL import Image
 
 from bench.harness import PICTURES, ROOT, save_results
 from bench.photos.drawing import Scores, contact_sheet, plot
-from bench.photos.kodak import kodak
+from bench.photos.kodak import kodak, pictures_in
 from bench.photos.metrics import Lpips, grain, psnr
 from bench.photos.trip import Trip
 from wirephoto_study import peers
@@ -33,6 +33,7 @@ def main() -> None:
     parser.add_argument("--sms", type=int, nargs="+", default=BUDGETS, help="others are not saved")
     parser.add_argument("--sheet", type=Path, default=ROOT / "contact-sheet.png")
     parser.add_argument("--no-peers", action="store_true", help="measure Wirephoto alone; not saved")
+    parser.add_argument("--pictures", type=Path, help="a folder in place of Kodak; not saved")
     Trip.add_options(parser)
     arguments = parser.parse_args()
     budgets = arguments.sms
@@ -43,7 +44,7 @@ def main() -> None:
     scores: dict[str, dict[int, dict[str, list[float]]]] = defaultdict(
         lambda: {sms: defaultdict(list) for sms in budgets}
     )
-    for name, image in kodak().items():
+    for name, image in (pictures_in(arguments.pictures) if arguments.pictures else kodak()).items():
         print(name, file=sys.stderr)
         rows.append({name: image})
         for sms in budgets:
@@ -76,7 +77,7 @@ def main() -> None:
         least_gain[sms] = round(min(a - b for a, b in zip(faithful, off, strict=True)), 3)
     print("Least gain of faithful over off on any picture, in dB, by SMS:", least_gain)
     contact_sheet(rows, arguments.sheet)
-    if budgets == BUDGETS and rivals and not arguments.model:
+    if budgets == BUDGETS and rivals and not (arguments.model or arguments.pictures):
         plot(means, PICTURES / "photo-quality.png")
         save_results("photos", {"means": means, "least_faithful_gain": least_gain})
 

@@ -6,8 +6,10 @@ from PIL import Image, ImageDraw
 
 from wirephoto import av1
 from wirephoto.errors import OptionError, SmsError
-from wirephoto.photo import decode_photo, encode_photo, search
-from wirephoto.photo.payload import Payload, faded
+from wirephoto.photo import decode_photo, encode_photo, faces
+from wirephoto.photo.layer import Layer, faded
+from wirephoto.photo.payload import Payload
+from wirephoto.photo.view import HUES, TURNS, View
 from wirephoto_models.runtime import ModelError
 
 # The test vector of docs/format/photo.md. Released payloads must decode for ever.
@@ -95,7 +97,7 @@ def test_a_failed_restoration_gives_the_plain_decode_and_says_so(payload):
 
 
 def test_a_sender_whose_network_fails_can_still_send(monkeypatch):
-    monkeypatch.setattr(search, "shipped_restorer", BrokenRestorer)
+    monkeypatch.setattr(faces, "find_photo_faces", BrokenRestorer().restore)
     assert decode_photo(encode_photo(scene((48, 32)), 150), "off").image.size == (48, 32)
 
 
@@ -104,6 +106,21 @@ def test_a_fade_is_undone(fade):
     ramp = Image.linear_gradient("L")
     decoded = Payload(ramp.size, fade, av1.encode(faded(ramp, fade), 1, speed=8)).decode()
     assert error(decoded, ramp.convert("RGB")) < 0.5
+
+
+@pytest.mark.parametrize(("turn", "hue"), list(zip([*TURNS, *TURNS], [0, *HUES], strict=True)))
+def test_every_view_is_undone(turn, hue):
+    image = scene((40, 24)).point(lambda level: 64 + level // 2)  # strong colours can clip
+    layer = Layer.code(image, image.size, 1, 0, View(turn, hue), speed=8)
+    payload = bytes(Payload(layer.size, layer.fade, layer.coded, layer.view))
+    assert error(decode_photo(payload, "off").image, image) < 4
+
+
+def test_pure_colours_survive():
+    """A view's own colours can clip, and must then not be chosen."""
+    colours = np.random.default_rng(0).integers(2, size=(4, 6, 3), dtype=np.uint8) * 255
+    image = Image.fromarray(colours).resize((96, 64), Image.Resampling.NEAREST)
+    assert error(decode_photo(encode_photo(image, 1300), "off").image, image) < 4
 
 
 def test_padding_is_ignored(payload):
@@ -119,8 +136,8 @@ def test_the_published_vector_decodes():
 
 
 def test_a_later_format_is_named(payload):
-    with pytest.raises(SmsError, match="format 2"):
-        decode_photo(b"\2" + payload[1:], "off")
+    with pytest.raises(SmsError, match="format 3"):
+        decode_photo(b"\3" + payload[1:], "off")
 
 
 def test_a_picture_coded_larger_than_it_is_shown_is_refused():

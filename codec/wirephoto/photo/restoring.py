@@ -16,10 +16,10 @@ Draw = Callable[[Restore], Image.Image]
 
 def restore_photo(photo: Payload, restore: Restore, restorer: Restorer | None = None) -> Picture:
     def draw(way: Restore) -> Image.Image:
-        scene = _drawn(photo, way, restorer)
+        scene = draw_layer(photo, way, restorer)
         if way != "gan":  # the faithful picture is laid over every patch afterwards
             for patch in reversed(photo.patches):
-                scene.paste(_drawn(patch.layer, way, restorer), patch.corner, oval(patch.layer.size))
+                scene.paste(draw_layer(patch.layer, way, restorer), patch.corner, oval(patch.layer.size))
         return scene
 
     return _picture(draw, restore, [patch.box for patch in photo.patches])
@@ -54,7 +54,7 @@ def _sparing_faces(draw: Draw, patched: Sequence[Box]) -> Image.Image:
     return image
 
 
-def _drawn(layer: Layer, way: Restore, restorer: Restorer | None) -> Image.Image:
+def draw_layer(layer: Layer, way: Restore, restorer: Restorer | None) -> Image.Image:
     """Restored before it is turned upright, since the networks are told where AV1's blocks lie."""
     size = layer.view.turned(layer.size)
     return layer.view.upright(_enlarged(layer.decode(), layer.quantiser, size, way, restorer))

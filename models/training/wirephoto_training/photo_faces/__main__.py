@@ -20,7 +20,7 @@ _BATCH = 32
 _WIDTH = 48
 _RATE = 5e-3
 _HELD_OUT = 8
-"""Every so many photos, one is kept to measure on."""
+"""Every so many photos and portraits, one is kept to measure on."""
 _MEASURED_HEIGHT = 0.08
 """Faces are counted from this share of the photo's longer side."""
 
@@ -107,6 +107,10 @@ def _marked(folder: Path, longest: int) -> list[Marked]:
     return [mark(path, longest) for path in sorted(folder.rglob("*")) if path.suffix in (".jpg", ".png")]
 
 
+def _taught(pictures: Sequence[Marked]) -> list[Marked]:
+    return [picture for number, picture in enumerate(pictures) if number % _HELD_OUT]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photos", type=Path, help="ordinary photos, some with people")
@@ -115,9 +119,8 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=5000)
     arguments = parser.parse_args()
     photos = _marked(arguments.photos, 480)
-    taught = [photo for number, photo in enumerate(photos) if number % _HELD_OUT]
-    # YuNet does best on faces that are not huge.
-    train(Samples(taught, _marked(arguments.portraits, 176)), arguments.output, arguments.steps)
+    portraits = _marked(arguments.portraits, 176)  # YuNet does best on faces that are not huge
+    train(Samples(_taught(photos), _taught(portraits)), arguments.output, arguments.steps)
     print(measure(photos[::_HELD_OUT], arguments.output))
 
 

@@ -4,24 +4,25 @@ import copy
 import math
 import pickle
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 import torch
+from torch import Tensor
 from torch.nn import functional
 from tqdm import tqdm
 
 from wirephoto.errors import OptionError
-from wirephoto_models.restoration import NOISE_PLANES, Kind, file_name
+from wirephoto_models.restoration import ALIGNMENT, NOISE_PLANES, Kind, file_name
 from wirephoto_models.runtime import Device, ModelError
 from wirephoto_training.muon import Muon
 from wirephoto_training.restoration import export
 from wirephoto_training.restoration.features import load_loss_network
 from wirephoto_training.restoration.generators import GENERATORS, Architecture
 from wirephoto_training.restoration.losses import GanLoss, PixelLoss
-from wirephoto_training.restoration.pairs import Pool, find_pictures
+from wirephoto_training.restoration.pairs import Batch, Pool, find_pictures
 
 _CROP_SIDE = 96
 _CROPS_PER_PAIR = 64
@@ -30,7 +31,8 @@ _FIRST_PAIRS = 400
 """Fewer would be learnt by heart, at the cost of what the starting model knew."""
 _RATE = {"faithful": 1.2e-3, "gan": 1e-3}
 _DISCRIMINATOR_RATE = 1e-3
-_WARM_UP_STEPS = 100
+_WARM_UP_STEPS, _MOST_WARM_UP = 100, 0.1
+"""The rate rises over so many steps, or over this share of a short run."""
 _SAVE_SECONDS = 180
 
 
@@ -143,12 +145,13 @@ class Run:
         self._loss.zero_grad()
         with torch.autocast(self._device.type, torch.bfloat16, self._bfloat16):
             restored = batch.plain + self._generator(image, batch.condition, batch.grid, noise, batch.scale)
-            loss = self._loss(restored, batch)
+            loss = self._loss(*((restored, batch) if noise is None else _shifted(restored, batch, random)))
         loss.backward(inputs=weights)
         if not torch.nn.utils.clip_grad_norm_(weights, 1.0).isfinite():
             raise ModelError(f"training diverged at step {self.steps}; what was last saved is kept")
         self.steps += 1
-        share = min(self.steps / _WARM_UP_STEPS, 1, (1 - self.progress) / 0.6 + 0.02)
+        warmth = max(self.steps / _WARM_UP_STEPS, self.progress / _MOST_WARM_UP)
+        share = min(warmth, 1, (1 - self.progress) / 0.6 + 0.02)
         self._optimiser.set_rate(share * _RATE[self.recipe.kind])
         self._optimiser.step()
         if "judge" in self._parts:
@@ -189,6 +192,12 @@ class Run:
         except RuntimeError as error:
             raise OptionError(f"{self._checkpoint} is of another loss network: {advice}") from error
         self.steps, self._seconds = state["steps"], state["seconds"]
+
+
+def _shifted(restored: Tensor, batch: Batch, random: np.random.Generator) -> tuple[Tensor, Batch]:
+    """Off the generator's grid, or it would learn a pattern that suits the loss network's strides."""
+    rows, columns = (slice(start, start - ALIGNMENT) for start in random.integers(ALIGNMENT, size=2).tolist())
+    return restored[..., rows, columns], replace(batch, original=batch.original[..., rows, columns])
 
 
 def _starting_model(recipe: Recipe) -> tuple[Kind, Path] | None:

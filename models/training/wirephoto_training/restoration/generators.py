@@ -66,8 +66,9 @@ class Grain(nn.Module):
         nn.init.normal_(self.strength.weight, std=0.1 / width**0.5)
 
     def forward(self, x: Tensor, noise: Tensor) -> Tensor:
-        channels = x.shape[1]
-        repeated = noise.repeat(1, -(-channels // noise.shape[1]), 1, 1)[:, :channels]
+        channels, planes = x.shape[1], noise.shape[1]
+        # Rounded up without a negative number, which ONNX would divide the other way.
+        repeated = noise.repeat(1, (channels + planes - 1) // planes, 1, 1)[:, :channels]
         return torch.add(x, self.strength(x) * repeated.to(x.dtype))
 
 

@@ -26,7 +26,7 @@ class PixelLoss(nn.Module):
 
 
 def excess_texture(restored: Tensor, original: Tensor) -> Tensor:
-    """How many octaves more fine texture the restored picture has than the original, block by block.
+    """The mean square of the octaves by which a block has more fine texture than its original.
 
     As a ratio, faint grain in a clear sky costs much, and the same grain in grass nothing. Less is free.
     """
@@ -34,7 +34,7 @@ def excess_texture(restored: Tensor, original: Tensor) -> Tensor:
         functional.avg_pool2d(_fine_detail(each).square(), 8) + _FAINTEST_TEXTURE**2
         for each in (restored, original)
     )
-    return ((made / real).log2() / 2).relu().mean()
+    return ((made / real).log2() / 2).relu().square().mean()
 
 
 def _fine_detail(images: Tensor) -> Tensor:
