@@ -43,7 +43,8 @@ def test_training_lowers_the_error(recipe):
     run = Run(replace(recipe, steps=80))
     errors = [run.step() for _ in range(80)]
     assert errors[0] == pytest.approx(1)
-    assert np.mean(errors[-10:]) < 0.97
+    # The median, since a new pair that is almost lossless makes any change at all a multiple of its error.
+    assert np.median(errors[-20:]) < 0.97
 
 
 @pytest.mark.parametrize("kind", ["faithful", "gan"])
