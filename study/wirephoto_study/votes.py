@@ -157,11 +157,11 @@ def _score(cell: str, place: str) -> int:
 
 
 def _with_one_spelling(votes: Sequence[Vote], warnings: list[str]) -> list[Vote]:
-    """Spreadsheets capitalise what is typed, which must not make two conditions or observers of one."""
+    """Spreadsheets and keyboards add capitals and full stops, which must not make two names of one."""
     first: dict[tuple[str, str], str] = {}
 
     def spelling(kind: str, name: str) -> str:
-        usual = first.setdefault((kind, name.casefold()), name)
+        usual = first.setdefault((kind, unicodedata.normalize("NFKC", name).casefold().rstrip(".")), name)
         if usual != name and (warning := f"The {kind} {name} is taken to be {usual}.") not in warnings:
             warnings.append(warning)
         return usual

@@ -73,3 +73,12 @@ def test_no_vote_is_added_to_a_file_in_another_form(path, data):
     with pytest.raises(StudyError, match="another form"):
         append_vote(path, VOTES[0])
     assert path.read_bytes() == data
+
+
+@pytest.mark.parametrize("typed", ["Ana", "ana.", "\uff41\uff4e\uff41"])
+def test_a_name_that_a_keyboard_changed_is_still_one_observer(tmp_path, typed):
+    path = tmp_path / "votes.csv"
+    path.write_text(f"observer,picture,left,right,score\nana,p,a,b,1\n{typed},q,a,b,2\n", encoding="utf-8")
+    votes, warnings = read_votes([path])
+    assert [vote.observer for vote in votes] == ["ana", "ana"]
+    assert warnings == [f"The observer {typed} is taken to be ana."]
