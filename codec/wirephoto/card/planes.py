@@ -15,7 +15,9 @@ Value = TypeVar("Value", np.bool_, np.uint8, np.float32)
 
 _BLACK = 20
 """Added to each level, so that noise in the dark does not count as contrast."""
-_DARK_PAPER = 110
+_NOISE = 70
+_DARK_PAPER = 0.4
+"""Of the lightest that the picture has, so that white paper in dim light is not dark."""
 
 
 def window(box: Box, margin: int = 0) -> tuple[slice, slice]:
@@ -100,9 +102,13 @@ def light_of(pixels: NDArray[np.uint8]) -> Plane:
 def taken_by_ink(photo: NDArray[np.uint8]) -> Plane:
     """For each colour, how much of the paper's light the print takes, on a card at half its size."""
     paper = stretched(paper_of(shrunk(photo, 3), 5), photo.shape)
-    taken = light_of(paper) - light_of(photo)
+    # Of a colour that the paper hardly has, as a blue flag has no red, what is lost is noise.
+    taken = np.minimum(light_of(paper) - light_of(photo), cv.subtract(paper, photo) / np.float32(_NOISE))
     # On pale paper, what is lighter is a glint. On dark paper it is how print shows.
-    return np.where(paper.max(2, keepdims=True) < _DARK_PAPER, np.abs(taken), taken)
+    white = np.float32(np.quantile(photo[::3, ::3].mean(2), 0.995) + _BLACK)
+    either_way = -np.log(np.maximum(1 - cv.absdiff(paper, photo) / white, np.float32(0.1)))
+    dark = paper.mean(2, keepdims=True, dtype=np.float32) < _DARK_PAPER * white
+    return np.where(dark, either_way, taken)
 
 
 def filled(values: NDArray[np.generic], known: Mask) -> Plane:

@@ -12,6 +12,18 @@ from wirephoto.wire.keys import NO_KEY
 
 SIZE = (1300, 1000)
 TABLE = (150, 102, 62)
+STAMPS = {
+    "level and black": {"colour": (40, 40, 40), "angle": 0, "centre": (760, 190), "word": "VOID", "size": 80},
+    "level and blue": {
+        "colour": (60, 70, 190),
+        "angle": 0,
+        "centre": (560, 250),
+        "size": 64,
+        "frame": "rectangle",
+    },
+    "pale": {"colour": (170, 170, 175), "angle": -20, "centre": (520, 300), "word": "SPECIMEN", "size": 110},
+    "small": {"angle": 12, "centre": (450, 330), "word": "VOID", "size": 50, "frame": "rectangle"},
+}
 
 
 def scaled(card):
@@ -27,9 +39,13 @@ def photo_of(card, spin=4, fill=0.7, seed=1):
     return photograph(random, card, table, corners), corners
 
 
-def stamped(card, colour=(205, 45, 55), angle=18, centre=(600, 290)):
-    ink = Image.new("RGB", card.size, "white")
-    ImageDraw.Draw(ink).text(centre, "CANCELLED", colour, anchor="mm", font_size=96, stroke_width=2)
+def stamped(card, colour=(205, 45, 55), angle=18, centre=(600, 290), word="CANCELLED", size=96, frame=None):
+    pen = ImageDraw.Draw(ink := Image.new("RGB", card.size, "white"))
+    pen.text(centre, word, colour, anchor="mm", font_size=size, stroke_width=1 + size // 80)
+    if frame:
+        left, top, right, bottom = pen.textbbox(centre, word, anchor="mm", font_size=size)
+        above = 12 if frame == "rectangle" else (right - left - bottom + top) / 2 + 12
+        getattr(pen, frame)((left - 12, top - above, right + 12, bottom + above), outline=colour, width=4)
     ink = ink.rotate(angle, Image.Resampling.BICUBIC, center=centre, fillcolor="white")
     return Image.fromarray((np.asarray(card) * (np.asarray(ink) / 255)).astype(np.uint8))
 

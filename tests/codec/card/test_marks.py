@@ -8,6 +8,7 @@ from PIL import Image, ImageFilter
 
 import wirephoto
 from tests.codec.card.marking import (
+    STAMPS,
     codes,
     holds,
     likeness,
@@ -19,6 +20,7 @@ from tests.codec.card.marking import (
     thumbed,
     trip,
 )
+from wirephoto.card.detect.finding import find_card
 from wirephoto.card.format.regions import Finding, region
 from wirephoto.card.marks.places import places
 from wirephoto.card.marks.unknown import find_marks
@@ -44,6 +46,14 @@ def test_a_stamp_and_a_hole_show_and_warn_and_the_print_under_the_stamp_arrives(
         assert any(one.code == "mark" and holds(one.box, place) for one in picture.warnings)
     assert likeness(redness(marked)[130:, 300:], redness(picture.image.resize(card.size))[130:, 300:]) > 0.6
     assert specimen.fields["date_of_birth"] in {line.text for line in picture.lines}
+
+
+@pytest.mark.parametrize("kind", STAMPS)
+def test_stamps_of_other_kinds_are_found_and_a_blue_signature_is_not_one(kind):
+    photo = photo_of(stamped(scaled(render_specimen(3, artwork=0).card), **STAMPS[kind]))[0]
+    card = find_card(photo)
+    marks = find_marks(np.asarray(photo), np.array(card.corners), card.image, card.lines, card.portrait, [])
+    assert [holds(mark.box, STAMPS[kind]["centre"]) for mark in marks] == [True]
 
 
 @pytest.mark.parametrize("skin", [(225, 170, 145), (105, 66, 48)])

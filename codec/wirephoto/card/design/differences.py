@@ -27,12 +27,15 @@ _FINE, _COARSE = 2, 6
 _RIM = 14
 """Pixels round the card, where its edge and rounded corners show the table."""
 _EXTRA_INK = 0.24
+_DARK_GROUND = 110
+"""Flags and dark paper take the light so unevenly that only strong ink counts on them."""
 _PRINT_SLACK = 1.8
 """Print may be this much stronger than in the design's picture, which another device took."""
 _FIRM_PRINT, _FADED = 0.05, 0.3
 """Print of this strength has gone if less than that share of the usual contrast is left of it."""
 _SAME_SHAPE = 0.6
 """Print that correlates so well with the design's is there, however pale."""
+_TALLEST_ROW, _ROW_GONE = 72, 0.25
 _CAPTION_REACH, _FEWEST_CAPTION_PIXELS = 36, 3000
 _OTHER_HUE, _DARKER, _LIGHTER = 0.14, 0.42, 0.2
 _SOLID = 0.2
@@ -77,7 +80,7 @@ def compare(design: Design, image: Pixels, in_frame: Mask) -> Differences:
     photo, artwork = shrunk(image, _FINE), shrunk(design.picture, _FINE)
     papers = [paper_of(shrunk(pixels, _COARSE // _FINE), 5) for pixels in (photo, artwork)]
     seen, printed = taken_by_ink(photo), taken_by_ink(artwork)
-    ink, coloured = _extra_ink(seen, printed)
+    ink, coloured = _extra_ink(seen, printed, stretched(papers[1].mean(2) < _DARK_GROUND, seen.shape))
     residue, tolerance = _residue(papers[0], papers[1], shrunk(shared, _COARSE))
     # A portrait or a ghost of one is the holder's, and so is all that is broad in it.
     broad = design.broad_boxes
@@ -86,17 +89,20 @@ def compare(design: Design, image: Pixels, in_frame: Mask) -> Differences:
     solid = np.abs(light_of(shrunk(photo, _COARSE // _FINE)) - light_of(papers[0])).max(2) < _SOLID
     looked_at = shrunk(inside & ~box_mask(shape, broad, 12), _COARSE)
     things = _things(residue, tolerance, burnt, solid, looked_at)
-    glare = opened((lighter > _GLARE + tolerance) | (burnt & (papers[1].min(2) < _WHITE_PAPER)), 1)
-    blinding = opened(glare & (lighter > np.where(burnt, _GLARE / 2, _BLINDING)), 1)
+    blinding = opened(lighter > np.where(burnt, _GLARE / 5, _BLINDING + tolerance), 1)
+    glare = blinding | opened((lighter > _GLARE + tolerance) | (burnt & (papers[1].min(2) < _WHITE_PAPER)), 1)
     firm, missing = (
         stretched(mask, shape) & shared for mask in _print(photo, artwork, shrunk(shared, _FINE))
     )
     hidden = stretched(grown(things | glare, 2), shape)
     captions = firm & box_mask(shape, design.fields.values(), _CAPTION_REACH) & ~hidden
+    # Other ink where the design's has gone: somebody's own line that no box was drawn round, or a forgery.
+    inked = stretched(seen.max(2) > 2.5 * _EXTRA_INK, shape)
+    replaced = _whole_rows(firm, missing & grown(inked, 6) & ~hidden)
     return Differences(
-        ink=stretched(ink, shape) & inside,
+        ink=(stretched(ink, shape) | (replaced & inked)) & inside,
         coloured=stretched(coloured, shape) & inside,
-        missing=missing,
+        missing=missing | replaced,
         captions_gone=float((missing & captions).sum() / max(captions.sum(), _FEWEST_CAPTION_PIXELS)),
         things=stretched(things, shape),
         glare=stretched(glare & ~things, shape) & ~box_mask(shape, broad),
@@ -105,9 +111,9 @@ def compare(design: Design, image: Pixels, in_frame: Mask) -> Differences:
     )
 
 
-def _extra_ink(seen: Plane, printed: Plane) -> tuple[Mask, Mask]:
+def _extra_ink(seen: Plane, printed: Plane, dark: Mask) -> tuple[Mask, Mask]:
     strength = cv.dilate(np.abs(printed).max(2), np.ones((5, 5), np.uint8))
-    ink = seen.max(2) > _EXTRA_INK + _PRINT_SLACK * strength
+    ink = seen.max(2) > np.where(dark, 2.5 * _EXTRA_INK, _EXTRA_INK) + _PRINT_SLACK * strength
     hue = cv.blur(seen, (3, 3))
     return ink, ink & (hue.min(2) < 0.5 * hue.max(2))
 
@@ -123,6 +129,14 @@ def _print(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Mask, Mask]:
         return firm, firm
     faded = kept < _FADED * np.median(kept[firm] / due[firm]) * due
     return firm, opened(firm & faded & (kept < _SAME_SHAPE * np.sqrt(np.abs(due * there))), 2)
+
+
+def _whole_rows(firm: Mask, gone: Mask) -> Mask:
+    """In a row of other print than the design's, some characters fit by chance."""
+    labels, boxes = patches(firm)
+    shares = np.bincount(labels[gone], minlength=len(boxes) + 1) / np.maximum(np.bincount(labels.ravel()), 1)
+    rows = np.array([False, *(box[3] < _TALLEST_ROW for box in boxes)])
+    return np.asarray((rows & (shares > _ROW_GONE))[labels])
 
 
 def _residue(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Plane, Plane]:

@@ -68,7 +68,7 @@ def same_ink(absorbed: Plane, ink: Mask, stamp: Mask, free: Mask) -> Mask:
     if hue.min() > 0.6:
         return stamp
     alike = stretched(ink & (np.abs(hues - hue).max(2) < _SAME_HUE), stamp.shape) & free
-    return np.any([piece for piece in groups(alike | stamp, 32) if (piece & stamp).any()], axis=0)
+    return np.any([piece for piece in groups(alike | stamp, 48) if (piece & stamp).any()], axis=0)
 
 
 def groups(mask: Mask, gap: int) -> list[Mask]:

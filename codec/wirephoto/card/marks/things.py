@@ -20,7 +20,7 @@ from wirephoto_models.native import cv
 _COARSE = 4
 _BEYOND = 5
 """How far outside the card, in coarse pixels, the table and the hand are looked at."""
-_HOLE = range(32, 130)
+_HOLE = range(40, 130)
 _ROUND = 0.86
 """What a hole and the ellipse in its box share, of what they cover together."""
 _EDGE = 0.22

@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageOps
 
 import wirephoto
 from tests.codec.card.marking import (
+    STAMPS,
     codes,
     holds,
     likeness,
@@ -21,7 +22,10 @@ from tests.codec.card.marking import (
     trip,
 )
 from wirephoto.card.design import design_files
+from wirephoto.card.design.alignment import align
 from wirephoto.card.design.matching import match_design
+from wirephoto.card.design.outlined import guesses_at
+from wirephoto.card.marks.known import values_and_marks
 from wirephoto.payloads import decode_payload
 from wirephoto.specimen import design_of, render_specimen
 from wirephoto.specimen.design import FIELDS
@@ -130,6 +134,34 @@ def test_a_stamp_and_a_hole_show_and_warn(design, card, colour):
     shown = 255.0 - np.asarray(picture.image.convert("L"))
     assert likeness(darkening[190:290, 620:860], shown[190:290, 620:860]) > 0.5
     assert redness(picture.image)[150, 880] > 25
+
+
+@pytest.mark.parametrize("kind", STAMPS)
+def test_stamps_of_other_kinds_are_found_and_no_value_swallows_them(design, card, kind):
+    known = match_design(np.asarray(photo_of(stamped(card, **STAMPS[kind]))[0]), [design])
+    values, marks, _ = values_and_marks(known, [])
+    assert any(holds(mark.box, STAMPS[kind]["centre"]) for mark in marks)
+    assert [len(value.rows) for value in values] == [1] * len(FIELDS)
+    assert max(value.rows[0].box[3] for value in values) < 70
+
+
+def test_other_print_in_the_place_of_the_designs_is_a_mark_and_the_designs_is_not_drawn(design, card):
+    forged = card.copy()
+    ImageDraw.Draw(forged).rectangle((745, 25, 940, 72), card.getpixel((730, 50)))
+    ImageDraw.Draw(forged).text((752, 30), "OFFICIAL 7", (30, 30, 40), font_size=34, stroke_width=1)
+    picture = trip(photo_of(forged)[0], [design])[2]
+    assert any(one.code == "mark" and holds(one.box, (830, 50)) for one in picture.warnings)
+    assert redness(Image.fromarray(design.picture))[30:70, 750:930].max() > 100
+    assert redness(picture.image)[38:60, 770:900].max() < 40
+
+
+def test_a_card_too_pale_for_features_is_matched_by_its_outline(design, card):
+    photo, corners = photo_of(card, spin=183)
+    others = [design_of(render_specimen(seed, mrz=False), "other") for seed in (0, 1)]
+    grey = np.asarray(photo.convert("L"))
+    best = guesses_at(grey, np.roll(corners, 1, axis=0) + 5, [*others, design])[0]
+    assert best.design is design
+    assert np.abs(align(grey, best).corners - corners).max() < 4
 
 
 def test_a_thumb_on_the_number_is_named_and_the_rest_of_it_is_not_verified(design, holder, card):
