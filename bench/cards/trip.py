@@ -3,37 +3,46 @@
 from dataclasses import dataclass
 from typing import Self
 
-import wirephoto
-from wirephoto.card.detect.finding import FlatCard, find_card
-from wirephoto.card.encode import encode_card
-from wirephoto.options import Options
-from wirephoto.payloads import LONGEST_FOR_CARDS
-from wirephoto.reading import Source, read_picture
-from wirephoto.wire.frames import Kind
-from wirephoto.wire.keys import Key
-from wirephoto.wire.transfer import Transfer
+import numpy as np
 
-BUDGETS = {
-    "10 SMS": Options(sms=10, parity=0),
-    "20 SMS": Options(sms=20, parity=0),
-    "text, default budget": Options(transport="text"),
-}
+from wirephoto.card.detect.finding import FlatCard, find_card
+from wirephoto.card.encode import Examined, examine, fit_to_budget
+from wirephoto.options import Options
+from wirephoto.packing import pack
+from wirephoto.payloads import LONGEST_FOR_CARDS, decode_payload
+from wirephoto.reading import Source, read_picture
+from wirephoto.results import Advice, Picture
+from wirephoto.wire.keys import NO_KEY
+
+BUDGETS = {"10 SMS": Options(sms=10, parity=0), "20 SMS": Options(sms=20, parity=0)}
+
+
+@dataclass(frozen=True)
+class Arrival:
+    picture: Picture
+    sms: int
+    """Parity included."""
+    advice: tuple[Advice, ...]
 
 
 @dataclass(frozen=True)
 class Trip:
-    """`wirephoto.encode` in auto mode, but finding the card once for all budgets."""
+    """`wirephoto.encode` in auto mode with no designs, but examining the card once for all budgets."""
 
-    card: FlatCard
+    examined: Examined
     photo_size: tuple[int, int]
 
     @classmethod
     def start(cls, source: Source) -> Self | None:
-        photo = read_picture(source, longest=LONGEST_FOR_CARDS)
+        photo = read_picture(source, longest=LONGEST_FOR_CARDS).convert("RGB")
         card = find_card(photo)
-        return cls(card, photo.size) if card else None
+        return cls(examine(card, np.asarray(photo)), photo.size) if card else None
 
-    def arrive(self, options: Options) -> wirephoto.Decoded:
-        key = Key.generate()
-        transfer = Transfer.pack(Kind.CARD, encode_card(self.card, options)[0], options.frame_size, key)
-        return wirephoto.decode(transfer.sms(range(transfer.header.needed), key), key=key.export())
+    @property
+    def card(self) -> FlatCard:
+        return self.examined.card
+
+    def arrive(self, options: Options) -> Arrival:
+        payload = fit_to_budget(self.examined, options)
+        contents = pack(payload, options, NO_KEY).contents
+        return Arrival(decode_payload(contents), len(contents.parts) + payload.parity, payload.advice)

@@ -1,36 +1,39 @@
 """A card of no known design to its payload."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from wirephoto.card.base import code_base
-from wirephoto.card.budget import Share, share_out
+from wirephoto.card.budget import Order, Share
 from wirephoto.card.coded import FACE_COVERED, MARKED, payload_of, regions_bytes, sms_for, warnings
-from wirephoto.card.detect.flat import FlatCard
+from wirephoto.card.detect.flat import FlatCard, lines_found_in
 from wirephoto.card.format.layers import HEADER_BYTES, Layer, room, size_of
-from wirephoto.card.format.regions import Finding
+from wirephoto.card.format.regions import Finding, Regions
 from wirephoto.card.format.summary import TALLEST, Summary
 from wirephoto.card.geometry import Pixels
-from wirephoto.card.head import LEAST_PORTRAIT, code_portrait
+from wirephoto.card.head import code_portrait
 from wirephoto.card.marks.coding import bytes_for, code_marks, ink_of
 from wirephoto.card.marks.leftover import code_leftover
 from wirephoto.card.marks.mark import Mark, unstamped
 from wirephoto.card.marks.unknown import find_marks
-from wirephoto.card.planes import box_mask
-from wirephoto.card.text.ink import lift_lines
+from wirephoto.card.planes import box_mask, shrunk, taken_by_ink, window
+from wirephoto.card.text.parting import lines_on
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.ranking import Ranking, rank
 from wirephoto.errors import NoCardError, OptionError
 from wirephoto.options import Options
 from wirephoto.results import Advice, Box, Payload
 
-_MOST_LINES = 80
 _MARKS_SHARE = 0.22
 """The most of the room that marks may take."""
 _ROOM_A_PLACE, _MOST_PLACES = 150, 16
 """One box that says where ink was left out, for so many bytes of room."""
 _FAIR_BASE = 90
+_STAMP_LEFT, _UNDER_STAMP = 0.2, 0.04
+"""The strength of what remains of a stamp that was not divided out, and the share of a line that it takes."""
 
 _COVERED = Advice(
     "covered", "A finger or a hole hides part of a line. Hold the card by its edges and retake it."
@@ -38,16 +41,35 @@ _COVERED = Advice(
 _CHECK_DIGIT = Advice("check_digit", "The machine-readable zone fails its check digits. Check for glare.")
 
 
+@dataclass(frozen=True)
+class Examined:
+    """All about a card that does not depend on the budget."""
+
+    card: FlatCard
+    lines: list[Printed]
+    marks: list[Mark]
+    order: Order
+    warnings: list[Regions]
+    advice: list[Advice]
+
+
 def encode_card(card: FlatCard, photo: Pixels, options: Options) -> Payload:
     """The payload may take fewer SMS than the budget."""
+    return fit_to_budget(examine(card, photo), options)
+
+
+def examine(card: FlatCard, photo: Pixels) -> Examined:
     image = card.image
     if len(image) > TALLEST:
         raise NoCardError("the outline is too long and narrow to be a card")
     marks = find_marks(photo, np.array(card.corners), image, card.lines, card.portrait, card.barcodes)
-    boxes = sorted(card.lines, key=lambda box: -box[3])[:_MOST_LINES]
-    printed = [Printed(ink) for ink in lift_lines(unstamped(image, marks), boxes)]
+    stamps = [mark for mark in marks if not mark.opaque]
+    plain = unstamped(image, marks)
+    # A stamp hides lines from the detector, or joins them.
+    printed = lines_on(plain, lines_found_in(plain, card.barcodes) if stamps else card.lines)
+    _doubt_stamped(printed, plain, stamps)
     ranking = rank(printed, len(image), card.portrait)
-    advice = [*card.advice, *[_CHECK_DIGIT] * any(line.doubted for line in ranking.zone)]
+    advice = [*card.advice, *[_CHECK_DIGIT] * ranking.fails_check]
 
     covered = _doubt_covered(printed, ranking, marks)
     face_covered = (
@@ -59,36 +81,48 @@ def encode_card(card: FlatCard, photo: Pixels, options: Options) -> Payload:
         *warnings(Finding.MARK, [m.box for m in marks]),
         *warnings(Finding.COVERED, covered + face_covered),
     ]
+    order = Order(ranking, card.barcodes, has_portrait=card.portrait is not None)
+    return Examined(card, printed, marks, order, found, advice)
 
+
+def fit_to_budget(examined: Examined, options: Options) -> Payload:
+    card, image, marks, found = examined.card, examined.card.image, examined.marks, examined.warnings
     space = room(options.part_sizes)
-    for_marks = min(sum(bytes_for(marks)), round(_MARKS_SHARE * space))
-    places = min(space // _ROOM_A_PLACE + 1, _MOST_PLACES)
-    reserved = sum(map(size_of, found)) + for_marks + regions_bytes(places)
-    share = share_out(ranking, space - reserved, has_portrait=card.portrait is not None)
+    for_marks, places = _set_aside(marks, space)
+    share = examined.order.share(_room_to_share(examined, space))
     summary = Summary(
         len(image),
-        len(printed) - len(share.lines),
-        share.key_lines_left_out,
+        len(examined.lines) - len(share.lines),
+        "all key lines" in share.missing,
         mirrored=card.mirrored,
         other_side=card.other_side,
     )
-    advice += _budget_advice(
-        card, ranking, share, sms_for(share.needed + reserved, summary, options), options
-    )
+    advice = [*examined.advice, *_budget_advice(examined, share, summary, options)]
 
     portrait = code_portrait(image, card.portrait, share.portrait - HEADER_BYTES)
     patches = code_marks(image, marks, for_marks, ink_of(share.lines, image.shape))
-    sent = [layer.box for layer in (*share.lines, portrait) if layer]
+    sent = [layer.box for layer in (*share.layers, portrait) if layer]
     # The portrait is long, so it goes last, where a lost SMS cannot take lines along with it.
-    layers: list[Layer | None] = [*found, *share.lines, *patches]
+    layers: list[Layer | None] = [*found, *share.layers, *patches]
     spare = (
         space - share.left - regions_bytes(places) - sum(size_of(one) for one in (*layers, portrait) if one)
     )
     base = code_base(image, box_mask(image.shape, sent, 4), min(spare, max(_FAIR_BASE, spare // 4)))
-    unsent = [line.ink.box for line in printed if line.ink.box not in sent]
+    seen = [*(line.ink.box for line in examined.lines), *(barcode.box for barcode in card.barcodes)]
+    unsent = [box for box in seen if box not in sent]
     spare -= size_of(base) if base else 0
     leftover = code_leftover(image, sent, unsent, list(zip(marks, patches, strict=True)), spare, places)
     return payload_of(image, summary, [*layers, *leftover, base, portrait], advice, options)
+
+
+def _doubt_stamped(printed: Sequence[Printed], plain: Pixels, stamps: Sequence[Mark]) -> None:
+    """A stamp in the print's own colour cannot be taken off, and its strokes may pass for the print's."""
+    for stamp in stamps:
+        clear = shrunk(stamp.area & ~box_mask(plain.shape, [line.ink.box for line in printed]), 2)
+        left = taken_by_ink(shrunk(plain, 2)).max(2)[clear]
+        if not len(left) or np.quantile(left, 0.75) > _STAMP_LEFT:
+            for line in printed:
+                line.doubted |= bool(stamp.area[window(line.ink.box)].mean() > _UNDER_STAMP)
 
 
 def _doubt_covered(printed: Sequence[Printed], ranking: Ranking, marks: Sequence[Mark]) -> list[Box]:
@@ -99,12 +133,26 @@ def _doubt_covered(printed: Sequence[Printed], ranking: Ranking, marks: Sequence
     return [line.ink.box for line in covered if line in ranking.key or line in ranking.zone]
 
 
-def _budget_advice(
-    card: FlatCard, ranking: Ranking, share: Share, sms: int, options: Options
-) -> list[Advice]:
-    if not share.key_lines_left_out and not (card.portrait and share.portrait < LEAST_PORTRAIT):
+def _set_aside(marks: Sequence[Mark], space: int) -> tuple[int, int]:
+    """The bytes for marks, and the number of places that can be said to be left out."""
+    return min(sum(bytes_for(marks)), round(_MARKS_SHARE * space)), min(
+        space // _ROOM_A_PLACE + 1, _MOST_PLACES
+    )
+
+
+def _room_to_share(examined: Examined, space: int) -> int:
+    for_marks, places = _set_aside(examined.marks, space)
+    return max(0, space - sum(map(size_of, examined.warnings)) - for_marks - regions_bytes(places))
+
+
+def _budget_advice(examined: Examined, share: Share, summary: Summary, options: Options) -> list[Advice]:
+    if not share.missing:
         return []
-    wanted = f"needs {sms} SMS for {'all key lines' if share.key_lines_left_out else 'the portrait'}"
-    if not share.lines and ranking.key:
+    # More room sets more aside, so the room that leaves enough is searched for.
+    enough = next(size for size in count(share.needed, 4) if _room_to_share(examined, size) >= share.needed)
+    sms = sms_for(enough, summary, options)
+    named = ["all key lines"] if summary.key_lines_left_out else share.missing
+    wanted = f"needs {sms} SMS for {' and '.join(named)}"
+    if not share.layers and share.missing != ["the portrait"]:
         raise OptionError(f"a budget of {options.sms} SMS carries nothing of this card: it {wanted}")
     return [Advice("needs_more_sms", f"This card {wanted}.", sms)]

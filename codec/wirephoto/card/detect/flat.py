@@ -1,5 +1,6 @@
 """The card as the encoder gets it: flat, upright, with its lines, portrait, barcodes and faults."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from wirephoto.card.detect import capture
 from wirephoto.card.detect.barcodes import barcodes_on
 from wirephoto.card.detect.blocks import angles_of, is_long
-from wirephoto.card.detect.layout import Layout
+from wirephoto.card.detect.layout import Layout, lines_in
 from wirephoto.card.detect.outline import Side
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.geometry import (
@@ -15,6 +16,7 @@ from wirephoto.card.geometry import (
     WIDTH,
     Pixels,
     Points,
+    Size,
     boxes_round,
     flat_size,
     flatten,
@@ -58,13 +60,7 @@ def flat_card(rgb: Pixels, layout: Layout) -> FlatCard:
     flat, whole = flatten(rgb, quad, size), UNIT_SQUARE * size
     barcodes, unread = barcodes_on(rgb, quad, size)
     coded = [*(barcode.box for barcode in barcodes), *unread]
-    printed = mapped(layout.lines, quad, whole)
-    stamped = is_long(printed) & (np.abs(np.sin(2 * angles_of(printed))) > np.sin(2 * _STAMPED))
-    lines = [
-        box
-        for box in boxes_round(printed[~stamped], size)
-        if not any(holds_middle(code, box) for code in coded)
-    ]
+    lines = _level_lines(mapped(layout.lines, quad, whole), size, coded)
     faces = [] if layout.face is None else boxes_round(mapped(layout.face[None], quad, whole), size)
     advice = [
         *[capture.CUT_OFF] * capture.is_cut_off(flat, lines, quad, sides, size_of(rgb)),
@@ -75,12 +71,23 @@ def flat_card(rgb: Pixels, layout: Layout) -> FlatCard:
     return FlatCard(
         image=_blanked(flat, mapped(visible_part(quad, size_of(rgb)), quad, whole)),
         corners=tuple((float(x), float(y)) for x, y in quad),
-        lines=tuple(sorted(lines, key=lambda box: (box[1], box[0]))),
+        lines=tuple(lines),
         portrait=faces[0] if faces else None,
         advice=tuple(advice),
         barcodes=tuple(barcodes),
         mirrored=layout.mirrored,
     )
+
+
+def lines_found_in(flat: Pixels, barcodes: Sequence[BarcodeLayer]) -> list[Box]:
+    """A fresh look at a flat card, for when something has been taken off it."""
+    return _level_lines(lines_in(flat), size_of(flat), [barcode.box for barcode in barcodes])
+
+
+def _level_lines(printed: Points, size: Size, barcodes: Sequence[Box]) -> list[Box]:
+    stamped = is_long(printed) & (np.abs(np.sin(2 * angles_of(printed))) > np.sin(2 * _STAMPED))
+    boxes = sorted(boxes_round(printed[~stamped], size), key=lambda box: box[1::-1])
+    return [box for box in boxes if not any(holds_middle(code, box) for code in barcodes)]
 
 
 def _blanked(flat: Pixels, visible: Points) -> Pixels:

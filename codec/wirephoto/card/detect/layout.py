@@ -72,7 +72,7 @@ def fitted(rgb: Pixels, outline: Outline) -> Layout:
 def lay_out(rgb: Pixels, outline: Outline) -> Layout:
     size = flat_size(outline.quad, size_of(rgb), WIDTH)
     flat, whole = flatten(rgb, outline.quad, size), UNIT_SQUARE * size
-    lines = _lines(flat)
+    lines = lines_in(flat)
     face, turned_face = main_face(flat), main_face(flat[::-1, ::-1])
     turn = find_turn(flat, boxes_round(parallel_to(lines, 0), size), face, turned_face)
     corners, sides = np.roll(np.arange(4), 2 * turn.upside_down), np.roll(np.arange(4), 2 * turn.upside_down)
@@ -84,7 +84,7 @@ def lay_out(rgb: Pixels, outline: Outline) -> Layout:
             sides[[0, 3, 2, 1]],
             np.ascontiguousarray(turn.undone(flat)),
         )
-        placed, face = mapped(_lines(flat), whole, outline.quad[corners]), main_face(flat)
+        placed, face = mapped(lines_in(flat), whole, outline.quad[corners]), main_face(flat)
     outline = Outline(outline.quad[corners], tuple(outline.sides[side] for side in sides), outline.clarity)
     head = None if face is None else mapped(UNIT_SQUARE * face.box[2:] + face.box[:2], whole, outline.quad)
     return Layout(outline, placed, head, turn.mirrored)
@@ -140,7 +140,7 @@ def _trimmed(layout: Layout, size: Size) -> Layout:
     return _with_quad(layout, part_of(quad, low, high))
 
 
-def _lines(flat: Pixels) -> Points:
+def lines_in(flat: Pixels) -> Points:
     size = size_of(flat)
     longest = round(max(size) * min(1, _LAST_LOOK_PIXELS / (size[0] * size[1])) ** 0.5)
     return np.array(ocr.detect(flat, longest), np.float64).reshape(-1, 4, 2)

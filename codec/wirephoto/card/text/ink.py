@@ -10,14 +10,26 @@ from numpy.typing import NDArray
 from wirephoto.card.format.line.layer import BLACK, INK_LEVELS, Colour
 from wirephoto.card.format.line.record import line_box
 from wirephoto.card.geometry import Pixels, Plane
+from wirephoto.card.planes import Mask, grown, patches
 from wirephoto.results import Box
 from wirephoto_models.lines import MARGIN, STRIP_HEIGHT
 from wirephoto_models.native import cv
 
 _INKED = 0.42
+_PATTERN = 0.27
 _FAINTEST = 0.07
 _PAPER_REACH = 0.9
 """In line heights. Within less, close bold or blurred letters leave no paper to be seen."""
+_SPARSE_INK = 0.75
+_WIDE_GAP, _STEPPED_GAP, _UNUSUAL_GAP = 1.5, 0.9, 3.5
+"""What parts two fields: in type sizes; the same where the baseline steps; and in the line's usual gaps."""
+_LEAST_CORE = 0.4
+"""Of a line's height. Less is the joining stroke of Arabic, or its zeros, and not the type's size."""
+_MARK_INK, _MARK_GAP, _MARK_SIZE = 0.55, 0.5, (1.6, 0.85)
+"""An accent or tone mark: its least strength; and in type sizes its distance, width and height."""
+_STACKED_MARKS = 2
+_LEADER_DOTS = 12
+"""So many close dots in a row are the line of a form."""
 _MARGIN = MARGIN / (STRIP_HEIGHT - 2 * MARGIN)
 _END_MARGIN = 1.8 * _MARGIN
 """Both are shares of the line's height. A strip is squeezed lengthwise, and its ends with it."""
@@ -94,7 +106,13 @@ def lift_lines(card: Pixels, boxes: Sequence[Box]) -> list[Ink]:
 def lift_line(card: Pixels, box: Box) -> Ink | None:
     """All the ink in a box that is known to hold one value, however wide its gaps."""
     piece = _cut(card, box)
-    return _isolate(piece, ()) if piece else None
+    if piece is None:
+        return None
+    room, inside = piece.across.start, np.zeros(piece.plane.shape, bool)
+    inside[room:-room, room:-room] = True
+    plane = piece.plane * grown(inside, 2)
+    labels, _ = patches(plane > _INKED)
+    return _ink(piece, plane, piece.photo, np.isin(labels, labels[inside & (plane > _MARK_INK)]))
 
 
 def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
@@ -102,6 +120,12 @@ def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
     kernel = cv.getStructuringElement(cv.MORPH_RECT, (reach | 1, reach | 1))
     paper = cv.blur(cv.morphologyEx(cv.blur(grey, (3, 3)), cv.MORPH_CLOSE, kernel), (reach | 1, reach | 1))
     return np.asarray(np.maximum(1 - (grey + np.float32(8)) / (paper + np.float32(8)), 0), np.float32)
+
+
+def contrast_of(plane: Plane) -> float:
+    """The strength of a line's strokes. Widely spaced digits, some of them dots, ink very little of a box."""
+    usual, sparse = np.quantile(plane, (0.98, 0.996))
+    return float(max(usual, _SPARSE_INK * sparse))
 
 
 def _ink_of(photo: Pixels, light: bool, height: int) -> Plane:
@@ -126,7 +150,7 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
     if slope := _slope(plane[inside]):
         photo = view(slope)
         plane = _ink_of(photo, light, height)
-    contrast = float(np.quantile(plane[inside], 0.98))
+    contrast = contrast_of(plane[inside])
     if contrast < _FAINTEST:
         return None
     floor = min(float(np.quantile(plane[inside], 0.35)), contrast / 3)
@@ -155,6 +179,8 @@ def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
         return [piece]
     left, top, across, down, _ = letters[letters[:, 0].argsort()].T
     right, size = np.maximum.accumulate(left + across), max(np.median(down), 0.7 * len(band))
+    starts, ends = np.sort(marks[:, 0]), np.sort(marks[:, 0] + marks[:, 2])
+    unusual = _UNUSUAL_GAP * np.median(starts[1:] - ends[:-1])
     cuts = [0]
     for after in 1 + np.flatnonzero(left[1:] - right[:-1] > 0.7 * size):
         end, start = right[after - 1], left[after]
@@ -166,7 +192,8 @@ def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
         # Pale letters and full stops are not counted as letters, but they do bridge a gap.
         inked = np.flatnonzero((band[:, end:start] > 0.3).mean(0) >= 0.08)
         blank = np.diff([0, *inked, start - end]).max()
-        if min(end - cuts[-1], right[-1] - start) > 3 * size and blank > (0.9 if stepped else 1.5) * size:
+        wide = blank > max((_STEPPED_GAP if stepped else _WIDE_GAP) * size, unusual)
+        if wide and min(end - cuts[-1], right[-1] - start) > 3 * size:
             cuts.append(int(end + start) // 2)
     if len(cuts) == 1:
         return [piece]
@@ -211,52 +238,80 @@ def _slope(plane: Plane) -> float:
 
 
 def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
-    core, plane = piece.core, piece.plane.copy()
+    core, plane, photo = piece.core, piece.plane.copy(), piece.photo.copy()
+    theirs = np.zeros(plane.shape, bool)
     for x, y, width, height in other_cores:
         left, top = x - piece.origin[0], y - piece.origin[1]
+        columns = slice(max(0, left), max(0, left + width))
         if top + height / 2 < core.start:
-            plane[: max(0, min(top + height + 1, core.start)), max(0, left) : max(0, left + width)] = 0
+            theirs[: max(0, min(top + height + 1, core.start)), columns] = True
         elif top + height / 2 > core.stop:
-            plane[max(top - 1, core.stop) :, max(0, left) : max(0, left + width)] = 0
+            theirs[max(top - 1, core.stop) :, columns] = True
+        elif left >= piece.across.stop or left + width <= piece.across.start:
+            # The reader looks a little past a line's ends, and would read a neighbour's first stroke.
+            photo[:, columns], plane[:, columns] = np.median(piece.photo, axis=(0, 1)), 0
     # In Arabic the core is little more than the baseline, so the detector's box sets a least reach.
-    reach, quarter = round(0.75 * len(core)), len(plane) // 4
-    plane[: max(0, min(core.start - reach, quarter))] = plane[max(core.stop + reach, 3 * quarter) :] = 0
-    _, labels, marks, _ = cv.connectedComponentsWithStats((plane > _INKED).astype(np.uint8))
-    peaks = np.zeros(len(marks), np.float32)
-    np.maximum.at(peaks, np.asarray(labels, np.int32), plane)
-    kept = np.append(False, _belonging(np.asarray(marks[1:], np.int32), peaks[1:], piece))
-    inked = np.take(kept, np.asarray(labels, np.int32))
-    if not inked.any():
-        return None
-    strays = cv.dilate(((labels > 0) & ~inked).astype(np.uint8), np.ones((3, 3), np.uint8))
-    strays[core.start : core.stop + 1, piece.across] = 0
-    plane[(strays > 0) & ~inked] = 0
-    across, down = _span(inked.max(0)), _span(inked.max(1))
+    reach, beyond_box = round(0.75 * len(core)), len(plane) // 6
+    theirs[: max(0, min(core.start - reach, beyond_box))] = True
+    theirs[max(core.stop + reach, len(plane) - beyond_box) :] = True
+    inked = _own_ink(plane, theirs, piece)
+    strays = grown((plane > _INKED) & ~inked, 1) | theirs
+    strays[core.start : core.stop + 1, piece.across] = False
+    plane[strays & ~grown(inked, 1)] = 0
+    return _ink(piece, plane, photo, inked)
+
+
+def _ink(piece: _Piece, plane: Plane, photo: Pixels, inked: Mask) -> Ink | None:
+    core, across, down = piece.core, _span(inked.max(0)), _span(inked.max(1))
     if len(down) < 6:
         return None
+    # The paper's pattern costs bytes. Between letters it is kept, since a worn stop may be no stronger.
+    near = grown(plane > _PATTERN, 2)
+    near[core.start : core.stop + 1] |= grown(near.any(0)[None], len(core) // 2, 0)
+    plane *= near
     extent = (across.start, down.start, len(across), len(down))
     colour = _colour(piece, inked & (plane > 0.6 * plane[inked].max()))
-    return Ink(plane, piece.photo, piece.origin, extent, core, piece.contrast, colour, piece.light)
+    if len(core) < _LEAST_CORE * len(down):
+        more = round(_LEAST_CORE * len(down)) - len(core)
+        start = max(down.start, core.start - more)
+        core = range(start, start + len(core) + more)
+    return Ink(plane, photo, piece.origin, extent, core, piece.contrast, colour, piece.light)
 
 
-def _belonging(marks: NDArray[np.int32], peaks: Plane, piece: _Piece) -> NDArray[np.bool_]:
-    """Which marks are the line's: its letters, and the accents and dots that stand clear of them."""
-    core, (left, top, width, height, area) = piece.core, marks.T
-    middle = left + width / 2
-    within = (middle >= piece.across.start) & (middle < piece.across.stop)
-    solid = within & (area >= len(core) ** 2 / 90)
-    letters = solid & (top < core.stop) & (top + height > core.start)
+def _own_ink(plane: Plane, theirs: Mask, piece: _Piece) -> Mask:
+    """The line's letters, and the accents and dots that stand clear of them but not in `theirs`."""
+    core, inked = piece.core, plane > _INKED
+    _, found, extents, _ = cv.connectedComponentsWithStats((inked & ~theirs).astype(np.uint8))
+    labels, (left, top, width, height, area) = np.asarray(found, np.int32), np.asarray(extents).T
+    within = (left + width / 2 >= piece.across.start) & (left + width / 2 < piece.across.stop)
+    within[0] = False
+    within &= ~_leader(left, top + height / 2, np.maximum(width, height) < len(core) / 4, len(core))
+    letters = within & (area >= len(core) ** 2 / 90) & (top < core.stop) & (top + height > core.start)
     if not letters.any():
-        return np.asarray(letters)
-    gap = np.maximum(core.start - top - height, top - core.stop)
-    small = (width < len(core)) & (height < 0.42 * len(core)) & (height < 0.75 * len(core) - gap)
-    accents = solid & small & (gap < 0.3 * len(core)) & (peaks > 0.6)
+        return np.zeros_like(inked)
     # A dot tells one Arabic letter from another, and may stand above the tallest of them.
-    first, last = top[letters].min(), (top + height)[letters].max()
-    slack = 0.4 * (last - first)
-    among = (top > first - slack) & (top + height < last + slack)
-    dots = within & among & (np.maximum(width / 2, height) < slack) & (area >= 4) & (peaks > 0.55)
-    return np.asarray(letters | accents | dots)
+    size = max(len(core), 0.6 * ((top + height)[letters].max() - top[letters].min()))
+    numbers, (whole, _) = np.arange(len(area)), patches(inked)
+    mostly_theirs = np.bincount(whole.ravel(), theirs.ravel()) > np.bincount(whole.ravel()) / 2
+    free = np.isin(numbers, labels[(plane > _MARK_INK) & ~mostly_theirs[whole]])
+    small = (width < _MARK_SIZE[0] * size) & (height < _MARK_SIZE[1] * size) & (area >= max(3, size**2 / 120))
+    # The box holds the marks of a script that stacks them. Outside it, they are some other line's letters.
+    boxed = np.abs(top + height / 2 - len(plane) / 2) < 0.28 * len(plane)
+    close = np.maximum(core.start - top, top + height - core.stop) < 0.55 * size
+    marks, kept = within & free & small & (close | boxed), letters
+    for _ in range(_STACKED_MARKS):
+        near = grown(kept[labels], round(_MARK_GAP * size))
+        kept = kept | (marks & np.isin(numbers, labels[near]))
+    return np.asarray(kept[labels])
+
+
+def _leader(lefts: NDArray[np.int32], middles: NDArray[np.float64], dots: Mask, size: int) -> Mask:
+    """Which of the dots make up the dotted line that an entry is written on."""
+    in_row = dots & dots[:, None] & (np.abs(middles - middles[:, None]) <= 1.5)
+    row = in_row[in_row.sum(1).argmax()]
+    if row.sum() < _LEADER_DOTS or np.median(np.diff(np.sort(lefts[row]))) > size / 2:
+        return np.zeros_like(dots)
+    return np.asarray(row)
 
 
 def _colour(piece: _Piece, strokes: NDArray[np.bool_]) -> Colour:

@@ -5,6 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+LENGTHS = (30, 36, 44)
+"""Of a row: on cards, on larger cards and visas, and in passports."""
+
 _ZONE_LINE = re.compile("[A-Z0-9<]{28,46}")
 _WEIGHTS = (7, 3, 1)
 _DATES = r"(?P<birth>[0-9<]{7})[MFX<](?P<expiry>[0-9<]{7})"
@@ -45,6 +48,27 @@ def tidied(text: str) -> str:
 
 def is_zone_line(text: str) -> bool:
     return "<" in text and _ZONE_LINE.fullmatch(text.replace(" ", "")) is not None
+
+
+def kinds_of(rows: Sequence[str]) -> list[str] | None:
+    """What each position of these rows may hold, or None if they have no layout of the standard.
+
+    `a` is a letter and `9` a digit. Either may stand at `x`, which a check digit covers, and at `?`.
+    """
+    lengths, dates = [len(row) for row in rows], "9999999a9999999"
+    if lengths == [30] * 3:
+        return ["a" * 5 + "x" * 9 + "9" + "x" * 15, f"{dates}aaa{'x' * 11}9", "a" * 30]
+    start = f"{'x' * 9}9aaa{dates}"
+    if lengths in ([36], [44]):
+        return [
+            start.ljust(lengths[0], "?")
+            if sum(map(str.isdigit, rows[0])) > len(dates) // 2
+            else "a" * lengths[0]
+        ]
+    if lengths not in ([36] * 2, [44] * 2):
+        return None
+    checks = "" if rows[0].startswith("V") else "9" if lengths[0] == 36 else "99"
+    return ["a" * lengths[0], start.ljust(lengths[0] - len(checks), "x" if checks else "?") + checks]
 
 
 def read_zone(lines: Sequence[str]) -> Zone | None:

@@ -1,0 +1,129 @@
+"""Following each line along its row, for the dots and lone digits that the detector takes for dirt."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirephoto.card.geometry import Pixels, Plane, grey_of, holds_middle
+from wirephoto.card.planes import Mask, bounds, window
+from wirephoto.card.text.ink import contrast_of, darkness
+from wirephoto.results import Box
+from wirephoto_models.native import cv
+
+_STROKE_REACH = 21
+_FAINTEST = 0.25
+"""Beside paler print, the paper's pattern would pass for characters."""
+_SMALLEST_TYPE = 12
+_SAME_INK, _SAME_PAPER = 0.8, 0.15
+_OFF_CENTRE, _LARGEST, _LEAST_DOT = 0.25, 1.35, 0.14
+"""A character of the row, in type sizes. A zero is a dot at half height, where no stop stands."""
+_SPACED = 0.45
+"""In type sizes, the usual gap of a row whose characters stand apart."""
+_NEXT, _NEXT_SPACED = 0.9, 4.2
+"""The widest gap to a further character. Between spaced groups, a blank cell stands between two dots."""
+_FEWEST_SPACED = 6
+_BESIDE_ROW, _CROWDED = 0.75, 0.1
+_RIM = 12
+
+
+@dataclass(frozen=True)
+class _Row:
+    """The blots on a line's row across the whole card, from the left."""
+
+    boxes: NDArray[np.int32]
+    alike: Mask
+    """Which could be characters of the line."""
+    own: NDArray[np.intp]
+    size: float
+
+    @property
+    def gaps(self) -> NDArray[np.int32]:
+        """Between each blot and the next."""
+        return np.asarray(self.boxes[1:, 0] - np.maximum.accumulate(self.boxes[:, 0] + self.boxes[:, 2])[:-1])
+
+    def followed(self, open_: Mask, reach: float) -> slice:
+        first, last, near = self.own[0], self.own[-1], self.gaps < reach * self.size
+        while first and open_[first - 1] and near[first - 1]:
+            first -= 1
+        while last + 1 < len(open_) and open_[last + 1] and near[last]:
+            last += 1
+        return slice(first, last + 1)
+
+
+def whole_rows(card: Pixels, boxes: Sequence[Box]) -> list[Box]:
+    """The boxes, each widened to all of its line. The pieces of a widely spaced number become one."""
+    grey = grey_of(card)
+    ink, whole = darkness(grey, _STROKE_REACH), list(boxes)
+    for box in boxes:
+        if box not in whole or not (row := _row_of(grey, ink, box)):
+            continue
+        others = [other for other in whole if other != box]
+        if spaced := _spaced(row):
+            whole = [spaced, *(other for other in others if not holds_middle(spaced, other))]
+            continue
+        free = [not any(holds_middle(other, blot) for other in others) for blot in row.boxes.tolist()]
+        run = row.followed(row.alike & free, _NEXT)
+        if run != slice(row.own[0], row.own[-1] + 1):
+            left, _, width, _ = _around(row, run)
+            whole = [*others, bounds([box, (left, box[1], width, box[3])])]
+    return sorted(whole, key=lambda box: box[1::-1])
+
+
+def _spaced(row: _Row) -> Box | None:
+    gaps = np.concatenate([[np.inf], row.gaps, [np.inf]]) / row.size
+    # A word beside the number is told from it by letters that are close on both sides, or soon after.
+    tight = np.maximum(gaps[:-1], gaps[1:]) < _SPACED / 2
+    run = row.followed(row.alike & (np.convolve(tight, np.ones(3))[1:-1] == 0), _NEXT_SPACED)
+    inner = gaps[run][1:]
+    return _around(row, run) if len(inner) + 1 >= _FEWEST_SPACED and np.median(inner) > _SPACED else None
+
+
+def _around(row: _Row, run: slice) -> Box:
+    x, y, width, height = bounds(row.boxes[run].tolist())
+    margin = round(0.3 * row.size)
+    return max(0, x - margin), max(0, y - margin), width + 2 * margin, height + 2 * margin
+
+
+def _row_of(grey: Pixels, ink: Plane, box: Box) -> _Row | None:
+    contrast = contrast_of(ink[window(box)])
+    if contrast < _FAINTEST:
+        return None
+    top = max(0, box[1] - box[3] // 2)
+    band = np.s_[top : box[1] + 3 * box[3] // 2]
+    _, labels, extents, _ = cv.connectedComponentsWithStats((ink[band] > contrast / 2).astype(np.uint8))
+    strong = np.isin(np.arange(1, len(extents)), np.asarray(labels)[ink[band] > _SAME_INK * contrast])
+    blots = np.asarray(extents)[1:, :4] + (0, top, 0, 0)
+    inside = np.array([holds_middle(box, blot) for blot in blots.tolist()], bool)
+    if (
+        not inside.any()
+        or (size := float(np.quantile(blots[inside, 3], 0.9, method="higher"))) < _SMALLEST_TYPE
+    ):
+        return None
+    middles = blots[:, 1] + blots[:, 3] / 2
+    middle = np.median(middles[inside & (blots[:, 3] >= 0.7 * size)])
+    # Whatever crosses the row's middle is a character or is in the way. Stops and specks are neither.
+    crossing = np.abs(middles - middle) < blots[:, 3] / 2 + _LEAST_DOT * size
+    chosen = np.flatnonzero(crossing & (blots[:, 2:].max(1) >= _LEAST_DOT * size))
+    chosen = chosen[blots[chosen, 0].argsort()]
+    if not inside[chosen].any():
+        return None
+    blots, paper = blots[chosen], np.median(grey[window(box)])
+    papers = np.array([np.quantile(grey[window(blot, round(size / 2))], 0.6) for blot in blots.tolist()])
+    # Artwork has ink both above and below each of its blots.
+    lanes = [round(middle + side * _BESIDE_ROW * size) for side in (-1, 1)]
+    beside = ink[np.clip(lanes, 0, len(ink) - 1)] > contrast / 3
+    crowding = np.array(
+        [beside[:, max(0, x - round(size)) : x + round(size) + w].mean(1).min() for x, _, w, _ in blots]
+    )
+    alike = (
+        strong[chosen]
+        & (np.abs(middles[chosen] - middle) < _OFF_CENTRE * size)
+        & (blots[:, 2:].max(1) < _LARGEST * size)
+        & (np.abs(papers - paper) < _SAME_PAPER * paper)
+        & (crowding < _CROWDED)
+        & (blots[:, 0] > _RIM)
+        & (blots[:, 0] + blots[:, 2] < grey.shape[1] - _RIM)
+    )
+    return _Row(blots, alike, np.flatnonzero(inside[chosen]), size)
