@@ -1,5 +1,6 @@
 """Laying a photo over a design, patch by patch. The patches that are found also confirm the design."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,8 +18,9 @@ _PATCH = (32, 16)
 _MOST_PATCHES = 110
 _FAINTEST = 0.12
 """A patch serves if its weaker direction has this share of the contrast of the design's strong ones."""
-_SEARCHES = (16, 10, 4)
+_SEARCHES, _WIDER_SEARCHES = (16, 10, 4), (24, 8, 4)
 """How far each round looks for a patch, in pixels at that scale."""
+_WORTH_A_RETRY, _MOST_RETRIES = (0.35, 0.93), 2
 _FOUND = 0.55
 _ASTRAY = 2.5
 """A patch that is found further than this from where the others put it is another one. Paper bends less."""
@@ -49,10 +51,22 @@ class Alignment:
 
 def align(grey: Pixels, guess: Guess) -> Alignment | None:
     """The guess made exact, or None if too little of the design is there."""
-    design, matrix = guess.design, guess.matrix
+    best = _settled(grey, guess.design, guess.matrix, _SEARCHES)
+    # A fit that is right at the heading may be far out at the foot, and a wider look from it finds that.
+    for _ in range(_MOST_RETRIES):
+        if best is None or not _WORTH_A_RETRY[0] < best.agreement < _WORTH_A_RETRY[1]:
+            break
+        again = _settled(grey, guess.design, best.matrix, _WIDER_SEARCHES)
+        if again is None or again.closeness <= best.closeness:
+            break
+        best = again
+    return best
+
+
+def _settled(grey: Pixels, design: Design, matrix: Points, searches: Sequence[int]) -> Alignment | None:
     detail, origins = _patches(design)
     middles = _SCALE * (origins + np.divide(_PATCH, 2)) - 0.5
-    for search in _SEARCHES:
+    for search in searches:
         view = flatten(grey, corners_of(matrix, design), detail.shape[::-1])
         shifts, scores = _search(_detail(view), detail, origins, search)
         found = scores > _FOUND

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirephoto.card.design.model import Design
-from wirephoto.card.geometry import Pixels, Plane, grey_of
+from wirephoto.card.design.print_check import check_print, whole_rows
+from wirephoto.card.geometry import Pixels, Plane
 from wirephoto.card.planes import (
     Mask,
     box_mask,
@@ -31,11 +32,6 @@ _DARK_GROUND = 110
 """Flags and dark paper take the light so unevenly that only strong ink counts on them."""
 _PRINT_SLACK = 1.8
 """Print may be this much stronger than in the design's picture, which another device took."""
-_FIRM_PRINT, _FADED = 0.05, 0.3
-"""Print of this strength has gone if less than that share of the usual contrast is left of it."""
-_SAME_SHAPE = 0.6
-"""Print that correlates so well with the design's is there, however pale."""
-_TALLEST_ROW, _ROW_GONE = 72, 0.25
 _CAPTION_REACH, _FEWEST_CAPTION_PIXELS = 36, 3000
 _OTHER_HUE, _DARKER, _LIGHTER = 0.14, 0.42, 0.2
 _SOLID = 0.2
@@ -91,14 +87,14 @@ def compare(design: Design, image: Pixels, in_frame: Mask) -> Differences:
     things = _things(residue, tolerance, burnt, solid, looked_at)
     blinding = opened(lighter > np.where(burnt, _GLARE / 5, _BLINDING + tolerance), 1)
     glare = blinding | opened((lighter > _GLARE + tolerance) | (burnt & (papers[1].min(2) < _WHITE_PAPER)), 1)
-    firm, missing = (
-        stretched(mask, shape) & shared for mask in _print(photo, artwork, shrunk(shared, _FINE))
+    firm, missing, other = (
+        stretched(mask, shape) & shared for mask in check_print(photo, artwork, shrunk(shared, _FINE))
     )
     hidden = stretched(grown(things | glare, 2), shape)
     captions = firm & box_mask(shape, design.fields.values(), _CAPTION_REACH) & ~hidden
     # Other ink where the design's has gone: somebody's own line that no box was drawn round, or a forgery.
     inked = stretched(seen.max(2) > 2.5 * _EXTRA_INK, shape)
-    replaced = _whole_rows(firm, missing & grown(inked, 6) & ~hidden)
+    replaced = whole_rows(firm, other & grown(inked, 6) & ~hidden)
     return Differences(
         ink=(stretched(ink, shape) | (replaced & inked)) & inside,
         coloured=stretched(coloured, shape) & inside,
@@ -116,27 +112,6 @@ def _extra_ink(seen: Plane, printed: Plane, dark: Mask) -> tuple[Mask, Mask]:
     ink = seen.max(2) > np.where(dark, 2.5 * _EXTRA_INK, _EXTRA_INK) + _PRINT_SLACK * strength
     hue = cv.blur(seen, (3, 3))
     return ink, ink & (hue.min(2) < 0.5 * hue.max(2))
-
-
-def _print(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Mask, Mask]:
-    """The design's firm print, and what of it the photo lacks."""
-    levels = (light_of(grey_of(pixels)) for pixels in (photo, artwork))
-    clear = ~grown(~shared, 3)
-    seen, printed = ((cv.GaussianBlur(one, (7, 7), 1.5) - cv.blur(one, (13, 13))) * clear for one in levels)
-    kept, due, there = (cv.blur(plane, (21, 9)) for plane in (seen * printed, printed**2, seen**2))
-    firm = due > _FIRM_PRINT**2
-    if not firm.any():
-        return firm, firm
-    faded = kept < _FADED * np.median(kept[firm] / due[firm]) * due
-    return firm, opened(firm & faded & (kept < _SAME_SHAPE * np.sqrt(np.abs(due * there))), 2)
-
-
-def _whole_rows(firm: Mask, gone: Mask) -> Mask:
-    """In a row of other print than the design's, some characters fit by chance."""
-    labels, boxes = patches(firm)
-    shares = np.bincount(labels[gone], minlength=len(boxes) + 1) / np.maximum(np.bincount(labels.ravel()), 1)
-    rows = np.array([False, *(box[3] < _TALLEST_ROW for box in boxes)])
-    return np.asarray((rows & (shares > _ROW_GONE))[labels])
 
 
 def _residue(photo: Pixels, artwork: Pixels, shared: Mask) -> tuple[Plane, Plane]:

@@ -14,13 +14,13 @@ from wirephoto.card.marks.mark import (
     groups,
     hull_of,
     overprint,
-    same_ink,
     stamped,
     thing,
     unstamped,
 )
+from wirephoto.card.marks.stamps import whole_stamp
 from wirephoto.card.marks.things import find_things
-from wirephoto.card.planes import Mask, box_mask, grown, patches, shrunk, taken_by_ink
+from wirephoto.card.planes import Mask, box_mask, grown, patches, shrunk, stretched, taken_by_ink
 from wirephoto.results import Box
 
 _WORD_GAP, _STAMP_GAP = 16, 64
@@ -32,6 +32,7 @@ _GRIP = 36
 """A dark streak this near the edge is the shadow of the hand that holds the card."""
 _SPECK, _STAMP_AREA, _STAMP_SIDE = 90, 600, 70
 """Pixels of ink: less than the first is dirt, and less than the second is not worth a warning."""
+_PRINT = 0.3
 _LARGE_LETTER = 1.5
 """In heights of the design's fields. No value has a stroke so tall."""
 
@@ -77,11 +78,13 @@ def _large_stamps(card: KnownCard, ink: Mask) -> list[Mark]:
     row = min(np.median([box[3] for box in design.fields.values()]), _ROW_HEIGHT)
     large = np.array([False, *(box[3] > _LARGE_LETTER * row for box in boxes)]) & (2 * boxed < whole)
     clear = _inner(design) & ~box_mask(ink.shape, _lanes(design.boxes, ink.shape[1], rows=False))
+    portrait, unboxed = [*filter(None, [design.portrait])], ~box_mask(ink.shape, design.boxes)
     stamps = []
     for group in groups(large[labels], _STAMP_GAP):
         if (group & clear).sum() >= _STAMP_AREA and _is_stamp_sized(group):
-            tinted = same_ink(taken_by_ink(shrunk(card.image, 2)), shrunk(ink, 2), group, ink)
-            stamps.append(overprint(tinted if tinted is not group else ink & grown(hull_of(group), 6)))
+            seen, printed = (taken_by_ink(shrunk(pixels, 2)) for pixels in (card.image, design.picture))
+            free = ~stretched(grown(printed.max(2) > _PRINT, 1), ink.shape) & ~box_mask(ink.shape, portrait)
+            stamps.append(overprint(whole_stamp(group, seen, free) | (ink & unboxed & hull_of(group))))
     return stamps
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirephoto.card.geometry import Pixels, Plane
+from wirephoto.card.geometry import Pixels
 from wirephoto.card.planes import Mask, grown, paper_of, patches, reaches, shrunk, stretched, window
 from wirephoto.results import Box
 from wirephoto_models.native import cv
@@ -14,7 +14,6 @@ _COARSE = 4
 _FACE_HIDDEN = 0.06
 _GRIP = 20
 _GREYEST_STAMP = 1.0
-_SAME_HUE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +58,6 @@ def unstamped(card: Pixels, marks: Sequence[Mark]) -> Pixels:
     plain = card.copy()
     plain[area] = np.minimum(paper * np.exp(np.minimum(share * colour - taken[:, clearest], 0))[:, None], 255)
     return plain
-
-
-def same_ink(absorbed: Plane, ink: Mask, stamp: Mask, free: Mask) -> Mask:
-    """The rest of a coloured stamp: the strokes of its hue that follow on from those that were found."""
-    hues = absorbed / np.maximum(absorbed.max(2, keepdims=True), 0.01)
-    hue = np.median(hues[shrunk(stamp, 2)], axis=0)
-    if hue.min() > 0.6:
-        return stamp
-    alike = stretched(ink & (np.abs(hues - hue).max(2) < _SAME_HUE), stamp.shape) & free
-    return np.any([piece for piece in groups(alike | stamp, 48) if (piece & stamp).any()], axis=0)
 
 
 def groups(mask: Mask, gap: int) -> list[Mask]:

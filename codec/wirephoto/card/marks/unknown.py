@@ -6,13 +6,13 @@ import numpy as np
 
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.geometry import Pixels, Plane, Points, size_of
-from wirephoto.card.marks.mark import Mark, box_of, groups, hull_of, overprint, same_ink, stamped, thing
+from wirephoto.card.marks.mark import Mark, box_of, groups, hull_of, overprint, stamped, thing
+from wirephoto.card.marks.stamps import whole_stamp
 from wirephoto.card.marks.things import find_things
 from wirephoto.card.marks.words import voiding_words
 from wirephoto.card.planes import (
     Mask,
     box_mask,
-    grown,
     patches,
     shrunk,
     stretched,
@@ -62,7 +62,7 @@ def _stamps(card: Pixels, lines: Sequence[Box], taken: Sequence[Box], face: Box 
     paper = strength[shrunk(clear & ~box_mask(card.shape, level), 2)]
     ink = strength > max(_STAMP_INK, _OVER_PATTERN * np.quantile(paper, 0.8) if len(paper) else 0)
     stamps = [
-        same_ink(absorbed, ink, group, free & _band(group))
+        whole_stamp(group, absorbed, free)
         for letters in _large_letters(absorbed, ink & shrunk(clear, 2), level)
         for group in groups(stretched(letters, card.shape), 64)
         if _is_stamp(group, absorbed, level)
@@ -113,15 +113,3 @@ def _is_stamp(group: Mask, absorbed: Plane, level: Sequence[Box]) -> bool:
         return bool(over_print and (is_red or width > _STAMP_LENGTH))
     # Headings and arms are large and red too, and stand at the top.
     return bool(int(slanted) + (crossed >= 2 or over_print) + is_red >= 1 + (top < 0.1 * len(group)))
-
-
-def _band(letters: Mask) -> Mask:
-    """Where the rest of a stamp may be: on along its word, or anywhere near a seal."""
-    points = np.argwhere(letters)
-    spreads, axes = np.linalg.eigh(np.cov(points.T))
-    if spreads[1] < 3 * spreads[0]:
-        return grown(hull_of(letters), _STAMP_LETTER)
-    across = points @ axes[:, 0]
-    rows, columns = np.ogrid[: letters.shape[0], : letters.shape[1]]
-    place = rows * axes[0, 0] + columns * axes[1, 0]
-    return np.asarray((place > across.min() - _STAMP_LETTER) & (place < across.max() + _STAMP_LETTER))
