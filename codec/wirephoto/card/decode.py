@@ -34,7 +34,7 @@ def decode_card(
     artwork = design if restore != "off" and not card.lost else None
     warnings = tuple(warnings_of(card, design))
     not_sent = [*design.personal, *(w.box for w in warnings if w.code == "field_missing")] if design else []
-    left_out = [*filter(None, not_sent), *card.found(Finding.LEFT_OUT), *card.found(Finding.UNSEEN)]
+    left_out = [*filter(None, not_sent), *card.found(Finding.LEFT_OUT), *card.unseen]
 
     canvas = _background(card, artwork, left_out)
     for box in filter(None, not_sent):
@@ -81,7 +81,7 @@ def _background(card: Arrived, artwork: Design | None, left_out: Sequence[Box]) 
     canvas = draw_base(card.base, card.summary.height)
     hatched = box_mask(canvas.shape, left_out)
     if artwork:
-        seen = ~box_mask(canvas.shape, card.found(Finding.UNSEEN))
+        seen = ~box_mask(canvas.shape, card.unseen)
         shared = ~box_mask(canvas.shape, artwork.boxes)
         draw_artwork(canvas, artwork.picture, seen, shared, grey=card.summary.colourless)
     elif card.summary.design and not card.lost:

@@ -17,7 +17,7 @@ from wirephoto.card.geometry import Pixels
 from wirephoto.card.head import code_portrait
 from wirephoto.card.marks.coding import bytes_for, code_marks, ink_of
 from wirephoto.card.marks.leftover import code_leftover
-from wirephoto.card.marks.mark import Mark, unstamped
+from wirephoto.card.marks.mark import Mark, covered_face, unstamped
 from wirephoto.card.marks.unknown import find_marks
 from wirephoto.card.planes import box_mask, shrunk, taken_by_ink, window
 from wirephoto.card.text.parting import lines_on
@@ -72,9 +72,7 @@ def examine(card: FlatCard, photo: Pixels) -> Examined:
     advice = [*card.advice, *[_CHECK_DIGIT] * ranking.fails_check]
 
     covered = _doubt_covered(printed, ranking, marks)
-    face_covered = (
-        [card.portrait] if card.portrait and any(m.covers_face(card.portrait) for m in marks) else []
-    )
+    face_covered = covered_face(card.portrait, marks)
     advice += [*[_COVERED] * bool(covered), *[FACE_COVERED] * bool(face_covered)]
     advice += [MARKED] * any(not mark.is_finger for mark in marks)
     found = [

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from wirephoto.card.base import code_base
 from wirephoto.card.coded import FACE_COVERED, MARKED, payload_of, sms_for, warnings
 from wirephoto.card.design.fields import Field, advice_on, read_fields
@@ -16,9 +18,9 @@ from wirephoto.card.format.layers import HEADER_BYTES, Layer, size_of
 from wirephoto.card.format.regions import Finding
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import code_portrait, find_face
-from wirephoto.card.marks.coding import bytes_for, code_marks, ink_of
+from wirephoto.card.marks.coding import MOST_MARKS, bytes_for, code_marks, ink_of
 from wirephoto.card.marks.known import values_and_marks, with_things_on_the_holder
-from wirephoto.card.marks.mark import stamped
+from wirephoto.card.marks.mark import covered_face, stamped
 from wirephoto.card.marks.places import places
 from wirephoto.card.planes import box_mask
 from wirephoto.errors import OptionError
@@ -38,8 +40,7 @@ def encode_known_card(card: KnownCard, options: Options) -> Payload:
     values, marks, unsent = values_and_marks(card, coded)
     fields = read_fields(card, values, stamped(marks, image.shape))
     face = find_face(image, design.portrait) if design.portrait else None
-    face_box = face or design.portrait
-    face_covered = [face_box] if face_box and any(mark.covers_face(face_box) for mark in marks) else []
+    face_covered = covered_face(face or design.portrait, marks)
     other_side = find_other_side(card.photo, card.corners) is not None
 
     summary = Summary(
@@ -52,7 +53,11 @@ def encode_known_card(card: KnownCard, options: Options) -> Payload:
     # These go first, so that they arrive with the design's name.
     said = [
         *places(Finding.UNSEEN, found.missing | found.blinding | ~card.in_frame, _MOST_PLACES),
-        *places(Finding.LEFT_OUT, unsent, _MOST_PLACES),
+        *places(
+            Finding.LEFT_OUT,
+            np.any([unsent, *(mark.area for mark in marks[MOST_MARKS:])], axis=0),
+            _MOST_PLACES,
+        ),
         *warnings(Finding.MARK, [mark.box for mark in marks]),
         *warnings(Finding.COVERED, _boxes(fields, "covered", "glare", "cut_off") + face_covered),
         *warnings(Finding.IMPLAUSIBLE, _boxes(fields, "implausible")),

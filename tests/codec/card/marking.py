@@ -84,7 +84,7 @@ def redness(image):
     return np.maximum(pixels[..., 0] - pixels[..., 1:].max(2), 0)
 
 
-def likeness(first, second):
+def correlation(first, second):
     """The correlation of two planes of one card, a little blurred."""
     small = [
         np.asarray(Image.fromarray(p.astype(np.float32)).resize((160, 100))).ravel() for p in (first, second)

@@ -10,8 +10,8 @@ import wirephoto
 from tests.codec.card.marking import (
     STAMPS,
     codes,
+    correlation,
     holds,
-    likeness,
     photo_of,
     punched,
     redness,
@@ -44,7 +44,9 @@ def test_a_stamp_and_a_hole_show_and_warn_and_the_print_under_the_stamp_arrives(
     assert "mark" in codes(payload.advice)
     for place in ((860, 520), (700, 260)):
         assert any(one.code == "mark" and holds(one.box, place) for one in picture.warnings)
-    assert likeness(redness(marked)[130:, 300:], redness(picture.image.resize(card.size))[130:, 300:]) > 0.6
+    assert (
+        correlation(redness(marked)[130:, 300:], redness(picture.image.resize(card.size))[130:, 300:]) > 0.6
+    )
     assert specimen.fields["date_of_birth"] in {line.text for line in picture.lines}
 
 

@@ -13,7 +13,7 @@ from wirephoto.card.format.patches import Patch
 from wirephoto.card.format.regions import Finding, Regions
 from wirephoto.card.format.stream import Parts
 from wirephoto.card.format.summary import TALLEST, Summary
-from wirephoto.card.geometry import WIDTH
+from wirephoto.card.geometry import WIDTH, holds_middle
 from wirephoto.errors import SmsError
 from wirephoto.results import Box
 
@@ -70,6 +70,13 @@ class Arrived:
         """Of the lines, the portrait and the barcodes."""
         portraits = [self.portrait] if self.portrait else []
         return [layer.box for kind in (self.lines, portraits, self.barcodes) for layer in kind]
+
+    @property
+    def unseen(self) -> list[Box]:
+        """Where no artwork may be drawn: the photo lacks it, or has a mark that did not travel."""
+        marks = self.found(Finding.MARK) if self.summary.design else []
+        unsent = [box for box in marks if not any(holds_middle(box, patch.box) for patch in self.patches)]
+        return [*self.found(Finding.UNSEEN), *unsent]
 
     def found(self, finding: Finding) -> list[Box]:
         boxes = (box for regions in self.regions if regions.finding is finding for box in regions.boxes)

@@ -38,6 +38,11 @@ class Mark:
         return self.opaque and bool(self.area[window(face)].sum() > _FACE_HIDDEN * face[2] * face[3])
 
 
+def covered_face(face: Box | None, marks: Sequence[Mark]) -> list[Box]:
+    """The face's box, if something hides a part of it."""
+    return [face] if face and any(mark.covers_face(face) for mark in marks) else []
+
+
 def stamped(marks: Sequence[Mark], shape: Sequence[int]) -> Mask:
     return np.any([np.zeros(shape[:2], bool), *(mark.area for mark in marks if not mark.opaque)], axis=0)
 

@@ -11,8 +11,8 @@ import wirephoto
 from tests.codec.card.marking import (
     STAMPS,
     codes,
+    correlation,
     holds,
-    likeness,
     photo_of,
     punched,
     redness,
@@ -21,10 +21,13 @@ from tests.codec.card.marking import (
     thumbed,
     trip,
 )
+from wirephoto.card.decode import decode_card
 from wirephoto.card.design import design_files
 from wirephoto.card.design.alignment import align
 from wirephoto.card.design.matching import match_design
 from wirephoto.card.design.outlined import guesses_at
+from wirephoto.card.format.layers import pack_card, unpack_card
+from wirephoto.card.format.regions import Finding, Regions
 from wirephoto.card.marks.known import values_and_marks
 from wirephoto.payloads import decode_payload
 from wirephoto.specimen import design_of, render_specimen
@@ -132,7 +135,7 @@ def test_a_stamp_and_a_hole_show_and_warn(design, card, colour):
         assert any(one.code == "mark" and holds(one.box, place) for one in picture.warnings)
     darkening = np.asarray(card.convert("L"), float) - np.asarray(stamped(card, colour).convert("L"))
     shown = 255.0 - np.asarray(picture.image.convert("L"))
-    assert likeness(darkening[190:290, 620:860], shown[190:290, 620:860]) > 0.5
+    assert correlation(darkening[190:290, 620:860], shown[190:290, 620:860]) > 0.5
     assert redness(picture.image)[150, 880] > 25
 
 
@@ -188,6 +191,15 @@ def test_a_sticker_hides_the_artwork_under_it(design, card):
     assert any(one.code == "mark" and holds(one.box, (440, 50)) for one in picture.warnings)
     patch = np.asarray(picture.image)[30:70, 360:530]
     assert patch[..., 0].min() > 150 > patch[..., 2].max()
+
+
+def test_no_artwork_is_drawn_under_a_mark_that_did_not_fit(design, sent):
+    summary, layers = unpack_card(sent[1].parts)
+    hidden = (112, 16, 512, 48)
+    payload = pack_card(summary, [Regions(Finding.MARK, (hidden,)), *layers], 2000)
+    picture = decode_card([payload], "faithful", designs=[design])
+    assert hidden in picture.left_out
+    assert np.asarray(picture.image)[22:58, 120:610].min() > 70
 
 
 def test_glare_on_a_field_is_named(design, holder, card):
