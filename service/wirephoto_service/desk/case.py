@@ -73,7 +73,10 @@ class Case:
     @cached_property
     def suggested(self) -> Suggested:
         """Worked out anew, since the front and the back each know only their own half."""
-        cards = {one.id: Layout.model_validate(dict(one)) for one in self.current if one.mode == "card"}
+        return self.suggested_by(self.current)
+
+    def suggested_by(self, pictures: list[PictureDetail]) -> Suggested:
+        cards = {one.id: Layout.model_validate(dict(one)) for one in pictures if one.mode == "card"}
         return suggest(cards, self.today)
 
     @cached_property

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from wirephoto.results import Box
 from wirephoto_service.desk.case import Case
 from wirephoto_service.desk.context import Desk
+from wirephoto_service.desk.suggestions import agree
 from wirephoto_service.desk.suggestions.dates import years_after
 from wirephoto_service.records.reviews.views import Fields, PictureDetail
 
@@ -33,6 +34,7 @@ def findings_of(desk: Desk, case: Case, fields: Fields, checked: Collection[str]
         *_of_dates(case, fields),
         *_of_fields(case, fields, checked),
         *_of_disagreements(case),
+        *_of_replaced(case),
         *(finding for picture in shown for finding in _of_picture(case, picture)),
     ]
     if case.current and not any(picture.mode == "card" for picture in case.current):
@@ -96,6 +98,25 @@ def _of_disagreements(case: Case) -> Iterator[Finding]:
             picture=one.other.picture,
             box=other.boxes[0],
         )
+
+
+def _of_replaced(case: Case) -> Iterator[Finding]:
+    """A pending picture is decided with its case, yet the next customer may have been sent over it."""
+    now = {name: found.reading for name, found in case.suggested.fields.items() if found.reading.sure}
+    for picture in (one for one in case.pending if one.id in case.replaced):
+        before = (found.reading for found in case.suggested_by([picture]).fields.values())
+        differing = (
+            one for one in before if one.sure and one.field in now and not agree(one, now[one.field])
+        )
+        if reading := next(differing, None):
+            yield Finding(
+                code="replaced_differs",
+                message=f"the {reading.field} differs on a picture that was replaced unreviewed",
+                about=[reading.field, reading.value],
+                stops=case.rules.disagreement,
+                picture=picture.id,
+                box=reading.boxes[0],
+            )
 
 
 def _of_picture(case: Case, picture: PictureDetail) -> Iterator[Finding]:

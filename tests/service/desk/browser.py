@@ -1,5 +1,6 @@
 """Real Chromium for the pages' tests."""
 
+import re
 import shutil
 
 import pytest
@@ -60,10 +61,31 @@ def open_page(chromium, service):
     assert faults == []
 
 
+@pytest.fixture
+def review(open_page):
+    """Opens a case as amina, or as whoever is named, once its picture is on the screen."""
+
+    def open_(card, name="amina", role="reviewer", **options):
+        return shown(open_page(f"/desk#/queue/{card}", name, role, **options))
+
+    return open_
+
+
+def shown(page, card=None):
+    """The page, once it shows its case's picture. With `card`, it goes to that case first."""
+    if card:
+        left = page.query_selector("main")
+        page.goto(f"/desk#/queue/{card}")
+        left.wait_for_element_state("hidden")
+    expect(page.locator(".stage image").first).to_have_attribute("href", re.compile("blob:"))
+    expect(page.locator(".stage-status")).to_be_hidden()
+    return page
+
+
 def type_in(page, *keys):
     """Presses single characters and named keys, and enters anything else as text."""
     for key in keys:
-        if len(key) == 1 or key in ("Tab", "Enter", "Escape", "ArrowDown"):
+        if len(key) == 1 or key in ("Tab", "Enter", "Escape", "ArrowDown", "F2"):
             page.keyboard.press(key)
         else:
             page.keyboard.insert_text(key)

@@ -36,6 +36,8 @@ def test_a_customer_s_pictures_are_listed_claimed_and_decided_once(service, stor
     assert amina.post(f"/v1/queue/next?skip={back}").json() is None
     case = amina.get(f"/v1/cases/{front}").json()
     assert (case["id"], case["findings"]) == (back, [])
+    assert amina.get(f"/v1/cases/{first['case']}").json()["id"] == back
+    assert amina.put(f"/v1/pictures/{first['case']}/claim").status_code == 404
     decided = amina.post(f"/v1/cases/{front}/decision", json=APPROVED | {"version": case["version"]}).json()
     assert {status for _, status in statuses(decided)} == {"approved"}
     assert amina.post(f"/v1/cases/{back}/decision", json=APPROVED).json()["code"] == "decided"
@@ -112,3 +114,18 @@ def test_an_app_that_polls_a_repeated_id_gets_nobody_s_decision(service, store, 
     assert app.get(f"/v1/pictures/{first}").json()["code"] == "ambiguous_id"
     found = [service.client.get(f"/v1/cases/{card}").json()["findings"] for card in (first, second)]
     assert [[one["code"] for one in findings] for findings in found] == [["withheld"], ["ambiguous"]]
+
+
+def test_another_customer_sent_over_an_unreviewed_front_stops_the_approval(service, store):
+    first = store(**part("front"))
+    store(**part("front"))
+    assert service.client.get(f"/v1/cases/{first}").json()["findings"] == []
+    store(**part("front"), number="ZZ9991110")
+    finding, _ = service.client.get(f"/v1/cases/{first}").json()["findings"]
+    assert (finding["code"], finding["about"]) == ("replaced_differs", ["number", "XK4821907"])
+    assert service.client.post(f"/v1/cases/{first}/decision", json=APPROVED).json()["code"] == "stopped"
+
+
+def test_a_case_is_found_by_its_agent(service, store):
+    card, _ = store(**part("front")), store()
+    assert [one["id"] for one in service.client.get("/v1/cases?q=moussa").json()["items"]] == [card]

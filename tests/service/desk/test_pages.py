@@ -1,76 +1,18 @@
-import io
 import re
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.service.desk.browser import DESKTOP, PHONE, assert_usable, chromium, open_page, type_in  # noqa: F401
+from tests.service.desk.browser import DESKTOP, PHONE, assert_usable, shown, type_in
 from tests.service.samples import PASSWORD
-from wirephoto.specimen import render_specimen
+from wirephoto.wire.cases import CaseLink
 from wirephoto_service.desk.assembly import welcome
-
-# ruff: noqa: F811
 
 MARKUP = '<img src=x onerror=alert(1)>"><b>'
 
 
-def choose_photo(page, content):
-    with page.expect_file_chooser() as chooser:
-        page.locator(".pickers button").last.click()
-    chooser.value.set_files({"name": "photo.jpg", "mimeType": "image/jpeg", "buffer": content})
-
-
-def shown(page):
-    expect(page.locator(".stage-status")).to_be_hidden()
-    expect(page.locator(".stage image").first).to_have_attribute("href", re.compile("blob:"))
-
-
-def test_from_the_agent_s_phone_to_an_approval_by_keyboard_and_back(open_page, service):
-    specimen, photo = render_specimen(3), io.BytesIO()
-    specimen.photo.save(photo, "JPEG", quality=90)
-    agent = open_page("/agent", "moussa", "agent", screen=PHONE)
-    choose_photo(agent, b"not a photo")
-    expect(agent.get_by_text("This file cannot be read as a photo.")).to_be_visible()
-    agent.get_by_label("Reference").fill(MARKUP)
-    choose_photo(agent, photo.getvalue())
-    expect(agent.get_by_role("img", name="What the operator will see")).to_be_visible()
-    send = agent.get_by_role("button", name=re.compile(r"Send.* in \d+ SMS"))
-    expect(send).to_be_enabled()
-    assert_usable(agent)
-    send.click()
-    expect(agent.get_by_text("The centre has it.")).to_be_visible()
-
-    desk = open_page("/desk", "amina")
-    expect(desk.get_by_role("link", name=MARKUP)).to_be_visible()
-    type_in(desk, "n")
-    shown(desk)
-    expect(desk.get_by_label("Document number")).to_have_value(specimen.fields["number"])
-    expect(desk.get_by_label("Date of birth")).to_have_value(specimen.fields["date_of_birth"])
-    restored = desk.locator(".stage image").get_attribute("href")
-    type_in(desk, "u")
-    expect(desk.get_by_text("Unrestored, as received")).to_be_visible()
-    assert desk.locator(".stage image").get_attribute("href") != restored
-    whole = desk.locator(".stage").get_attribute("viewBox").split()
-    type_in(desk, "t", "+")
-    assert float(desk.locator(".stage").get_attribute("viewBox").split()[2]) == pytest.approx(
-        float(whole[3]) / 1.5
-    )
-    type_in(desk, "e", "Ada Obi", "Escape", "a", "m", MARKUP, "Enter")
-    expect(desk.get_by_text("Nothing to review")).to_be_visible()
-
-    expect(agent.get_by_text("Approved")).to_be_visible()
-    expect(agent.locator("q")).to_have_text(MARKUP)
-    expect(agent.locator("h3")).to_have_text(MARKUP)
-    assert_usable(agent)
-    (picture,) = service.client.get("/v1/pictures").json()["items"]
-    assert (picture["fields"]["name"], picture["confirmed"], picture["decision"]["by"]) == (
-        "Ada Obi",
-        True,
-        "amina",
-    )
-
-
 def test_two_reviewers_on_one_card(open_page, service, store):
+    service.client.patch("/v1/rules", json={"undo_seconds": 0}).raise_for_status()
     first, _ = store(reference="first"), store(reference="second", number="ZZ999111")
     amina = open_page(f"/desk#/queue/{first}", "amina")
     shown(amina)
@@ -86,7 +28,7 @@ def test_two_reviewers_on_one_card(open_page, service, store):
 
     # Amina's claim lapses, and another's decision gets in while hers is on its way.
     def overtake(route):
-        url = route.request.url
+        url = route.request.url.replace("cases", "pictures")
         amina.evaluate(
             """async (url) => fetch(url, {method: "DELETE",
                 headers: {"X-CSRF-Token": (await (await fetch("v1/session")).json()).csrf_token}})""",
@@ -103,6 +45,7 @@ def test_two_reviewers_on_one_card(open_page, service, store):
 
 
 def test_first_start_and_markup_in_every_field(open_page, service, store):
+    service.client.patch("/v1/rules", json={"undo_seconds": 0}).raise_for_status()
     page = open_page(welcome(service.context.desk, service.url)[0].split()[-1])
     expect(page.get_by_label("User name")).to_be_focused()
     assert "setup" not in page.url
@@ -129,7 +72,7 @@ def test_first_start_and_markup_in_every_field(open_page, service, store):
             expect(page.get_by_text("It is shown only once")).to_be_visible()
             type_in(page, "Escape")
 
-    card = store(reference=MARKUP, name=(MARKUP, "x"), device=MARKUP)
+    card = store(reference=MARKUP, name=(MARKUP, "x"), device=MARKUP, link=CaseLink("front", agent=MARKUP))
     page.get_by_role("link", name="Queue").click()
     page.get_by_label("Search").fill(MARKUP)
     stays_text()
@@ -145,10 +88,10 @@ def test_first_start_and_markup_in_every_field(open_page, service, store):
     page.get_by_label("Date of birth").fill("1/2/1990")
     type_in(page, "Enter")
     page.get_by_label("Status").select_option("rejected")
-    expect(page.locator("td").get_by_text(MARKUP)).to_have_count(4)
+    expect(page.locator("td").get_by_text(MARKUP)).to_have_count(5)
     page.locator("a.open").click()
     expect(page.locator("q")).to_have_text(MARKUP)
-    expect(page.get_by_text("1 February 1990")).to_be_visible()
+    expect(page.get_by_text("1 Feb 1990")).to_be_visible()
     page.get_by_role("link", name="History").click()
     expect(page.get_by_label("Subject")).to_have_value(card)
     stays_text()
@@ -164,14 +107,15 @@ def test_every_screen_is_accessible(open_page, store, screen, locale):
     card = store(complete=False, expiry="05.11.2021", unverified=["Chidi"])
     page = open_page("/desk", "ada", "administrator", screen=screen, locale=locale)
     expect(page.locator("html")).to_have_attribute("lang", locale[:2])
-    for name in ("queue", "figures", "devices", "gateways", "users", "keys", "webhooks", "audit"):
+    for name in ("queue", "figures", "rules", "devices", "gateways", "users", "keys", "webhooks", "audit"):
         page.goto(f"/desk#/{name}")
         expect(page.locator("[aria-current]")).to_have_attribute("href", f"#/{name}")
-        expect(page.locator("table, .empty .title, .plot").first).to_be_visible()
+        expect(page.locator("[aria-current]")).to_be_in_viewport(ratio=0.9)
+        expect(page.locator("table, .empty .title, .plot, .rules").first).to_be_visible()
         assert_usable(page)
     page.goto(f"/desk#/queue/{card}")
     shown(page)
-    expect(page.locator(".warnings .notice")).to_have_count(3)
+    expect(page.locator(".warnings .notice")).to_have_count(4)
     expect(page.locator("[value=approved]")).to_be_disabled()
     expect(page.locator("input.doubtful")).to_have_value("Okafor Chidi")
     type_in(page, "k")

@@ -51,7 +51,10 @@ def test_a_transfer_on_its_way_shows_its_progress(service, photo):
     service.deliver("+33612345678", map(bytes.fromhex, encoded["sms"][:2]))
     progress = service.client.get(f"/v1/pictures/{encoded['id']}").json()
     assert (progress["state"], progress["sms"]["received"], progress["device"]) == ("arriving", 2, "kiosk")
-    assert [one["id"] for one in service.client.get("/v1/queue").json()["arriving"]] == [encoded["id"]]
+    # The end of an id rests on the content, so it is zeros until enough SMS have come.
+    (listed,) = service.client.get("/v1/queue").json()["arriving"]
+    assert listed == {name: progress[name] for name in listed} | {"id": encoded["id"][:12] + "0" * 8}
+    assert service.client.get(f"/v1/pictures/{listed['id']}").json()["sms"] == progress["sms"]
     refusal = service.client.get(f"/v1/pictures/{encoded['id']}/image")
     assert (refusal.status_code, f"have 2 of the {encoded['needed']} SMS" in refusal.text) == (409, True)
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+from pydantic import SecretStr
 
 from tests.service.running import ADMIN_KEY
 from tests.service.samples import PASSWORD
@@ -12,12 +13,16 @@ from wirephoto_service.records.errors import ConflictError, ThrottledError
 from wirephoto_service.web.guard import caller_with_session
 
 
+def with_key(desk, key):
+    return replace(desk, settings=desk.settings.model_copy(update={"api_key": key}))
+
+
 def sign_in(client, name, password=PASSWORD):
     return client.post("/v1/session", json={"name": name, "password": password})
 
 
 def test_the_first_start_shows_a_key_once_and_a_link_that_works_once(service, visitor):
-    desk = replace(service.context.desk, admin_key=None)
+    desk = with_key(service.context.desk, None)
     key_line, link_line, _ = welcome(desk, service.url)
     assert visitor().get("/v1/users", headers={"Authorization": f"Bearer {key_line.split()[-1]}"}).is_success
     token = link_line.partition("#setup=")[2]
@@ -68,7 +73,7 @@ def test_sessions_end(service, visitor):
 
     token = visitor().post("/v1/session", json={"key": ADMIN_KEY}).cookies["wirephoto_all"]
     assert caller_with_session(service.context.desk, token)
-    assert not caller_with_session(replace(service.context.desk, admin_key="a new key"), token)
+    assert not caller_with_session(with_key(service.context.desk, SecretStr("a new key")), token)
 
 
 def test_guessing_is_throttled_and_the_command_line_lets_the_owner_back(

@@ -217,3 +217,19 @@ TEXT = st.text() | st.text("0123456789<./ AZ²", max_size=44) | st.sampled_from(
 def test_any_readings_give_fields_that_can_be_stored(texts, text, field):
     found = values(*texts, barcode=text, fields={field: Line((0, 0, 9, 9), text, True)} if field else {})
     assert Fields.of(found).by_name().keys() == found.keys()
+
+
+def test_a_number_on_the_back_disputes_the_front_only_if_it_is_called_the_document_s():
+    front = card(*FRONT, portrait=(0, 0, 9, 9))
+    for pictures in ((front, card("152387522")), (card("152387522"), front)):
+        assert suggested(*pictures).fields["number"].reading.value == "D23145890"
+        assert disagreements(*pictures) == []
+    assert len(disagreements(card("Card no: D23145890"), card("Card no: 152387522"))) == 1
+
+
+def test_a_field_of_the_zone_points_at_its_own_characters():
+    # The rows are 90 wide, so each character takes 3.
+    fields = suggested(card(*ZONE)).fields
+    spans = {name: fields[name].reading.boxes[0][::2] for name in ("number", "birth_date", "expiry_date")}
+    assert spans == {"number": (72, 36), "birth_date": (60, 24), "expiry_date": (81, 27)}
+    assert prefill(card(*ZONE), TODAY).suggested["expiry_date"].lines == [1]

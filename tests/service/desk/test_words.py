@@ -5,7 +5,9 @@ from typing import get_args
 import pytest
 
 import wirephoto_service
+from wirephoto.card import notices as codec
 from wirephoto.wire.reasons import REASONS
+from wirephoto_service.desk import findings as desk
 from wirephoto_service.records.access.callers import Role, Scope
 from wirephoto_service.records.reviews.views import Status
 
@@ -51,3 +53,14 @@ def test_reason_codes_keep_their_meaning():
     released = "blurred glare cut_off portrait_unclear wrong_document expired details_differ duplicate"
     released += " suspected_forgery incomplete other"
     assert REASONS.items() >= dict(enumerate(released.split(), 1)).items()
+
+
+def test_every_warning_and_audited_action_has_its_word():
+    """Without one, a French page would show the server's English."""
+    service, known = PAGES.parent, set().union(*(words(area, "en") for area in AREAS))
+    findings, notices = (Path(module.__file__).read_text(encoding="utf-8") for module in (desk, codec))
+    codes = re.findall(r'(?:code=|finding\(\s*|Notice\(\s*|: \()"(\w+)"', findings + notices)
+    sources = "".join(path.read_text(encoding="utf-8") for path in service.rglob("*.py"))
+    actions = re.findall(r'audit\.note\w*[(,][^"]{0,80}"(\w+\.\w+)"', sources)
+    assert min(len(set(codes)), len(set(actions))) > 15
+    assert {f"warning.{code}" for code in codes} | {f"audit.{action}" for action in actions} <= known

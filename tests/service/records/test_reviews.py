@@ -72,3 +72,11 @@ def test_reasons_go_with_refusals_only(records):
     for outcome, reasons in [("retake", []), ("rejected", []), ("approved", ["glare"])]:
         with pytest.raises(InvalidError):
             decide(records, card, AMINA, outcome, reasons)
+
+
+def test_a_claim_does_not_outlast_a_clock_that_steps_back(records, clock):
+    card = records.intake.store(arrival()).id
+    records.claims.claim(card, AMINA)
+    clock.advance(days=-1)
+    assert records.pictures.get(card, REVIEW_TIME).claim is None
+    assert records.claims.claim_next(BRUNO) == card

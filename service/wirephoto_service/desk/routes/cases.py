@@ -39,7 +39,7 @@ Checked = Annotated[
 
 
 class CaseDetail(BaseModel):
-    id: str = Field(description="That of its first picture. The id of any of its pictures finds it too.")
+    id: str = Field(description="That of its first picture. The `id` or `case` of any of them finds it too.")
     version: str = Field(description="Give it with a decision, which is refused if the case has changed.")
     status: Status
     pictures: list[PictureDetail] = Field(description="Oldest first.")
@@ -114,10 +114,10 @@ def try_fields(id: str, draft: Draft, caller: MayRead, desk: TheDesk) -> Page[Fi
 @router.post("/{id}/decision")
 def decide_case(id: str, decision: CaseDecision, caller: MayReview, desk: TheDesk) -> CaseDetail:
     """Decide every pending picture. It is `held` for the rules' `undo_seconds`, and then takes effect."""
-    case = _unchanged(open_case(desk, id), decision)
-    if not case.pending:
+    case = open_case(desk, id)
+    if case.current and not case.pending:
         raise ConflictError("decided", "this case has been decided; a supervisor can overturn that")
-    return _decide(desk, caller, case, case.pending, case.to_decide(), decision)
+    return _decide(desk, caller, _unchanged(case, decision), case.pending, case.to_decide(), decision)
 
 
 @router.delete("/{id}/decision", status_code=204)

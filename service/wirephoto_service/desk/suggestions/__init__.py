@@ -53,6 +53,7 @@ def suggest(layouts: Mapping[str, Layout], today: date) -> Suggested:
                 Found(picture, replace(reading, value=reading.value[:LONGEST_FIELD]))
             )
     rivals["number"] = _without_other_numbers(rivals["number"])
+    rivals |= {field: _without_idle_guesses(found, layouts) for field, found in rivals.items()}
     fields = {field: min(found, key=_rank) for field, found in rivals.items() if found}
     values = {field: found.reading.value for field, found in fields.items()}
     for picture, layout in layouts.items():
@@ -64,7 +65,7 @@ def suggest(layouts: Mapping[str, Layout], today: date) -> Suggested:
         Disagreement(chosen, other)
         for field, chosen in fields.items()
         for other in rivals[field]
-        if not _agree(chosen.reading, other.reading)
+        if not agree(chosen.reading, other.reading)
     ]
     disputed = {one.chosen.reading.field for one in disagreements if one.other.reading.sure}
     if disputed & set(NAME_FIELDS):
@@ -94,12 +95,21 @@ def _without_other_numbers(found: list[Found]) -> list[Found]:
     ]
 
 
+def _without_idle_guesses(found: list[Found], layouts: Mapping[str, Layout]) -> list[Found]:
+    """A back has serial numbers and dates of its own. A guess among them must not dispute the front."""
+    printed = [one for one in found if one.reading.source in ("design", "line")]
+    best = min(
+        printed, key=lambda one: (one.reading.guessed, not layouts[one.picture].portrait), default=None
+    )
+    return [one for one in found if one is best or not one.reading.guessed]
+
+
 def _rank(found: Found) -> tuple[bool, bool, int]:
     reading = found.reading
     return not reading.verified, not reading.checked, _PREFERRED.index(reading.source)
 
 
-def _agree(one: Reading, other: Reading) -> bool:
+def agree(one: Reading, other: Reading) -> bool:
     # A front and a back have titles of their own, and may each have a field of the same name.
     if one.field not in HOLDER_FIELDS:
         return True

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from wirephoto.results import Box
@@ -59,7 +60,7 @@ def printed_readings(lines: Sequence[LineView], left_out: Sequence[Box], today: 
         unread = [LineView(box=box, text=None, verified=False) for box in left_out]
         guessed += _name([*lines, *unread], birth.boxes[0], told)
     named = {one.field for one in told} | {one.field for one in readings}
-    return readings + [one for one in guessed if one.field not in named]
+    return readings + [replace(one, guessed=True) for one in guessed if one.field not in named]
 
 
 def _reading(field: str, value: object, *lines: LineView) -> Reading:

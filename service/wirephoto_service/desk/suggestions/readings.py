@@ -18,6 +18,8 @@ class Reading:
     boxes: tuple[Box, ...] = ()
     checked: bool = False
     """A check digit agrees with it."""
+    guessed: bool = False
+    """Nothing but its form and place says which field it is."""
 
     @property
     def sure(self) -> bool:

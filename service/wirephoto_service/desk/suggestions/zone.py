@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from wirephoto.card.text.zone import check_digit
+from wirephoto.results import Box
 from wirephoto_service.desk.suggestions.dates import latest_for, with_century
 from wirephoto_service.desk.suggestions.readings import Reading, with_whole_name
 from wirephoto_service.records.pictures.layout import LineView
 
 _ROW = re.compile("[A-Z0-9<]{26,48}")
+_ROW_LENGTHS = (30, 36, 44)
 _LONGEST_CARD_ROW = 32
 _AS_DIGITS = str.maketrans("OQDILZSGB", "000112568")
 _AS_LETTERS = str.maketrans("012568", "OIZSGB")
@@ -30,6 +32,15 @@ _NAMES = re.compile("(?P<surname>[A-Z]+(?:<[A-Z]+)*)<<(?P<given_names>[A-Z]+(?:<
 class _Row:
     text: str
     line: LineView
+
+    def box_of(self, start: int, end: int) -> Box:
+        """Round some characters and one more each way. All are as wide, so only a miscount can mislead."""
+        x, y, width, height = self.line.box
+        count = len(self.text)
+        if count not in _ROW_LENGTHS:
+            return self.line.box
+        left, right = width * max(start - 1, 0) // count, width * min(end + 1, count) // count
+        return x + left, y, right - left, height
 
 
 def zone_readings(lines: Sequence[LineView], today: date) -> list[Reading]:
@@ -50,8 +61,8 @@ def zone_readings(lines: Sequence[LineView], today: date) -> list[Reading]:
     return []
 
 
-def _checked(field: str, value: str, row: _Row) -> Reading:
-    return Reading(field, value, "zone", row.line.verified, (row.line.box,), checked=True)
+def _checked(field: str, value: str, found: re.Match[str], row: _Row) -> Reading:
+    return Reading(field, value, "zone", row.line.verified, (row.box_of(*found.span(field)),), checked=True)
 
 
 def _number(found: re.Match[str], row: _Row) -> Iterator[Reading]:
@@ -59,7 +70,7 @@ def _number(found: re.Match[str], row: _Row) -> Iterator[Reading]:
     # A long number runs on after a filler, and its check digit follows it.
     number, digit = text[:9] + text[10:-1], text[-1].translate(_AS_DIGITS)
     if number.strip("<") and check_digit(number) == digit:
-        yield _checked("number", number.replace("<", ""), row)
+        yield _checked("number", number.replace("<", ""), found, row)
 
 
 def _dates(found: re.Match[str], row: _Row, today: date) -> Iterator[Reading]:
@@ -68,7 +79,9 @@ def _dates(found: re.Match[str], row: _Row, today: date) -> Iterator[Reading]:
         if digits.isdigit() and check_digit(digits[:6]) == digits[6]:
             year, month, day = (int(digits[start : start + 2]) for start in (0, 2, 4))
             with suppress(ValueError):
-                yield _checked(field, str(with_century(year, month, day, latest_for(field, today))), row)
+                yield _checked(
+                    field, str(with_century(year, month, day, latest_for(field, today))), found, row
+                )
 
 
 def _names(rows: Sequence[_Row], *, skip: int) -> list[Reading]:

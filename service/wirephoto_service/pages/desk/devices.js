@@ -50,7 +50,7 @@ function numbersOf({ name, numbers, revoked_at }, refresh) {
 function unknownNumbers(signal, refresh) {
   return liveTable(signal, {
     path: "unknown-numbers",
-    nothing: () => h("p.empty", t("unknown.none")),
+    nothing: () => null,
     columns: {
       phone: (one) => phone(one.number),
       "unknown.count": (one) => number(one.count),
@@ -94,9 +94,8 @@ export function devices(signal) {
   return screen(
     "devices",
     button("primary", t("devices.add"), () => enrol(refresh)),
+    h("section.stack.unknown", h("div", h("h2", t("unknown")), h("p.hint", t("unknown.text"))), unknown.element),
     h("div.filters", field(t("search"), search)),
     list.element,
-    h("div", h("h2", t("unknown")), h("p.hint", t("unknown.text"))),
-    unknown.element,
   );
 }

@@ -42,9 +42,11 @@ run("read", (signal) => {
   const link = (to) => h("a", { href: `#/${to}`, "aria-current": to === name && "page" }, t(`nav.${to}`));
   const agent = may("send") && session.role !== "receiver" && h("a", { href: "agent" }, t("nav.agent"));
   const nav = h("nav", { "aria-label": t("nav") }, offered.map(link), agent);
+  // On a phone the links do not all fit.
+  requestAnimationFrame(() => nav.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" }));
   if (!name) return { nav, main: h("main.screen", h("h1", t("sender_only"))) };
   const reviewing = name === "queue" && Boolean(argument);
   const main = (reviewing ? review : SCREENS[name][0])(signal, argument);
-  main.prepend(alerts(signal, { reviewing }));
+  main.prepend(alerts(signal, { screen: name, reviewing }));
   return { nav, main };
 });

@@ -7,6 +7,8 @@ const KNOWN = {
   incomplete: /^Incomplete: (?<lost>\d+) of (?<all>\d+) SMS missing/,
   key_lines: /^Some names, numbers or dates did not fit/,
   lesser_lines: /^Lines of lesser print not sent: (?<n>\d+)/,
+  hatched: /^Places hatched .*: (?<n>\d+)/,
+  artwork: /^Heading, captions and background are drawn from the design (?<design>.+), not sent/,
   restoration: /^Restoration failed/,
   answered: /^answered (?<status>\d+)$/,
   no_answer: /^no answer within (?<seconds>\d+) s$/,

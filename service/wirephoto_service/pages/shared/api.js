@@ -6,6 +6,7 @@ export const session = {};
 
 /** The server's own words are English, so other pages never show them. */
 function wording(status, code, detail) {
+  if (code === "unavailable" && detail.includes("disk is full")) return t("error.disk_full");
   if (knows(`error.${code}`)) return t(`error.${code}`);
   if (language === "en" && detail) return detail;
   const field = code === "invalid" && detail?.match(/^`(.+?)`/)?.[1];

@@ -9,11 +9,13 @@ from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import ConflictError, ErasedError
 from wirephoto_service.records.pictures.tables import UNCLAIMED, pictures
-from wirephoto_service.records.reviews.cases import Row, lock_case
+from wirephoto_service.records.reviews.cases import Row, lock_case, member
 from wirephoto_service.records.reviews.tables import held_decisions, reviews
 from wirephoto_service.records.reviews.views import Claim
 
 CLAIM_TIME = timedelta(minutes=3)
+# A claim that ends further off than this was taken before the clock stepped back.
+_FARTHEST = 2 * CLAIM_TIME
 
 NOT_HELD = pictures.c.serial.not_in(sa.select(held_decisions.c.picture))
 
@@ -26,7 +28,7 @@ class Claims:
         """Take or renew the claim on a picture, and on the rest of its case."""
         with self._database.writing() as connection:
             case = lock_case(connection, picture_id)
-            require_pending(connection, next(row for row in case if row.id == picture_id))
+            require_pending(connection, member(case, picture_id))
             now = self._database.now()
             require_free(connection, case, caller, now)
             claim = Claim(by=caller.name, until=now + CLAIM_TIME)
@@ -57,10 +59,12 @@ class Claims:
                 connection.execute(pictures.update().where(pictures.c.serial.in_(own)).values(UNCLAIMED))
 
     def _next(self, caller: Caller, passed: Collection[str]) -> str | None:
+        now = self._database.now()
         free = sa.or_(
             pictures.c.claimed_by.is_(None),
             pictures.c.claimed_by == caller.id,
-            pictures.c.claimed_until <= self._database.now(),
+            pictures.c.claimed_until <= now,
+            pictures.c.claimed_until > now + _FARTHEST,
         )
         with self._database.reading() as connection:
             of_passed = sa.select(pictures.c.case_id).where(pictures.c.id.in_(passed))
@@ -68,6 +72,10 @@ class Claims:
             elsewhere = pictures.c.id.not_in(passed) & sa.func.coalesce(pictures.c.case_id, "").not_in(cases)
             query = sa.select(pictures.c.id).where(pictures.c.status == "pending", free, elsewhere, NOT_HELD)
             return connection.scalar(query.order_by(pictures.c.received_at, pictures.c.serial).limit(1))
+
+
+def is_claimed(row: Row, now: datetime) -> bool:
+    return row.claimed_until is not None and now < row.claimed_until <= now + _FARTHEST
 
 
 def require_pending(connection: sa.Connection, row: Row) -> None:
@@ -83,5 +91,5 @@ def require_free(connection: sa.Connection, case: Sequence[Row], caller: Caller,
     if reviewer := connection.scalar(sa.select(held_decisions.c.reviewer).where(held).limit(1)):
         raise ConflictError("held", f"{reviewer} has just decided this case, and may still undo it")
     for row in case:
-        if row.claimed_by not in (None, caller.id) and row.claimed_until > now:
+        if row.claimed_by != caller.id and is_claimed(row, now):
             raise ConflictError("claimed", f"{row.claimed_name} is reviewing this picture")

@@ -18,7 +18,7 @@ from wirephoto_service.records.pictures import terms
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.tables import UNCLAIMED, contents, pictures
 from wirephoto_service.records.pictures.tallies import Tallies
-from wirephoto_service.records.reviews.cases import Row, lock_case, version_of
+from wirephoto_service.records.reviews.cases import Row, lock_case, member, version_of
 from wirephoto_service.records.reviews.claims import require_free, require_pending
 from wirephoto_service.records.reviews.rates import Kind, Rates
 from wirephoto_service.records.reviews.rules import LONGEST_UNDO_SECONDS
@@ -62,7 +62,7 @@ class Decisions:
         _require_reasons(verdict)
         with self._database.writing() as connection:
             case = lock_case(connection, picture_id)
-            named = next(row for row in case if row.id == picture_id)
+            named = member(case, picture_id)
             if not verdict.overturn_reason:
                 require_pending(connection, named)
             require_free(connection, case, caller, self._database.now())

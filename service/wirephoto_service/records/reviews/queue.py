@@ -62,7 +62,7 @@ class Pictures:
         return detail_of(row, review_time, self._database.now())
 
     def case(self, picture_id: str, review_time: timedelta) -> list[PictureDetail]:
-        """All the pictures that belong with this one, oldest first."""
+        """All the pictures that belong with this one, or that have this `case`. Oldest first."""
         with self._database.reading() as connection:
             query = DETAILS.where(in_case_of(connection, picture_id)).order_by(pictures.c.serial)
             return [detail_of(row, review_time, self._database.now()) for row in connection.execute(query)]

@@ -9,6 +9,7 @@ from wirephoto.wire.reasons import REASONS, Reason
 from wirephoto_service.records.pictures.layout import Layout
 from wirephoto_service.records.pictures.tables import contents, pictures
 from wirephoto_service.records.reviews.cases import Row
+from wirephoto_service.records.reviews.claims import is_claimed
 from wirephoto_service.records.reviews.tables import reviews, turns
 from wirephoto_service.records.reviews.views import (
     CaseSummary,
@@ -32,7 +33,6 @@ DETAILS = sa.select(*_COLUMNS, contents.c.layout, turns.c.quarters).select_from(
 
 def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummary:
     fields, confirmed = _fields(row)
-    claimed = row.claimed_until is not None and row.claimed_until > now
     return PictureSummary(
         id=row.id,
         state="erased" if row.status == "erased" else "ready",
@@ -46,7 +46,7 @@ def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummar
         sms=SmsCounts(needed=row.sms_needed, received=row.sms_received, lost=row.sms_lost),
         received_at=row.received_at,
         deadline=row.received_at + review_time,
-        claim=Claim(by=row.claimed_name, until=row.claimed_until) if claimed else None,
+        claim=Claim(by=row.claimed_name, until=row.claimed_until) if is_claimed(row, now) else None,
         decision=_decision(row) if row.outcome else None,
         case=row.case_id,
         part=row.part,

@@ -1,7 +1,7 @@
 // Asking the sender for part of the original photo, and showing what comes beside the first view.
 
-import { api, poll } from "../../shared/api.js";
-import { badge, field, fill, h, live, select, svg, toast } from "../../shared/dom.js";
+import { api, may, poll } from "../../shared/api.js";
+import { badge, button, field, fill, h, live, openDialog, select, svg, toast } from "../../shared/dom.js";
 import { askInDialog } from "../../shared/forms.js";
 import { t } from "../../shared/words.js";
 
@@ -26,18 +26,39 @@ function sharp(pixels, { id, box: [, , width, height] }) {
   return pixels.turned(image, width, height, t("close_up.sharp"));
 }
 
+const firstView = (pixels, box) =>
+  h("figure", pixels.crop(box, t("close_up.first"), 0), h("figcaption", t("close_up.first")));
+
+function enlarge(pixels, closeUp) {
+  const dialog = openDialog(
+    t("close_up.sharp"),
+    h(
+      "div.stack.enlarged",
+      sharp(pixels, closeUp),
+      firstView(pixels, closeUp.box),
+      h("div.actions", button("primary", t("close"), () => dialog.close())),
+    ),
+  );
+}
+
 function pair(pixels, closeUp) {
   const { state, box, sms, sms_received } = closeUp;
   const ready = state === "ready";
   return h(
     "li",
-    h("figure", pixels.crop(box, t("close_up.first"), 0), h("figcaption", t("close_up.first"))),
+    firstView(pixels, box),
     h(
       "figure",
-      ready && sharp(pixels, closeUp),
+      ready && button("", sharp(pixels, closeUp), () => enlarge(pixels, closeUp), { "data-key": `close-up ${closeUp.id}` }),
       h("figcaption", badge(TONES[state] ?? "warn", t(`close_up.${state}`, { n: ready ? sms_received : sms }))),
     ),
   );
+}
+
+/** What was not sent has no pixels to know it by, so it is shown in its place. */
+function inPlace(pixels, [x, y, width, height]) {
+  const card = [pixels.image(), svg("rect", { x, y, width, height })];
+  return pixels.turned(card, pixels.picture.width, pixels.picture.height, t("close_up.first"));
 }
 
 export function closeUps(viewer, signal) {
@@ -58,33 +79,43 @@ export function closeUps(viewer, signal) {
   // The screen reports an outage by itself.
   poll(signal, 1500, () => Promise.allSettled(cards.filter(open).map(refresh)));
 
-  async function ask(pixels, boxes, margin = 0) {
+  /** Offers a close-up of one of `boxes`, each of which `preview` draws. */
+  async function propose(pixels, boxes, preview) {
+    if (!may("review")) return;
     const offer = await refresh(pixels).catch((error) => toast(error.message));
     if (!offer || document.querySelector("dialog")) return;
     if (offer.unavailable) return toast(t(`error.${offer.unavailable}`));
     if (offer.left < 1) return toast(t("error.close_up_limit"));
-    const box = around(boxes, pixels.picture, margin);
+    const shown = h("div.asked");
+    const places = boxes.map((_, at) => [at, t("close_up.place", { place: at + 1, all: boxes.length })]);
+    const place = select({ name: "place", oninput: tell }, places, 0);
     const sizes = [...new Set([...SIZES, offer.default_sms])].sort((one, other) => one - other);
     const cost = h("p", { role: "status" });
     const options = sizes.map((n) => [n, t("arriving.some", { received: n })]);
     const size = select({ name: "sms", oninput: tell }, options, offer.default_sms);
 
     function tell() {
+      fill(shown, preview(boxes[place.value]));
       fill(cost, t("close_up.cost", { n: size.value, left: offer.left }));
     }
 
     tell();
     const dialog = askInDialog({
       title: t("close_up.ask"),
-      content: [h("div.asked", pixels.crop(box, t("close_up.first"), 0)), field(t("close_up.size"), size), cost],
+      content: [shown, boxes.length > 1 && field(t("close_up.which"), place), field(t("close_up.size"), size), cost],
       action: t("close_up.send"),
       async submit() {
-        await api("POST", `pictures/${pixels.picture.id}/close-ups`, { body: { box, sms: Number(size.value) } });
+        const body = { box: boxes[place.value], sms: Number(size.value) };
+        await api("POST", `pictures/${pixels.picture.id}/close-ups`, { body });
         await refresh(pixels);
       },
     });
-    dialog.querySelector("button.primary").focus();
+    (boxes.length > 1 ? place : dialog.querySelector("button.primary")).focus();
   }
 
-  return { ask };
+  return {
+    ask: (pixels, boxes, margin = 0) =>
+      propose(pixels, [around(boxes, pixels.picture, margin)], (box) => pixels.crop(box, t("close_up.first"), 0)),
+    choose: (pixels, boxes) => propose(pixels, boxes, (box) => inPlace(pixels, box)),
+  };
 }

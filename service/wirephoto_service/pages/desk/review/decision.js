@@ -65,6 +65,7 @@ export function decisionControls(item, draft, { overturning }) {
 
   function describe() {
     override.element.hidden = !stopped() || !item.may_override;
+    fill(override.element.querySelector("label"), t("override.reason"), ` (${stops.map(stopName).join(", ")})`);
     forbidden.hidden = !stopped() || item.may_override;
     const action = stopped() ? "override" : overturning ? "overturn" : outcome();
     fill(confirm, t(outcome() ? `confirm.${action}` : "decide.confirm"), kbd("↵"));

@@ -1,6 +1,6 @@
-// The fields that the reviewer confirms, each under its own pixels.
+// The fields that the reviewer confirms, each beside its own pixels.
 
-import { badge, button, fill, h, newId, toast } from "../../shared/dom.js";
+import { badge, button, fill, h, newId, svg, toast } from "../../shared/dom.js";
 import { day, t } from "../../shared/words.js";
 import { fieldName } from "../labels.js";
 import { kbd } from "../shortcuts.js";
@@ -15,6 +15,14 @@ function provenance({ source, verified, confirmed, value }) {
   if (!verified) return badge("warn", t("field.unverified"));
   return badge(source === "line" ? "plain" : "good", t(`field.from_${source}`));
 }
+
+const lens = () =>
+  svg(
+    "svg",
+    { viewBox: "0 0 16 16", "aria-hidden": "true" },
+    svg("circle", { cx: 6.5, cy: 6.5, r: 4.5 }),
+    svg("path", { d: "M10 10l4.5 4.5" }),
+  );
 
 function oneField(known, { viewer, draft, editable, changed, lookCloser }) {
   const { name, boxes } = known;
@@ -55,24 +63,26 @@ function oneField(known, { viewer, draft, editable, changed, lookCloser }) {
     input.classList.toggle("doubtful", doubtful() && !tick.checked);
     confirmation.hidden = !editable || !doubtful();
     if (!isDate(name)) return;
-    fill(spelt, value() && day(value()));
+    fill(spelt, value() && day(value(), { dateStyle: "medium" }));
     input.setCustomValidity(input.value.trim() && !value() ? t("field.bad_date") : "");
   }
 
   describe();
   const crops = pixels && boxes.map((box) => pixels.crop(box, t("lines.pixels")));
+  const label = h("label", { id: newId(), for: input.id }, fieldName(name));
   const magnifier =
     editable &&
     crops?.length > 0 &&
-    button("small.closer", t("close_up.ask"), closer, {
+    button("small.closer", lens(), closer, {
       tabindex: -1,
-      "aria-label": `${t("close_up.ask")}: ${fieldName(name)}`,
+      title: `${t("close_up.ask")} (F2)`,
+      "aria-label": t("close_up.ask"),
+      "aria-describedby": label.id,
     });
   const element = h(
     "div.field",
-    h("div.row.apart", h("label", { for: input.id }, fieldName(name)), origin),
-    crops?.length > 0 && h("div.pixels", crops, magnifier),
-    h("div.row.entered", h("div.entry", input, isDate(name) && spelt), confirmation),
+    h("div.row.field-head", label, origin, confirmation, magnifier),
+    h("div.compared", crops?.length > 0 && h("div.pixels", crops), h("div.entry", input, isDate(name) && spelt)),
   );
   return { name, element, input, tick, value, edited, doubtful, closer, keep };
 }

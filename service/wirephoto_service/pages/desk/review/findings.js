@@ -10,7 +10,9 @@ import { partOf } from "./viewer.js";
 
 // The reviewer has only to finish these, which the fields themselves show.
 const UNFINISHED = ["required", "unconfirmed"];
+const PRINTED = ["design", "line"];
 
+const grave = ({ code, stops }) => stops && !UNFINISHED.includes(code);
 const names = (fields) => ({ fields: fields.map(fieldName).join(", ") });
 // Isolated, so that a value in Arabic cannot reorder the sentence round it.
 const quoted = (field, value) => (isDate(field) ? day(value) : `\u2068${value}\u2069`);
@@ -23,11 +25,12 @@ const VALUES = {
   unconfirmed: names,
   check_digit: names,
   erasure: ([time]) => ({ time: moment(time) }),
+  replaced_differs: ([field, value]) => ({ field: fieldName(field), value: quoted(field, value) }),
   disagreement: ([field, source, value, otherSource, other]) => ({
     field: fieldName(field),
     source: t(`source.${source}`),
     value: quoted(field, value),
-    other_source: t(`source.${otherSource}`),
+    other_source: t(`source.${PRINTED.includes(source) && PRINTED.includes(otherSource) ? "other_side" : otherSource}`),
     other: quoted(field, other),
   }),
 };
@@ -50,17 +53,18 @@ export function caseFindings(item, signal, { viewer, asked, onChange }) {
   let [findings, checkedFor, latest] = [[], null, 0];
 
   function one(finding) {
-    const { code, stops, picture, boxes } = finding;
+    const { code, picture, boxes } = finding;
     const part = viewer.all.length > 1 && picture && code !== "disagreement" && viewer.pixelsOf(picture);
     return notice(
-      stops && !UNFINISHED.includes(code) ? "bad" : "warn",
+      grave(finding) ? "bad" : "warn",
       part && h("span.strong", `${partOf(part.picture)} · `),
       wording(finding),
       boxes.length > 0 && [" ", button("link", t("warning.show"), () => viewer.point(picture, boxes))],
     );
   }
 
-  const draw = live(element, (shown) => merged(shown).map(one));
+  const gravestFirst = (one, other) => grave(other) - grave(one);
+  const draw = live(element, (shown) => merged(shown).toSorted(gravestFirst).map(one));
 
   function show(fresh) {
     findings = fresh;

@@ -18,7 +18,8 @@ const barcode = ({ format, text }) =>
 
 export function linesOf(pixels, { point, onLine }) {
   const { picture } = pixels;
-  const notes = picture.notes.map((note) => h("div.hint", serverText(note)));
+  const warned = new Set(picture.notices.map(({ message }) => message));
+  const notes = picture.notes.filter((note) => !warned.has(note)).map((note) => h("div.hint", serverText(note)));
   const barcodes = picture.barcodes.map(barcode);
   if (!picture.lines.length) return [notes, barcodes];
   const unverified = picture.lines.filter((line) => !line.verified).length;
@@ -44,8 +45,8 @@ export function linesOf(pixels, { point, onLine }) {
       h("h2", t("lines")),
       h("p.hint", t(unverified ? "lines.some_unverified" : "lines.all_verified", { n: unverified })),
     ),
-    notes,
     barcodes,
+    notes,
     h("ul", picture.lines.toSorted((one, other) => rank(one) - rank(other)).map(row)),
   ];
 }

@@ -20,15 +20,17 @@ function asSent(note, room) {
 
 export function noteField(value, room) {
   const input = h("input", { name: "note", value, maxlength: 500, dir: "auto", autocomplete: "off", oninput: tell });
+  input.placeholder = t("note.hint");
   const element = field(t("note"), input, t("note.hint"));
   const hint = element.querySelector(".hint");
+  element.classList.add("note");
+  hint.classList.add("cut");
   hint.ariaLive = "polite";
 
   function tell() {
     const note = input.value.trim().replace(/\s+/g, " ");
     const over = [...note].length - [...startWithin(note, room)].length;
-    hint.classList.toggle("cut", over > 0);
-    fill(hint, over ? [t("note.cut", { n: over }), " ", h("q", { dir: "auto" }, asSent(note, room))] : t("note.hint"));
+    fill(hint, over > 0 && [t("note.cut", { n: over }), " ", h("q", { dir: "auto" }, asSent(note, room))]);
   }
 
   tell();

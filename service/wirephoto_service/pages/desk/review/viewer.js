@@ -1,7 +1,7 @@
 // All of a case's pictures: one large, the others and the portraits beside it, and the tools.
 
 import { api, may } from "../../shared/api.js";
-import { badge, button, fill, h, notice, toast } from "../../shared/dom.js";
+import { button, fill, h, notice, toast } from "../../shared/dom.js";
 import { t } from "../../shared/words.js";
 import { kbd, keyButton } from "../shortcuts.js";
 import { Pixels } from "./pixels.js";
@@ -19,15 +19,16 @@ export class Viewer {
   #stage = h("div.stage-holder");
   #side = h("div.stage-side");
   #status = h("div.stage-status", { role: "status" });
-  #made = h("div.row", { role: "status" });
+  #made = h("div.row.made", { role: "status" });
   #flip = keyButton("small", t("viewer.flip"), "U", () => this.keys.u());
 
   /** Room beside the picture for another card, and below it for close-ups. */
   beside = h("div.beside");
   below = h("div.below");
 
-  /** `onBox` and `onLine` are a stage's, and get the picture's pixels too. `onShow` gets those that it shows. */
-  constructor(item, signal, { onBox, onLine, onShow }) {
+  /** `onBox` and `onLine` are a stage's, and get the picture's pixels too. `onShow` gets those that it shows,
+   * and `onLeftOut` and `onBarcodes` those whose count of either was clicked. */
+  constructor(item, signal, { onBox, onLine, onShow, onLeftOut, onBarcodes }) {
     const rank = (picture) => PARTS.indexOf(picture.part) + (item.replaced.includes(picture.id) ? 10 : 0);
     const pictures = item.pictures.filter(({ state }) => state === "ready");
     this.#views = pictures
@@ -39,11 +40,12 @@ export class Viewer {
         const replaced = item.replaced.includes(picture.id);
         return { pixels, stage, replaced, thumb: this.#thumb(pixels, replaced) };
       });
-    this.onShow = onShow;
+    Object.assign(this, { onShow, onLeftOut, onBarcodes });
     this.element = h(
       "section.panel.viewer",
       { "aria-label": t("viewer") },
       h("div.stage-row", this.#stage, this.beside, this.#side, this.#status),
+      this.#made,
       this.below,
       this.#tools(),
     );
@@ -123,16 +125,17 @@ export class Viewer {
 
   #describe() {
     const { pixels } = this.#shown;
-    const { restore, design_title, left_out } = pixels.picture;
+    const { restore, design_title, left_out, barcodes, complete } = pixels.picture;
     const failed = this.all.find(({ error }) => error);
     const again = () => button("small", t("try_again"), () => failed.load());
     fill(this.#status, failed ? notice("bad", h("p", failed.error.message), again()) : !pixels.shown && t("loading"));
     this.#flip.hidden = restore === "off";
     fill(
       this.#made,
-      pixels.shown && badge("plain", t(`restore.${pixels.restore}`)),
-      design_title && pixels.restore !== "off" && badge("plain", t("viewer.artwork")),
-      left_out.length > 0 && badge("warn", t("viewer.left_out", { n: left_out.length })),
+      pixels.shown && h("span", t(`restore.${pixels.restore}`)),
+      design_title && complete && pixels.restore !== "off" && h("span.strong", t("viewer.artwork")),
+      left_out.length > 0 && button("link", t("viewer.left_out", { n: left_out.length }), () => this.onLeftOut(pixels)),
+      barcodes.length > 0 && button("link", t("viewer.barcodes", { n: barcodes.length }), this.onBarcodes),
     );
   }
 
@@ -154,6 +157,6 @@ export class Viewer {
       button("small", [t("viewer.fit"), kbd("0")], this.keys[0]),
       keyButton("small", t("viewer.turn"), "T", this.keys.t),
     );
-    return h("div.row.apart.tools", h("div.row", this.#flip, this.#made), this.tools);
+    return h("div.row.apart.tools", h("div", this.#flip), this.tools);
   }
 }

@@ -13,6 +13,7 @@ import { dropDraft, openDraft } from "./draft.js";
 import { caseFields } from "./fields.js";
 import { caseFindings } from "./findings.js";
 import { linesOf } from "./lines.js";
+import { moreComing } from "./more-coming.js";
 import { sameNumber } from "./same-number.js";
 import { offerUndo, undo } from "./undo.js";
 import { Viewer } from "./viewer.js";
@@ -32,7 +33,9 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
   const lines = h("section.panel.lines", { "aria-label": t("lines") });
   const onLine = (line) => fields.take(line);
   const viewer = new Viewer(item, signal, {
-    onBox: (pixels, box) => may("review") && closer.ask(pixels, [box]),
+    onBox: (pixels, box) => closer.ask(pixels, [box]),
+    onLeftOut: (pixels) => closer.choose(pixels, pixels.picture.left_out),
+    onBarcodes: () => lines.scrollIntoView({ block: "start" }),
     onLine,
     onShow(pixels) {
       const point = (boxes) => viewer.point(pixels.picture.id, boxes);
@@ -100,6 +103,7 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
     "section.panel.verdict",
     { "aria-label": t("review.details") },
     holder,
+    moreComing(item, signal),
     item.held ? heldNotice(item) : item.decision && h("div", { role: "alert" }, decisionMade(item.decision)),
     editable ? form(inputs, controls.confirm, decide) : inputs,
     mayOverturn && button("", t("overturn"), overturn),
