@@ -2,6 +2,7 @@ import re
 import socket
 import subprocess
 import sys
+import tomllib
 from urllib.parse import quote_from_bytes, unquote_to_bytes
 
 import httpx
@@ -50,6 +51,8 @@ def test_the_image_is_built_from_files_that_exist_and_are_not_ignored():
     copied = set(" ".join(copies).split())
     assert copied == set(re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILINE))
     assert all((ROOT / name).exists() for name in copied)
+    wheel = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
+    assert {package.split("/")[0] for package in wheel["packages"]} <= copied
 
 
 @isolated("bearerbox", "curl", "pg_isready")

@@ -6,15 +6,17 @@ import numpy as np
 from PIL import Image
 
 from wirephoto.card.design import Design
+from wirephoto.card.design.files import scaled_size
 from wirephoto.card.design.matching import match_design
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.geometry import UNIT_SQUARE, WIDTH, Points, area, checked_corners, flat_size, flatten
+from wirephoto.options import Corners
 from wirephoto.payloads import LONGEST_FOR_CARDS
 from wirephoto.reading import read_picture, upright_size
 from wirephoto.results import Advice
 from wirephoto_service.designs.data_urls import data_url
 from wirephoto_service.designs.proposals.proposal import propose
-from wirephoto_service.designs.views import Draft, Point
+from wirephoto_service.designs.views import Draft
 
 # Enough to set a corner by.
 _SHOWN_PHOTO = 1200
@@ -22,9 +24,10 @@ _SHOWN_PHOTO = 1200
 _FILLS_A_SCAN = 0.88
 
 
-def draft_from(photo: bytes, corners: Sequence[Point] | None, registered: Sequence[Design] = ()) -> Draft:
+def draft_from(photo: bytes, corners: Corners | None, registered: Sequence[Design] = ()) -> Draft:
     """`corners` start at the card's top left and go on to its top right, so they also say which way is up."""
     image, full_size = read_picture(photo, longest=LONGEST_FOR_CARDS), upright_size(photo)
+    scaled_size(full_size)  # Refused now, rather than once the boxes are all set.
     scale = np.divide(image.size, full_size)
     advice: list[Advice] = []
     quad: Points | None = None

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
-from typing import Annotated, TypeVar, TypeVarTuple
+from typing import Annotated, Any, TypeVar, TypeVarTuple
 
 from fastapi import APIRouter, File, Form, Path, Query, Response, UploadFile
 from pydantic import TypeAdapter, ValidationError
@@ -39,7 +39,7 @@ NameIfAny = Annotated[str, Form(description="The design that is being edited, if
 
 _LARGEST_SETTINGS = 64 << 10
 _UNNAMED = "draft"
-_JPEG = {"content": {"image/jpeg": {}}}
+_JPEG: dict[str, Any] = {"content": {"image/jpeg": {}}}
 
 
 @router.get("/designs")
@@ -200,7 +200,7 @@ async def _run(processes: CodecProcesses, job: Callable[[*Arguments], T], *argum
     try:
         return await processes.run(job, *arguments)
     except work.BadDesignError as error:
-        raise InvalidError("bad_design", str(error)) from None
+        raise InvalidError(error.code, str(error)) from None
 
 
 def _corners(text: str) -> list[Point] | None:

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 class BadDesignError(OptionError):
     """The codec's DesignError, in a form that the server can receive without loading the codec."""
 
+    code = "bad_design"
+
+
+class UnfitPictureError(BadDesignError):
+    code = "unfit_picture"
+
 
 @dataclass(frozen=True)
 class Submitted:
@@ -35,7 +41,8 @@ class Submitted:
 def draft(photo: bytes, corners: Sequence[Point] | None, registered: DesignSet) -> Draft:
     from wirephoto_service.designs.drafting import draft_from
 
-    return draft_from(photo, corners, registered.load())
+    with _plainly(UnfitPictureError):
+        return draft_from(photo, corners, registered.load())
 
 
 def blank(submitted: Submitted) -> Blank:
@@ -82,10 +89,10 @@ def _keys(settings: bytes) -> dict[str, Any]:
 
 
 @contextmanager
-def _plainly() -> Iterator[None]:
+def _plainly(kind: type[BadDesignError] = BadDesignError) -> Iterator[None]:
     from wirephoto.card.design import DesignError
 
     try:
         yield
     except DesignError as error:
-        raise BadDesignError(str(error)) from None
+        raise kind(str(error)) from None

@@ -33,7 +33,7 @@ _NARROWEST_PICTURE = 400
 def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Design:
     """A design from the keys of design.toml and a flat picture of any one card, whose holder is wiped."""
     try:
-        size = _scaled(upright_size(picture))
+        size = scaled_size(upright_size(picture))
         checked = toml.checked(settings, size)
         boxes = list(filter(None, [*checked["fields"].values(), *checked["personal"], checked["portrait"]]))
         # Wiping is not exact across processors, so the id rests on the picture before it. An exported
@@ -139,7 +139,8 @@ def _naming(name: str) -> Iterator[None]:
         raise DesignError(f"design {name}: {error}") from None
 
 
-def _scaled(size: tuple[int, int]) -> tuple[int, int]:
+def scaled_size(size: tuple[int, int]) -> tuple[int, int]:
+    """A design's size, from that of its picture."""
     width, height = size
     if max(size) < _NARROWEST_PICTURE:
         raise DesignError(

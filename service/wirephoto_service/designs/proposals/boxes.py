@@ -16,7 +16,7 @@ def within(left: float, top: float, right: float, bottom: float, size: Size) -> 
 
 
 def padded(box: Box, margin: int, size: Size) -> Box:
-    x, y, width, height = map(int, box)
+    x, y, width, height = box
     return within(x - margin, y - margin, x + width + margin, y + height + margin, size)
 
 

@@ -37,13 +37,16 @@ def ghost_portraits(card: Pixels, portrait: Box) -> list[Box]:
 def portrait_round(card: Pixels, face: Box) -> Box:
     """Out to the photograph's own edges where they show, and else far enough for hair and collar."""
     x, y, width, height = face
-    levels = card.astype(np.int16)
+    levels, figure = card.astype(np.int16), _figure(card, face)
     beside = levels[max(y, 0) : y + height]
     across = levels[:, max(x - width // 6, 0) : x + width + width // 6].swapaxes(0, 1)
     left, right = _edge(beside, x, -width, _SIDE), _edge(beside, x + width, width, _SIDE)
-    top, bottom = _edge(across, y, -height, _ABOVE), _edge(across, y + height, height, _BELOW)
+    # The top of the hair is an edge too.
+    over_hair = min(max((y - figure[1] + 2 * _MARGIN) / height, _ABOVE[0]), _ABOVE[2])
+    top = _edge(across, y, -height, (over_hair, max(over_hair, _ABOVE[1]), _ABOVE[2]))
+    bottom = _edge(across, y + height, height, _BELOW)
     framed = within(left, top, right, bottom, size_of(card))
-    return padded(bounds([framed, _figure(card, face)]), _MARGIN, size_of(card))
+    return padded(bounds([framed, figure]), _MARGIN, size_of(card))
 
 
 def clear_of(card: Pixels, portrait: Box, face: Box, lines: Sequence[Box]) -> Box:
@@ -77,6 +80,12 @@ def _edge(strip: NDArray[np.int16], start: int, unit: int, reach: tuple[float, f
     """The column of `strip`, so many `unit`s from `start`, where most of its rows change colour."""
     nearest, usual, farthest = (start + unit * share for share in reach)
     first, last = (int(np.clip(end, RIM, strip.shape[1] - RIM)) for end in sorted((nearest, farthest)))
-    steps = np.abs(strip[:, first + 2 : last + 3] - strip[:, first - 2 : last - 1]).max(axis=2)
-    strengths = np.percentile(steps, 35, axis=0)
+    # Across a ruled line the colour changes and changes back, so only the narrow step sees it.
+    narrow, wide = (
+        np.abs(strip[:, first + step : last + step + 1] - strip[:, first - step : last - step + 1]).max(
+            axis=2
+        )
+        for step in (2, 7)
+    )
+    strengths = np.percentile(np.minimum(narrow, wide), 35, axis=0)
     return first + int(strengths.argmax()) if strengths.max() >= _CLEAR_EDGE else usual

@@ -103,15 +103,17 @@ def _sorted_print(card: Pixels, face: Box | None, barcodes: list[Box]) -> _Print
     size = size_of(card)
     boxes = [box for box in line_boxes(card) if not any(holds_middle(code, box) for code in barcodes)]
     ranking = rank([Printed(ink) for ink in lift_lines(card, boxes)], size[1], face)
-    key, zone, other, marks = (
-        _words(lines, size) for lines in (ranking.key, ranking.zone, ranking.other, ranking.marks)
+    key, zone, titles, other, marks = (
+        _words(lines, size)
+        for lines in (ranking.key, ranking.zone, ranking.heading, ranking.other, ranking.marks)
     )
-    lines = [*key, *other, *marks]
+    lines = [*key, *titles, *other, *marks]
     captions = {line: caption_of(line, lines) for line in lines if not is_caption(line)}
     evident = [line for line, caption in captions.items() if caption or has_digits(line)]
     # A back often starts with the holder's address.
     band = _HEADING * size[1] if face else 0
-    heading = [line for line in lines if line not in evident and middle(line.box)[1] < band]
+    topmost = (line for line in lines if line in titles or middle(line.box)[1] < band)
+    heading = [line for line in topmost if line not in evident]
     lesser = [line for line in other if face or line.box[3] < _usual_height(key)]
     holders = [line for line in captions if line in evident or (line not in heading and line not in lesser)]
     text = sorted((line for line in holders if line not in marks), key=lambda line: line.box[1::-1])

@@ -8,6 +8,7 @@ from wirephoto.card.detect.barcodes import barcodes_on
 from wirephoto.card.geometry import UNIT_SQUARE, Pixels, size_of
 from wirephoto.card.planes import bounds, box_mask, grown, paper_of, patches, shrunk, stretched, window
 from wirephoto.results import Box
+from wirephoto_models.native import cv
 from wirephoto_service.designs.proposals.boxes import RIM, overlap, padded
 
 _AS_DARK = 0.42
@@ -44,10 +45,10 @@ def stray_ink(card: Pixels, values: Sequence[Box], explained: Sequence[Box]) -> 
     labels, groups = patches(grown(ink, *_JOINED))
     found = []
     for number, group in enumerate(groups, 1):
-        rows, columns = np.nonzero((ink & (labels == number))[window(group)])
-        box = group[0] + columns.min(), group[1] + rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1
-        if len(rows) >= _LEAST_INK and box[3] >= _LOWEST:
-            found.append(padded(box, _MARGIN, (width, height)))
+        strokes = (ink & (labels == number))[window(group)]
+        x, y, wide, high = cv.boundingRect(strokes.astype(np.uint8))
+        if strokes.sum() >= _LEAST_INK and high >= _LOWEST:
+            found.append(padded((group[0] + x, group[1] + y, wide, high), _MARGIN, (width, height)))
     return found
 
 

@@ -35,6 +35,8 @@ _DATE = re.compile(
     r"|\d\d[.,/ -]{1,2}(?P<second>\d\d|[A-Za-z/ ]{3,9})[.,/ -]{1,2}(?P<last>\d{4}|\d\d)(?![.\d])"
 )
 _NUMBER = re.compile(r"(?=(?:\D*\d){5})[A-Z\d][A-Z\d /-]{4,}[A-Z\d]")
+_NUMBER_LENGTHS = range(7, 13)
+"""Of most documents' numbers. A shorter one is an access code, and a longer one the person's."""
 _LATEST_YEAR = 45
 """Of two digits, in this century: few cards expire later."""
 _CAPTION_REACH = 1.8
@@ -106,7 +108,7 @@ def named(values: Sequence[Words], zone: Zone | None, *, is_front: bool) -> dict
     values = [value for value in values if "<" not in value.text]
     dates = sorted((value for value in values if _DATE.fullmatch(value.text)), key=_year)
     numbers = [value for value in values if value not in dates and has_digits(value)]
-    numbers.sort(key=lambda value: -value.box[3])
+    numbers.sort(key=lambda value: (len(_letters(value.text)) not in _NUMBER_LENGTHS, -value.box[3]))
     words = [value for value in values if not has_digits(value) and sum(map(str.isalpha, value.text)) > 1]
     words.sort(key=lambda value: len(value.text) <= _LONGEST_CODE)
     found: dict[str, Words] = {}

@@ -4,6 +4,7 @@ import { t } from "../shared/words.js";
 
 export const WIDTH = 960;
 export const SMALLEST = { box: 8, portrait: 48 };
+const MOST = { fields: 24, personal: 64 };
 /** The desk knows what these fields mean. */
 export const KNOWN = ["surname", "given_names", "number", "birth_date", "expiry_date"];
 /** A mark of each of these kinds can be there only once. */
@@ -46,11 +47,14 @@ export function settingsOf({ title, dates, marks }) {
     if (!isField(mark)) continue;
     const name = mark.kind === "other" ? mark.name.trim() : mark.kind;
     if (!name) throw refuse(t("design.unnamed", { n }), mark);
+    if (name === "portrait") throw refuse(t("design.named_portrait"), mark);
+    if (fields.size === MOST.fields) throw refuse(t("design.too_many_fields", { n: MOST.fields }), mark);
     if (fields.has(name)) throw refuse(t("design.named_twice", { name }), mark);
     fields.set(name, mark.box);
   }
   if (!fields.size) throw refuse(t("design.no_field"));
   const boxes = (kind) => marks.filter((mark) => mark.kind === kind).map((mark) => mark.box);
+  if (boxes("personal").length > MOST.personal) throw refuse(t("design.too_many_personal", { n: MOST.personal }));
   return {
     title: title.trim() || t("design.untitled"),
     dates: dates || null,

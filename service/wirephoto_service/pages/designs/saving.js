@@ -22,7 +22,7 @@ export async function save(signal, draft, work, done) {
     leftovers.forEach(({ box }) => work.add(box));
   };
   const kinds = [...new Set(leftovers.map(({ kind }) => t(`design.left.${kind}`)))].join(", ");
-  const name = nameInput({ value: nameFrom(draft.title), pattern: '[^.\\/\\\\:*?"<>\\|][^\\/\\\\:*?"<>\\|]*' });
+  const name = nameInput({ value: nameFrom(draft.title), pattern: '[^.\\/\\\\:*?"<>\\|][^\\/\\\\:*?"<>\\|]*(?<!\\.)' });
   const dialog = askInDialog({
     title: t("design.kept"),
     content: [

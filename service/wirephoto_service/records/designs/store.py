@@ -1,7 +1,7 @@
 """Keeps each revision of each design. Only pictures whose holder has been wiped off come here."""
 
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Self
 
@@ -145,9 +145,7 @@ class Designs:
             return next(iter(_where(connection, designs.c.id == design_id)), None)
 
     def blank(self, design_id: str) -> Blank:
-        query = sa.select(designs.c["id", "name", "title", "settings", "picture"]).where(
-            designs.c.id == design_id
-        )
+        query = sa.select(*(designs.c[one.name] for one in fields(Blank))).where(designs.c.id == design_id)
         with self.database.reading() as connection:
             row = connection.execute(query).first()
         if row is None:

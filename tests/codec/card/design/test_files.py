@@ -1,6 +1,7 @@
 """Designs as people write them, and as they are exported."""
 
 import io
+import shutil
 
 import numpy as np
 import pytest
@@ -100,6 +101,9 @@ def test_a_picture_of_any_size_is_scaled_to_960_wide():
         ("card.png", "other.png", "`picture` names other.png"),
         ("card.png", "../card.png", "`picture` must name a file beside"),
         ("[fields]", "[fields", "not valid TOML.*line 7"),
+        ('"dmy"', "dmy", "not valid TOML.*: dates = dmy"),
+        ("picture =", "Picture =", "`Picture`: did you mean `picture`"),
+        ('"n° carte"', '"surname "', "`fields.surname` is there twice"),
     ],
 )
 def test_a_bad_design_names_the_key(old, new, cause):
@@ -125,3 +129,34 @@ def test_a_folder_holds_designs_or_is_one(tmp_path):
     (tmp_path / ".DS_Store").touch()
     assert [one.name for one in load_designs(tmp_path)] == ["back", "front"]
     assert [one.name for one in load_designs(tmp_path / "front")] == ["front"]
+    assert [one.name for one in load_designs(tmp_path / "front/design.toml")] == ["front"]
+
+
+def test_a_zip_file_holds_designs_at_any_depth(tmp_path):
+    (folder := tmp_path / "all/designs/carte é").mkdir(parents=True)
+    for file, content in design_files(design()).items():
+        (folder / file).write_bytes(content)
+    for root, name in [(tmp_path / "all", "carte é"), (folder, "zipped")]:
+        [found] = load_designs(shutil.make_archive(tmp_path / "zipped", "zip", root))
+        assert (found.name, found.id) == (name, design().id)
+    with pytest.raises(DesignError, match="neither a folder of designs nor a ZIP"):
+        load_designs(folder / "blank.jpg")
+
+
+def test_a_design_whose_file_is_misnamed_is_not_passed_over(tmp_path):
+    (tmp_path / "front").mkdir()
+    (tmp_path / "front/design.toml.txt").write_text(TOML, "utf-8")
+    with pytest.raises(DesignError, match=r"design\.toml\.txt must be named design\.toml"):
+        load_designs(tmp_path)
+
+
+def test_keys_below_the_fields_are_sent_back_up():
+    top, fields = TOML.split("[fields]")
+    with pytest.raises(DesignError, match=r"`title` must stand above \[fields\]"):
+        design(f"[fields]{fields}{top}")
+
+
+@pytest.mark.parametrize("name", [" ..", ".hidden", "dot.", "a/b", "", "x" * 65])
+def test_a_name_must_serve_as_a_folder_s(name):
+    with pytest.raises(DesignError, match="`name`"):
+        read_design(name, design_files(design()))

@@ -1,0 +1,96 @@
+"""wirephoto design, as docs/designs.md uses it."""
+
+import json
+import shutil
+
+import pytest
+
+from tests.service.designs.cards import front, front_picture, front_settings, has_ink, jpeg
+from wirephoto.card.design.settings import written
+from wirephoto_service.cli import run
+
+
+@pytest.fixture
+def design(tmp_path, monkeypatch, capsys):
+    """Runs a command in an empty folder, and gives what it printed if its status is as expected."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments, status=0):
+        found = run(["design", *map(str, arguments)])
+        printed = capsys.readouterr()
+        assert found == status, printed.err
+        return printed
+
+    return command
+
+
+def write(folder, **changes):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "card.jpg").write_bytes(front_picture())
+    (folder / "design.toml").write_text(written(front_settings(picture="card.jpg", **changes)), "utf-8")
+
+
+def test_from_a_photo_to_a_design_that_reads_another_holder_s_card(design, tmp_path):
+    (tmp_path / "one.jpg").write_bytes(jpeg(front().photo))
+    (tmp_path / "two.jpg").write_bytes(jpeg(front(3).photo))
+    design("draft", "one.jpg", "velmara")
+    assert "is not empty" in design("draft", "one.jpg", "velmara", status=1).err
+
+    tried = design("try", "velmara", "two.jpg", "absent.jpg", "--json", "--pictures", "seen", status=1)
+    read, absent = json.loads(tried.out)
+    assert (read["design"], read["fields"]["surname"]["text"]) == ("velmara", "MWANGI")
+    assert "absent.jpg" in absent["error"]
+    assert tried.err == "wirephoto: no design was recognised in 1 of 2 photos\n"
+    assert (tmp_path / "seen/1-two.received.jpg").is_file()
+    wiped = (tmp_path / "seen/velmara.wiped.jpg").read_bytes()
+    assert not any(has_ink(wiped, box) for box in front().boxes.values())
+
+
+def test_a_sender_follows_the_centre_through_exports(design, tmp_path):
+    def listed(*where):
+        return [
+            (one["name"], one["id"], one["current"])
+            for one in json.loads(design("list", "--json", *where).out)
+        ]
+
+    write(tmp_path / "ours/old", title="Ancienne carte")
+    write(tmp_path / "ours/new")
+    added = design("add", "ours")
+    assert ("new is now at revision 1" in added.out, added.err) == (True, "")
+    assert "new is unchanged at revision 1" in design("add", "ours/new").out
+    design("export", "out")
+    design("add", "out", "--data-dir", "field")
+    assert listed("--data-dir", "field") == listed()
+
+    design("retire", "old")
+    design("export", "out")
+    assert sorted(file.name for file in (tmp_path / "out").rglob("*")) == ["blank.jpg", "design.toml", "new"]
+    archive = shutil.make_archive("designs", "zip", base_dir="out")
+    assert "old is retired" in design("add", archive, "--retire-others", "--data-dir", "field").out
+    assert listed("--data-dir", "field") == listed()
+    assert "retired      Ancienne carte" in design("list").out
+    assert "old is now at revision 1" in design("restore", "old", 1).out
+
+
+def test_a_face_that_was_left_is_warned_of_and_can_be_erased(design, tmp_path):
+    write(tmp_path / "velmara", portrait=None)
+    assert "velmara still shows a face" in design("add", "velmara").err
+    assert "in use" in design("erase", "velmara", 1, status=1).err
+    design("export", "out")
+    design("retire", "velmara")
+    design("erase", "velmara", 1)
+    assert design("list", "--json").out == "[]\n"
+    write(tmp_path / "mended")
+    design("add", "mended")
+    assert "velmara is no design that is in use here" in design("export", "out").err
+
+
+def test_a_refusal_names_its_cause_and_changes_nothing(design, tmp_path):
+    write(tmp_path / "ours/good")
+    write(tmp_path / "ours/bad", dates="dd/mm")
+    assert "design bad: `dates`" in design("add", "ours", status=1).err
+    assert "no data folder" in design("list", status=1).err
+    design("add", "ours/good")
+    assert "no design is named 'bad'" in design("retire", "bad", status=1).err
+    assert "was not exported" in design("export", "ours", status=1).err
+    assert sorted(file.name for file in (tmp_path / "ours/good").iterdir()) == ["card.jpg", "design.toml"]
