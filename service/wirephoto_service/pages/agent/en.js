@@ -44,6 +44,7 @@ export default {
   "agent.field.birth_date": "Date of birth",
   "agent.field.expiry_date": "Expiry date",
   "agent.field.portrait": "Portrait",
+  "agent.field.barcode": "Barcode",
   "agent.error.camera_denied":
     "The camera is blocked. Allow it in the settings for this site or app, or choose a photo.",
   "agent.error.no_camera": "The camera did not start. Close any other app that uses it, or choose a photo.",
@@ -59,6 +60,10 @@ export default {
   "advice.check_digit":
     "The lines at the bottom of the card were misread, or the card is not genuine. Take it again.",
   "advice.damaged_file": "This file is damaged. Take the photo again.",
+  "advice.dark": "The photo is too dark. Find more light and take it again.",
+  "advice.mirrored": "The photo is mirrored, as a front camera takes it. The operator will be told.",
+  "advice.other_side": "The photo shows two sides or two cards, and only one is sent. Take the other alone.",
+  "advice.barcode_unread": "The barcode cannot be read. Move closer, hold still and take it again.",
   "advice.about": "{name}. {text}",
   "advice.other": "This photo may not be good enough. Look at it closely.",
   "advice.covered": "Something covers part of the card. Move your finger and take it again.",

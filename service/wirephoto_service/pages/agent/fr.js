@@ -44,6 +44,7 @@ export default {
   "agent.field.birth_date": "Date de naissance",
   "agent.field.expiry_date": "Date d’expiration",
   "agent.field.portrait": "Portrait",
+  "agent.field.barcode": "Code-barres",
   "agent.error.camera_denied":
     "L’appareil photo est bloqué. Autorisez-le dans les réglages du site ou de l’application, ou choisissez une photo.",
   "agent.error.no_camera":
@@ -61,6 +62,10 @@ export default {
   "advice.check_digit":
     "Les lignes du bas de la carte ont été mal lues, ou la carte n’est pas authentique. Reprenez la photo.",
   "advice.damaged_file": "Ce fichier est abîmé. Reprenez la photo.",
+  "advice.dark": "La photo est trop sombre. Cherchez plus de lumière et reprenez-la.",
+  "advice.mirrored": "La photo est inversée, comme avec la caméra avant. L’opérateur en sera averti.",
+  "advice.other_side": "La photo montre deux faces ou deux cartes, et une seule part. Prenez l’autre à part.",
+  "advice.barcode_unread": "Le code-barres est illisible. Approchez, ne bougez pas et reprenez la photo.",
   "advice.about": "{name}. {text}",
   "advice.other": "Cette photo n’est peut-être pas assez bonne. Regardez-la de près.",
   "advice.covered": "Quelque chose cache une partie de la carte. Retirez le doigt et reprenez la photo.",

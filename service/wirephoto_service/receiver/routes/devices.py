@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from wirephoto.wire.keys import Key
 from wirephoto_gateway import normalise_number
+from wirephoto_service.phone.enrolment import EnrolmentView, enrolment_view
 from wirephoto_service.records.access.devices import whole_number
 from wirephoto_service.web.guard import MayAdminister
 from wirephoto_service.web.shapes import Body, Limit, Page
@@ -34,6 +35,9 @@ class DeviceView(BaseModel):
 
 class EnrolledDevice(DeviceView):
     key: str
+    enrolment: EnrolmentView | None = Field(
+        description="For the phone app. Null if the centre has no number."
+    )
 
 
 @router.get("")
@@ -51,7 +55,8 @@ def enrol_device(device: NewDevice, caller: MayAdminister, site: TheSite) -> Enr
     """Only this answer holds the device's key."""
     number = whole_number(device.number, site.settings.region)
     enrolled = site.records.devices.add(device.name, number, Key.generate().export(), actor=caller.name)
-    return EnrolledDevice(**vars(enrolled))
+    enrolment = enrolment_view(site.settings, enrolled.name, enrolled.key)
+    return EnrolledDevice(**vars(enrolled), enrolment=enrolment)
 
 
 @router.delete("/{name}", status_code=204)
