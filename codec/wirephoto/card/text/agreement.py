@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from wirephoto.card.text.scripts import has_cyrillic
+from wirephoto.card.text.scripts import WORD, has_cyrillic, spelt_twice
 from wirephoto.card.text.second_reader import Support
 from wirephoto_models.glyphs import MARKS, UNKNOWN, glyph_of
 from wirephoto_models.ocr import Reading
@@ -27,22 +28,27 @@ class Demands:
     """The least that it may give to each letter's mark, or to its having none."""
 
 
-OF_PHOTO = Demands(lead=0.8, seconded_lead=0.5, support=0.15, extra=0.6, mark=0.6)
+OF_PHOTO = Demands(lead=0.8, seconded_lead=0.3, support=0.15, extra=0.6, mark=0.6)
 OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5, mark=0.8)
 """A drawing is sharp, so any doubt about it comes from a badly drawn character."""
 
-_SURE = 0.9
+_SURE = 0.95
 _SURE_ALONE = 0.6
 """For a Cyrillic letter. The first reader cannot know it; its Latin spelling is the other witness."""
 _PUNCTUATION_LEAD = 0.4
 """Stops are a few pixels large, and no reader is as sure of them as of letters."""
 _MOST_DOUBT = 0.25
 """The first reader's chance of a character that it left out."""
-_ADDED_MARK = 0.9
+_ADDED_MARK = 0.8
 """The second reader's chance of a mark that the first thought possible but passed over, as it often does."""
+_SPACE_UNSEEN, _SPACE_LIKELY, _SPACE_SURE = 0.15, 0.65, 0.85
+"""The second reader's chance of a space: too low for one that was read, and too high for one that was not."""
 _MOST_SKIPPED = 2
+_INNER_ZERO = re.compile(r"(?<=\d)0(?![^\W\d])")
+"""With digits on both sides, or after the last of them. The first reader only has to prefer it to an O."""
 _AS_DIGIT = str.maketrans("OI|", "011")
 """In a zone, a position's kind or a check digit has told these apart already."""
+_SPACED = re.compile(r"(\s*)(\S)")
 _PIECES = re.compile(r"[\u0400-\u04ff]+(?:'[\u0400-\u04ff]+)*|<{3,}|\S")
 
 
@@ -60,8 +66,37 @@ def with_marks(reading: Reading, support: Support) -> str:
     return text
 
 
+def with_spaces(text: str, support: Support) -> str:
+    """The text, with the spaces between words that the first reader dropped and the second is sure of."""
+    pieces, sure = _SPACED.findall(" ".join(text.split())), support.spaces >= _SPACE_SURE
+    # Where most gaps are wide, the type is spaced out, and none of them is a space.
+    sure &= 3 * sure.sum() <= len(sure)
+    return "".join(
+        " " * bool(space or (sure[place] and _may_part(pieces[place - 1][1], character))) + character
+        for place, (space, character) in enumerate(pieces)
+    )
+
+
+def spaced_surely(text: str, support: Support) -> bool:
+    """Whether the second reader sees a space wherever the text has one, and no other between words."""
+    pieces = _SPACED.findall(text)
+    return all(
+        chance >= _SPACE_UNSEEN and character not in ".,"
+        if space
+        else chance < _SPACE_LIKELY or not _may_part(before, character)
+        for ((_, before), (space, character)), chance in zip(
+            pairwise(pieces), support.spaces[1:], strict=True
+        )
+    )
+
+
+def _may_part(before: str, after: str) -> bool:
+    """Stops and strokes stand in room of their own, so beside them a gap tells little."""
+    return (before.isalnum() and after.isalnum()) or (before in ".," and after.isalpha())
+
+
 def agreed(text: str, reading: Reading, support: Support, demands: Demands, *, zone: bool) -> bool:
-    leads = first_leads(text, reading, zone=zone)
+    leads = first_leads(text, reading, zone=zone, drawn=demands is OF_DRAWING)
     if leads is None or support.extra > demands.extra:
         return False
     if not zone and any(chance >= _MOST_DOUBT for _, chance in reading.doubts) and not has_cyrillic(text):
@@ -81,11 +116,12 @@ def agreed(text: str, reading: Reading, support: Support, demands: Demands, *, z
     return True
 
 
-def first_leads(text: str, reading: Reading, *, zone: bool) -> list[float | None] | None:
+def first_leads(text: str, reading: Reading, *, zone: bool, drawn: bool = True) -> list[float | None] | None:
     """The first reader's lead for each character but spaces, or None if it read something else.
 
     It has no say on a Cyrillic word, nor on the length of a row of fillers, which it miscounts. Beside
-    Cyrillic it also skips or doubts the odd Latin letter, for which the Cyrillic spelling then speaks.
+    Cyrillic it also skips or doubts Latin letters, for which the Cyrillic spelling then speaks. Whether a
+    ring is a zero or an O is settled on the photo: a drawing need only lean the same way.
     """
     read = [
         (_shape(one, zone), odds)
@@ -99,15 +135,21 @@ def first_leads(text: str, reading: Reading, *, zone: bool) -> list[float | None
     if not found:
         return None
     leads: list[float | None] = []
+    zeros = {zero.start() for zero in _INNER_ZERO.finditer(text.replace(" ", ""))}
     for number, piece in enumerate(pieces, 1):
         if len(piece) > 1 or has_cyrillic(piece):
             leads += [None] * len(piece)
         else:
-            leads.append(_lead(*read[found.start(number)], zone) if found[number] else 0)
+            rings = "0Oo" if drawn or len(leads) in zeros else ""
+            leads.append(_lead(*read[found.start(number)], zone, rings) if found[number] else 0)
     if has_cyrillic(text):
         letters = zip(text.replace(" ", ""), leads, strict=True)
         weak = [one.isalpha() and lead is not None and lead < OF_DRAWING.lead for one, lead in letters]
-        if sum(weak) <= _MOST_SKIPPED:
+        twice = spelt_twice(text)
+        alone = WORD.sub(lambda word: "_" * len(word[0]) if word[0] in twice else word[0], text).replace(
+            " ", ""
+        )
+        if sum(is_weak and one != "_" for is_weak, one in zip(weak, alone, strict=True)) <= _MOST_SKIPPED:
             return [None if excused else lead for lead, excused in zip(leads, weak, strict=True)]
     return leads
 
@@ -120,10 +162,10 @@ def _pattern(piece: str, zone: bool) -> str:
     return "<{2,}" if len(piece) > 1 else re.escape(_shape(piece, zone)) + "?" * piece.isalpha()
 
 
-def _lead(shape: str, candidates: Mapping[str, float], zone: bool) -> float:
+def _lead(shape: str, candidates: Mapping[str, float], zone: bool, alike: str) -> float:
     by_shape = {shape: 0.0}
     for candidate, chance in candidates.items():
-        its_shape = _shape(candidate, zone)
+        its_shape = shape if shape in alike and candidate in alike else _shape(candidate, zone)
         by_shape[its_shape] = by_shape.get(its_shape, 0) + chance
     return by_shape.pop(shape) - float(np.max([0, *by_shape.values()]))
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
+from itertools import chain, islice, takewhile
 
 from wirephoto.card.format.line import LineLayer, pack_line
 from wirephoto.card.format.line.layer import Strokes
@@ -10,18 +12,19 @@ from wirephoto.card.format.line.record import LONGEST_LINE
 from wirephoto.card.text.agreement import first_leads
 from wirephoto.card.text.confirming import is_confirmed, read_back
 from wirephoto.card.text.printed import Printed
-from wirephoto.card.text.search import Search
-from wirephoto.card.text.shading import shade
+from wirephoto.card.text.search import Search, best_first
+from wirephoto.card.text.shading import ever_closer, shade
 
-_PRICES = (0.3, 0.14, 0.06, 0.02)
-"""Of a bit, in error, for each try at the learned codec. Each costs about a quarter more than the last."""
-_LESSER_TRIES = 2
+_TRIES = ((0, 0.25), (0, 0.1), (1, 0.1), (2, 0.08), (0, 0.02), (1, 0.02))
+"""At the learned codec: the strip, from the one that codes best, and the price of a bit, in error."""
+_LESSER_TRIES = 3
 
-_LEAST_TYPE, _FAIR_TYPES, _FINEST_TYPE = 7.5, (10.0, 12.0, 14.5), 26.0
-"""Sizes of shaded type, in pixels. Under the least, digits can be taken for each other."""
-_SHADES_FROM = ((16.0, 6), (9.5, 4), (0.0, 3))
-"""By type size, the number of shades that reads best for the bytes."""
-_HALVINGS = 7
+_LESSER_ERROR, _READ_ERROR, _UNREAD_ERROR = 0.22, 0.14, 0.09
+"""How near plain pixels must come to the photo: for a line that is not key, for one that is then read back,
+and for one that no reader can vouch for."""
+_FINE_ENOUGH = 17
+"""Type of so many pixels is legible in any script. What error is left is the paper's pattern."""
+_SHADED_TRIES = 3
 _FAIR_LEAD = 0.5
 _MARK_TYPE = 26
 
@@ -32,31 +35,32 @@ def code_line(line: Printed, *, key: bool = True) -> LineLayer:
     A line that is not key gets fewer tries.
     """
     certain = line.certain
-    for strokes in _learned(line, _PRICES if key else _PRICES[:_LESSER_TRIES]) if certain else ():
+    for strokes in islice(_learned(line), None if key else _LESSER_TRIES) if certain else ():
         if is_confirmed(layer := _layer(line, strokes), line):
             return replace(layer, verified=True)
-    # With no reading to say when the grid is fine enough, a line takes the middle one.
-    for type_size in _FAIR_TYPES[:1] if not key else _FAIR_TYPES if line.hint else _FAIR_TYPES[1:2]:
-        layer = _shaded(line, type_size)
+    # A zone's type is made to be read from coarse pixels, and its rows are long.
+    error = _LESSER_ERROR if not key or line.zone_text else _READ_ERROR if line.hint else _UNREAD_ERROR
+    fair = None
+    for layer in islice(_shaded(line, error), _SHADED_TRIES if key else 1):
         if certain and is_confirmed(layer, line):
-            return replace(layer, verified=True)
-        if key and not certain and _is_fair(layer, line):
+            fair = replace(layer, verified=True)
             break
-    return _shortened(layer, line)
+        fair = fair or (layer if not key or _is_fair(layer, line) else None)
+        if fair and not certain:
+            break
+    layer = fair or layer
+    return layer if len(pack_line(layer)) <= LONGEST_LINE else code_within(line, LONGEST_LINE) or layer
 
 
 def code_within(line: Printed, budget: int) -> LineLayer | None:
-    """The line as plain pixels, as close to the photo as so many bytes allow, or None if they are too few."""
-    budget = min(budget, LONGEST_LINE)
-    best = _shaded(line, _LEAST_TYPE)
-    if len(pack_line(best)) > budget:
-        return None
-    # A grid much finer than the photo's would add nothing.
-    low, high = _LEAST_TYPE, min(_FINEST_TYPE, max(line.size, _FAIR_TYPES[-1]))
-    for _ in range(_HALVINGS):
-        layer = replace(best, strokes=_strokes(line, middle := (low + high) / 2))
-        best, low, high = (layer, middle, high) if len(pack_line(layer)) <= budget else (best, low, middle)
-    return best
+    """The line as plain pixels, as close to the photo as so many bytes allow, or None if they are too few.
+
+    Every budget chooses among the same drawings, and prefers one that reads as the photo does. So a line
+    that reads right within some budget also does within any larger one.
+    """
+    layers = (_layer(line, one.strokes) for one in ever_closer(line.ink, line.size))
+    fitting = list(takewhile(lambda layer: len(pack_line(layer)) <= min(budget, LONGEST_LINE), layers))[::-1]
+    return next((layer for layer in fitting if _is_fair(layer, line)), fitting[0]) if fitting else None
 
 
 def code_mark(mark: Printed) -> LineLayer:
@@ -78,23 +82,20 @@ def _is_fair(layer: LineLayer, line: Printed) -> bool:
     return leads is not None and all(lead is None or lead >= _FAIR_LEAD for lead in leads)
 
 
-def _shortened(layer: LineLayer, line: Printed) -> LineLayer:
-    return layer if len(pack_line(layer)) <= LONGEST_LINE else code_within(line, LONGEST_LINE) or layer
+def _learned(line: Printed) -> Iterator[Learned]:
+    # Only at its own width do a zone's fillers repeat.
+    looks = best_first(line.strips[: 1 if line.zone_text else None], line.views)
+    search = cache(lambda place: Search(*looks[place]))
+    return (Learned(search(place).closest(price, rounds=2)) for place, price in _TRIES if place < len(looks))
 
 
-def _learned(line: Printed, prices: tuple[float, ...]) -> Iterator[Learned]:
-    widths = 1 if line.zone_text else len(line.strips)
-    search = Search(line.strips[:widths], line.views[:widths])
-    return (Learned(search.closest(price, rounds=2)) for price in prices)
-
-
-def _shaded(line: Printed, type_size: float) -> LineLayer:
-    return _layer(line, _strokes(line, type_size))
-
-
-def _strokes(line: Printed, type_size: float) -> Strokes:
-    shades = next(shades for least, shades in _SHADES_FROM if type_size >= least)
-    return shade(line.ink, line.size, type_size, shades)
+def _shaded(line: Printed, error: float) -> Iterator[LineLayer]:
+    """Ever closer drawings, from the first that is within `error` of the photo."""
+    shadings = ever_closer(line.ink, line.size)
+    for first in shadings:
+        if first.error <= error or first.type_size >= _FINE_ENOUGH:
+            break
+    return (_layer(line, one.strokes) for one in chain([first], shadings))
 
 
 def _layer(line: Printed, strokes: Strokes) -> LineLayer:

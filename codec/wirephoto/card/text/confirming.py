@@ -22,12 +22,14 @@ _SIDE_ROOM, _ROOM_ABOVE = 0.22, 0.1
 def is_confirmed(layer: LineLayer, line: Printed) -> bool:
     """Whether the drawing has the photo's ink and no other, and both readers find the line's text in it."""
     seen, text, zone = line.strips[0], line.text, line.zone_text is not None
-    drawn, as_on_card = (layer.strokes.coverage(size) for size in ((seen.shape[1], len(seen)), layer.box[2:]))
-    if mismatch(seen, drawn) > MOST_MISMATCH or stray_ink(seen, drawn) > MOST_STRAY_INK:
+    drawn = [layer.strokes.coverage((strip.shape[1], len(strip))) for strip in line.strips]
+    as_on_card = layer.strokes.coverage(layer.box[2:])
+    if mismatch(seen, drawn[0]) > MOST_MISMATCH or stray_ink(seen, drawn[0]) > MOST_STRAY_INK:
         return False
     if omissions.has_unread_dot(as_on_card, text, line.size):
         return False
-    support, reading = second_reader.support([lines.analyse(drawn[None])], text), read_back(layer)
+    support = second_reader.support([lines.analyse(strip[None]) for strip in drawn], text)
+    reading = read_back(layer)
     if not agreed(text, reading, support, OF_DRAWING, zone=zone):
         return False
     letters = text.replace(" ", "")
@@ -36,7 +38,7 @@ def is_confirmed(layer: LineLayer, line: Printed) -> bool:
     ]
     # Where the first reader skipped something, its places belong to other letters.
     characters = list(zip(letters, places, strict=True)) if len(letters) == len(places) else []
-    return not omissions.has_unread_accent(as_on_card, characters, line.size)
+    return not omissions.has_unread_accent(as_on_card, characters, line.size, support.marks[:, 0].tolist())
 
 
 def read_back(layer: LineLayer) -> ocr.Reading:

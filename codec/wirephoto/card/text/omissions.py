@@ -22,12 +22,15 @@ _ACCENT = 0.14
 """As a share of the type size: round letters overshoot by less, and any accent reaches further."""
 _SMALL_ACCENT = 0.24
 """The same for small letters, which are held against each other and not against a median."""
+_SURELY_BARE = 0.99
 _STROKE_HEIGHT, _STROKE_WIDTH = 0.25, 0.1
 """The least that is left of a character half lost in glare, as shares of the type size."""
 _CHARACTER_REACH = 0.66
 """How far from where it was read a character's ink may lie, as a share of the pitch."""
 _FAINTEST_STOP = 0.14
 """By how much a spot on the baseline must be darker than the gap above it."""
+_WIDE_STEP = 1.3
+"""From one digit to the next with room for a stop between them, as a share of the usual step."""
 _DOT_HEIGHT, _VISIBLE_INK = 0.4, 0.3
 _DOTS = {
     **dict.fromkeys("ij.,-'\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u030a\u030c\u0323\u0327\u0328", 1),
@@ -63,8 +66,9 @@ def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
     band = ink.plane[ink.core.start : ink.core.stop]
     low = len(band) - max(2, round(0.3 * len(band)))
     above, below = band[:low].max(0), band[low:].max(0)
+    pitch = np.median(np.diff([middle for _, middle in characters])) if len(characters) > 2 else 0
     for (before, start), (after, end) in itertools.pairwise(characters):
-        if before.isdigit() and after.isdigit() and end - start > 0.9 * size:
+        if before.isdigit() and after.isdigit() and end - start > max(0.9 * size, _WIDE_STEP * pitch):
             gap = np.arange(start + round(0.4 * size), end - round(0.4 * size) + 1)
             # A digit's own foot grows darker towards the digit, and a stop does not.
             peaks = gap[(below[gap] >= below[gap - 1]) & (below[gap] >= below[gap + 1])]
@@ -73,22 +77,27 @@ def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
     return False
 
 
-def has_unread_accent(plane: Plane, characters: Placed, size: float) -> bool:
-    """Whether ink lies above or below a letter that was read as having no mark."""
+def has_unread_accent(plane: Plane, characters: Placed, size: float, bare: Sequence[float]) -> bool:
+    """Whether ink lies above or below a letter that was read as having no mark.
+
+    `bare` is the second reader's chance of that. Where it has no doubt, the ink is a tall neighbour's.
+    """
     reach = max(2, round(0.2 * size))
-    capitals, small = [], []
-    for character, middle in characters:
+    capitals, small, suspects = [], [], []
+    for (character, middle), chance in zip(characters, bare, strict=False):
         rows = np.flatnonzero((plane[:, max(0, middle - reach) : middle + reach] > _SOLID_INK).any(1))
         if len(rows) and character in _PLAIN_CAPITALS:
             capitals.append((-rows[0], rows[-1]))
+            suspects.append(chance < _SURELY_BARE)
         elif len(rows) and character in _PLAIN_SMALL:
-            small.append(rows[-1] - rows[0])
+            small.append((rows[-1] - rows[0], chance < _SURELY_BARE))
     # Each capital is held against its nearest neighbours, since a bent card bends its lines.
     for place, reaches in enumerate(capitals if len(capitals) > 2 else ()):
         first = max(0, min(place - 2, len(capitals) - 5))
-        if (reaches - np.median(capitals[first : first + 5], axis=0)).max() > _ACCENT * size:
+        beyond = (reaches - np.median(capitals[first : first + 5], axis=0)).max()
+        if suspects[place] and beyond > _ACCENT * size:
             return True
-    return len(small) > 1 and bool(max(small) - min(small) > _SMALL_ACCENT * size)
+    return any(suspect and height - min(small)[0] > _SMALL_ACCENT * size for height, suspect in small)
 
 
 def has_unread_ink(ink: Ink, characters: Placed, size: float) -> bool:
@@ -106,7 +115,8 @@ def runs_into_glare(ink: Ink, size: float) -> bool:
     """Whether an end of the line fades into burnt-out paper, or meets some, where more may be hidden."""
     core, (x, _, width, _), reach = ink.core, ink.extent, round(size)
     band = ink.photo[core.start : core.stop].mean(2)
-    paper = np.quantile(band, 0.8, axis=0)
+    # A stem leaves no paper in its own column.
+    paper = cv.dilate(np.quantile(band, 0.8, axis=0)[None], np.ones((1, reach // 2 | 1), np.uint8))[0]
     depth, line = paper - band.min(0), np.s_[x : x + width]
     usual_paper, usual_depth = np.quantile(paper[line], 0.35), np.quantile(depth[line], 0.85)
     fades = any(

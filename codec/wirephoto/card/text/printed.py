@@ -10,7 +10,7 @@ from wirephoto.card.format.line.learned import MOST_COLUMNS
 from wirephoto.card.format.line.reading import can_carry
 from wirephoto.card.geometry import Pixels, Plane
 from wirephoto.card.text import omissions, second_reader
-from wirephoto.card.text.agreement import OF_PHOTO, agreed, with_marks
+from wirephoto.card.text.agreement import OF_PHOTO, agreed, spaced_surely, with_marks, with_spaces
 from wirephoto.card.text.ink import Ink
 from wirephoto.card.text.scripts import Spelling, has_cyrillic, in_its_scripts
 from wirephoto.card.text.zone import tidied
@@ -18,20 +18,23 @@ from wirephoto_models import lines, ocr
 from wirephoto_models.glyphs import UNKNOWN
 from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, STRIP_HEIGHT
 
-_WIDTH_CHANGES = (0, -1, 1)
-"""Each width puts the characters elsewhere on the codec's columns, and so is a fresh look at them."""
+_WIDER = 1.18
 _WIDEST_TYPE = 1.25
 """As a share of its height. The first reader skips letters that it does not know, so its count may be low."""
 _FOREIGN = 0.5
 _LIKELY = 0.85
 """The mean confidence from which a reading is more help than hindrance at the desk."""
-_STOP_MISSED = re.compile(r"\b\d\d[./-]\d\d ?\d{4}\b|\b\d\d ?\d\d[./-]\d{4}\b")
-"""A date with one separator of its two: the other was too faint to read."""
+_DATE = re.compile(r"\b\d\d(\W*)\d\d(\W*)\d{4}\b|\b\d{4}(\W+)\d\d(\W+)\d\d\b")
 
 
 def read_line(pixels: Pixels) -> ocr.Reading:
     reading = ocr.read([pixels])[0]
     return replace(reading, text=tidied(reading.text))
+
+
+def _misses_a_stop(text: str) -> bool:
+    """A date's two separators are alike. If they were not read so, one was too faint."""
+    return any(a + c != b + d for a, b, c, d in _DATE.findall(text))
 
 
 @dataclass(eq=False)
@@ -84,7 +87,8 @@ class Printed:
         support = second_reader.support(self.views, text)
         return (
             agreed(text, self.reading, support, OF_PHOTO, zone=self.zone_text is not None)
-            and not _STOP_MISSED.search(text)
+            and not _misses_a_stop(text)
+            and (self.zone_text is not None or spaced_surely(text, support))
             and not self._omits_ink()
             and not omissions.runs_into_glare(self.ink, self.size)
         )
@@ -115,9 +119,10 @@ class Printed:
 
     @cached_property
     def strips(self) -> list[Plane]:
-        return [
-            self.ink.strip((self.columns + change) * COLUMN_WIDTH, STRIP_HEIGHT) for change in _WIDTH_CHANGES
-        ]
+        """Each width puts the characters elsewhere on the codec's columns, and so is a fresh look at them."""
+        widest = min(max(round(_WIDER * self.columns), self.columns + 2), MOST_COLUMNS)
+        widths = (self.columns, self.columns + 1, widest)
+        return [self.ink.strip(columns * COLUMN_WIDTH, STRIP_HEIGHT) for columns in widths]
 
     @cached_property
     def views(self) -> list[lines.Analysis]:
@@ -132,7 +137,7 @@ class Printed:
     def _shapes(self) -> str:
         """The line's characters, whatever their script."""
         if not self.foreign:
-            return " ".join(with_marks(self.reading, self._first_support).split())
+            return with_spaces(with_marks(self.reading, self._first_support), self._first_support)
 
         def weakest(text: str) -> float:
             support = second_reader.support(self.views, text)
@@ -151,9 +156,12 @@ class Printed:
         if self.foreign or self.zone_text is not None:
             return False
         left, text = self.ink.surround()[0], with_marks(self.reading, self._first_support)
-        characters = omissions.placed(text, self.reading, left)
+        characters, bare = (
+            omissions.placed(text, self.reading, left),
+            self._first_support.marks[:, 0].tolist(),
+        )
         return (
-            omissions.has_unread_accent(self.ink.plane, characters, self.size)
+            omissions.has_unread_accent(self.ink.plane, characters, self.size, bare)
             or omissions.has_unread_ink(self.ink, characters, self.size)
-            or omissions.has_unread_stop(self.ink, characters, self.size)
+            or (" " in self._shapes and omissions.has_unread_stop(self.ink, characters, self.size))
         )

@@ -65,8 +65,8 @@ def in_its_scripts(shapes: str, *, among_cyrillic: bool) -> Spelling:
             greek = _written(word, _AS_GREEK)
             found = greek if has_greek else _written(word, _AS_CYRILLIC)
             seconded = seconded and has_greek
-        elif word not in partners and word.replace("'", "").isalpha():
-            twins = GREEK_TWINS if has_greek else CYRILLIC_TWINS if among_cyrillic else {}
+        elif word not in partners and _is_wordlike(word):
+            twins = GREEK_TWINS if has_greek else _AS_CYRILLIC if among_cyrillic else {}
             found = None if _written(word, twins) else word
         if found is None:
             return Spelling(None)
@@ -74,8 +74,20 @@ def in_its_scripts(shapes: str, *, among_cyrillic: bool) -> Spelling:
     return Spelling(WORD.sub(lambda word: spelt[word[0]], shapes), seconded)
 
 
+def spelt_twice(text: str) -> set[str]:
+    """The Latin words that say what a Cyrillic word of the same line says."""
+    words = WORD.findall(text)
+    cyrillic = list(filter(has_cyrillic, words))
+    return {word for word in words if any(word != other and _stands_for(word, other) for other in cyrillic)}
+
+
 def has_cyrillic(text: str) -> bool:
     return any("\u0400" <= character <= "\u04ff" for character in text)
+
+
+def _is_wordlike(word: str) -> bool:
+    """Not a number, though a З in it may have been read as a 3."""
+    return sum(map(str.isalpha, word)) > sum(map(str.isdigit, word))
 
 
 def _is_foreign(word: str) -> bool:

@@ -33,12 +33,14 @@ _CLEAN_WEIGHT = 0.5
 """A blurred photo excuses a ragged stroke. So drawings are also held against the deepest code's."""
 
 
-class Search:
-    """Of one line at several widths, takes the width that codes best. Each call goes on from the last."""
+def best_first(strips: Sequence[Plane], views: Sequence[Analysis]) -> list[tuple[Plane, Analysis]]:
+    """One line at several widths, from the width that codes best."""
+    return sorted(zip(strips, views, strict=False), key=lambda look: _first_error(*look))
 
-    def __init__(self, strips: Sequence[Plane], views: Sequence[Analysis]) -> None:
-        self.seen, view = min(zip(strips, views, strict=True), key=lambda pair: _first_error(*pair))
-        self._values = view.values[0]
+
+class Search:
+    def __init__(self, seen: Plane, view: Analysis) -> None:
+        self.seen, self._values = seen, view.values[0]
         self._by_depth = lines.to_code(self._values, _DEPTHS[1:, None])
         drawn = lines.synthesise(self._by_depth)
         self._clean, self._camera = drawn[-1], Camera.fit(self.seen, drawn[-1])

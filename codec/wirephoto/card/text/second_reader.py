@@ -18,6 +18,8 @@ _ALIKE = (
     *("Jj", "Øø", "aα", "bЬь", "iıι", "nηп"),
 )
 """Shapes that differ by little more than size, or only in some fonts. Their neighbours have to tell."""
+_TWIN_SAY = 0.6
+"""So a к is taken for Cyrillic, and not for a k, only where the reader has little doubt."""
 _BLANKS = [SHAPES.index(GAP), SHAPES.index(" ")]
 
 
@@ -38,7 +40,9 @@ class Support:
     marks: Chances
     """The chance of each of `MARKS`."""
     foreign: Chances
-    """The chance of a letter that is not Latin, and not like this one, here or just before or after."""
+    """The chance of a letter that is not Latin, here or before. A look-alike of this one counts less."""
+    spaces: Chances
+    """The chance of a space before the character."""
     extra: float
     """The greatest chance of a character that the text lacks."""
 
@@ -73,7 +77,7 @@ def support(views: Sequence[Analysis], text: str) -> Support:
 
 def _support(
     frames: Chances, marks: Chances, exact: NDArray[np.bool_], alike: NDArray[np.bool_]
-) -> tuple[Chances, Chances, Chances, Chances, float]:
+) -> tuple[Chances, Chances, Chances, Chances, Chances, float]:
     count, fits, blank = len(exact), frames @ alike.T.astype(np.float32), frames[:, _BLANKS].sum(1)
     states = _aligned(fits, blank) if count else None
     if states is None:
@@ -83,6 +87,7 @@ def _support(
             none,
             np.zeros((count, len(MARKS)), np.float32),
             none + frames[:, _FOREIGN].sum(1).max(),
+            none,
             1,
         )
     peaks = (
@@ -99,10 +104,12 @@ def _support(
     np.maximum.at(foreign, after, others[:, _FOREIGN].sum(1))
     others[peaks] = 0
     at_peaks = frames[peaks]
+    foreign = np.maximum(foreign, _TWIN_SAY * (at_peaks * (alike & ~exact & _FOREIGN)).sum(1))
     # What a character leaves to the gap, when it lies between two frames, is no vote against it.
     written = np.maximum(1 - blank[peaks], 0.5)
     shapes, own = (np.minimum((at_peaks * chosen).sum(1) / written, 1) for chosen in (alike, exact))
-    return shapes, own, marks[peaks], foreign, float(others.sum(1).max())
+    spaces = np.append(np.float32(0), np.maximum.reduceat(frames[:, SHAPES.index(" ")], peaks)[:-1])
+    return shapes, own, marks[peaks], foreign, spaces, float(others.sum(1).max())
 
 
 def _aligned(fits: Chances, blank: Chances) -> NDArray[np.intp] | None:

@@ -1,39 +1,93 @@
 """Turning a line's ink into plain pixels: the finer the grid and the more shades, the closer to the photo."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
-from wirephoto.card.format.line.shaded import LARGEST, Shaded
+from wirephoto.card.format.line.shaded import LARGEST, SHADES, Shaded
 from wirephoto.card.geometry import Plane
 from wirephoto.card.text.ink import Ink
 from wirephoto_models.native import cv
 
 _SQUEEZE = 0.85
 """Print bears squeezing lengthwise better than it bears losing rows."""
-_SHARPENING, _SHARPENING_REACH = 1.5, 0.09
+_SHARPENING, _SHARPENING_REACH = 1.3, 0.08
 """Against the camera's blur, which fills the gap that tells 5 and 8 from 6. The reach is in type sizes."""
 _NOISE_REACH, _STROKE_REACH = 0.02, 0.2
-_FAINTEST_STROKE = 0.6
+_FAINTEST_STROKE = 0.75
 """Ink is measured against the strongest nearby, but at least this, so that paper is not raised into ink."""
-_PAPER, _SOLID = 0.05, 0.9
+_PAPER, _SOLID = 0.14, 1.05
+"""Only a stroke's very middle is solid. In blurred print, the gaps are little paler than that."""
+
+_LEAST_TYPE, _FINEST_TYPE = 7.5, 26.0
+"""Sizes of shaded type, in pixels. Under the least, digits can be taken for each other."""
+_CLOSE = 0.05
+"""Once this close, a step that gains nothing is the end. Before, it is the luck of where the rows fell."""
+_FINER = 1.18
+"""A grid this much finer costs a sixth more bytes. The next number of shades costs twice that."""
+
+
+@dataclass(frozen=True)
+class Shading:
+    strokes: Shaded
+    type_size: float
+    error: float
+    """How far its drawing is from the photo's ink: 0 for not at all, and 1 for blank paper."""
+
+
+def ever_closer(ink: Ink, size: float) -> Iterator[Shading]:
+    """From the coarsest on. Each step takes a finer grid or more shades, whichever gains more by the byte.
+
+    Sharp print with small signs, such as Thai, gains by the grid, and blurred print by the shades.
+    """
+    box = ink.box[2:]
+    wanted = _levelled(_sharpened(ink.strip(*box), size, squeeze=1))
+    # A grid much finer than the photo's would add nothing.
+    finest = min(_FINEST_TYPE, max(size, 2 * _LEAST_TYPE))
+
+    def shading(type_size: float, shades: int) -> Shading:
+        strokes = shade(ink, size, type_size, shades)
+        error = np.square(strokes.coverage(box) - wanted).sum() / max(np.square(wanted).sum(), 1)
+        return Shading(strokes, type_size, float(error))
+
+    last: Shading | None = shading(_LEAST_TYPE, SHADES[1])
+    while last:
+        yield last
+        type_size, shades, error = last.type_size, last.strokes.shades, last.error
+        finer = shading(type_size * _FINER, shades) if type_size * _FINER <= finest else None
+        deeper = next((shading(type_size, more) for more in SHADES if more > shades), None)
+        if finer and deeper:
+            last = finer if finer.error**2 <= deeper.error * error else deeper
+        else:
+            last = finer or deeper
+        if last and last.error >= error and error < _CLOSE:
+            return
 
 
 def shade(ink: Ink, size: float, type_size: float, shades: int) -> Shaded:
     """The line on a grid in which its type, of `size` on the card, is `type_size` pixels high."""
     width, height = (side * type_size / size for side in ink.box[2:])
     rows = int(np.clip(round(height), 4, LARGEST[1]))
-    # Rows come in whole numbers, so the width makes up the difference: that gives sizes in fine steps.
+    # Rows come in whole numbers, so the width makes up the difference.
     columns = int(np.clip(round(_SQUEEZE * width * min(height / rows, 1.1)), 4, LARGEST[0]))
     return shaded(ink.strip(2 * columns, 2 * rows), (columns, rows), type_size, shades)
 
 
 def shaded(strip: Plane, grid: tuple[int, int], type_size: float, shades: int) -> Shaded:
     """Each pixel is the nearest shade to the photo's ink there. Nothing that knows letters has a say."""
-    unit = type_size * len(strip) / grid[1]
-    soft = cv.GaussianBlur(
-        strip, (0, 0), _SHARPENING_REACH * _SQUEEZE * unit, sigmaY=_SHARPENING_REACH * unit
-    )
-    sharp = cv.GaussianBlur(strip + _SHARPENING * (strip - soft), (0, 0), _NOISE_REACH * unit)
-    strongest = cv.dilate(sharp, np.ones((round(_STROKE_REACH * unit) | 1,) * 2, np.uint8))
-    strength = np.maximum(cv.GaussianBlur(strongest, (0, 0), _STROKE_REACH / 4 * unit), _FAINTEST_STROKE)
-    ink = (cv.resize(sharp / strength, grid, interpolation=cv.INTER_AREA) - _PAPER) / (_SOLID - _PAPER)
-    return Shaded((np.clip(ink, 0, 1) * (shades - 1)).round().astype(np.uint8), shades)
+    sharp = _sharpened(strip, type_size * len(strip) / grid[1], _SQUEEZE)
+    ink = _levelled(np.asarray(cv.resize(sharp, grid, interpolation=cv.INTER_AREA), np.float32))
+    return Shaded((ink * (shades - 1)).round().astype(np.uint8), shades)
+
+
+def _sharpened(strip: Plane, size: float, squeeze: float) -> Plane:
+    soft = cv.GaussianBlur(strip, (0, 0), _SHARPENING_REACH * squeeze * size, sigmaY=_SHARPENING_REACH * size)
+    sharp = cv.GaussianBlur(strip + _SHARPENING * (strip - soft), (0, 0), _NOISE_REACH * size)
+    strongest = cv.dilate(sharp, np.ones((round(_STROKE_REACH * size) | 1,) * 2, np.uint8))
+    strength = np.maximum(cv.GaussianBlur(strongest, (0, 0), _STROKE_REACH / 4 * size), _FAINTEST_STROKE)
+    return np.asarray(sharp / strength, np.float32)
+
+
+def _levelled(ink: Plane) -> Plane:
+    return np.clip((ink - _PAPER) / (_SOLID - _PAPER), 0, 1)

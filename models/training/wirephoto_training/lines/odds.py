@@ -26,6 +26,8 @@ Layers = list[NDArray[np.int16]]
 
 _COLUMNS, _LINES_PER_BATCH = 18, 100
 _EXAMPLES_PER_STEP = 2048
+_UNREAD_SHARE = 0.35
+"""Scripts that no reader knows always travel as plain pixels."""
 
 
 def fit_learned(encoder: Encoder, typesetter: Typesetter, batches: int, steps: int, seed: int) -> Layers:
@@ -60,14 +62,15 @@ def _learned_examples(
 def _shaded_examples(typesetter: Typesetter, batches: int, seed: int) -> Iterator[Examples]:
     rng = np.random.default_rng(seed)
     for _ in range(batches):
-        for strip in make_batch(typesetter, _COLUMNS, _LINES_PER_BATCH, int(rng.integers(2**62))).seen[:, 0]:
+        batch = make_batch(typesetter, _COLUMNS, _LINES_PER_BATCH, int(rng.integers(2**62)), _UNREAD_SHARE)
+        for strip in batch.seen[:, 0]:
             height, shades = (
-                int(rng.triangular(8, 12, 24)),
-                int(rng.choice(shaded.SHADES, p=[0.08, 0.17, 0.55, 0.2])),
+                int(rng.triangular(8, 15, 32)),
+                int(rng.choice(shaded.SHADES, p=[0.06, 0.42, 0.32, 0.2])),
             )
-            width = round(height * _COLUMNS * COLUMN_WIDTH / STRIP_HEIGHT * rng.uniform(0.9, 1.4))
+            width = round(height * _COLUMNS * COLUMN_WIDTH / STRIP_HEIGHT * rng.uniform(0.75, 1.35))
             large = cv.resize(strip, (2 * width, 2 * height), interpolation=cv.INTER_CUBIC)
-            strokes = shading.shaded(np.asarray(large, np.float32), (width, height), 0.8 * height, shades)
+            strokes = shading.shaded(np.asarray(large, np.float32), (width, height), 0.75 * height, shades)
             heads = np.full(width * height, shaded.SHADES.index(shades))
             yield shaded.contexts(strokes), heads, strokes.pixels.ravel().astype(np.intp)
 

@@ -25,7 +25,7 @@ class Batch:
     shapes: list[list[int]]
 
 
-def make_batch(typesetter: Typesetter, columns: int, count: int, seed: int) -> Batch:
+def make_batch(typesetter: Typesetter, columns: int, count: int, seed: int, unread: float = 0.04) -> Batch:
     rng, noise = random.Random(seed), np.random.default_rng(seed)
     width = columns * COLUMN_WIDTH
     along = np.clip(
@@ -34,7 +34,7 @@ def make_batch(typesetter: Typesetter, columns: int, count: int, seed: int) -> B
     seen, printed, labels, shapes = [], [], [], []
     for _ in range(count):
         length = max(1, round((columns - 0.5) / COLUMNS_PER_CHARACTER * rng.uniform(0.75, 1.15)))
-        line = typesetter.line(length, rng)
+        line = typesetter.line(length, rng, unread)
         printed.append(_place(line.ink, width, rng))
         seen.append(_photograph(printed[-1], printed[0], rng, noise))
         labels.append(line.labels[(along * len(line.labels)).astype(int)])

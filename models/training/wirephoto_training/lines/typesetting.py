@@ -29,7 +29,7 @@ _SHAPED = {
     "hebrew": "אבגדהוזחטיכלמנסעפצקרשת",
     "devanagari": "कखगघचछजझटठडढणतथदधनपफबभमयरलवशषसहािीुेो",
     "bengali": "কখগঘচছজটডণতথদধনপফবভমযরলশষসহািীুে",
-    "thai": "กขคงจฉชซญดตถทนบปผพฟมยรลวศสหอะาเแโไ",
+    "thai": "กขคงจฉชซญดตถทนบปผพฟมยรลวศสหอะาเแโไ\u0e31\u0e34\u0e35\u0e38\u0e39\u0e48\u0e49",
     "ethiopic": "ሀለሐመሠረሰሸቀበተቸነአከወዘየደገጠፈሉሚራስቶንዳ",
 }
 _BASIC = string.ascii_letters + string.digits + PUNCTUATION
@@ -82,9 +82,10 @@ class Typesetter:
         }
         self._shaped = [(letters, able) for letters, able in shaped.items() if able]
 
-    def line(self, length: int, rng: random.Random) -> SetLine:
+    def line(self, length: int, rng: random.Random, unread: float) -> SetLine:
+        """`unread` is the share of lines in scripts that the reader does not know."""
         kind = rng.random()
-        if self._shaped and kind < 0.04:
+        if self._shaped and kind < unread:
             letters, fonts = rng.choice(self._shaped)
             text = "".join(" " if rng.random() < 0.12 else rng.choice(letters) for _ in range(length))
             ink = rng.choice(fonts).draw(rng.choice(letters) + text)[0]
@@ -97,7 +98,7 @@ class Typesetter:
             shapes = [_label(character)[0] for character in text]
         rows, columns = np.flatnonzero(ink.max(1) > 64), np.flatnonzero(ink.max(0) > 64)
         if len(rows) < 8 or len(columns) < 3:
-            return self.line(length, rng)
+            return self.line(length, rng, unread)
         across = slice(columns[0], columns[-1] + 1)
         return SetLine(ink[rows[0] : rows[-1] + 1, across], labels[across], shapes)
 

@@ -1,117 +1,169 @@
 """What may be called verified, tried on single lines whose true text is known."""
 
-import os
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from PIL import Image, ImageDraw, ImageFilter
 
-from wirephoto.card.format.lines import Learned
-from wirephoto.card.text import checking
-from wirephoto.card.text.checking import MOST_MISMATCH, code_line, mismatch
-from wirephoto.card.text.ink import lift_lines
+from tests.codec.card.printing import AMHARIC, ARABIC, SANS, THAI, ZONE, Words, lost_pieces
+from wirephoto.card.format.line import draw_line, pack_line, unpack_line
+from wirephoto.card.format.line.learned import Learned
+from wirephoto.card.format.line.shaded import Shaded
+from wirephoto.card.geometry import UNIT_SQUARE
+from wirephoto.card.text import coding
+from wirephoto.card.text.camera import mismatch
+from wirephoto.card.text.coding import code_line, code_within
+from wirephoto.card.text.confirming import MOST_MISMATCH, is_confirmed, read_back
+from wirephoto.card.text.ink import lift_line
 from wirephoto.card.text.printed import Printed
-from wirephoto.card.text.ranking import rank
+from wirephoto.card.text.shading import ever_closer
 
-DEJAVU = Path("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf")
-needs_dejavu = pytest.mark.skipif(
-    not DEJAVU.exists() and not os.environ.get("CI"), reason="needs DejaVu Sans"
+PLACE = (40, 100)
+
+
+def printed(text, font=SANS, size=30, blur=0.8, paper=(225, 215, 200), ink=(30, 30, 40), glare=None):
+    """`glare` is how far from the line's end a burnt-out spot lies."""
+    cover = Image.fromarray(np.uint8(255 * Words(text, PLACE, size, font).ink[:400])).reduce(2)
+    left, top, right, bottom = cover.getbbox()
+    card = Image.new("RGB", cover.size, paper)
+    card.paste(ink, mask=cover)
+    pixels = np.asarray(card.filter(ImageFilter.GaussianBlur(blur)), np.float32)
+    if glare is not None:
+        pixels = pixels + 400 * np.exp(-(((np.arange(cover.width) - right - glare) / 30) ** 2))[:, None]
+    box = (left - 5, top - 5, right - left + 10, bottom - top + 10)
+    return Printed(lift_line(pixels.clip(0, 255).astype(np.uint8), box))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "28.03.1986",
+        "KP4719385",
+        "AB0000000",
+        "Okonkwo",
+        "VAN DER BERG",
+        "MÜLLER",
+        "Kovačić",
+        "ЖУКОВА/ZHUKOVA",
+    ],
 )
-
-
-def print_lines(rows, font=None, blur=0.8, paper=(225, 215, 200), ink=(30, 30, 40)):
-    card = Image.new("RGB", (960, 604), paper)
-    draw, boxes = ImageDraw.Draw(card), []
-    for place, (text, size) in enumerate(rows):
-        face = ImageFont.truetype(font, size) if font else ImageFont.load_default(size)
-        draw.text((60, 100 + 55 * place), text, ink, face)
-        left, top, right, bottom = draw.textbbox((60, 100 + 55 * place), text, face)
-        boxes.append((left - 5, top - 5, right - left + 10, bottom - top + 10))
-    return [
-        Printed(one) for one in lift_lines(np.asarray(card.filter(ImageFilter.GaussianBlur(blur))), boxes)
-    ]
-
-
-def printed(text, **options):
-    [line] = print_lines([(text, 30)], **options)
-    return line
-
-
-@pytest.mark.parametrize("text", ["28.03.1986", "KP4719385", "Okonkwo"])
 def test_a_clear_line_is_verified_in_the_learned_codec(text):
-    layer = code_line(printed(text), key=True)
+    layer = unpack_line(body := pack_line(code_line(printed(text))))
     assert (layer.text, layer.verified, type(layer.strokes)) == (text, True, Learned)
+    assert len(body) <= 12 + 5 * len(text)
 
 
-def test_light_letters_on_a_dark_ground_are_lifted_too():
-    layer = code_line(printed("AB472913", paper=(20, 50, 110), ink=(245, 245, 245)), key=True)
+def test_light_letters_on_a_dark_ground_are_verified_too():
+    layer = code_line(printed("AB472913", paper=(20, 50, 110), ink=(245, 245, 245)))
     assert (layer.text, layer.verified, layer.light) == ("AB472913", True, True)
 
 
-@pytest.mark.parametrize("other", ["23.03.1986", "28.08.1986", "28.03.4986", "28.03.1988"])
-def test_a_codec_that_draws_another_digit_is_caught(other, monkeypatch):
-    true, wrong = printed("28.03.1986"), code_line(printed(other), key=True).strokes
-    monkeypatch.setattr(checking, "_learned", lambda *_, **__: iter([wrong]))
-    assert not isinstance(code_line(true, key=True).strokes, Learned)
+@pytest.mark.parametrize("other", ["23.03.1986", "28.08.1986", "28.03.4986", "28.03.1988", "28.03 1986"])
+def test_a_codec_that_draws_another_character_is_caught(other, monkeypatch):
+    wrong = next(coding._learned(printed(other)))
+    monkeypatch.setattr(coding, "_learned", lambda _: iter([wrong]))
+    layer = code_line(printed("28.03.1986"))
+    assert (layer.text, type(layer.strokes)) == ("28.03.1986", Shaded)
 
 
 def test_pixels_alone_tell_a_changed_digit():
-    true = printed("28.03.1986")
-    right, wrong = (code_line(line, key=True).strokes for line in (true, printed("28.03.1936")))
-    assert mismatch(true, right) <= MOST_MISMATCH < mismatch(true, wrong)
+    [seen, *_] = (true := printed("28.03.1986")).strips
+    right, wrong = (
+        code_line(line).strokes.coverage(seen.shape[::-1]) for line in (true, printed("28.03.1936"))
+    )
+    assert mismatch(seen, right) <= MOST_MISMATCH < mismatch(seen, wrong)
 
 
-@pytest.mark.parametrize("text", ["01.07 2023", "01 07.2023"])
-def test_a_date_that_has_lost_a_full_stop_is_not_verified(text):
-    assert not code_line(printed(text), key=True).verified
+@pytest.mark.parametrize("place", [(0.4, 0.9), (0.73, 0.1)], ids=["under", "over"])
+def test_a_drawing_with_a_stray_dot_is_not_confirmed(place):
+    line = printed("Margery")
+    layer = code_line(line)
+    width, height = layer.box[2:]
+    clean = Image.fromarray((5 * layer.strokes.coverage((width, height))).round().astype(np.uint8))
+    ImageDraw.Draw(dotted := clean.copy()).circle(np.multiply(place, clean.size).tolist(), 2, 5)
+    drawings = [replace(layer, strokes=Shaded(np.asarray(one), 6)) for one in (clean, dotted)]
+    assert [is_confirmed(drawing, line) for drawing in drawings] == [True, False]
+
+
+@pytest.mark.parametrize("text", ["01.07 2023", "01 07.2023", "2023-07 01"])
+def test_a_date_that_has_lost_a_separator_is_not_verified(text):
+    assert not code_line(printed(text)).verified
+
+
+@pytest.mark.parametrize("distance", [0, 10, 20])
+def test_a_number_that_fades_into_glare_is_never_verified_short(distance):
+    layer = code_line(printed("471938526", glare=distance))
+    assert not layer.verified
+
+
+def test_paper_that_is_burnt_out_all_over_is_no_glare():
+    assert code_line(printed("471938526", paper=(254, 254, 254), ink=(110, 110, 110), blur=1.3)).verified
+
+
+def test_a_doubted_line_keeps_its_reading_as_a_hint():
+    (line := printed("28.03.1986")).doubted = True
+    layer = code_line(line)
+    assert (layer.text, layer.verified, type(layer.strokes)) == ("28.03.1986", False, Shaded)
 
 
 def test_a_line_too_blurred_to_be_sure_of_still_arrives_unverified():
-    layer = code_line(printed("38.83.1986", blur=4.5), key=True)
-    assert not layer.verified
-    assert not isinstance(layer.strokes, Learned)
+    layer = code_line(printed("38.83.1986", blur=4.5))
+    assert (layer.verified, type(layer.strokes)) == (False, Shaded)
 
 
-@needs_dejavu
-@pytest.mark.parametrize("name", ["ТКАЧЕНКО", "ЖУКОВА ЛИДИЯ", "محمد الخطيب"])
-def test_other_scripts_are_carried_as_pixels_without_a_reading(name):
-    layer = code_line(printed(name, font=DEJAVU), key=True)
-    assert (layer.text, layer.verified) == (None, False)
-    assert not isinstance(layer.strokes, Learned)
-
-
-@needs_dejavu
-@pytest.mark.parametrize("name", ["فاطمة الزهراء", "غضضفبخ", "باورمكح", "قفصرفن", "بضثثغصرث"])
-def test_no_dot_is_lifted_off_an_arabic_name(name):
-    ink = printed(name, font=DEJAVU, blur=0.6).ink
-    photographed = ink.photo.mean(2) < 110
-    assert photographed.any()
-    assert ink.plane[photographed].min() > 0.3
-
-
-@needs_dejavu
-@pytest.mark.parametrize("name", ["CIOBANAŞ", "MÜLLER", "DVOŘÁK", "ŞTEFĂNESCU", "François", "NGUYỄN"])
+@pytest.mark.parametrize("name", ["CIOBANAŞ", "DVOŘÁK", "ŞTEFĂNESCU", "François", "NGUYỄN", "Ọlámidé"])
 def test_an_accent_is_never_lost_from_a_verified_reading(name):
-    layer = code_line(printed(name, font=DEJAVU), key=True)
+    layer = code_line(printed(name))
     assert layer.text == name or not layer.verified
 
 
-@pytest.mark.parametrize("text", ["09.11.2038", "VY1256030", "MARENVALE", "SPECIMEN"])
-def test_a_level_line_is_not_tilted(text):
-    _, top, _, bottom = ImageFont.load_default(30).getbbox(text)
-    assert printed(text).ink.extent[3] <= bottom - top + 1
+@pytest.mark.parametrize("name", ["ТКАЧЕНКО", "ЖУКОВА ЛИДИЯ", "Марченко", "ЗАХАР", "ΝΙΚΟΛΑΟΣ"])
+def test_a_word_is_never_reported_as_its_latin_look_alike(name):
+    (line := printed(name)).among_cyrillic = name == "ЗАХАР"
+    assert code_line(line).text in (name, None)
 
 
-def test_names_rank_above_captions_in_either_case():
-    rows = [("SURNAME", 16), ("Lindqvist", 30), ("Given names", 16), ("AMARA", 30), ("14.02.1990", 30)]
-    ranking = rank(print_lines(rows), 604, None)
-    assert {line.text for line in ranking.key} == {"Lindqvist", "AMARA", "14.02.1990"}
-    assert len(ranking.other) == 2
+def test_a_word_that_could_be_in_either_script_has_no_reading_on_a_cyrillic_card():
+    (line := printed("ТАРАС")).among_cyrillic = True
+    assert code_line(line).text is None
 
 
-@pytest.mark.parametrize(("birth", "holds"), [("7408122", True), ("7408132", False)])
-def test_a_zone_that_fails_its_check_digits_is_not_verified(birth, holds):
-    [line] = rank(print_lines([(f"L898942C30UTA{birth}F1204159ZE184226B<<<<<14", 28)]), 604, None).zone
-    assert line.failed_check is not holds
-    assert holds or not code_line(line, key=True).verified
+def test_a_cyrillic_word_is_verified_only_beside_its_latin_spelling():
+    assert [code_line(printed(text)).verified for text in ("ЖУКОВА", "ЖУКОВА/PETROVA")] == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("name", "font"), [("فاطمة الزهراء", ARABIC), ("สมศักดิ์ พิทักษ์", THAI), ("ተስፋዬ ገብረመድኅን", AMHARIC)]
+)
+def test_other_scripts_arrive_whole_as_pixels_without_a_reading(name, font):
+    layer = code_line(printed(name, font))
+    assert (layer.text, layer.verified, type(layer.strokes)) == (None, False, Shaded)
+    draw_line(card := np.full((606, 960, 3), 255, np.float32), layer, layer.box)
+    corners = UNIT_SQUARE * (960, 606)
+    assert lost_pieces(Words(name, PLACE, 30, font), 1 - card[..., 0] / 255, corners, corners) == []
+
+
+def test_a_zone_row_is_verified_for_little_more_than_its_name():
+    row = "P<UTOERIKSSON<<ANNA<MARIA".ljust(44, "<")
+    (line := printed(row, ZONE, 27)).read_as(row)
+    layer = code_line(line)
+    assert (layer.text, layer.verified) == (row, True)
+    assert len(pack_line(layer)) <= 130
+
+
+def test_plain_pixels_come_closer_with_every_step():
+    line = printed("58.65.1986", blur=1.5)
+    errors = [one.error for one in ever_closer(line.ink, line.size)]
+    assert errors == sorted(errors, reverse=True)
+    assert errors[-1] < 0.03
+
+
+def test_more_bytes_never_read_worse():
+    line, budgets = printed("58.65.1986", blur=1.5), (20, 70, 90, 120, 180, 400)
+    too_few, *layers = (code_within(line, budget) for budget in budgets)
+    assert too_few is None
+    assert all(len(pack_line(layer)) <= budget for layer, budget in zip(layers, budgets[1:], strict=True))
+    right = [read_back(layer).text == "58.65.1986" for layer in layers]
+    assert right == sorted(right)
+    assert right[-3]
