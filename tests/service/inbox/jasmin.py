@@ -105,16 +105,18 @@ def _block(page, language):
 
 
 def _type(console, commands):
-    def answer(echo):
-        """What the console says from its echo of a command up to its next prompt."""
+    def until(pattern):
         said = b""
-        while not (found := re.search(re.escape(echo) + rb"(.*)(jcli :|>) ", said, re.DOTALL)):
-            said += (more := console.recv(4096))
-            assert more, said
-        return found[1]
+        while not re.search(pattern, said, re.DOTALL):
+            with suppress(TimeoutError):
+                if more := console.recv(4096):
+                    said += more
+                    continue
+            raise AssertionError(f"the console stopped after {said}")
+        return said
 
-    answer(b"Session ref")
+    until(b"Session ref")  # No prompt follows the greeting.
     for command in commands.encode().splitlines():
         console.sendall(command + b"\r\n")
-        said = answer(command)
+        said = until(re.escape(command) + rb".*(jcli :|>) ")
         assert not re.search(rb"Error|Unknown|Invalid|Failed|You must", said), said
