@@ -14,21 +14,22 @@ HEIGHTS = (18, 42)
 TYPICAL_HEIGHT = 28
 WIDTH_SHARE = 0.8
 """A face's width, as a share of its height."""
+SURE, POSSIBLE = 0.96, 0.8
+"""Confidences. The first passes almost nothing else; the second takes profiles too, and wheels and clouds."""
 
 _LONGEST_SIDES = (512, 256, 128, 64, 32)
-_LEAST_CONFIDENCE = 0.8
 _SAME_FACE, _OTHER_FACE = 0.25, 0.6
 """Distances between centres, in heights: answers within the first are averaged, within the second dropped."""
 
 
-def find_photo_faces(image: Image.Image, session: Session | None = None) -> list[Face]:
+def find_photo_faces(image: Image.Image, least: float = SURE, session: Session | None = None) -> list[Face]:
     """The faces, surest first, with boxes from hairline to chin that may reach beyond the picture."""
     image = image.convert("RGB")
     sides = [side for side in _LONGEST_SIDES if side < 1.5 * max(image.size)] or _LONGEST_SIDES[-1:]
     answers = np.concatenate([_look(image, side, session or _session()) for side in sides])
-    answers = answers[answers[:, 0] > _LEAST_CONFIDENCE / 2]
+    answers = answers[answers[:, 0] > least / 2]
     faces = []
-    while len(answers) and answers[:, 0].max() > _LEAST_CONFIDENCE:
+    while len(answers) and answers[:, 0].max() > least:
         chances, centres, heights = answers[:, 0], answers[:, 1:3], answers[:, 3]
         best = chances.argmax()
         distances = np.abs(centres - centres[best]).max(axis=1) / np.maximum(heights, heights[best])

@@ -1,17 +1,20 @@
 """Sharing a budget out among a card's layers, in the order of their worth to the operator.
 
 The order does not depend on the budget, and a budget buys it from the start up to the first thing that does
-not fit. So more SMS carry every line that fewer did, in the same form or a finer one.
+not fit. So more SMS carry every line that fewer did, in the same form or a finer one. A line of plain pixels
+comes twice in the order: first in a lean form, so that it keeps no other line out, and later in full.
 """
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.format.layers import size_of
 from wirephoto.card.format.line import LineLayer
+from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.stream import MOST_RECORDS
 from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
 from wirephoto.card.text.coding import code_line, code_mark, code_within
@@ -23,7 +26,11 @@ Need = Literal["all key lines", "the portrait", "the machine-readable zone", "th
 _LEAST_BASE, _FAIR_BASE, _BEST_BASE = 30, 110, 520
 _BEFORE_PORTRAIT, _BEFORE_ZONE = 480, 400
 """Bytes of names and numbers that are worth more than the face, and of other key lines than the zone."""
-_REFINED = 1.7
+_FULL_FORMS = 300
+"""Bytes that bring names and numbers from their lean forms to their full ones, before any other line."""
+_LEAN_SHARES, _WORTH_A_LEAN_FORM = (0.55, 0.8), 60
+"""Of a line's full size: the first, or else the second. A line of fewer bytes has too little to give."""
+_REFINED = 1.6
 """What an unverified key line grows by, once all that is needed is in."""
 _MOST_LINES = MOST_RECORDS - 24
 
@@ -71,70 +78,91 @@ class Share:
 
 
 class Order:
-    """All that a card could send. A line is coded when a budget first reaches it, and only once."""
+    """All that a card could send. Each line is coded once, however many budgets are tried."""
 
     def __init__(self, ranking: Ranking, barcodes: Sequence[BarcodeLayer], *, has_portrait: bool) -> None:
-        key = [code_line(line) for line in ranking.key]
-        self._first = list(_first_steps(ranking, key, barcodes, has_portrait))
-        self._later = _later_steps(ranking, key, () if barcodes else ranking.heading)
-        self._last = _Step(portrait=BEST_PORTRAIT * has_portrait, base=_BEST_BASE)
+        self._ranking, self._barcodes, self._has_portrait = ranking, barcodes, has_portrait
+        self._full = {line: code_line(line) for line in (*ranking.key, *ranking.zone)}
+        self._full |= {line: code_line(line, key=False) for line in ranking.heading}
+        self._later = self._later_steps()
 
     def share(self, room: int) -> Share:
-        share = Share(room)
+        first = list(self._first_steps(self._full.__getitem__))
+        # Lean forms take time to code, and a budget that holds all the full ones would replace them all.
+        first = first if _cost(first) <= room else self._lean_steps
         self._later, later = itertools.tee(self._later)
-        taken = len(list(itertools.takewhile(share.take, itertools.chain(self._first, later))))
-        share.take(self._last)
-        lacking = [step for step in self._first[taken:] if step.layer or share.portrait < LEAST_PORTRAIT]
+        share = Share(room)
+        taken = len(list(itertools.takewhile(share.take, itertools.chain(first, later))))
+        share.take(_Step(portrait=BEST_PORTRAIT * self._has_portrait, base=_BEST_BASE))
+        lacking = [step for step in first[taken:] if step.layer or share.portrait < LEAST_PORTRAIT]
         share.missing = list(dict.fromkeys(step.need for step in lacking if step.need))
-        share.needed = self._needed()
+        share.needed = _cost(first[: max((end for end, step in enumerate(first, 1) if step.need), default=0)])
         return share
 
-    def _needed(self) -> int:
-        steps = list(itertools.dropwhile(lambda step: not step.need, reversed(self._first))) or [_Step()]
-        pictures = max(step.portrait for step in steps) + max(step.base for step in steps)
-        return pictures + sum(size_of(step.layer) for step in steps if step.layer)
+    @cached_property
+    def _lean_steps(self) -> list[_Step]:
+        lean = {line: _lean(line, layer) for line, layer in self._full.items()}
+        return list(self._first_steps(lean.__getitem__))
+
+    def _first_steps(self, form: Callable[[Printed], LineLayer]) -> Iterator[_Step]:
+        """Up to the point at which the key lines, zone, heading and barcodes are all in, in full."""
+        ranking, full = self._ranking, self._full
+
+        def steps(lines: Sequence[Printed], need: Need | None = "all key lines") -> list[_Step]:
+            return [_Step(form(line), need=need) for line in lines]
+
+        def growth(line: Printed) -> int:
+            return size_of(full[line]) - size_of(form(line))
+
+        identifying = ranking.key[: ranking.identifying]
+        lesser = sorted(ranking.key[ranking.identifying :], key=lambda line: size_of(form(line)))
+        before_portrait = _within([size_of(form(line)) for line in identifying], _BEFORE_PORTRAIT)
+        before_zone = _within([size_of(form(line)) for line in lesser], _BEFORE_ZONE)
+        grown = sorted(filter(growth, identifying), key=growth)
+        grown_first = grown[: _within(list(map(growth, grown)), _FULL_FORMS)]
+
+        yield _Step(base=_LEAST_BASE)
+        yield from steps(identifying[:before_portrait])
+        yield from [_Step(portrait=FAIR_PORTRAIT, need="the portrait")] * self._has_portrait
+        yield from steps(identifying[before_portrait:])
+        yield from [_Step(portrait=GOOD_PORTRAIT)] * self._has_portrait
+        yield from (_Step(full[line]) for line in grown_first)
+        yield from steps(lesser[:before_zone])
+        yield from steps(ranking.zone, "the machine-readable zone")
+        yield from steps(lesser[before_zone:])
+        yield from steps(ranking.heading, None)
+        yield from (_Step(barcode, need="the barcode") for barcode in sorted(self._barcodes, key=size_of))
+        rest = (*grown[len(grown_first) :], *ranking.zone, *lesser, *ranking.heading)
+        yield from (_Step(full[line]) for line in rest if growth(line))
+
+    def _later_steps(self) -> Iterator[_Step]:
+        ranking = self._ranking
+        yield _Step(base=_FAIR_BASE)
+        for line in ranking.key:
+            if not (layer := self._full[line]).verified:
+                yield _Step(code_within(line, round(_REFINED * size_of(layer))))
+        # A signature comes after the other lines in worth, but so does the smallest print among them.
+        half = len(ranking.other) // 2
+        yield from (_Step(code_line(line, key=False)) for line in ranking.other[:half])
+        yield from (_Step(code_mark(mark)) for mark in ranking.marks)
+        yield from (_Step(code_line(line, key=False)) for line in ranking.other[half:])
 
 
-def _first_steps(
-    ranking: Ranking, key: Sequence[LineLayer], barcodes: Sequence[BarcodeLayer], has_portrait: bool
-) -> Iterator[_Step]:
-    identifying, lesser = (
-        [_Step(layer, need="all key lines") for layer in layers]
-        for layers in (key[: ranking.identifying], sorted(key[ranking.identifying :], key=size_of))
+def _lean(line: Printed, full: LineLayer) -> LineLayer:
+    if isinstance(full.strokes, Learned) or size_of(full) < _WORTH_A_LEAN_FORM:
+        return full
+    return next(filter(None, (code_within(line, int(share * size_of(full))) for share in _LEAN_SHARES)), full)
+
+
+def _cost(steps: Sequence[_Step]) -> int:
+    """The room in which all these steps are taken."""
+    layers = {step.layer.box: step.layer for step in steps if step.layer}
+    pictures = max((step.portrait for step in steps), default=0) + max(
+        (step.base for step in steps), default=0
     )
-    first, second = _within(identifying, _BEFORE_PORTRAIT), _within(lesser, _BEFORE_ZONE)
-    yield _Step(base=_LEAST_BASE)
-    yield from identifying[:first]
-    yield from [_Step(portrait=FAIR_PORTRAIT, need="the portrait")] * has_portrait
-    yield from identifying[first:]
-    yield from [_Step(portrait=GOOD_PORTRAIT)] * has_portrait
-    yield from lesser[:second]
-    yield from (_Step(code_line(row), need="the machine-readable zone") for row in ranking.zone)
-    yield from lesser[second:]
-    if barcodes:
-        # A barcode may be too long for any budget, and must not keep the heading out.
-        yield from _lesser_steps(ranking.heading)
-        yield from (_Step(barcode, need="the barcode") for barcode in sorted(barcodes, key=size_of))
+    return pictures + sum(map(size_of, layers.values()))
 
 
-def _later_steps(ranking: Ranking, key: Sequence[LineLayer], heading: Sequence[Printed]) -> Iterator[_Step]:
-    yield from _lesser_steps(heading)
-    yield _Step(base=_FAIR_BASE)
-    for line, layer in zip(ranking.key, key, strict=True):
-        if not layer.verified:
-            yield _Step(code_within(line, round(_REFINED * size_of(layer))))
-    # A signature comes after the other lines in worth, but so does the smallest print among them.
-    half = len(ranking.other) // 2
-    yield from _lesser_steps(ranking.other[:half])
-    yield from (_Step(code_mark(mark)) for mark in ranking.marks)
-    yield from _lesser_steps(ranking.other[half:])
-
-
-def _lesser_steps(lines: Iterable[Printed]) -> Iterator[_Step]:
-    return (_Step(code_line(line, key=False)) for line in lines)
-
-
-def _within(steps: Sequence[_Step], room: int) -> int:
-    """How many of the first steps fit."""
-    sizes = itertools.accumulate(size_of(step.layer) for step in steps if step.layer)
-    return sum(size <= room for size in sizes)
+def _within(sizes: Sequence[int], room: int) -> int:
+    """How many of the first sizes fit."""
+    return sum(total <= room for total in itertools.accumulate(sizes))

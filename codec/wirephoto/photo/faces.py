@@ -3,42 +3,45 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageFilter
 
 from wirephoto.photo.payload import MOST_PATCHES, PATCH_UNIT, Patch
 from wirephoto.photo.search import best_layer, usual_bytes
 from wirephoto.results import Box
-from wirephoto_models.photo_faces import find_photo_faces
+from wirephoto_models.photo_faces import POSSIBLE, SURE, find_photo_faces
 from wirephoto_models.restoration import Size
 from wirephoto_models.runtime import ModelError
 
-_LEAST_HEIGHT, _LEAST_HEIGHT_SHARE = 24, 0.07
-"""In pixels, and as a share of the longer side. A smaller face is a passer-by's."""
+_LEAST_HEIGHT, _LEAST_HEIGHT_SHARE = 20, 0.055
+"""From brows to chin, in pixels and as a share of the longer side. A smaller face is a passer-by's."""
 _WEIGHT = 3.5
 """A face claims this many times the bytes that it would get as a part of the scene."""
-_FEWEST_BYTES, _ENOUGH_BYTES = 60, 720
+_FEWEST_BYTES, _ENOUGH_BYTES = 60, 520
 """Under the first, headers eat the gain. By the second, a face is known for sure."""
 _LEAST_RAISE = 1.3
 """A patch repeats headers and its rim, so a smaller raise would leave the face no better."""
 _MOST_SHARE = 0.6
 """Of the budget, for all faces together."""
-_MARGIN = 0.05
-"""Round the face, as a share of its height, for the oval's rim."""
+_FEATURES = np.array([(0.04, 0.24), (0.96, 0.98)])
+"""From brows to chin, as corners within the finder's box. Forehead and hair would take a third more bytes."""
+_WHOLE_FACE = np.array([(-0.06, -0.05), (1.06, 1.05)])
 _RIM = 0.15
 """The oval fades in over this share of its radius."""
 
 
-def face_boxes(image: Image.Image) -> list[Box]:
-    """A box for each face's oval, in whole patch units within the picture. Raises ModelError."""
+def possible_faces(image: Image.Image) -> list[Box]:
+    """A box round all that may be a face. Raises ModelError."""
+    return _boxes(image, POSSIBLE, _WHOLE_FACE)
+
+
+def _boxes(image: Image.Image, confidence: float, part: NDArray[np.float64]) -> list[Box]:
+    """In whole patch units, within the picture."""
     boxes = []
     limit = np.array(image.size) // PATCH_UNIT
-    for face in find_photo_faces(image):
-        corner, extent = np.array(face.box[:2]), np.array(face.box[2:])
-        margin = _MARGIN * extent[1]
-        start, end = (
-            np.rint(place / PATCH_UNIT).astype(int).clip(0, limit) * PATCH_UNIT
-            for place in (corner - margin, corner + extent + margin)
-        )
+    for face in find_photo_faces(image, confidence):
+        corners = part * face.box[2:] + face.box[:2]
+        start, end = np.rint(corners / PATCH_UNIT).astype(int).clip(0, limit) * PATCH_UNIT
         if (end > start).all():
             x, y, width, height = map(int, (*start, *(end - start)))
             boxes.append((x, y, width, height))
@@ -48,7 +51,7 @@ def face_boxes(image: Image.Image) -> list[Box]:
 def code_faces(image: Image.Image, budget: int) -> list[Patch]:
     """Patches for the largest faces, where they would otherwise get too few bytes. Largest first."""
     try:
-        boxes = face_boxes(image)
+        boxes = _boxes(image, SURE, _FEATURES)
     except ModelError:  # a sender whose network will not run can still send
         return []
     least = max(_LEAST_HEIGHT, _LEAST_HEIGHT_SHARE * max(image.size))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PIL import Image
 
-from wirephoto.photo.faces import face_boxes, oval
+from wirephoto.photo.faces import oval, possible_faces
 from wirephoto.photo.layer import Layer
 from wirephoto.photo.payload import Payload
 from wirephoto.results import Box, Picture, Restore
@@ -47,7 +47,7 @@ def _picture(draw: Draw, restore: Restore, patched: Sequence[Box]) -> Picture:
 def _sparing_faces(draw: Draw, patched: Sequence[Box]) -> Image.Image:
     """A plausible face is somebody else's. The sender's faces are spared, and any that are found here."""
     image = draw("gan")
-    if boxes := [*patched, *face_boxes(draw("off"))]:
+    if boxes := [*patched, *possible_faces(draw("off"))]:
         faithful = draw("faithful")
         for x, y, width, height in boxes:
             image.paste(faithful.crop((x, y, x + width, y + height)), (x, y), oval((width, height)))

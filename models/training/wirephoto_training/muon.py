@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import torch
 from torch import Tensor, nn
 
+from wirephoto_training.precision import has_bfloat16
+
 
 class Muon(torch.optim.Optimizer):
     """Orthogonalised momentum for weight matrices and Adam for the rest, both at Adam's usual rates.
@@ -12,11 +14,10 @@ class Muon(torch.optim.Optimizer):
     PyTorch's own takes no convolutions and always works in bfloat16, which many processors only emulate.
     """
 
-    def __init__(
-        self, parameters: Iterable[nn.Parameter], decay: float = 0.02, bfloat16: bool = False
-    ) -> None:
+    def __init__(self, parameters: Iterable[nn.Parameter], decay: float = 0.02) -> None:
         super().__init__(parameters, {"lr": 0.0, "decay": decay})
-        self._precision = torch.bfloat16 if bfloat16 else torch.float32
+        device = self.param_groups[0]["params"][0].device
+        self._precision = torch.bfloat16 if has_bfloat16(device) else torch.float32
 
     def set_rate(self, rate: float) -> None:
         for group in self.param_groups:

@@ -4,9 +4,10 @@ import hashlib
 import re
 from pathlib import Path
 
-from wirephoto_models import ocr, shrinking
+from wirephoto_models import ocr
 from wirephoto_models.native import packaged_model
 from wirephoto_models.runtime import WEIGHTS
+from wirephoto_phone.build import networks
 from wirephoto_phone.build.fetching import remembered
 from wirephoto_phone.build.files import Files
 
@@ -20,11 +21,14 @@ def weight_files(cache: Path) -> Files:
     paths = [path for path in sorted(WEIGHTS.iterdir()) if not _ONLY_FOR_RECEIVERS.fullmatch(path.name)]
     packaged = re.findall(r'"([\w.-]+\.onnx)"', Path(ocr.__file__).read_text(encoding="utf-8"))
     paths += [packaged_model(name) for name in packaged if not (WEIGHTS / name).exists()]
-    return {
-        path.name: _shrunk(path, cache) if _SHRUNK.match(path.name) else path.read_bytes() for path in paths
-    }
+    return {path.name: _for_a_browser(path, cache) for path in paths}
 
 
-def _shrunk(path: Path, cache: Path) -> bytes:
-    name = hashlib.sha256(path.read_bytes() + Path(shrinking.__file__).read_bytes()).hexdigest()
-    return remembered(cache / "shrunk" / name, lambda: shrinking.shrunk(path))
+def _for_a_browser(path: Path, cache: Path) -> bytes:
+    file = path.read_bytes()
+    if path.suffix != ".onnx":
+        return file
+    if not _SHRUNK.match(path.name):
+        return networks.widened(file)
+    name = hashlib.sha256(file + Path(networks.__file__).read_bytes()).hexdigest()
+    return remembered(cache / "shrunk" / name, lambda: networks.shrunk(file))

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import cv2
@@ -31,6 +32,10 @@ class Words:
     colour: tuple[int, int, int] = BLACK
     pitch: float = 0
     """If given, each character stands in a cell this wide."""
+
+    @property
+    def end(self):
+        return self.place[0] + round(_font(self.font, self.size).getlength(self.text))
 
     @property
     def ink(self):
@@ -80,6 +85,14 @@ def card_of(words, *, portrait=True, paper=(218, 226, 216)):
     return card
 
 
+def drawn_ink(strips, card):
+    """From each box and the ink in it."""
+    plane = np.zeros(np.add(card.shape[:2], 300), np.float32)
+    for (x, y, width, height), strip in strips:
+        plane[y : y + height, x : x + width] += strip
+    return plane[: card.shape[0], : card.shape[1]]
+
+
 def lost_pieces(words, drawn, corners, found):
     """The letters, dots and marks that `drawn` lacks, as boxes.
 
@@ -100,6 +113,7 @@ def lost_pieces(words, drawn, corners, found):
     ]
 
 
+@cache
 def _font(name, size):
     path = next(Path("/usr/share/fonts").rglob(name), None)
     if path is None and not os.environ.get("CI"):

@@ -8,6 +8,7 @@ import redis
 
 import wirephoto
 from tests.postgres_server import postgres_server, programs  # noqa: F401
+from tests.service.designs.cards import blank
 from wirephoto_service.cli import run
 
 NUMBER = "+254712345678"
@@ -45,7 +46,9 @@ def postgresql(tmp_path, postgres_server):  # noqa: F811
 
 
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
-def test_a_restored_backup_has_the_pictures_decisions_and_devices(database, request, serve, photo, redis_url):
+def test_a_restored_backup_has_the_pictures_decisions_devices_and_designs(
+    database, request, serve, photo, redis_url
+):
     settings, back_up, restore = request.getfixturevalue(database)
     service = serve(role="receiver", **settings)
     key = service.enrol("kiosk", NUMBER).export()
@@ -54,12 +57,14 @@ def test_a_restored_backup_has_the_pictures_decisions_and_devices(database, requ
     service.picture(first.id)
     service.client.post(f"/v1/pictures/{first.id}/decision", json={"outcome": "approved"}).raise_for_status()
     before = service.picture(first.id), service.client.get(f"/v1/pictures/{first.id}/image").content
+    service.context.records.designs.add(blank(), actor="test")
     back_up()
     service.stop()
     redis.Redis.from_url(redis_url).flushall()
 
     service = serve(role="receiver", **restore())
     assert (service.picture(first.id), service.client.get(f"/v1/pictures/{first.id}/image").content) == before
+    assert service.context.records.designs.blank(blank().id) == blank()
     service.deliver(NUMBER, [*first.sms, *second.sms])
     service.picture(second.id)
     listed = service.client.get("/v1/pictures").json()["items"]

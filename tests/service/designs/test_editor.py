@@ -84,6 +84,7 @@ def test_editing_by_keys_in_french_makes_a_revision_and_shows_who_has_the_old_on
         page.keyboard.press(key)
     page.get_by_role("button", name="5. Date d’expiration").press("Delete")
     page.get_by_role("button", name="Rétablir le cadre supprimé").press("Enter")
+    assert_usable(page)
     page.get_by_role("button", name="Vérifier et enregistrer").press("Enter")
     expect(page.get_by_role("checkbox")).to_be_focused()
     type_in(page, " ", "Enter")
@@ -98,7 +99,7 @@ def test_editing_by_keys_in_french_makes_a_revision_and_shows_who_has_the_old_on
     for _ in ("in the row", "in the dialog"):
         press(page, "Retirer")
     press(page, "Remettre en service")
-    expect(page.get_by_role("cell", name="En service", exact=False).first).to_contain_text("En service")
+    expect(page.get_by_text("En service", exact=True)).to_be_visible()
     assert [revision.number for revision in records.designs.current()] == [2]
 
 

@@ -5,6 +5,7 @@ import io
 import pytest
 from PIL import Image
 
+from tests.release.keep import FIXTURES
 from tests.scenes import psnr
 from tests.service.running import eventually
 from wirephoto import close_up
@@ -13,6 +14,7 @@ from wirephoto.payloads import encode_payload
 from wirephoto.specimen import render_specimen
 from wirephoto.wire.frames import frames_in
 from wirephoto.wire.keys import Key
+from wirephoto.wire.lists import gather
 from wirephoto.wire.replies import CloseUpRequest, Decided, reply_sms
 from wirephoto.wire.transfer import Transfer
 from wirephoto_service.receiver.close_ups import PATIENCE
@@ -49,6 +51,13 @@ def answered(service, card):
     return eventually(
         lambda: (now := service.client.get(url).json())["items"][-1]["state"] != "asked" and now
     )
+
+
+def released_card():
+    """A card's payload is laid out for its wire's parts, so one for wire 1 has to be 0.1.0's."""
+    key = Key.parse((FIXTURES / "0.1.0/device.key").read_text())
+    frames = gather((FIXTURES / "0.1.0/card-binary.sms").read_text().split(), key)
+    return b"".join(Transfer.assemble(frames, key).contents.parts)
 
 
 def kept_files(tmp_path):
@@ -112,7 +121,8 @@ def test_the_reviewer_is_told_why_the_sender_has_nothing(site, tmp_path, setting
 def test_a_silent_sender_is_asked_a_few_times_and_only_the_right_answer_counts(site, coded):
     service = site(role="receiver", stall_seconds=0.02)
     key, other_key = service.enrol("phone", NUMBER), service.enrol("other", NUMBER)
-    old, new = (Transfer.pack(coded.kind, coded.data, 140, key, version=version) for version in (1, 2))
+    old = Transfer.pack(coded.kind, released_card(), 140, key)
+    new = Transfer.pack(coded.kind, coded.data, 140, key, version=2)
     for transfer in (old, new):
         service.deliver(NUMBER, transfer.sms(range(transfer.header.needed), key))
     card = new.id(key)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from itertools import pairwise
 
 import numpy as np
@@ -48,6 +49,10 @@ _INNER_ZERO = re.compile(r"(?<=\d)0(?![^\W\d])")
 """With digits on both sides, or after the last of them. The first reader only has to prefer it to an O."""
 _AS_DIGIT = str.maketrans("OI|", "011")
 """In a zone, a position's kind or a check digit has told these apart already."""
+_ZONE_TWINS = dict(zip("DBSZGT", "085261", strict=True))
+"""Among digits the first reader takes these letters for digits too, so there the second decides alone."""
+_SURE_IN_ZONE = 0.85
+_FILLERS = str.maketrans(dict.fromkeys("く〈‹≤", "<"))
 _SPACED = re.compile(r"(\s*)(\S)")
 _PIECES = re.compile(r"[\u0400-\u04ff]+(?:'[\u0400-\u04ff]+)*|<{3,}|\S")
 
@@ -95,25 +100,42 @@ def _may_part(before: str, after: str) -> bool:
     return (before.isalnum() and after.isalnum()) or (before in ".," and after.isalpha())
 
 
-def agreed(text: str, reading: Reading, support: Support, demands: Demands, *, zone: bool) -> bool:
+def doubtful(text: str, reading: Reading, support: Support, demands: Demands, *, zone: bool) -> list[int]:
+    """The characters, counted without spaces, that are in doubt: all of them if one may be missing."""
+    letters = text.replace(" ", "")
+    unread = (
+        not zone and not has_cyrillic(text) and any(chance >= _MOST_DOUBT for _, chance in reading.doubts)
+    )
+    if unread or support.extra > demands.extra:
+        return list(range(len(letters)))
     leads = first_leads(text, reading, zone=zone, drawn=demands is OF_DRAWING)
-    if leads is None or support.extra > demands.extra:
-        return False
-    if not zone and any(chance >= _MOST_DOUBT for _, chance in reading.doubts) and not has_cyrillic(text):
-        return False
-    marks = support.of_marks(text)
-    for place, (character, lead) in enumerate(zip(text.replace(" ", ""), leads, strict=True)):
-        shape = support.shapes[place]
-        if lead is None:
-            sure = shape >= _SURE_ALONE
-        elif character.isalnum():
-            needed = demands.seconded_lead if support.exact[place] >= _SURE else demands.lead
-            sure = lead >= needed and shape >= demands.support
-        else:
-            sure = lead >= _PUNCTUATION_LEAD
-        if not sure or (character.isalpha() and marks[place] < demands.mark):
+    if leads is None:
+        return _misread(letters, reading, zone)
+
+    def is_sure(character: str, lead: float | None, shape: float, exact: float, mark: float) -> bool:
+        if character.isalpha() and mark < demands.mark:
             return False
-    return True
+        if lead is None:
+            return shape >= (_SURE_IN_ZONE if zone and character != "<" else _SURE_ALONE)
+        if not character.isalnum():
+            return lead >= _PUNCTUATION_LEAD
+        return (
+            lead >= (demands.seconded_lead if exact >= _SURE else demands.lead) and shape >= demands.support
+        )
+
+    verdicts = map(is_sure, letters, leads, support.shapes, support.exact, support.of_marks(text))
+    return [place for place, sure in enumerate(verdicts) if not sure]
+
+
+def _misread(letters: str, reading: Reading, zone: bool) -> list[int]:
+    true, read = ([_shape(one, zone) for one in text if one != " "] for text in (letters, reading.text))
+    changes = SequenceMatcher(None, true, read, autojunk=False).get_opcodes()
+    spans = [
+        (start - (start == end), end + (start == end))
+        for kind, start, end, _, _ in changes
+        if kind != "equal"
+    ]
+    return [place for place in range(len(true)) if not spans or any(a <= place < b for a, b in spans)]
 
 
 def first_leads(text: str, reading: Reading, *, zone: bool, drawn: bool = True) -> list[float | None] | None:
@@ -139,6 +161,10 @@ def first_leads(text: str, reading: Reading, *, zone: bool, drawn: bool = True) 
     for number, piece in enumerate(pieces, 1):
         if len(piece) > 1 or has_cyrillic(piece):
             leads += [None] * len(piece)
+        elif (
+            zone and found[number] and read[found.start(number)][1].get(_ZONE_TWINS.get(piece, ""), 0) > 0.05
+        ):
+            leads.append(None)
         else:
             rings = "0Oo" if drawn or len(leads) in zeros else ""
             leads.append(_lead(*read[found.start(number)], zone, rings) if found[number] else 0)
@@ -159,6 +185,8 @@ def _pattern(piece: str, zone: bool) -> str:
         # It may skip letters, and make two of a wide one, but it does see an apostrophe.
         parts = piece.upper().split("'")
         return "'".join(f"[^\\W_]{{0,{len(part) + sum(map(part.count, 'ЫЮЉЊШЩ'))}}}" for part in parts)
+    if zone and piece in _ZONE_TWINS:
+        return f"[{piece}{_ZONE_TWINS[piece]}]"
     return "<{2,}" if len(piece) > 1 else re.escape(_shape(piece, zone)) + "?" * piece.isalpha()
 
 
@@ -173,6 +201,8 @@ def _lead(shape: str, candidates: Mapping[str, float], zone: bool, alike: str) -
 def _shape(character: str, zone: bool) -> str:
     """The character without its marks, which are judged apart."""
     if zone:
-        return unicodedata.normalize("NFKC", character).upper()[0].translate(_AS_DIGIT)
+        character = (
+            unicodedata.normalize("NFKC", character.translate(_FILLERS)).upper()[0].translate(_AS_DIGIT)
+        )
     shape = glyph_of(character)[0]
     return character if shape == UNKNOWN else shape

@@ -37,16 +37,16 @@ class Camera:
         return _blurred(drawn, self.blur) * self.gain
 
 
-def mismatch(seen: Plane, drawn: Plane) -> float:
-    """The worst difference from the photo's ink over any stroke-sized spot, from 0 to about 1."""
+def mismatch(seen: Plane, drawn: Plane) -> Plane:
+    """By column, the worst difference from the photo over a stroke-sized spot, from 0 to about 1."""
     residue = seen - Camera.fit(seen, drawn).shoot(drawn)
-    return float(np.abs(cv.GaussianBlur(residue, (0, 0), SPOT))[1:-1].max())
+    return np.asarray(np.abs(cv.GaussianBlur(residue, (0, 0), SPOT))[1:-1].max(0), np.float32)
 
 
-def stray_ink(seen: Plane, drawn: Plane) -> float:
-    """The darkest that the drawing is where the photo has bare paper. A dot is too small for `mismatch`."""
+def stray_ink(seen: Plane, drawn: Plane) -> Plane:
+    """By column, the darkest that is drawn on the photo's bare paper. A dot is too small for `mismatch`."""
     near = cv.dilate(seen, np.ones((3, 3), np.uint8))
-    return float((drawn - 2 * near).max())
+    return np.asarray((drawn - 2 * near).max(0), np.float32)
 
 
 def _blurred(ink: Plane, blur: float) -> Plane:

@@ -1,8 +1,7 @@
 """Choosing the form in which one line travels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import chain, islice, takewhile
 
 from wirephoto.card.format.line import LineLayer, pack_line
@@ -10,14 +9,14 @@ from wirephoto.card.format.line.layer import Strokes
 from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.line.record import LONGEST_LINE
 from wirephoto.card.text.agreement import first_leads
-from wirephoto.card.text.confirming import is_confirmed, read_back
+from wirephoto.card.text.confirming import faults, read_back
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.search import Search, best_first
 from wirephoto.card.text.shading import ever_closer, shade
 
-_TRIES = ((0, 0.25), (0, 0.1), (1, 0.1), (2, 0.08), (0, 0.02), (1, 0.02))
-"""At the learned codec: the strip, from the one that codes best, and the price of a bit, in error."""
-_LESSER_TRIES = 3
+_PRICES = ((0.25, 0.05, 0.01), (0.18, 0.03), (0.12, 0.02))
+"""Of a bit, in error, for each width of the line: at first, and then wherever the checks find fault."""
+_ROUNDS = 2
 
 _LESSER_ERROR, _READ_ERROR, _UNREAD_ERROR = 0.22, 0.14, 0.09
 """How near plain pixels must come to the photo: for a line that is not key, for one that is then read back,
@@ -35,20 +34,12 @@ def code_line(line: Printed, *, key: bool = True) -> LineLayer:
     A line that is not key gets fewer tries.
     """
     certain = line.certain
-    for strokes in islice(_learned(line), None if key else _LESSER_TRIES) if certain else ():
-        if is_confirmed(layer := _layer(line, strokes), line):
-            return replace(layer, verified=True)
+    if certain and (layer := _learned(line, _PRICES if key else _PRICES[:1])):
+        return layer
     # A zone's type is made to be read from coarse pixels, and its rows are long.
-    error = _LESSER_ERROR if not key or line.zone_text else _READ_ERROR if line.hint else _UNREAD_ERROR
-    fair = None
-    for layer in islice(_shaded(line, error), _SHADED_TRIES if key else 1):
-        if certain and is_confirmed(layer, line):
-            fair = replace(layer, verified=True)
-            break
-        fair = fair or (layer if not key or _is_fair(layer, line) else None)
-        if fair and not certain:
-            break
-    layer = fair or layer
+    thrifty = not key or line.zone_text is not None
+    error = _LESSER_ERROR if thrifty else _READ_ERROR if line.hint else _UNREAD_ERROR
+    layer = _fairest(list(islice(_shaded(line, error), 1 if thrifty else _SHADED_TRIES)), line, certain)
     return layer if len(pack_line(layer)) <= LONGEST_LINE else code_within(line, LONGEST_LINE) or layer
 
 
@@ -82,11 +73,27 @@ def _is_fair(layer: LineLayer, line: Printed) -> bool:
     return leads is not None and all(lead is None or lead >= _FAIR_LEAD for lead in leads)
 
 
-def _learned(line: Printed) -> Iterator[Learned]:
+def _learned(line: Printed, prices: Sequence[Sequence[float]]) -> LineLayer | None:
+    looks = list(zip(line.strips, line.views, strict=True))
     # Only at its own width do a zone's fillers repeat.
-    looks = best_first(line.strips[: 1 if line.zone_text else None], line.views)
-    search = cache(lambda place: Search(*looks[place]))
-    return (Learned(search(place).closest(price, rounds=2)) for place, price in _TRIES if place < len(looks))
+    for look, (first, *lower) in zip(looks if line.zone_text else best_first(looks), prices, strict=False):
+        search = Search(*look)
+        code = search.closest(first, _ROUNDS)
+        while places := faults(layer := _layer(line, Learned(code)), line):
+            if not lower:
+                break
+            code = search.closer(code, places, lower.pop(0), _ROUNDS)
+        else:
+            return replace(layer, verified=True)
+    return None
+
+
+def _fairest(layers: Sequence[LineLayer], line: Printed, certain: bool) -> LineLayer:
+    """The first that can be confirmed; or else the first that reads as the photo does; or else the finest."""
+    for layer in layers if certain else ():
+        if not faults(layer, line):
+            return replace(layer, verified=True)
+    return next((layer for layer in layers[:-1] if _is_fair(layer, line)), layers[-1])
 
 
 def _shaded(line: Printed, error: float) -> Iterator[LineLayer]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from wirephoto.card.format.line import LineLayer, draw_line
 from wirephoto.card.text import omissions, second_reader
-from wirephoto.card.text.agreement import OF_DRAWING, agreed
+from wirephoto.card.text.agreement import OF_DRAWING, doubtful
 from wirephoto.card.text.camera import mismatch, stray_ink
 from wirephoto.card.text.printed import Printed, read_line
 from wirephoto_models import lines, ocr
@@ -19,26 +19,29 @@ _SIDE_ROOM, _ROOM_ABOVE = 0.22, 0.1
 """Paper that the first reader likes round a drawing, as shares of its height."""
 
 
-def is_confirmed(layer: LineLayer, line: Printed) -> bool:
-    """Whether the drawing has the photo's ink and no other, and both readers find the line's text in it."""
+def faults(layer: LineLayer, line: Printed) -> list[float]:
+    """Where, as shares of its width, the drawing strays from the photo's ink or from the line's text.
+
+    With none, it is confirmed.
+    """
     seen, text, zone = line.strips[0], line.text, line.zone_text is not None
     drawn = [layer.strokes.coverage((strip.shape[1], len(strip))) for strip in line.strips]
-    as_on_card = layer.strokes.coverage(layer.box[2:])
-    if mismatch(seen, drawn[0]) > MOST_MISMATCH or stray_ink(seen, drawn[0]) > MOST_STRAY_INK:
-        return False
+    astray = (mismatch(seen, drawn[0]) > MOST_MISMATCH) | (stray_ink(seen, drawn[0]) > MOST_STRAY_INK)
+    if astray.any():
+        return [(column + 0.5) / len(astray) for column in np.flatnonzero(astray).tolist()]
+    as_on_card, everywhere = layer.strokes.coverage(layer.box[2:]), np.linspace(0, 1, len(astray)).tolist()
     if omissions.has_unread_dot(as_on_card, text, line.size):
-        return False
+        return list(everywhere)
     support = second_reader.support([lines.analyse(strip[None]) for strip in drawn], text)
     reading = read_back(layer)
-    if not agreed(text, reading, support, OF_DRAWING, zone=zone):
-        return False
-    letters = text.replace(" ", "")
-    places = [
-        place for _, place in omissions.placed(reading.text, reading, -round(_SIDE_ROOM * layer.box[3]))
-    ]
+    if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):
+        return [float(support.places[doubt]) for doubt in doubts]
+    letters, left = text.replace(" ", ""), -round(_SIDE_ROOM * layer.box[3])
+    places = [place for _, place in omissions.placed(reading.text, reading, left)]
     # Where the first reader skipped something, its places belong to other letters.
     characters = list(zip(letters, places, strict=True)) if len(letters) == len(places) else []
-    return not omissions.has_unread_accent(as_on_card, characters, line.size, support.marks[:, 0].tolist())
+    accented = omissions.has_unread_accent(as_on_card, characters, line.size, support.marks[:, 0].tolist())
+    return list(everywhere) if accented else []
 
 
 def read_back(layer: LineLayer) -> ocr.Reading:

@@ -10,7 +10,7 @@ from wirephoto.card.format.line.learned import MOST_COLUMNS
 from wirephoto.card.format.line.reading import can_carry
 from wirephoto.card.geometry import Pixels, Plane
 from wirephoto.card.text import omissions, second_reader
-from wirephoto.card.text.agreement import OF_PHOTO, agreed, spaced_surely, with_marks, with_spaces
+from wirephoto.card.text.agreement import OF_PHOTO, doubtful, spaced_surely, with_marks, with_spaces
 from wirephoto.card.text.ink import Ink
 from wirephoto.card.text.scripts import Spelling, has_cyrillic, in_its_scripts
 from wirephoto.card.text.zone import tidied
@@ -76,6 +76,8 @@ class Printed:
         text = self._spelling.text
         if text is None or not can_carry(text) or UNKNOWN in text:
             return None
+        if self.zone_text is not None:
+            return text
         chances = second_reader.support(self.views, text).shapes if self.foreign else self.reading.confidences
         return text if np.mean(chances) > _LIKELY else None
 
@@ -85,10 +87,12 @@ class Printed:
         if self.doubted or (text := self.hint) is None or not self._spelling.seconded:
             return False
         support = second_reader.support(self.views, text)
-        return (
-            agreed(text, self.reading, support, OF_PHOTO, zone=self.zone_text is not None)
+        if doubtful(text, self.reading, support, OF_PHOTO, zone=self.zone_text is not None):
+            return False
+        # A zone's rows have a known length, so nothing can be missing from one.
+        return self.zone_text is not None or (
+            spaced_surely(text, support)
             and not _misses_a_stop(text)
-            and (self.zone_text is not None or spaced_surely(text, support))
             and not self._omits_ink()
             and not omissions.runs_into_glare(self.ink, self.size)
         )
@@ -152,8 +156,8 @@ class Printed:
         return in_its_scripts(self._shapes, among_cyrillic=self.among_cyrillic)
 
     def _omits_ink(self) -> bool:
-        # The first reader skips Cyrillic letters and fillers, so its positions say nothing of such lines.
-        if self.foreign or self.zone_text is not None:
+        # The first reader skips Cyrillic letters, so its positions say nothing of such lines.
+        if self.foreign:
             return False
         left, text = self.ink.surround()[0], with_marks(self.reading, self._first_support)
         characters, bare = (

@@ -1,6 +1,6 @@
 """Searching the learned codec for the code that is closest to the photo for its bits.
 
-Only pixels lead this search. The reading plays no part, so it remains a check on the result.
+Only pixels lead this search. The readers say no more than where to look harder, so they remain a check.
 """
 
 from collections.abc import Sequence
@@ -24,6 +24,8 @@ _DEPTH_CHANGES = np.array([0, -1, 1, 0, 2, 0])
 _JITTER = 0.25
 _APART = 3
 """Columns this far apart hardly touch each other's pixels, so one drawing tries a change in each."""
+_CHARACTER_REACH = 1.3
+"""Columns from a character's middle."""
 _WORTH_REPEATING = 40
 """Columns. No zone line has fewer, and few other lines have a row of equal characters."""
 _TAKEN = 1e4
@@ -33,9 +35,9 @@ _CLEAN_WEIGHT = 0.5
 """A blurred photo excuses a ragged stroke. So drawings are also held against the deepest code's."""
 
 
-def best_first(strips: Sequence[Plane], views: Sequence[Analysis]) -> list[tuple[Plane, Analysis]]:
+def best_first(looks: Sequence[tuple[Plane, Analysis]]) -> list[tuple[Plane, Analysis]]:
     """One line at several widths, from the width that codes best."""
-    return sorted(zip(strips, views, strict=False), key=lambda look: _first_error(*look))
+    return sorted(looks, key=lambda look: _first_error(*look))
 
 
 class Search:
@@ -55,6 +57,15 @@ class Search:
             self._improve(code, np.arange(turn % _APART, len(code), _APART), price)
         if len(code) >= _WORTH_REPEATING:
             self._repeat(code, price)
+        return code
+
+    def closer(self, code: Code, places: Sequence[float], price: float, rounds: int) -> Code:
+        """The code with bits at a lower price round these places, which are shares of the line's width."""
+        distances = np.abs(np.arange(len(code))[:, None] + 0.5 - len(code) * np.array(places))
+        near, code = np.flatnonzero(distances.min(1) < _CHARACTER_REACH), code.copy()
+        for turn in range(rounds * _APART):
+            if len(chosen := near[near % _APART == turn % _APART]):
+                self._improve(code, chosen, price)
         return code
 
     def _repeat(self, code: Code, price: float) -> None:

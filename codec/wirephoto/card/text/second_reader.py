@@ -43,6 +43,8 @@ class Support:
     """The chance of a letter that is not Latin, here or before. A look-alike of this one counts less."""
     spaces: Chances
     """The chance of a space before the character."""
+    places: Chances
+    """Where it is, as a share of the line's width."""
     extra: float
     """The greatest chance of a character that the text lacks."""
 
@@ -77,7 +79,7 @@ def support(views: Sequence[Analysis], text: str) -> Support:
 
 def _support(
     frames: Chances, marks: Chances, exact: NDArray[np.bool_], alike: NDArray[np.bool_]
-) -> tuple[Chances, Chances, Chances, Chances, Chances, float]:
+) -> tuple[Chances, Chances, Chances, Chances, Chances, Chances, float]:
     count, fits, blank = len(exact), frames @ alike.T.astype(np.float32), frames[:, _BLANKS].sum(1)
     states = _aligned(fits, blank) if count else None
     if states is None:
@@ -87,6 +89,7 @@ def _support(
             none,
             np.zeros((count, len(MARKS)), np.float32),
             none + frames[:, _FOREIGN].sum(1).max(),
+            none,
             none,
             1,
         )
@@ -109,7 +112,8 @@ def _support(
     written = np.maximum(1 - blank[peaks], 0.5)
     shapes, own = (np.minimum((at_peaks * chosen).sum(1) / written, 1) for chosen in (alike, exact))
     spaces = np.append(np.float32(0), np.maximum.reduceat(frames[:, SHAPES.index(" ")], peaks)[:-1])
-    return shapes, own, marks[peaks], foreign, spaces, float(others.sum(1).max())
+    places = np.asarray((peaks + 0.5) / len(frames), np.float32)
+    return shapes, own, marks[peaks], foreign, spaces, places, float(others.sum(1).max())
 
 
 def _aligned(fits: Chances, blank: Chances) -> NDArray[np.intp] | None:

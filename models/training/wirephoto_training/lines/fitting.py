@@ -17,6 +17,7 @@ from wirephoto_training.lines.network import Decoder, Encoder
 from wirephoto_training.lines.strips import Batch, make_batch
 from wirephoto_training.lines.typesetting import Typesetter
 from wirephoto_training.muon import Muon
+from wirephoto_training.precision import fastest
 
 _COLUMNS_PER_STEP = 1700
 _BATCHES_KEPT, _FRESH_SHARE = 400, 0.55
@@ -33,7 +34,7 @@ def fit(
 ) -> None:
     """Trains until `minutes` of processor time have been spent, those of earlier runs included."""
     both = nn.ModuleList([encoder, decoder])
-    optimiser = Muon(both.parameters(), bfloat16=True)
+    optimiser = Muon(both.parameters())
     step, spent = 0, 0.0
     if checkpoint.exists():
         saved = torch.load(checkpoint)
@@ -91,7 +92,7 @@ def _losses(
 
     The decoder learns from pixels alone. Rewarding it for legible letters would teach it to invent them.
     """
-    with torch.autocast("cpu", torch.bfloat16):
+    with fastest():
         values, shapes, marks = encoder(torch.from_numpy(batch.seen))
         rounded = values + (values.floor() + 0.5 - values).detach()
         drawn = decoder(rounded * (torch.arange(DEPTHS[-1]) < torch.from_numpy(depths)[..., None]))

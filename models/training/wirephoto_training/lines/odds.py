@@ -19,6 +19,7 @@ from wirephoto_training.lines.network import Encoder
 from wirephoto_training.lines.strips import make_batch
 from wirephoto_training.lines.typesetting import Typesetter
 from wirephoto_training.muon import Muon
+from wirephoto_training.precision import fastest
 
 Examples = tuple[NDArray[np.int32], NDArray[np.intp], NDArray[np.intp]]
 """Contexts, the head that each is coded with, and the symbol that came."""
@@ -89,11 +90,11 @@ def _fit(
     layers = [nn.Linear(*sizes[place : place + 2]) for place in range(3)]
     network = nn.Sequential(layers[0], nn.ReLU(), layers[1], nn.ReLU(), layers[2])
     impossible = torch.arange(MOST_SYMBOLS) >= torch.tensor(symbols_by_head)[:, None]
-    optimiser = Muon(network.parameters(), bfloat16=True)
+    optimiser = Muon(network.parameters())
     for step in range(steps):
         chosen = torch.randint(len(contexts), (_EXAMPLES_PER_STEP,))
         head = heads[chosen].long()
-        with torch.autocast("cpu", torch.bfloat16):
+        with fastest():
             by_head = network(contexts[chosen] / ONE).unflatten(1, (-1, MOST_SYMBOLS))
         bits = by_head[torch.arange(len(head)), head].float().masked_fill(impossible[head], -math.inf)
         optimiser.zero_grad()

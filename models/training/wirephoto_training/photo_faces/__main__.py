@@ -90,7 +90,7 @@ def measure(photos: Sequence[Marked], model: Path) -> str:
     for photo in photos:
         image = Image.fromarray(photo.levels[0])
         least = _MEASURED_HEIGHT * max(image.size)
-        boxes = np.array([face.box for face in find_photo_faces(image, session)]).reshape(-1, 4)
+        boxes = np.array([face.box for face in find_photo_faces(image, session=session)]).reshape(-1, 4)
         centres = boxes[:, :2] + boxes[:, 2:] / 2
         for face in photo.sure[photo.sure[:, 2] >= least]:
             hits.append(bool((np.abs(centres - face[:2]).max(axis=1) < face[2] / 3).any()))

@@ -13,6 +13,7 @@ from wirephoto.card.format.head.transform import WEIGHT, analyse, from_waves, sy
 from wirephoto.card.geometry import Plane
 from wirephoto.card.head.trellis import USUAL_PRICE, quantise
 from wirephoto_models.portraits import Odds, Patterns
+from wirephoto_training.precision import fastest
 from wirephoto_training.portraits.fitting import export, fit
 from wirephoto_training.portraits.odds import USUAL_STEPS
 
@@ -80,7 +81,7 @@ def train_filter(
         if not batches:
             batches.extend(_batches(random, waves, patterns, odds))
         brightness, colour, step, true_brightness, true_colour = batches.pop()
-        with torch.autocast("cpu", torch.bfloat16):
+        with fastest():
             brightness, colour = model(brightness, colour, step)
         error = (brightness - true_brightness) * weight / step.sqrt()
         slopes = error.diff(dim=2).abs().mean() + error.diff(dim=3).abs().mean()

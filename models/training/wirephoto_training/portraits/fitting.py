@@ -17,7 +17,7 @@ _WARM_UP = 40
 
 def fit(model: nn.Module, loss: Callable[[], Tensor], steps: int, rate: float, checkpoint: Path) -> None:
     """Lowers `loss`, which draws its own batch. A run that was stopped goes on from its checkpoint."""
-    optimiser, done = Muon(model.parameters(), decay=0.05, bfloat16=True), 0
+    optimiser, done = Muon(model.parameters(), decay=0.05), 0
     if checkpoint.exists():
         weights, state, done = torch.load(checkpoint)
         model.load_state_dict(weights)

@@ -20,7 +20,6 @@ HELD_OUT = 6
 _KEPT_EYES = 34
 """Heads are scaled down until their eyes are at most this many pixels apart."""
 _LEAST_EYES = 13
-_LEAST_BACKGROUND = 200
 _LOOKS = 6
 _DRAWN_HEADS = 12
 
@@ -29,8 +28,6 @@ _DRAWN_HEADS = 12
 class Head:
     rgb: Pixels
     marks: Marks
-    cover: Pixels | None = None
-    """255 on the sitter and 0 on what is behind, where that has been told apart."""
 
     @property
     def eyes_apart(self) -> float:
@@ -52,27 +49,6 @@ def label_heads(portraits: Path, photos: Path) -> list[Head]:
     for _ in range(_DRAWN_HEADS):
         heads += _heads(draw_face(random), 160, random)
     return heads
-
-
-def cut_out(head: Head) -> Head:
-    """The head with its cover, by GrabCut from where a sitter must be and cannot be."""
-    small = cv2.resize(head.rgb, None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA)
-    left_eye, right_eye, _ = head.marks @ (0.6, 0.6j)
-    down, across = np.indices(small.shape[:2])
-    place = (across + 1j * down - (left_eye + right_eye) / 2) / (right_eye - left_eye)
-    side, below = np.abs(place.real), place.imag
-    around = np.hypot(side / 1.5, (below - 0.1) / 2.1)
-    guess = np.full(small.shape[:2], cv2.GC_PR_BGD, np.uint8)
-    guess[(around > 1.4) & (below < 0.8)] = cv2.GC_BGD
-    guess[(around < 1) | (below > 1.4 + 0.5 * side)] = cv2.GC_PR_FGD
-    guess[(around < 0.68) | ((below > 0) & (side < np.maximum(0.6, 2 * (below - 2))))] = cv2.GC_FGD
-    if (guess % 2 == 0).sum() < _LEAST_BACKGROUND:
-        return head
-    cv2.grabCut(small, guess, (0, 0, 1, 1), np.zeros((1, 65)), np.zeros((1, 65)), 2, cv2.GC_INIT_WITH_MASK)
-    cover = cv2.resize(
-        cv2.medianBlur(255 * (guess % 2), 5), head.rgb.shape[1::-1], interpolation=cv2.INTER_CUBIC
-    )
-    return Head(head.rgb, head.marks, np.asarray(cv2.GaussianBlur(cover, (0, 0), 0.8), np.uint8))
 
 
 def _heads(picture: Image.Image, longest: int, random: np.random.Generator) -> Iterator[Head]:

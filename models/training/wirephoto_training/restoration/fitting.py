@@ -18,6 +18,7 @@ from wirephoto.errors import OptionError
 from wirephoto_models.restoration import ALIGNMENT, NOISE_PLANES, Kind, file_name
 from wirephoto_models.runtime import Device, ModelError
 from wirephoto_training.muon import Muon
+from wirephoto_training.precision import fastest
 from wirephoto_training.restoration import export
 from wirephoto_training.restoration.features import load_loss_network
 from wirephoto_training.restoration.generators import GENERATORS, Architecture
@@ -87,7 +88,6 @@ class Run:
         self.steps = 0
         self._seconds = 0.0
         self._device = _device(recipe.device)
-        self._bfloat16 = _has_bfloat16(self._device)
         self._clock = time.process_time if recipe.clock == "cpu" else time.monotonic
         self._checkpoint = recipe.output / f"{recipe.kind}.checkpoint"
         pictures = find_pictures(recipe.folders)
@@ -109,7 +109,7 @@ class Run:
         if start:
             export.load(self._generator, *start)
         self._average = copy.deepcopy(self._generator)
-        self._optimiser = Muon(self._generator.parameters(), bfloat16=self._bfloat16)
+        self._optimiser = Muon(self._generator.parameters())
         self._parts: dict[str, Any] = {
             "generator": self._generator,
             "average": self._average,
@@ -143,7 +143,7 @@ class Run:
         weights = list(self._generator.parameters())
         self._generator.zero_grad()
         self._loss.zero_grad()
-        with torch.autocast(self._device.type, torch.bfloat16, self._bfloat16):
+        with fastest(self._device):
             restored = batch.plain + self._generator(image, batch.condition, batch.grid, noise, batch.scale)
             loss = self._loss(*((restored, batch) if noise is None else _shifted(restored, batch, random)))
         loss.backward(inputs=weights)
@@ -218,13 +218,6 @@ def _upgrade(state: dict[str, Any]) -> None:
     silent = GENERATORS[state["identity"][0]]().grid.weight.detach()
     for name in "generator", "average":
         state[name]["grid.weight"] = silent
-
-
-def _has_bfloat16(device: torch.device) -> bool:
-    """Twice as fast where the hardware has it, and many times slower where it is emulated."""
-    if device.type == "cuda":
-        return torch.cuda.is_bf16_supported(including_emulation=False)
-    return torch.cpu._is_avx512_bf16_supported()
 
 
 def _device(asked: Device) -> torch.device:

@@ -6,7 +6,8 @@ import { byteLength, Tensor } from "./host.js";
 
 /** ONNX's number for each of NumPy's types. */
 const ELEMENTS = { f: 1, B: 2, b: 3, H: 4, h: 5, i: 6, l: 6, q: 7, "?": 9, d: 11 };
-const ALL_OPTIMISATIONS = 99;
+/** They make these networks no faster here, and would widen the weights that build/networks.py shrank. */
+const NO_OPTIMISATIONS = 0;
 const ONLY_FATAL = 4;
 const ON_CPU = 1;
 
@@ -72,7 +73,7 @@ export async function onnx(read, onRun) {
     createSession(later, model) {
       const bytes = model instanceof Tensor ? model.bytes() : read(model);
       // No arena and no memory pattern: either would hold on to the memory of the largest input.
-      const options = ort._OrtCreateSessionOptions(ALL_OPTIMISATIONS, false, false, 0, false, 0, 0, ONLY_FATAL, 0, 0);
+      const options = ort._OrtCreateSessionOptions(NO_OPTIMISATIONS, false, false, 0, false, 0, 0, ONLY_FATAL, 0, 0);
       later(() => ort._OrtReleaseSessionOptions(options));
       const session = ort._OrtCreateSession(put(later, bytes), bytes.length, options);
       const at = allocate(later, 8);

@@ -118,7 +118,9 @@ def named(values: Sequence[Words], zone: Zone | None, *, is_front: bool) -> dict
             *(value for value in free if wanted and _letters(value.text) == _letters(wanted)),
             *(value for value in free if _NAMED_BY[name].search(value.caption)),
         ]
-        if is_front or name == "number":
+        if name == "number":
+            likeliest += free
+        elif is_front:
             first_row = min((one.box[1] for one in found.values()), default=0)
             likeliest += sorted(free, key=lambda value: value.box[1] < first_row)
         if likeliest:

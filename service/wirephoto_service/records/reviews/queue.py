@@ -152,7 +152,8 @@ def _leads(wanted: Filter, order: Order) -> sa.ColumnElement[bool]:
     ahead = sa.select(other.c.serial).where(other.c.case_id == pictures.c.case_id, before)
     if wanted.status or wanted.overdue:
         ahead = ahead.where(other.c.status.concat("") == pictures.c.status)
-    return ahead.limit(1).correlate(pictures).scalar_subquery().is_(None)
+    # PostgreSQL takes IS NULL to be rare, and would then test the whole queue before sorting it.
+    return sa.func.coalesce(ahead.limit(1).correlate(pictures).scalar_subquery(), 0) < 1
 
 
 def _page(

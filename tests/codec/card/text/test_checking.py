@@ -11,12 +11,12 @@ from wirephoto.card.format.line import draw_line, pack_line, unpack_line
 from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.line.shaded import Shaded
 from wirephoto.card.geometry import UNIT_SQUARE
-from wirephoto.card.text import coding
 from wirephoto.card.text.camera import mismatch
 from wirephoto.card.text.coding import code_line, code_within
-from wirephoto.card.text.confirming import MOST_MISMATCH, is_confirmed, read_back
+from wirephoto.card.text.confirming import MOST_MISMATCH, faults, read_back
 from wirephoto.card.text.ink import lift_line
 from wirephoto.card.text.printed import Printed
+from wirephoto.card.text.search import Search
 from wirephoto.card.text.shading import ever_closer
 
 PLACE = (40, 100)
@@ -61,8 +61,10 @@ def test_light_letters_on_a_dark_ground_are_verified_too():
 
 @pytest.mark.parametrize("other", ["23.03.1986", "28.08.1986", "28.03.4986", "28.03.1988", "28.03 1986"])
 def test_a_codec_that_draws_another_character_is_caught(other, monkeypatch):
-    wrong = next(coding._learned(printed(other)))
-    monkeypatch.setattr(coding, "_learned", lambda _: iter([wrong]))
+    line = printed(other)
+    wrong = Search(line.strips[0], line.views[0]).closest(0.05, rounds=1)
+    for method in ("closest", "closer"):
+        monkeypatch.setattr(Search, method, lambda *_: wrong)
     layer = code_line(printed("28.03.1986"))
     assert (layer.text, type(layer.strokes)) == ("28.03.1986", Shaded)
 
@@ -72,7 +74,7 @@ def test_pixels_alone_tell_a_changed_digit():
     right, wrong = (
         code_line(line).strokes.coverage(seen.shape[::-1]) for line in (true, printed("28.03.1936"))
     )
-    assert mismatch(seen, right) <= MOST_MISMATCH < mismatch(seen, wrong)
+    assert mismatch(seen, right).max() <= MOST_MISMATCH < mismatch(seen, wrong).max()
 
 
 @pytest.mark.parametrize("place", [(0.4, 0.9), (0.73, 0.1)], ids=["under", "over"])
@@ -83,7 +85,7 @@ def test_a_drawing_with_a_stray_dot_is_not_confirmed(place):
     clean = Image.fromarray((5 * layer.strokes.coverage((width, height))).round().astype(np.uint8))
     ImageDraw.Draw(dotted := clean.copy()).circle(np.multiply(place, clean.size).tolist(), 2, 5)
     drawings = [replace(layer, strokes=Shaded(np.asarray(one), 6)) for one in (clean, dotted)]
-    assert [is_confirmed(drawing, line) for drawing in drawings] == [True, False]
+    assert [not faults(drawing, line) for drawing in drawings] == [True, False]
 
 
 @pytest.mark.parametrize("text", ["01.07 2023", "01 07.2023", "2023-07 01"])
@@ -99,6 +101,12 @@ def test_a_number_that_fades_into_glare_is_never_verified_short(distance):
 
 def test_paper_that_is_burnt_out_all_over_is_no_glare():
     assert code_line(printed("471938526", paper=(254, 254, 254), ink=(110, 110, 110), blur=1.3)).verified
+
+
+def test_a_fault_is_found_where_it_is():
+    places = faults(replace(code_line(printed("28.03.1936")), text="28.03.1986"), printed("28.03.1986"))
+    assert places
+    assert all(0.7 < place < 0.92 for place in places)
 
 
 def test_a_doubted_line_keeps_its_reading_as_a_hint():

@@ -1,0 +1,70 @@
+"""What each budget buys of one card."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from tests.codec.card.marking import photo_of
+from tests.codec.card.printing import BOLD, THAI, Words, caption, card_of, heading, zone
+from tests.codec.card.text.test_zone_lines import NAMES, second_row
+from wirephoto.card.detect.finding import find_card
+from wirephoto.card.encode import examine, fit_to_budget
+from wirephoto.card.format.layers import size_of
+from wirephoto.options import Options
+
+
+@pytest.fixture(scope="module")
+def examined():
+    words = [
+        *heading(),
+        caption("Surname", (320, 130)),
+        Words("ปิ่นสุวรรณ์ตั้ง", (320, 175), 32, THAI),
+        Words("ТКАЧЕНКО", (320, 235), 28, BOLD),
+        Words("ТАРАС", (320, 285), 28, BOLD),
+        Words("12.08.1974", (320, 345), 28, BOLD),
+        Words("L898942C3", (620, 345), 28, BOLD),
+        Words("PORT ANSEL", (320, 410), 28, BOLD),
+        *zone([NAMES, second_row("L898942C3")]),
+    ]
+    photo = photo_of(card_of(words))[0]
+    return examine(find_card(photo), np.asarray(photo))
+
+
+@pytest.fixture(scope="module")
+def shares(examined):
+    return [examined.order.share(room) for room in range(0, 3600, 45)]
+
+
+def test_more_room_keeps_every_line_and_every_verified_reading(shares):
+    for less, more in itertools.pairwise(shares):
+        kept = {line.box: line for line in more.lines}
+        for line in less.lines:
+            assert size_of(kept[line.box]) >= size_of(line)
+            assert kept[line.box].verified >= line.verified
+    assert len(shares[-1].lines) == 11
+
+
+def test_no_budget_is_overspent(shares):
+    for room, share in zip(range(0, 3600, 45), shares, strict=True):
+        assert share.left >= 0
+        assert sum(map(size_of, share.layers)) + share.portrait + share.base + share.left == room
+
+
+def test_the_heading_comes_after_every_key_line_and_before_any_caption(shares):
+    first = next(share for share in shares if any(line.box[1] < 90 for line in share.lines))
+    assert first.missing == []
+    assert sum(line.box[1] > 125 for line in first.lines) == 8
+    assert not any(90 < line.box[1] < 125 for line in first.lines)
+
+
+def test_cyrillic_is_never_reported_as_its_latin_look_alike(shares):
+    for row, name in ((225, "ТКАЧЕНКО"), (275, "ТАРАС")):
+        [line] = [line for line in shares[-1].lines if line.box[1] < row < line.box[1] + line.box[3]]
+        assert line.text in (None, name)
+
+
+@pytest.mark.parametrize("sms", [2, 5])
+def test_the_advised_budget_is_enough(examined, sms):
+    [advice] = fit_to_budget(examined, Options(sms=sms)).advice
+    assert fit_to_budget(examined, Options(sms=advice.sms)).advice == ()

@@ -1,0 +1,33 @@
+// A host app's side of the bridge, as docs/phone.md specifies it. The test plays the radio through `window.radio`.
+/* global ABILITIES */
+
+{
+  const read = (name) => JSON.parse(localStorage.getItem(`host ${name}`) ?? "[]");
+  const write = (name, list) => localStorage.setItem(`host ${name}`, JSON.stringify(list));
+  const add = (name, item) => write(name, [...read(name), item]);
+
+  const note = (event) => {
+    add("numbers", 0);
+    add("journal", { number: read("numbers").length, ...event });
+    window.wirephoto.wake();
+  };
+  const send = (form) => (id, number, body) => {
+    const error = read("failures").at(-1);
+    if (!error) add("sent", { number, [form]: body, at: Date.now() / 1000 });
+    note(error ? { type: "failed", id, error } : { type: "sent", id });
+  };
+
+  window.WirephotoBridge = {
+    describe: () => JSON.stringify(ABILITIES),
+    sendText: send("text"),
+    sendData: send("hex"),
+    listen: (pattern) => write("pattern", [pattern]),
+    events: () => JSON.stringify(read("journal")),
+    acknowledge: (number) => write("journal", read("journal").filter((event) => event.number > number)),
+  };
+  window.radio = {
+    sent: () => read("sent"),
+    failWith: (error) => add("failures", error),
+    receive: (sms) => (sms.hex || new RegExp(read("pattern")[0]).test(sms.text)) && note({ type: "received", ...sms }),
+  };
+}

@@ -1,0 +1,153 @@
+"""The phone's decisions, through the commands that its page uses. They run in any Python."""
+
+import io
+import json
+import zipfile
+
+import pytest
+
+from tests.scenes import scene
+from wirephoto import close_up
+from wirephoto.card.design import design_files
+from wirephoto.wire.frames import Kind
+from wirephoto.wire.keys import Key
+from wirephoto.wire.replies import CloseUpRequest, Decided, Received, SendMore, reply_sms
+from wirephoto_phone.commands import Commands
+from wirephoto_phone.enrolment import Enrolment
+from wirephoto_phone.outbox import KEPT_DAYS
+from wirephoto_phone.stored import bytes_of, text_of
+
+KEY = Key(bytes(range(32)))
+ENROLMENT = Enrolment(name="Étal 4 & fils", key=KEY.export(), number="+254700000000")
+HOUR = 3600
+
+
+def ask(name, commands=None, **request):
+    return json.loads((commands or Commands()).run(name, json.dumps(request)))
+
+
+class Outbox:
+    """With one card, whose SMS have all left."""
+
+    def __init__(self, **changes):
+        self.enrolment = ask("enrol", code=ENROLMENT.code())["result"] | changes
+        coded = {
+            "kind": Kind.CARD,
+            "data": text_of(bytes(500)),
+            "parity": 1,
+            "options": {"transport": "text"},
+        }
+        coded["card"] = text_of(close_up.keep(scene((96, 64))))
+        card = ask("start", coded=coded, reference="7", draft="a", enrolment=self.enrolment, now=0)["result"]
+        self.id, self.first, self.entries = card["id"], card["unsent"], {card["id"]: card | {"unsent": []}}
+
+    @property
+    def card(self):
+        return self.entries[self.id]
+
+    def run(self, name, now=1, **request):
+        answer = ask(name, entries=list(self.entries.values()), enrolment=self.enrolment, now=now, **request)
+        self.entries = {id: each for id, each in (self.entries | answer.get("result", {})).items() if each}
+        return answer.get("code")
+
+    def hear(self, reply, key=KEY):
+        return self.run("hear", sms={"text": reply_sms(reply, key, "text")})
+
+    def acknowledge(self):
+        self.hear(Received(self.id, bytes_of(self.card["progress"]["digest"])))
+
+
+def test_a_request_for_more_is_answered_once_and_with_new_sms():
+    outbox = Outbox()
+    outbox.hear(SendMore(outbox.id, 2, 1))
+    more = outbox.card["unsent"]
+    outbox.hear(SendMore(outbox.id, 2, 1))
+    assert outbox.card["unsent"] == more
+    assert len(set(more) - set(outbox.first)) == 2
+
+
+def test_the_decision_erases_the_card_and_its_close_ups():
+    outbox = Outbox()
+    outbox.hear(CloseUpRequest(outbox.id, 9, (0, 0, 480, 300), 2))
+    (answer,) = [each for each in outbox.entries.values() if each["shows"] == outbox.id]
+    assert 1 <= len(answer["unsent"]) <= 2
+    assert outbox.card["card"]
+
+    outbox.hear(Decided(outbox.id, "retake", (1,), "again"))
+
+    assert list(outbox.entries) == [outbox.id]
+    assert (outbox.card["card"], outbox.card["progress"]["shards"]) == (None, None)
+    assert outbox.card["reasons"] == ["blurred"]
+
+
+def test_with_no_decision_the_card_goes_after_the_wait_and_the_reference_after_a_month():
+    outbox = Outbox()
+    outbox.acknowledge()
+    outbox.run("tick", 71 * HOUR, listening=True)
+    assert outbox.card["card"]
+    outbox.run("tick", 73 * HOUR, listening=True)
+    assert outbox.card["card"] is None
+    outbox.run("tick", (KEPT_DAYS + 1) * 24 * HOUR, listening=True)
+    assert outbox.entries == {}
+
+
+@pytest.mark.parametrize("changes", [{"close_ups": False}, {"replies": False}])
+def test_the_card_is_not_kept_where_no_close_up_can_be_asked_for(changes):
+    assert Outbox(**changes).card["card"] is None
+
+
+@pytest.mark.parametrize(("listening", "probes"), [(True, 1), (False, 0)])
+def test_silence_costs_an_sms_only_on_a_phone_that_would_hear_a_reply(listening, probes):
+    outbox = Outbox()
+    outbox.run("tick", HOUR, listening=listening)
+    assert len(outbox.card["unsent"]) == probes
+
+
+def test_other_sms_change_nothing():
+    outbox = Outbox()
+    before = outbox.card
+    assert outbox.run("hear", sms={"text": "Your credit is low"}) == "not_a_reply"
+    assert outbox.hear(Decided(outbox.id, "approved"), Key.generate()) == "not_a_reply"
+    assert outbox.hear(Decided("ab" * 10, "approved")) == "unknown_transfer"
+    assert outbox.card == before
+
+
+def test_an_enrolment_code_survives_being_wrapped_and_hides_its_key_from_logs():
+    code = ENROLMENT.code()
+    assert Enrolment.parse(f" {code[:40]}\r\n{code[40:]}\n") == ENROLMENT
+    assert ENROLMENT.key not in repr(ENROLMENT)
+
+
+@pytest.mark.parametrize(
+    ("code", "refusal"),
+    [
+        ("https://example.org/menu", "wrong_code"),
+        ("", "wrong_code"),
+        (ENROLMENT.code()[:-20], "damaged_code"),
+        (ENROLMENT.code()[:-1], "damaged_code"),
+        (ENROLMENT.code().replace("wpk1_", "wpk1_x"), "damaged_code"),
+        (ENROLMENT.code().replace("%2B254", "WIRE"), "damaged_code"),
+        (ENROLMENT.code().replace("stall=120", "stall=nan"), "damaged_code"),
+        (ENROLMENT.code().replace("v=1", "v=2"), "newer_code"),
+    ],
+)
+def test_a_bad_enrolment_code_is_told_apart(code, refusal):
+    assert ask("enrol", code=code)["code"] == refusal
+
+
+@pytest.mark.parametrize("folder", ["", "designs/id/", "designs\\id\\"])
+def test_designs_load_however_they_were_zipped(tmp_path, design, folder):
+    with zipfile.ZipFile(path := tmp_path / "designs.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in design_files(design).items():
+            archive.writestr(folder + name, content)
+            archive.writestr(f"__MACOSX/{folder}._{name}", b"\0")
+    assert ask("load_designs", source="file", file=str(path)) == {"result": [design.title]}
+
+
+@pytest.mark.parametrize("members", [None, {"notes.txt": b"hello"}, {"id/design.toml": b"title = "}])
+def test_a_file_that_holds_no_design_is_refused(tmp_path, members):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, content in (members or {}).items():
+            archive.writestr(name, content)
+    (path := tmp_path / "designs.zip").write_bytes(file.getvalue() if members else b"not a ZIP file")
+    assert ask("load_designs", source="file", file=str(path))["code"] == "bad_designs"
