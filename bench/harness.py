@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).parents[1]
 PICTURES = ROOT / "docs" / "pictures"
@@ -15,6 +16,10 @@ def data_folder() -> Path:
     if not folder.is_dir():
         raise SystemExit(f"no measuring pictures at {folder}; set WIREPHOTO_TEST_DATA")
     return folder
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
 def save_results(name: str, results: Mapping[str, object]) -> None:

@@ -1,4 +1,4 @@
-"""How many of the desk's suggestions are right and how many wrong, on cards/camera with and without designs."""
+"""How many of the desk's suggestions are right and wrong, on cards/camera with and without designs."""
 
 import argparse
 import json

@@ -1,4 +1,4 @@
-"""Measure cards. Name the parts to run, or none for all, which takes about half an hour on two cores."""
+"""Measure cards. Name the parts to run, or none for all, which takes about twenty minutes on two cores."""
 
 import argparse
 import json
@@ -12,7 +12,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from bench.cards import labelled, rendered
+from bench.cards import hard, labelled, rendered
 from bench.cards.scoring import share
 from bench.cards.trip import BUDGETS
 from bench.harness import PICTURES, ROOT, save_results
@@ -26,7 +26,7 @@ def curve(pool: Executor) -> dict[str, Any]:
     """Fields read against SMS, on every fourth camera frame."""
     cards = labelled.labels("camera")[::4]
     budgets = {str(sms): Options(sms=sms, parity=0) for sms in _CURVE_SMS}
-    measured = labelled.measure(cards, budgets, pool, ROOT / "disagreements-curve.png")
+    measured = labelled.measure(cards, budgets, pool, "curve")
     avif = list(pool.map(partial(labelled.avif_fields, budgets=_CURVE_SMS), cards))
     shares = {
         "Wirephoto": [measured[name]["fields read, %"] for name in budgets],
@@ -47,11 +47,13 @@ def curve(pool: Executor) -> dict[str, Any]:
 
 def main() -> None:
     def labelled_set(name: str, pool: Executor) -> dict[str, Any]:
-        return labelled.measure(labelled.labels(name), BUDGETS, pool, ROOT / f"disagreements-{name}.png")
+        return labelled.measure(labelled.labels(name), BUDGETS, pool, name)
 
     parts: dict[str, Callable[[Executor], dict[str, Any]]] = {
         "camera": partial(labelled_set, "camera"),
         "flat": partial(labelled_set, "flat"),
+        "troubles": hard.measure_troubles,
+        "scans": hard.measure_scans,
         "curve": curve,
         "scripts": lambda pool: rendered.measure_scripts(
             arguments.font, pool, ROOT / "contact-sheet-names.png"

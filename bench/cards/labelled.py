@@ -1,7 +1,7 @@
 """The labelled sets: fields read, portraits matched, and every verified line that is wrong."""
 
 import io
-import json
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -12,13 +12,18 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw
 
+import wirephoto
 from bench.cards import judges
-from bench.cards.scoring import share, side_by_side
+from bench.cards.scoring import contact_sheet, share, side_by_side
 from bench.cards.transcripts import transcript
-from bench.cards.trip import Trip
-from bench.harness import data_folder
-from wirephoto.card.geometry import flatten, size_of
+from bench.cards.trip import Arrival, Trip
+from bench.harness import ROOT, data_folder, read_json
+from wirephoto.card.detect.finding import find_card
+from wirephoto.card.detect.flat import FlatCard
+from wirephoto.card.geometry import Size, flatten, size_of
 from wirephoto.options import Options
+from wirephoto.payloads import LONGEST_FOR_CARDS
+from wirephoto.reading import read_picture
 
 Label = dict[str, Any]
 _ID_1 = (960, 606)
@@ -34,20 +39,25 @@ class Score:
     sms: int = 0
     verified_lines: int = 0
     misread: list[tuple[str, Image.Image]] = field(default_factory=list)
+    image: Image.Image | None = None
 
 
 def labels(name: str) -> list[Label]:
     folder = data_folder() / "cards" / name
-    listed = json.loads((folder / "labels.json").read_text(encoding="utf-8"))
+    listed = read_json(folder / "labels.json")
     return [{**label, "path": folder / label["file"]} for label in listed]
 
 
 def measure(
-    cards: Sequence[Label], budgets: Mapping[str, Options], pool: Executor, sheet: Path
+    cards: Sequence[Label], budgets: Mapping[str, Options], pool: Executor, set_name: str
 ) -> dict[str, Any]:
+    """Also writes sheets of the wrong readings, and of each card beside its photo at the first budget."""
     scores = list(pool.map(partial(_score, budgets=budgets), cards))
-    _draw_misread([line for card in scores for score in card.values() for line in score.misread], sheet)
-    return {name: _summary(cards, [card[name] for card in scores]) for name in budgets}
+    misread = [line for card in scores for score in card.values() for line in score.misread]
+    _draw_misread(misread, ROOT / f"disagreements-{set_name}.png")
+    arrived = (card[next(iter(budgets))].image for card in scores)
+    contact_sheet(list(zip(map(_uncompressed, cards), arrived, strict=True)), set_name)
+    return {name: summary(cards, [card[name] for card in scores]) for name in budgets}
 
 
 def avif_fields(label: Label, budgets: Sequence[int]) -> list[list[bool]]:
@@ -73,42 +83,63 @@ def _uncompressed(label: Label) -> Image.Image:
     return Image.fromarray(flatten(np.asarray(photo), np.array(label["corners"], np.float64), _ID_1))
 
 
+def score_sms(label: Label, sms: Sequence[str]) -> Score:
+    """Of SMS that were made elsewhere. The card is found again here, to know where each line should lie."""
+    photo = read_picture(label["path"], longest=LONGEST_FOR_CARDS).convert("RGB")
+    picture, card = wirephoto.decode(sms), find_card(photo)
+    if card is None or picture.mode != "card":
+        return Score(_readable(label))
+    return _judged(label, card, photo.size, Arrival(picture, len(sms), ()))
+
+
+def _readable(label: Label) -> list[str]:
+    return list(label["readable" if "readable" in label else "fields"])
+
+
 def _score(label: Label, budgets: Mapping[str, Options]) -> dict[str, Score]:
-    readable = label["readable" if "readable" in label else "fields"]
     trip = Trip.start(label["path"])
     if trip is None:
-        return {name: Score(readable) for name in budgets}
-    face, flat = judges.embedding(_uncompressed(label)), Image.fromarray(trip.card.image)
-    printed = transcript(label, trip.photo_size, np.array(trip.card.corners), size_of(trip.card.image))
-    scores = {}
-    for name, options in budgets.items():
-        received = trip.arrive(options)
-        read = judges.fields_read(judges.read_lines(received.image), label["fields"])
-        confirmed = ["".join((line.text or "").split()) for line in received.lines if line.verified]
-        scores[name] = Score(
-            fields=readable,
-            read=[text for text in readable if text in read],
-            verified=sum(any("".join(text.split()) in line for line in confirmed) for text in readable),
-            distance=1.0 if face is None else judges.distance(face, received.image),
-            sms=received.needed + options.spare,
-            verified_lines=len(confirmed),
-            misread=[
-                (
-                    f"{label['file']}, {name}: {line.text} for {text or 'no print'}",
-                    side_by_side(line, flat, received.image),
-                )
-                for line, text in printed.misread(received.lines)
-            ],
-        )
-    return scores
+        return {name: Score(_readable(label)) for name in budgets}
+    return {
+        name: _judged(label, trip.card, trip.photo_size, trip.arrive(one)) for name, one in budgets.items()
+    }
 
 
-def _summary(cards: Sequence[Label], scores: Sequence[Score]) -> dict[str, Any]:
+def _judged(label: Label, card: FlatCard, photo_size: Size, arrival: Arrival) -> Score:
+    received, readable = arrival.picture, _readable(label)
+    face, flat = judges.embedding(_uncompressed(label)), Image.fromarray(card.image)
+    printed = transcript(label, photo_size, np.array(card.corners), size_of(card.image))
+    read = judges.fields_read(judges.read_lines(received.image), readable)
+    confirmed = ["".join((line.text or "").split()) for line in received.lines if line.verified]
+    return Score(
+        fields=readable,
+        read=read,
+        verified=sum(any("".join(text.split()) in line for line in confirmed) for text in readable),
+        distance=1.0 if face is None else judges.distance(face, received.image),
+        sms=arrival.sms,
+        verified_lines=len(confirmed),
+        misread=[
+            (
+                f"{label['file']}: {line.text} for {text or 'no print'}",
+                side_by_side(line, flat, received.image),
+            )
+            for line, text in printed.misread(received.lines)
+        ],
+        image=received.image,
+    )
+
+
+def summary(cards: Sequence[Label], scores: Sequence[Score]) -> dict[str, Any]:
     fields = sum(len(score.fields) for score in scores)
+    by_document = defaultdict(list)
+    for card, score in zip(cards, scores, strict=True):
+        by_document[card.get("document", "all")] += [text in score.read for text in score.fields]
     return {
         "cards": len(scores),
         "fields": fields,
         "fields read, %": round(100 * sum(len(score.read) for score in scores) / fields, 1),
+        "fields read by document, %": {name: share(read) for name, read in by_document.items()},
+        "cards with every field, %": share([score.read == score.fields for score in scores]),
         "fields in verified lines, %": round(100 * sum(score.verified for score in scores) / fields, 1),
         "portraits that match, %": share([score.distance < judges.MATCH for score in scores]),
         "median portrait distance": round(float(np.median([score.distance for score in scores])), 3),

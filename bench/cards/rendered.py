@@ -10,16 +10,16 @@ from typing import Any
 import cv2
 import numpy as np
 from PIL import Image
-from wirephoto.card.portrait import code_portrait
 
 from bench.cards import judges
 from bench.cards.scoring import character_errors, share
 from bench.cards.trip import BUDGETS, Trip
 from bench.harness import data_folder
 from wirephoto.card.base import code_base
-from wirephoto.card.budget import FAIR_PORTRAIT, GOOD_PORTRAIT
 from wirephoto.card.decode import decode_card
-from wirephoto.card.format import packing
+from wirephoto.card.format.layers import pack_card
+from wirephoto.card.format.summary import Summary
+from wirephoto.card.head import FAIR_PORTRAIT, GOOD_PORTRAIT, code_portrait
 from wirephoto.specimen import render_specimen
 from wirephoto_models.faces import find_faces
 
@@ -41,7 +41,8 @@ _PLACES = {
 }
 """A point on each value of a specimen without a zone."""
 _TONES = ("darkest third", "middle third", "lightest third")
-_FACES = 90
+_HELD_OUT = 6
+"""Every so many portraits, one is left out of training."""
 
 
 def measure_scripts(font: Path, pool: Executor, sheet: Path) -> dict[str, Any]:
@@ -73,7 +74,7 @@ def _send(seed: int, script: str, font: Path) -> tuple[dict[str, int], np.typing
     trip = Trip.start(specimen.photo)
     if trip is None:
         raise SystemExit(f"the {script} card of seed {seed} was not found")
-    received = trip.arrive(BUDGETS["10 SMS"])
+    received = trip.arrive(BUDGETS["10 SMS"]).picture
     seen, numbers = judges.read_lines(received.image), [specimen.fields[key] for key in _NUMBERS]
     verified = [line.text or "" for line in received.lines if line.verified]
     wrong = sum(
@@ -95,9 +96,8 @@ def _send(seed: int, script: str, font: Path) -> tuple[dict[str, int], np.typing
 
 
 def measure_skin_tones(pool: Executor) -> dict[str, Any]:
-    """Synthetic portraits, sorted by the lightness of their cheeks, through the portrait layer alone."""
-    paths = sorted((data_folder() / "faces").glob("*/*.jpg"))
-    chosen = random.Random(0).sample(paths, _FACES)
+    """Synthetic portraits that the codec was not fitted to, by the lightness of their cheeks."""
+    chosen = sorted((data_folder() / "faces").glob("*/*.jpg"))[::_HELD_OUT]
     faces = sorted(face for face in pool.map(_portrait, chosen) if face)
     results = {}
     for tone, third in zip(_TONES, np.array_split(np.array(faces), len(_TONES)), strict=True):
@@ -122,8 +122,11 @@ def _portrait(path: Path) -> tuple[float, float, float] | None:
     lightness = float(np.median(cv2.cvtColor(cheeks, cv2.COLOR_RGB2Lab)[..., 0])) / 2.55
 
     def distance(budget: int) -> float:
-        layers = [code_base(pixels, [], 60), code_portrait(pixels, face, budget)]
-        payload = packing.pack_card(packing.Summary(604, 0, False), [one for one in layers if one], 10_000)
+        layers = [
+            code_base(pixels, np.zeros(pixels.shape[:2], bool), 60),
+            code_portrait(pixels, face, budget),
+        ]
+        payload = pack_card(Summary(604), [one for one in layers if one], 10_000)
         return judges.distance(original, decode_card([payload], "faithful").image)
 
     return lightness, distance(FAIR_PORTRAIT), distance(GOOD_PORTRAIT)

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
-from PIL import Image
+from PIL import Image, ImageOps
 
 import wirephoto
 from bench.cards import judges
+from bench.harness import ROOT
+
+_TILE = (480, 338)
 
 
 def errors_in(field: str, text: str) -> int:
@@ -24,6 +27,16 @@ def side_by_side(line: wirephoto.Line, original: Image.Image, received: Image.Im
     for place, picture in enumerate((original, received)):
         pair.paste(picture.crop((x - 6, y - 6, x + width + 6, y + height + 6)), (place * (width + 28), 0))
     return pair
+
+
+def contact_sheet(pairs: Sequence[tuple[Image.Image, Image.Image | None]], name: str) -> None:
+    """Each photo beside the card that arrived, if one did."""
+    sheet = Image.new("RGB", (4 * _TILE[0], -(-len(pairs) // 2) * _TILE[1]))
+    for place, pair in enumerate(pairs):
+        for side, image in enumerate(filter(None, pair)):
+            corner = (place % 2 * 2 + side) * _TILE[0], place // 2 * _TILE[1]
+            sheet.paste(ImageOps.pad(image, _TILE), corner)
+    sheet.save(ROOT / f"contact-sheet-{name}.png")
 
 
 def share(flags: Sequence[bool]) -> float:

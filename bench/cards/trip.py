@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from wirephoto.card.detect.finding import FlatCard, find_card
+from wirephoto.card.detect.finding import find_card
+from wirephoto.card.detect.flat import FlatCard
 from wirephoto.card.encode import Examined, examine, fit_to_budget
 from wirephoto.options import Options
 from wirephoto.packing import pack

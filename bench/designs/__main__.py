@@ -10,10 +10,8 @@ from multiprocessing import get_context
 from statistics import mean
 from typing import Any, get_args
 
-from PIL import Image
-
 from bench.designs import sets, speed
-from bench.harness import PICTURES, ROOT, save_results
+from bench.harness import PICTURES, save_results
 from wirephoto.options import Options
 from wirephoto.wire.transports import Transport
 
@@ -24,19 +22,15 @@ _PLOTTED = {
     "fields verified, %": "#17607d",
     "portraits that match, %": "#c2452d",
 }
-_TILE = (480, 338)
 
 
 def at_six(name: str, samples: Sequence[sets.Sample], pool: Executor) -> dict[str, Any]:
     """Also writes each card beside its photo to a contact sheet."""
+    from bench.cards.scoring import contact_sheet
     from bench.designs import scoring
 
     scores = [one for [one] in pool.map(partial(scoring.score, budgets=[_SIX], leaks=True), samples)]
-    sheet = Image.new("RGB", (4 * _TILE[0], -(-len(scores) // 2) * _TILE[1]))
-    for place, one in enumerate(scores):
-        for side, image in enumerate(filter(None, (one.sample.uncompressed(), one.image))):
-            sheet.paste(image.resize(_TILE), ((place % 2 * 2 + side) * _TILE[0], place // 2 * _TILE[1]))
-    sheet.save(ROOT / f"contact-sheet-designs-{name}.png")
+    contact_sheet([(one.sample.uncompressed(), one.image) for one in scores], f"designs-{name}")
     mistaken = sum(pool.map(scoring.taken_for_another, samples))
     return {**scoring.summary(scores), "taken for another, with its own design left out": mistaken}
 

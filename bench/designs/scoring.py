@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from PIL import Image
@@ -56,30 +56,35 @@ def sms_used(sample: Sample, budgets: Mapping[str, Options]) -> dict[str, int]:
 
 def score(sample: Sample, budgets: Sequence[Options], *, leaks: bool = False) -> list[Score]:
     """A card that is not matched, or does not fit, has failed in every field."""
-    card, face = match(sample), judges.embedding(sample.uncompressed())
-    scores = []
-    for options in budgets:
-        scores.append(result := Score(sample))
+    card = match(sample)
+
+    def at(options: Options) -> Score:
         if card is None:
-            continue
+            return Score(sample)
         try:
-            picture, result.sms, result.advised = _trip(card, options)
+            picture, sms, advised = _trip(card, options)
         except wirephoto.OptionError:
-            continue
-        result.design, result.image = picture.design, picture.image
-        result.warnings = {warning.code for warning in picture.warnings}
-        result.distance = 1.0 if face is None else judges.distance(face, picture.image)
-        for name, line in picture.fields.items():
-            if name in sample.readable and _legible(picture, line, sample.readable[name]):
-                result.legible.add(name)
-            if line.verified:
-                result.verified.add(name)
-                if line.text != sample.holder.get(name):
-                    result.wrong[name] = line.text
-        if leaks:
-            words = {judges.plain(word) for line in judges.read_lines(picture.image) for word in line.split()}
-            result.leaks = [text for text in _OWN_HOLDER if text in words]
-    return scores
+            return Score(sample)
+        return replace(judged(sample, picture, leaks=leaks), sms=sms, advised=advised)
+
+    return list(map(at, budgets))
+
+
+def judged(sample: Sample, picture: Picture, *, leaks: bool = False) -> Score:
+    result, face = Score(sample, picture.design, image=picture.image), judges.embedding(sample.uncompressed())
+    result.warnings = {warning.code for warning in picture.warnings}
+    result.distance = 1.0 if face is None else judges.distance(face, picture.image)
+    for name, line in picture.fields.items():
+        if name in sample.readable and _legible(picture, line, sample.readable[name]):
+            result.legible.add(name)
+        if line.verified:
+            result.verified.add(name)
+            if line.text != sample.holder.get(name):
+                result.wrong[name] = line.text
+    if leaks:
+        words = {judges.plain(word) for line in judges.read_lines(picture.image) for word in line.split()}
+        result.leaks = [text for text in _OWN_HOLDER if text in words]
+    return result
 
 
 def summary(scores: Sequence[Score]) -> dict[str, Any]:

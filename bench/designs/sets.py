@@ -1,6 +1,5 @@
 """The measuring photos, each with its design's name and what its named fields say."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from bench.harness import data_folder
+from bench.harness import data_folder, read_json
 from wirephoto.card.design import Design, load_designs
 from wirephoto.card.geometry import flatten
 from wirephoto.specimen.scene import photograph, pose, wooden_table
@@ -80,4 +79,4 @@ def flat() -> list[Sample]:
 
 
 def _read(name: str) -> Any:
-    return json.loads((data_folder() / "cards" / name).read_text(encoding="utf-8"))
+    return read_json(data_folder() / "cards" / name)

@@ -14,7 +14,7 @@ Marks = NDArray[np.float64]
 
 SIDE = 48
 USUAL = np.array([[16.0, 18.0], [31.0, 18.0], [23.5, 33.0]])
-"""Where the marks lie in the network's view of a face that is well aligned. It answers how far off they are."""
+"""Where the marks lie in the network's view of a well-aligned face. It answers how far off they are."""
 
 _IN_BOX = np.array([[-0.23, -0.24], [0.23, -0.24], [0.0, 0.22]])
 """Where the marks usually lie from the middle of a face's box, in heights of the box."""

@@ -21,7 +21,10 @@ FEATURES = (134, 80, 166, 114)
 """From the brows to the mouth."""
 
 # The test vector of docs/format/photo.md.
-VECTOR = "0207c173b3030103030400104081a300056e886eba7a4b37eb56dac44001a1000762ad3f8090c74e04451ed7af0342b51920149cc0"
+VECTOR = (
+    "0207c173b3030103030400104081a300056e886eba7a4b37eb56dac4"
+    "4001a1000762ad3f8090c74e04451ed7af0342b51920149cc0"
+)
 VECTOR_PIXELS = {
     (2, 3): (42, 156, 63),
     (2, 21): (36, 63, 178),

@@ -12,10 +12,10 @@ from tests.phone.runtime import sources as fetched_sources
 from tests.redis_server import redis_server, redis_url  # noqa: F401
 from tests.service.conftest import photo, serve  # noqa: F401
 from wirephoto.specimen import design_of, render_specimen
+from wirephoto_phone.build.errors import BuildError
 from wirephoto_phone.build.export import app_files, write_app
 from wirephoto_phone.build.fetching import fetch_package
 from wirephoto_phone.build.pins import PACKAGES
-from wirephoto_phone.build.errors import BuildError
 
 
 @pytest.fixture(scope="session")

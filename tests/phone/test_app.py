@@ -1,4 +1,4 @@
-"""Installing, updating and what can go wrong, in Chromium. Starting the app is slow, so each test does much."""
+"""Installing, updating and what can go wrong, in Chromium. The app starts slowly, so each test does much."""
 
 import json
 import re

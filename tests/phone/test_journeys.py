@@ -55,7 +55,7 @@ def assert_erased(handset):
 
 
 class Air:
-    """Between the bridge and the centre. It loses the first three SMS, more than any parity, and then some."""
+    """Between the bridge and the centre. It loses the first three SMS, more than any parity, and others."""
 
     def __init__(self, handset, centre):
         self._handset, self._centre = handset, centre

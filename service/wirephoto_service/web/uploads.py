@@ -15,7 +15,7 @@ from wirephoto_service.web.limits import LARGEST_FILE, TOO_LARGE_A_FILE
 
 
 class UploadRoute(APIRoute):
-    """Refuses a caller who lacks the route's scope before any of the body is read, and a file over the limit."""
+    """Refuses a caller who lacks the route's scope before the body is read, and a file over the limit."""
 
     keeps_off_disk = False
 

@@ -13,9 +13,9 @@ from wirephoto.card.format.head.transform import WEIGHT, analyse, from_waves, sy
 from wirephoto.card.geometry import Plane
 from wirephoto.card.head.trellis import USUAL_PRICE, quantise
 from wirephoto_models.portraits import Odds, Patterns
-from wirephoto_training.precision import fastest
 from wirephoto_training.portraits.fitting import export, fit
 from wirephoto_training.portraits.odds import USUAL_STEPS
+from wirephoto_training.precision import fastest
 
 _BATCH = 12
 _POOL = 300
