@@ -18,6 +18,11 @@ def data_folder() -> Path:
     return folder
 
 
+def one_thread() -> None:
+    """For a worker, of which each core has one."""
+    os.environ["OMP_NUM_THREADS"] = "1"
+
+
 def read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"))
 

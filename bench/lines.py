@@ -89,12 +89,19 @@ KINDS: dict[str, Callable[[random.Random], str]] = {
 }
 
 
+@cache
+def _font(name: str) -> Path:
+    for path in _FONTS.rglob(name):
+        return path
+    raise SystemExit(f"{name} is missing: install fonts-dejavu, fonts-liberation and fonts-ocr-b")
+
+
 def photographed(kind: str, seed: int) -> tuple[str, Printed | None]:
     """A line on patterned paper, from sharp to barely legible, and its text."""
     rng, noise = random.Random(f"{kind} {seed}"), np.random.default_rng(seed)
     text, zone = KINDS[kind](rng), kind == "zone lines"
     size = 27 if zone else rng.randint(22, 34)
-    font = ImageFont.truetype(next(_FONTS.rglob(_ZONE_FONT if zone else rng.choice(_TEXT_FONTS))), size)
+    font = ImageFont.truetype(_font(_ZONE_FONT if zone else rng.choice(_TEXT_FONTS)), size)
     y, x = np.indices((120, 960))
     waves = np.sin(x * rng.uniform(0.2, 0.9) + 5 * np.sin(y / rng.uniform(4, 9)))[..., None]
     paper = noise.uniform(170, 225, 3) - rng.uniform(0, 22) * (waves > 0.7)

@@ -11,7 +11,7 @@ from statistics import mean
 from typing import Any, get_args
 
 from bench.designs import sets, speed
-from bench.harness import PICTURES, save_results
+from bench.harness import PICTURES, one_thread, save_results
 from wirephoto.options import Options
 from wirephoto.wire.transports import Transport
 
@@ -85,15 +85,11 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
-    with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), _one_thread) as pool:
+    with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), one_thread) as pool:
         for name in arguments.parts or parts:
             results = parts[name](pool)
             print(name, json.dumps(results, indent=1, ensure_ascii=False), flush=True)
             save_results(f"designs-{name}", results)
-
-
-def _one_thread() -> None:
-    os.environ["OMP_NUM_THREADS"] = "1"
 
 
 if __name__ == "__main__":

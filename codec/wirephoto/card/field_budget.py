@@ -8,14 +8,14 @@ from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.format.layers import HEADER_BYTES, FieldLine, room, size_of
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
-from wirephoto.card.text.coding import code_line, code_within
+from wirephoto.card.text.coding import code_line, code_within, confirmed
 from wirephoto.card.text.printed import Printed
 from wirephoto.options import MOST_SMS, Options
 
 BASE_BYTES = 30
 _ONE_PARITY_UP_TO = 9
 """SMS of data. At 5% loss, a second parity SMS for so few costs more than it saves in asking again."""
-_SQUEEZED, _CLEARER, _REFINED = 0.75, 1.35, 1.7
+_SQUEEZED, _CLEARER, _REFINED = 0.75, 2.0, 2.4
 """What a line that is not verified gets of its first size: at least, before a good portrait, and at most."""
 
 
@@ -95,6 +95,6 @@ def _refitted(rows: Sequence[tuple[Printed, FieldLine]], scale: float) -> list[F
 
     def refitted(row: Printed, line: FieldLine) -> FieldLine:
         other = None if line.line.verified else code_within(row, int(scale * size_of(line)) - HEADER_BYTES)
-        return FieldLine(line.field, replace(other, text=line.line.text)) if other else line
+        return FieldLine(line.field, confirmed(replace(other, text=line.line.text), row)) if other else line
 
     return [refitted(row, line) for row, line in rows]

@@ -14,13 +14,15 @@ _AMBER = np.array([235, 140, 0], np.float32)
 _RED = np.array([205, 30, 30], np.float32)
 _DARK_PAPER = 90
 _LETTERING = 13
+_UNDERLINE_GAP = 3
+"""Pixels. Any nearer, and the dots pass for stops or cedillas."""
 
 
 def underline(canvas: Plane, box: Box) -> None:
     """Amber dots under an unverified line."""
     x, y, width, height = box
     dots = np.tile((np.arange(width) % 8 < 4).astype(np.float32), (2, 1))
-    blend(canvas, (x, min(y + height, len(canvas) - 2), width, 2), _AMBER, dots)
+    blend(canvas, (x, min(y + height + _UNDERLINE_GAP, len(canvas) - 2), width, 2), _AMBER, dots)
 
 
 def outline(canvas: Plane, box: Box) -> None:

@@ -54,6 +54,11 @@ def code_within(line: Printed, budget: int) -> LineLayer | None:
     return next((layer for layer in fitting if _is_fair(layer, line)), fitting[0]) if fitting else None
 
 
+def confirmed(layer: LineLayer, line: Printed) -> LineLayer:
+    """The layer, verified if it passes every check. A finer drawing may pass where a coarser one failed."""
+    return replace(layer, verified=layer.text is not None and line.certain and not faults(layer, line))
+
+
 def code_mark(mark: Printed) -> LineLayer:
     """A signature or an emblem, in black and white and without a check: it has no characters to get wrong."""
     strokes = shade(mark.ink, mark.size, min(0.6 * mark.size, _MARK_TYPE), shades=2)
