@@ -131,7 +131,7 @@ def _judged(label: Label, card: FlatCard, photo_size: Size, arrival: Arrival) ->
 
 def summary(cards: Sequence[Label], scores: Sequence[Score]) -> dict[str, Any]:
     fields = sum(len(score.fields) for score in scores)
-    by_document = defaultdict(list)
+    by_document: dict[str, list[bool]] = defaultdict(list)
     for card, score in zip(cards, scores, strict=True):
         by_document[card.get("document", "all")] += [text in score.read for text in score.fields]
     return {

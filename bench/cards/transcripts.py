@@ -103,7 +103,7 @@ def _stretched(places: Points, length: int, misfit: Callable[[Points], float]) -
         places + first + (last - first) * places / length
         for first, last in product(_MOVES * length, repeat=2)
     )
-    return min(tries, key=lambda moved: misfit(moved) + np.abs(moved - places).mean())
+    return np.asarray(min(tries, key=lambda moved: misfit(moved) + np.abs(moved - places).mean()))
 
 
 def _words(place: Sequence[int], text: str) -> Iterator[Word]:

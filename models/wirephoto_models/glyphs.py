@@ -38,6 +38,6 @@ _SHAPE_OF = {twin: shape for twins in (CYRILLIC_TWINS, GREEK_TWINS) for shape, t
 @cache
 def glyph_of(character: str) -> tuple[str, str]:
     """A character's shape and mark. Fonts draw a comma below and a cedilla alike."""
-    base, *marks = unicodedata.normalize("NFD", character).replace("\u0326", "\u0327")
-    shape, mark = _SHAPE_OF.get(base, base), "".join(marks)
+    parts = unicodedata.normalize("NFD", character).replace("\u0326", "\u0327")
+    shape, mark = _SHAPE_OF.get(parts[0], parts[0]), parts[1:]
     return shape if shape in SHAPES else UNKNOWN, mark if mark in MARKS else SEVERAL

@@ -46,7 +46,7 @@ def choose_scale(coded: Size, size: Size, quantiser: int) -> tuple[int, NDArray[
 def grid_waves(coded: int, shown: int, pixels: NDArray[np.floating]) -> NDArray[np.float32]:
     """Where blocks meet along one side: for each period a cosine, taken at positions in shown pixels."""
     turns = pixels * (coded / shown) / np.array(GRID_PERIODS)[:, None]
-    return np.cos(2 * np.pi * turns).astype(np.float32)
+    return np.asarray(np.cos(2 * np.pi * turns), np.float32)
 
 
 def grid_planes(across: NDArray[np.float32], down: NDArray[np.float32]) -> NDArray[np.float32]:

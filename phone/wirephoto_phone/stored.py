@@ -23,7 +23,7 @@ def bytes_of(text: str | None) -> bytes | None:
 
 def to_json(entry: Entry) -> Json:
     """With `id`, `transport` and `reasons` worked out, for the page to read."""
-    fields = asdict(entry) | {"card": text_of(entry.card)}
+    fields: Json = asdict(entry) | {"card": text_of(entry.card)}
     fields["progress"] |= {name: text_of(getattr(entry.progress, name)) for name in _PROGRESS_BYTES}
     codes = entry.progress.decision["reasons"] if entry.progress.decision else ()
     transport = entry.progress.frame_header.transport
@@ -33,4 +33,5 @@ def to_json(entry: Entry) -> Json:
 def from_json(stored: Json) -> Entry:
     progress = stored["progress"] | {name: bytes_of(stored["progress"][name]) for name in _PROGRESS_BYTES}
     fields = {name: value for name, value in stored.items() if name in Entry.__dataclass_fields__}
-    return Entry(**fields | {"progress": Progress(**progress), "card": bytes_of(stored["card"])})
+    fields.update(progress=Progress(**progress), card=bytes_of(stored["card"]))
+    return Entry(**fields)

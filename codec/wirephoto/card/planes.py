@@ -1,7 +1,7 @@
 """Small operations on a flat card's pixels, which several steps share."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +58,8 @@ def stretched(plane: NDArray[Value], shape: Sequence[int]) -> NDArray[Value]:
 def _resized(plane: NDArray[Value], size: tuple[int, int], method: int) -> NDArray[Value]:
     if plane.dtype == bool:
         return np.asarray(cv.resize(plane.astype(np.uint8) * np.uint8(255), size, interpolation=method) > 127)
-    return np.asarray(cv.resize(plane, size, interpolation=method), plane.dtype)
+    numbers: NDArray[Any] = plane
+    return np.asarray(cv.resize(numbers, size, interpolation=method), plane.dtype)
 
 
 def reaches(mask: Mask, line: Box, share: float = 0.3) -> bool:

@@ -56,7 +56,8 @@ class Payload(Layer):
             patch, more, rest = _read_patch(rest, size)
             patches.append(patch)
         payload = cls(size, fade, rest, view, tuple(patches))
-        for layer in payload, *(patch.layer for patch in patches):
+        layers: list[Layer] = [payload, *(patch.layer for patch in patches)]
+        for layer in layers:
             coded_size = layer.view.turned(av1.read_header(layer.coded).size)
             if any(a > b for a, b in zip(coded_size, layer.size, strict=True)):
                 raise SmsError("the photo is damaged: it is coded larger than it is shown")

@@ -8,7 +8,7 @@ CPU = torch.device("cpu")
 def has_bfloat16(device: torch.device = CPU) -> bool:
     """Twice as fast where the hardware has it, and many times slower where it is emulated."""
     if device.type == "cuda":
-        return torch.cuda.is_bf16_supported(including_emulation=False)
+        return bool(torch.cuda.is_bf16_supported(including_emulation=False))
     return torch.cpu._is_avx512_bf16_supported()
 
 

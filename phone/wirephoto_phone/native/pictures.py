@@ -65,7 +65,7 @@ def _tags(profile: bytes) -> dict[bytes, bytes]:
 
 
 def _fixed(tag: bytes, start: int, count: int) -> NDArray[np.float64]:
-    return np.frombuffer(tag, ">i4", count, start) / 65536
+    return np.asarray(np.frombuffer(tag, ">i4", count, start) / 65536)
 
 
 def _curve(tag: bytes) -> NDArray[np.floating]:
@@ -81,4 +81,4 @@ def _curve(tag: bytes) -> NDArray[np.floating]:
     gamma, a, b, c, d, e, f = given + [1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0][len(given) :]
     if form == 2:
         c, e = 0.0, c
-    return np.where(d <= _LEVELS, (a * _LEVELS + b).clip(0) ** gamma + e, c * _LEVELS + f)
+    return np.asarray(np.where(d <= _LEVELS, (a * _LEVELS + b).clip(0) ** gamma + e, c * _LEVELS + f))

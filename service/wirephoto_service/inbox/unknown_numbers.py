@@ -82,8 +82,11 @@ class UnknownNumbers:
         found: Any = await self._redis.hmget(about, "sample", "device")
         if found[0] and not found[1] and (device := await asyncio.to_thread(self._opener_of, found[0])):
             async with self._redis.pipeline() as pipeline:
-                pipeline.hset(about, "device", device).sadd(_CLAIMED, untried)
-                await pipeline.pexpire(about, self._keep).pexpire(_CLAIMED, self._keep).execute()
+                pipeline.hset(about, "device", device)
+                pipeline.sadd(_CLAIMED, untried)
+                pipeline.pexpire(about, self._keep)
+                pipeline.pexpire(_CLAIMED, self._keep)
+                await pipeline.execute()
 
     async def released(self) -> AsyncIterator[tuple[str | None, str, Body]]:
         """The gateway, number and body of each held SMS whose device now has that number."""
@@ -116,8 +119,11 @@ class UnknownNumbers:
 
     async def forget(self, number: str) -> bool:
         async with self._redis.pipeline() as pipeline:
-            pipeline.zrem(_NUMBERS, number).srem(_UNTRIED, number).srem(_CLAIMED, number)
-            listed, *_ = await pipeline.delete(*_keys(number)).execute()
+            pipeline.zrem(_NUMBERS, number)
+            pipeline.srem(_UNTRIED, number)
+            pipeline.srem(_CLAIMED, number)
+            pipeline.delete(*_keys(number))
+            listed, *_ = await pipeline.execute()
         return bool(listed)
 
     def _opener_of(self, frame: bytes) -> str | None:

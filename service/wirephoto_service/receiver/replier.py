@@ -44,7 +44,9 @@ class Replier:
         key = f"{PREFIX}replies:{device.name}"
         async with self._redis.pipeline() as pipeline:
             pipeline.set(key, 0, ex=_DAY_SECONDS, nx=True)
-            _, count, seconds_left = await pipeline.incr(key).ttl(key).execute()
+            pipeline.incr(key)
+            pipeline.ttl(key)
+            _, count, seconds_left = await pipeline.execute()
         if seconds_left > _DAY_SECONDS:  # The clock has stepped back.
             await self._redis.expire(key, _DAY_SECONDS)
         return int(count)

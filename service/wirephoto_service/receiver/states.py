@@ -63,7 +63,7 @@ class OpenTransfer:
     @property
     def kind(self) -> Kind | None:
         header = read_header(self.frames[0], 2 if self.marks else 1)
-        return header and header.kind
+        return header.kind if header else None
 
     @property
     def checks(self) -> bytes:

@@ -76,7 +76,7 @@ def _settled(grey: Pixels, design: Design, matrix: Points, searches: Sequence[in
         fit, _ = cv.findHomography(middles[found], targets[found], cv.RANSAC, _SCALE * _ASTRAY)
         if fit is None or not is_plausible(matrix := matrix @ fit, design):
             return None
-    left = targets - _moved(middles, fit)
+    left = np.subtract(targets, _moved(middles, np.asarray(fit, np.float64)))
     found &= np.linalg.norm(left, axis=1) < _SCALE * _ASTRAY
     placed = _moved(middles, matrix)
     seen = found | (((placed > 0) & (placed < size_of(grey))).all(1) & ~_burnt(view, origins))
@@ -115,7 +115,7 @@ def _patches(design: Design) -> tuple[Plane, Points]:
     # The card's edge shows the table, and a box shows the holder.
     barred = box_mask(design.picture.shape, design.boxes)[::_SCALE, ::_SCALE][: size[1], : size[0]]
     barred[:5] = barred[-5:] = barred[:, :5] = barred[:, -5:] = True
-    down, across = np.gradient(detail)
+    down, across = np.array(np.gradient(detail), np.float32)
 
     def mean(plane: Plane) -> Plane:
         return np.asarray(
@@ -125,7 +125,8 @@ def _patches(design: Design) -> tuple[Plane, Points]:
     xx, yy, xy = mean(across**2), mean(down**2), mean(across * down)
     weaker = np.sqrt(np.maximum((xx + yy) / 2 - np.hypot((xx - yy) / 2, xy), 0))
     weaker *= mean(barred.astype(np.float32)) < 0.1
-    least, origins = max(_FAINTEST * np.quantile(weaker, 0.98), 1e-3), []
+    least = max(_FAINTEST * np.quantile(weaker, 0.98), 1e-3)
+    origins: list[tuple[np.intp, np.intp]] = []
     while len(origins) < _MOST_PATCHES and weaker.max() > least:
         row, column = np.unravel_index(weaker.argmax(), weaker.shape)
         origins.append((4 * column, 4 * row))

@@ -44,4 +44,6 @@ def _spills(picture: Pixels, boxes: Sequence[Box], framed: Mask) -> Mask:
         for part in (strokes & box_mask(grey.shape, boxes), strokes)
     )
     spilling = inside > _MOSTLY_INSIDE * whole
-    return np.asarray(spilling[labels] & box_mask(grey.shape, boxes, _LONGEST_SPILL))
+    return np.asarray(
+        spilling.take(np.asarray(labels, np.intp)) & box_mask(grey.shape, boxes, _LONGEST_SPILL)
+    )

@@ -147,7 +147,7 @@ def _rows(blots: Blots, box: Box, others: Sequence[Box], wraps: int) -> list[Mas
     middle = (top + bottom) / 2
     slack = 0.5 * _OFF_PRINT * min(height, 48)
     across = (right > x - slack) & (left < x + width + slack)
-    nearest_other = np.min([_distance(blots, other) for other in others] or [np.inf], axis=0)
+    nearest_other = np.min([_distance(blots, other) for other in others], axis=0, initial=np.inf)
     own_distance = _distance(blots, box)
     seeds = across & (own_distance < slack) & (own_distance <= nearest_other) & (peak > _SOLID)
     if not seeds.any():
@@ -155,7 +155,7 @@ def _rows(blots: Blots, box: Box, others: Sequence[Box], wraps: int) -> list[Mas
     order = np.flatnonzero(seeds)[(bottom - top)[seeds].argsort()]
     tall = (bottom - top)[order[area[order].cumsum().searchsorted(area[order].sum() / 2)]]
     letters = bottom - top >= _LETTER * tall
-    rows = []
+    rows: list[Mask] = []
     while (unplaced := seeds & letters).any() and (not rows or height > (len(rows) + 0.9) * tall):
         centres = middle[unplaced]
         centre = centres[((np.abs(centres[:, None] - centres) < 0.4 * tall) @ area[unplaced]).argmax()]

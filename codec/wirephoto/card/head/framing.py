@@ -66,7 +66,8 @@ def on_grid(card: Pixels, box: Box, matrix: Matrix) -> Plane:
     width, height = (max(1, round(side * shrink)) for side in box[2:])
     pixels = cv.resize(crop(card, box), (width, height), interpolation=cv.INTER_AREA)
     xs, ys = placed(matrix, *cell_centres(_SAMPLES))
-    xs, ys = (xs - box[0] + 0.5) * (width / box[2]) - 0.5, (ys - box[1] + 0.5) * (height / box[3]) - 0.5
+    xs = np.asarray((xs - box[0] + 0.5) * (width / box[2]) - 0.5, np.float32)
+    ys = np.asarray((ys - box[1] + 0.5) * (height / box[3]) - 0.5, np.float32)
     fine = cv.remap(pixels, xs, ys, cv.INTER_CUBIC, borderMode=cv.BORDER_REPLICATE)
     return np.asarray(
         cv.resize(fine.astype(np.float32), (COLUMNS, ROWS), interpolation=cv.INTER_AREA), np.float32

@@ -56,7 +56,7 @@ def quantise(amounts: Plane, steps: Integers, prices: Plane, odds: Odds) -> Trie
     levels, tables = np.zeros((2, *wanted.shape), np.int64)
     for group in forecast.groups():
         classes = forecast.classes(group)
-        magnitudes, costs = _candidates(wanted[group], classes, prices, lengths)
+        magnitudes, costs = _candidates(np.asarray(wanted[group], np.float32), classes, prices, lengths)
         ways, states = _cheapest_path(costs, states)
         levels[group] = np.take_along_axis(magnitudes, ways[:, None], 1)[:, 0]
         tables[group] = 2 * classes + ways // 2

@@ -48,4 +48,4 @@ def code_leftover(
 def _without_specks(ink: Mask, within: Mask) -> Mask:
     labels, boxes = patches(ink & shrunk(within, 2))
     kept = np.array([False, *(2 * max(box[2:]) >= _SPECK for box in boxes)])
-    return stretched(kept[labels], within.shape) & within
+    return np.asarray(stretched(kept[labels], within.shape) & within)

@@ -44,7 +44,8 @@ def covered_face(face: Box | None, marks: Sequence[Mark]) -> list[Box]:
 
 
 def stamped(marks: Sequence[Mark], shape: Sequence[int]) -> Mask:
-    return np.any([np.zeros(shape[:2], bool), *(mark.area for mark in marks if not mark.opaque)], axis=0)
+    areas = [np.zeros(shape[:2], bool), *(mark.area for mark in marks if not mark.opaque)]
+    return np.asarray(np.any(areas, axis=0))
 
 
 def unstamped(card: Pixels, marks: Sequence[Mark]) -> Pixels:

@@ -28,7 +28,7 @@ def places(finding: Finding, mask: Mask, most: int) -> list[Regions]:
         low, high = np.minimum(firsts[:, None], spans)[..., :2], np.maximum(firsts[:, None], spans)[..., 2:]
         areas = (spans[:, 2:] - spans[:, :2]).prod(1)
         waste = ((high - low).prod(2) - areas[: len(firsts), None] - areas).astype(float)
-        waste[np.eye(*waste.shape, dtype=bool) | ((high - low)[..., 1] * CELL > TALLEST_REGION)] = np.inf
+        waste[(np.eye(*waste.shape) > 0) | ((high - low)[..., 1] * CELL > TALLEST_REGION)] = np.inf
         one, other = np.unravel_index(waste.argmin(), waste.shape)
         if waste[one, other] > (_FREE_WASTE if len(spans) <= most else cells.size):
             break

@@ -24,7 +24,8 @@ def whole_stamp(strokes: Mask, absorbed: Plane, free: Mask) -> Mask:
     else:
         alike = (strength > _PALEST * usual) & (np.abs(hues - hue).max(2) < _SAME_HUE)
     alike = stretched(alike, strokes.shape) & free & _band(strokes)
-    return np.any([piece for piece in groups(alike | strokes, _GAP) if (piece & strokes).any()], axis=0)
+    pieces = [piece for piece in groups(alike | strokes, _GAP) if (piece & strokes).any()]
+    return np.asarray(np.any(pieces, axis=0))
 
 
 def _band(letters: Mask) -> Mask:

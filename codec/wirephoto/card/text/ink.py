@@ -267,7 +267,7 @@ def _ink(piece: _Piece, plane: Plane, photo: Pixels, inked: Mask) -> Ink | None:
         return None
     # The paper's pattern costs bytes. Between letters it is kept, since a worn stop may be no stronger.
     near = grown(plane > _PATTERN, 2)
-    near[core.start : core.stop + 1] |= grown(near.any(0)[None], len(core) // 2, 0)
+    near[core.start : core.stop + 1] |= grown(np.atleast_2d(near.any(0)), len(core) // 2, 0)
     plane *= near
     extent = (across.start, down.start, len(across), len(down))
     colour = _colour(piece, inked & (plane > 0.6 * plane[inked].max()))

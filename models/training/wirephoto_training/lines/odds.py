@@ -57,7 +57,8 @@ def _learned_examples(
                 values, rng.choice(DEPTHS[1:], _COLUMNS, p=[0.15, 0.3, 0.25, 0.15, 0.1, 0.05])
             )
             columns, ranks = np.nonzero(code)
-            yield learned.contexts(code, columns, ranks), ranks, (code[columns, ranks] + LEVELS - 1) // 2
+            symbols = np.asarray((code[columns, ranks] + LEVELS - 1) // 2, np.intp)
+            yield learned.contexts(code, columns, ranks), ranks, symbols
 
 
 def _shaded_examples(typesetter: Typesetter, batches: int, seed: int) -> Iterator[Examples]:
@@ -87,7 +88,7 @@ def _fit(
         torch.from_numpy(np.concatenate(parts)) for parts in zip(*compact, strict=True)
     )
     sizes = [contexts.shape[1], *widths, len(symbols_by_head) * MOST_SYMBOLS]
-    layers = [nn.Linear(*sizes[place : place + 2]) for place in range(3)]
+    layers = [nn.Linear(sizes[place], sizes[place + 1]) for place in range(3)]
     network = nn.Sequential(layers[0], nn.ReLU(), layers[1], nn.ReLU(), layers[2])
     impossible = torch.arange(MOST_SYMBOLS) >= torch.tensor(symbols_by_head)[:, None]
     optimiser = Muon(network.parameters())

@@ -54,7 +54,7 @@ class Samples:
     def draw(self, random: np.random.Generator) -> tuple[Planes, Planes]:
         """The input, and for each cell: whether a face is there, whether that counts, and where it lies."""
         kind = random.random()
-        photo = self._photos[random.integers(len(self._photos))]
+        photo = self._photos[int(random.integers(len(self._photos)))]
         size = np.array(photo.levels[0].shape[1::-1])
         scale = 2 ** random.uniform(math.log2(40 / size.max()), 0.3)
         rgb, _, faces = _piece(random, photo, random.uniform(0.1, 0.9, 2) * size, scale)

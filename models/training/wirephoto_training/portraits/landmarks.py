@@ -44,12 +44,12 @@ def train_landmarks(heads: Sequence[Head], steps: int, checkpoint: Path, output:
     random = np.random.default_rng(0)
     torch.manual_seed(0)
     greys = [_scaled_grey(head) for head in heads]
-    papers = [printed_paper(random) / 255 for _ in range(_PAPERS)]
+    papers = [np.asarray(printed_paper(random) / 255, np.float32) for _ in range(_PAPERS)]
     model = network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def loss() -> Tensor:
         chosen = random.integers(len(greys), size=_BATCH)
-        views, offsets = zip(*(_sample(random, *greys[place], papers) for place in chosen), strict=True)
+        views, offsets = zip(*(_sample(random, *greys[int(place)], papers) for place in chosen), strict=True)
         answer = model(torch.from_numpy(np.stack(views)[:, None]))
         wanted = torch.from_numpy(np.stack(offsets)).flatten(1).float()
         return nn.functional.smooth_l1_loss(answer, wanted, beta=0.3)

@@ -64,7 +64,7 @@ class Printer:
         )
         xs, ys = placed(matrix, across + sideways, down + upward)
         fine = cv2.remap(head.rgb, xs, ys, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
-        return cv2.resize(fine, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA).astype(np.float32) / 255
+        return np.asarray(cv2.resize(fine, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA) / 255, np.float32)
 
     def _mixed(self, one: Plane, other: Plane) -> Plane:
         """One head with parts of another, in the first one's skin."""

@@ -86,7 +86,7 @@ class Dino(LossNetwork):
         x = functional.conv2d(padded, kernel, bias, patch)
         grid = x.shape[2:]
         places = self._weights["embeddings.position_embeddings"]
-        square = places[:, 1:].mT.unflatten(2, (math.isqrt(places.shape[1] - 1), -1))
+        square = torch.unflatten(places[:, 1:].mT, 2, (math.isqrt(places.shape[1] - 1), -1))
         tokens = (x + functional.interpolate(square, grid, mode="bicubic")).flatten(2).mT
         first = (self._weights["embeddings.cls_token"] + places[:, :1]).expand(len(x), -1, -1)
         tokens = torch.cat([first, tokens], 1)
@@ -94,7 +94,7 @@ class Dino(LossNetwork):
         for depth in range(1, self._DEPTHS[-1] + 1):
             tokens = self._block(tokens, f"encoder.layer.{depth - 1}")
             if depth in self._DEPTHS:
-                maps.append(tokens[:, 1:].mT.unflatten(2, grid))
+                maps.append(torch.unflatten(tokens[:, 1:].mT, 2, grid))
         return maps
 
     def _block(self, x: Tensor, name: str) -> Tensor:
@@ -106,7 +106,9 @@ class Dino(LossNetwork):
 
         seen = norm(x, "norm1")
         query, key, value = (
-            linear(seen, f"attention.attention.{part}").unflatten(2, (-1, self._HEAD_WIDTH)).transpose(1, 2)
+            torch.unflatten(linear(seen, f"attention.attention.{part}"), 2, (-1, self._HEAD_WIDTH)).transpose(
+                1, 2
+            )
             for part in ("query", "key", "value")
         )
         heard = functional.scaled_dot_product_attention(query, key, value).transpose(1, 2).flatten(2)

@@ -71,7 +71,10 @@ class Claims:
             cases = list(filter(None, connection.scalars(of_passed)))
             elsewhere = pictures.c.id.not_in(passed) & sa.func.coalesce(pictures.c.case_id, "").not_in(cases)
             query = sa.select(pictures.c.id).where(pictures.c.status == "pending", free, elsewhere, NOT_HELD)
-            return connection.scalar(query.order_by(pictures.c.received_at, pictures.c.serial).limit(1))
+            first: str | None = connection.scalar(
+                query.order_by(pictures.c.received_at, pictures.c.serial).limit(1)
+            )
+            return first
 
 
 def is_claimed(row: Row, now: datetime) -> bool:

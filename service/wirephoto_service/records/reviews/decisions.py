@@ -80,8 +80,12 @@ class Decisions:
             if not undo_time:
                 self._carry_out(connection, case, chosen, verdict, caller.name)
                 return
-            held = {"holder": caller.id, "reviewer": caller.name, "verdict": verdict.model_dump(mode="json")}
-            held["due_at"] = self._database.now() + undo_time
+            held = {
+                "holder": caller.id,
+                "reviewer": caller.name,
+                "verdict": verdict.model_dump(mode="json"),
+                "due_at": self._database.now() + undo_time,
+            }
             connection.execute(held_decisions.insert(), [{"picture": row.serial, **held} for row in chosen])
 
     def held(self, picture_ids: Collection[str]) -> Held | None:

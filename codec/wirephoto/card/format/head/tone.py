@@ -58,7 +58,7 @@ def without_tone(cells: Plane, tone: Tone) -> tuple[Plane, Plane]:
     ycc = (cells @ _TO_YCC.T - _mean(tone)) / tone.scale
     colour = ycc[..., 1:] - ycc[..., :1] * _tints(tone)
     small = cv.resize(colour, (COLUMNS // 2, ROWS // 2), interpolation=cv.INTER_AREA)
-    return _KNEE * np.arcsinh(ycc[..., 0] / _KNEE), np.asarray(small, np.float32)
+    return np.asarray(_KNEE * np.arcsinh(ycc[..., 0] / _KNEE), np.float32), np.asarray(small, np.float32)
 
 
 def with_tone(brightness: Plane, colour: Plane, tone: Tone) -> Plane:

@@ -45,7 +45,7 @@ class Learned:
 
     @cached_property
     def strip(self) -> Plane:
-        return lines.synthesise(self.code[None])[0]
+        return np.asarray(lines.synthesise(self.code[None])[0])
 
     def coverage(self, size: tuple[int, int]) -> Plane:
         return stretched(self.strip, size, paper=0.08, solid=0.85)
@@ -56,7 +56,7 @@ def kinds_of(code: Code) -> NDArray[np.intp]:
     kinds = np.searchsorted(DEPTHS, np.count_nonzero(code, axis=-1))
     repeats = (code[..., PERIOD:, :] == code[..., :-PERIOD, :]).all(-1) & (kinds[..., PERIOD:] > 0)
     kinds[..., PERIOD:][repeats] = REPEAT
-    return kinds
+    return np.asarray(kinds)
 
 
 def contexts(code: Code, columns: NDArray[np.intp], ranks: NDArray[np.intp]) -> NDArray[np.int32]:

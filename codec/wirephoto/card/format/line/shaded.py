@@ -41,7 +41,7 @@ class Shaded:
     shades: int
 
     def coverage(self, size: tuple[int, int]) -> Plane:
-        ink = self.pixels.astype(np.float32) / (self.shades - 1)
+        ink = np.asarray(self.pixels / (self.shades - 1), np.float32)
         # The fewer the shades, the more the steps between pixels show.
         blur = 1.4 / self.shades * size[1] / len(ink)
         return stretched(ink, size, paper=0.02, solid=0.95, blur=blur)
