@@ -1,4 +1,4 @@
-"""What the line encoder's own reader tells apart: a letter's shape, and the mark that it carries.
+"""What our own reader tells apart: a letter's shape, and the mark that it carries.
 
 Letters that look alike in Latin, Cyrillic and Greek are one shape, since no picture can part them.
 """

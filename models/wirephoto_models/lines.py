@@ -1,4 +1,4 @@
-"""The learned line codec: a strip of ink to a few two-bit values for each column, and back."""
+"""The line networks: a strip of ink to a few two-bit values for each column, and back; and a reader."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -17,7 +17,7 @@ LEVELS = 4
 DEPTHS = (0, 4, 6, 8, 11, 15, 20)
 """How many of its values a column may send. The weightiest come first, so a depth extends the last."""
 FRAME_WIDTH = 4
-"""The encoder's reader gives its odds for every so many pixels."""
+"""The reader gives its odds for every so many pixels."""
 
 _RANKS_OF_VERSION_1 = 16
 
@@ -28,20 +28,23 @@ Code = NDArray[np.int8]
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """Each has an entry for every strip."""
+class Glyphs:
+    """What the reader sees in a strip."""
 
-    values: NDArray[np.float32]
-    """By column and rank, before rounding."""
     shapes: NDArray[np.float32]
     """By frame, the chance of each of `glyphs.SHAPES`."""
     marks: NDArray[np.float32]
     """By frame, the chance of each of `glyphs.MARKS`."""
 
 
-def analyse(strips: Strip) -> Analysis:
-    values, shapes, marks = _session("line-encoder-2").run(None, {"strips": strips[:, None]})
-    return Analysis(values, _chances(shapes), _chances(marks))
+def read(strip: Strip) -> Glyphs:
+    shapes, marks = _session("line-reader").run(None, {"strips": strip[None, None]})
+    return Glyphs(_chances(shapes[0]), _chances(marks[0]))
+
+
+def analyse(strip: Strip) -> NDArray[np.float32]:
+    """The strip's values by column and rank, before rounding."""
+    return np.asarray(_session("line-encoder-2").run(None, {"strips": strip[None, None]})[0][0])
 
 
 def to_code(values: NDArray[np.floating], depths: ArrayLike) -> Code:

@@ -95,6 +95,14 @@ def lines_beside(head: Points, lines: Points) -> Points:
     return np.asarray(lines[(np.abs(offsets) < np.multiply(_BESIDE_HEAD, height)).all(axis=(1, 2))])
 
 
+def groups_beside(head: Points, lines: Points) -> Iterator[Points]:
+    """The lines that may be a card's own. The nearest to a portrait at its edge can be a page's, so those
+    that run askew of all the rest come second."""
+    yield lines_beside(head, lines)
+    askew = np.abs(np.sin(angles_of(lines) - direction_of(lines))) > np.sin(_PARALLEL / 2)
+    yield lines_beside(head, lines[askew])
+
+
 def axes_of(lines: Points) -> Points:
     """The matrix that takes points to their places along these lines and across them."""
     angle = direction_of(lines)

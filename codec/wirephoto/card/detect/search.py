@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from wirephoto.card.detect.blocks import axes_of, direction_of, lines_beside, look_closer, parallel_to
+from wirephoto.card.detect.blocks import axes_of, direction_of, groups_beside, look_closer, parallel_to
 from wirephoto.card.detect.document import FEWEST_ROWS
 from wirephoto.card.detect.edges import Surroundings
 from wirephoto.card.detect.outline import Outline, Side, find_outline, shape_error
@@ -119,8 +119,8 @@ def _cards_own(rgb: Pixels, outline: Outline, first: Outline, lines: Points, hea
     )
     if half is None and is_card_shaped(outline, size):
         return outline
-    own = _within(first, lines) if head is None else lines_beside(head, lines)
-    if FEWEST_ROWS <= len(own) < len(lines):
+    groups = [_within(first, lines)] if head is None else groups_beside(head, lines)
+    for own in (group for group in groups if FEWEST_ROWS <= len(group) < len(lines)):
         inner = find_outline(Surroundings(rgb, own), own, head, size)
         aspect = true_shape(inner.quad, size)[0]
         fits = inner.sides.count(Side.EDGE) >= 3 and aspect > 1 and shape_error(aspect) < _FAIR_SHAPE

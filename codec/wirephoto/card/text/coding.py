@@ -79,10 +79,10 @@ def _is_fair(layer: LineLayer, line: Printed) -> bool:
 
 
 def _learned(line: Printed, prices: Sequence[Sequence[float]]) -> LineLayer | None:
-    looks = list(zip(line.strips, line.views, strict=True))
     # Only at its own width do a zone's fillers repeat.
-    for look, (first, *lower) in zip(looks if line.zone_text else best_first(looks), prices, strict=False):
-        search = Search(*look)
+    strips = line.strips if line.zone_text else best_first(line.strips)
+    for strip, (first, *lower) in zip(strips, prices, strict=False):
+        search = Search(strip)
         code = search.closest(first, _ROUNDS)
         while places := faults(layer := _layer(line, Learned(code)), line):
             if not lower:

@@ -32,7 +32,7 @@ def faults(layer: LineLayer, line: Printed) -> list[float]:
     as_on_card, everywhere = layer.strokes.coverage(layer.box[2:]), np.linspace(0, 1, len(astray)).tolist()
     if omissions.has_unread_dot(as_on_card, text, line.size):
         return list(everywhere)
-    support = second_reader.support([lines.analyse(strip[None]) for strip in drawn], text)
+    support = second_reader.support([lines.read(strip) for strip in drawn], text)
     reading = read_back(layer)
     if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):
         return [float(support.places[doubt]) for doubt in doubts]

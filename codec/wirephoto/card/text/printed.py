@@ -129,9 +129,9 @@ class Printed:
         return [self.ink.strip(columns * COLUMN_WIDTH, STRIP_HEIGHT) for columns in widths]
 
     @cached_property
-    def views(self) -> list[lines.Analysis]:
-        """What the line encoder makes of each of the strips."""
-        return [lines.analyse(strip[None]) for strip in self.strips]
+    def views(self) -> list[lines.Glyphs]:
+        """What the second reader makes of each of the strips."""
+        return [lines.read(strip) for strip in self.strips]
 
     @cached_property
     def _first_support(self) -> second_reader.Support:

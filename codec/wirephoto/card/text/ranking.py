@@ -9,6 +9,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from wirephoto.card.format.line.layer import Colour
 from wirephoto.card.geometry import holds_middle
 from wirephoto.card.text import wording
 from wirephoto.card.text.printed import Printed
@@ -65,6 +66,7 @@ class _Type:
 
     size: float
     contrast: float
+    colour: Colour
 
     def look(self, line: Printed) -> float:
         """Up to 1, for a line that is as large and as dark."""
@@ -124,7 +126,9 @@ def _holders_type(lines: Sequence[Printed], card_height: int) -> _Type:
     # A lone number is often printed larger than all else, so the larger lines have a say beside it.
     models = numbers if len(numbers) > 1 else [*numbers, *(line for line in body if _size(line) >= usual)]
     return _Type(
-        statistics.median_low(map(_size, models)), statistics.median_low(line.ink.contrast for line in models)
+        statistics.median_low(map(_size, models)),
+        statistics.median_low(line.ink.contrast for line in models),
+        statistics.mode(line.ink.colour for line in models),
     )
 
 
@@ -134,7 +138,10 @@ def _is_title(line: Printed, holders: _Type, card_height: int, *, has_face: bool
         return False
     if wording.names_a_document(line.reading.text):
         return True
-    stands_out = not 1 / _TITLE_SIZE < _size(line) / holders.size < _TITLE_SIZE
+    # Unread type is measured roughly, so a colour of its own tells a title too.
+    stands_out = (
+        line.ink.colour != holders.colour or not 1 / _TITLE_SIZE < _size(line) / holders.size < _TITLE_SIZE
+    )
     return has_face and _middle(line) < _TITLE_BAND * card_height and (_is_read(line) or stands_out)
 
 

@@ -12,7 +12,7 @@ from wirephoto.card.format.line.learned import PERIOD, REPEAT, kinds_of
 from wirephoto.card.geometry import Plane
 from wirephoto.card.text.camera import SPOT, Camera
 from wirephoto_models import lines
-from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, Analysis, Code
+from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, Code
 from wirephoto_models.native import cv
 
 _DEPTHS = np.array(DEPTHS)
@@ -35,14 +35,14 @@ _CLEAN_WEIGHT = 0.5
 """A blurred photo excuses a ragged stroke. So drawings are also held against the deepest code's."""
 
 
-def best_first(looks: Sequence[tuple[Plane, Analysis]]) -> list[tuple[Plane, Analysis]]:
+def best_first(strips: Sequence[Plane]) -> list[Plane]:
     """One line at several widths, from the width that codes best."""
-    return sorted(looks, key=lambda look: _first_error(*look))
+    return sorted(strips, key=_first_error)
 
 
 class Search:
-    def __init__(self, seen: Plane, view: Analysis) -> None:
-        self.seen, self._values = seen, view.values[0]
+    def __init__(self, seen: Plane) -> None:
+        self.seen, self._values = seen, lines.analyse(seen)
         self._by_depth = lines.to_code(self._values, _DEPTHS[1:, None])
         drawn = lines.synthesise(self._by_depth)
         self._clean, self._camera = drawn[-1], Camera.fit(self.seen, drawn[-1])
@@ -108,8 +108,8 @@ class Search:
         return np.stack([_round_columns(each) for each in squares])
 
 
-def _first_error(seen: Plane, view: Analysis) -> float:
-    drawn = lines.synthesise(lines.to_code(view.values, _TRIAL_DEPTH))[0]
+def _first_error(seen: Plane) -> float:
+    drawn = lines.synthesise(lines.to_code(lines.analyse(seen)[None], _TRIAL_DEPTH))[0]
     return float(_round_columns(np.square(seen - Camera.fit(seen, drawn).shoot(drawn))).sum())
 
 

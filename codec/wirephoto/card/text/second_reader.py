@@ -1,4 +1,4 @@
-"""The line encoder's own reader. It knows no language, so it sees the accent that a familiar word lacks,
+"""Our own reader. It knows no language, so it sees the accent that a familiar word lacks,
 and it knows Cyrillic, which the first reader takes for Latin."""
 
 import unicodedata
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wirephoto_models.glyphs import CYRILLIC, GAP, GREEK, MARKS, SHAPES, UNKNOWN, glyph_of
-from wirephoto_models.lines import Analysis
+from wirephoto_models.lines import Glyphs
 
 Chances = NDArray[np.float32]
 
@@ -53,9 +53,9 @@ class Support:
         return self.marks[np.arange(len(marks)), marks]
 
 
-def spell(view: Analysis) -> str:
+def spell(view: Glyphs) -> str:
     """The likeliest text, in shapes: a Cyrillic letter that looks Latin comes as the Latin one."""
-    shapes, marks, text = view.shapes[0], view.marks[0], ""
+    shapes, marks, text = view.shapes, view.marks, ""
     winners = shapes.argmax(1)
     for run in np.split(np.arange(len(winners)), np.flatnonzero(np.diff(winners)) + 1):
         shape = SHAPES[winners[run[0]]]
@@ -64,7 +64,7 @@ def spell(view: Analysis) -> str:
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
-def support(views: Sequence[Analysis], text: str) -> Support:
+def support(views: Sequence[Glyphs], text: str) -> Support:
     """The mean over several views of one line, which fall differently on the reader's frames."""
     shapes = [glyph_of(character)[0] for character in text.replace(" ", "")]
     exact = np.array([_among(shape) for shape in shapes]).reshape(len(shapes), len(SHAPES))
@@ -72,7 +72,7 @@ def support(views: Sequence[Analysis], text: str) -> Support:
     for place, shape in enumerate(shapes):
         # A sign that this reader does not know may be taken for anything, or for nothing.
         alike[place] |= shape == UNKNOWN or _among("".join(group for group in _ALIKE if shape in group))
-    each = [_support(view.shapes[0], view.marks[0], exact, alike) for view in views]
+    each = [_support(view.shapes, view.marks, exact, alike) for view in views]
     *by_character, extra = (np.mean(parts, axis=0) for parts in zip(*each, strict=True))
     return Support(*by_character, float(extra))  # type: ignore[call-arg]
 

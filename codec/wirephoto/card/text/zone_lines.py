@@ -20,6 +20,7 @@ _LOOK_ALIKES = {
 _TWINS = {"0": "O", "O": "0", "1": "I", "I": "1"}
 _MOST_SWAPS = 2
 _UNTOLD = re.compile("[A-Z][O0I1]|[O0I1][A-Z]")
+_LETTERS_THEN_DIGITS = re.compile("[A-Z]+[0-9]+")
 _ROW_STEP = 3.2
 """The most that rows are apart, in type sizes."""
 
@@ -40,14 +41,15 @@ def read_by_kind(zone: Sequence[Printed], others: Sequence[Printed]) -> bool:
     texts = [filled[row] for row in zone]
     kinds = kinds_of(texts)
     mended = [_mended(*row) for row in zip(texts, kinds, zone, strict=True)] if kinds else []
-    if not kinds or sum(map(str.__ne__, "".join(texts), "".join(mended))) > _MOST_MENDED:
+    if not kinds or _changes("".join(texts), "".join(mended)) > _MOST_MENDED:
         # A national zone with a layout of its own is read like any other line.
         for row in zone:
             row.doubted |= _fails(texts)
         return False
-    passing = [mended] if not _fails(mended) else [one for one in _swapped(mended, kinds) if not _fails(one)]
+    passing = [one for one in (mended, *_swapped(mended, kinds)) if not _fails(one)]
     printed = {_text(line) for line in others}
-    borne_out = [one for one in passing if one == mended or _is_borne_out(one, mended, printed)]
+    stands = mended in passing and not _has_rival(mended, passing, printed)
+    borne_out = [mended] if stands else [one for one in passing if _is_borne_out(one, mended, printed)]
     settled = len(borne_out) == 1
     for row, text, its_kinds in zip(zone, borne_out[0] if settled else mended, kinds, strict=True):
         row.read_as(text)
@@ -95,6 +97,11 @@ def _mended(text: str, kinds: str, row: Printed) -> str:
     return "".join(map(of_kind, text, kinds, choices if len(choices) == len(text) else [{}] * len(text)))
 
 
+def _changes(read: str, mended: str) -> int:
+    """O for 0 and I for 1 do not count: in this type the reader cannot tell them apart."""
+    return sum(new not in (old, _TWINS.get(old)) for old, new in zip(read, mended, strict=True))
+
+
 def _fails(rows: Sequence[str]) -> bool:
     zone = read_zone(rows)
     return zone is not None and bool(zone.failed_checks)
@@ -108,6 +115,14 @@ def _swapped(rows: Sequence[str], kinds: Sequence[str]) -> Iterator[list[str]]:
         for chosen in itertools.combinations(places, count):
             other = "".join(_TWINS[one] if place in chosen else one for place, one in enumerate(whole))
             yield [other[start : start + length] for start in range(0, len(other), length)]
+
+
+def _has_rival(as_read: Sequence[str], passing: Sequence[Sequence[str]], printed: set[str]) -> bool:
+    """A number that starts OO has the check digit of one that starts 00. Only the print can tell."""
+    first, numbers = read_zone(as_read), {zone.number for rows in passing if (zone := read_zone(rows))}
+    if not first or any(first.number in text for text in printed):
+        return False
+    return any(map(_LETTERS_THEN_DIGITS.fullmatch, numbers - {first.number}))
 
 
 def _is_borne_out(rows: Sequence[str], as_read: Sequence[str], printed: set[str]) -> bool:

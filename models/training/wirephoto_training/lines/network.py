@@ -1,4 +1,4 @@
-"""The line codec: an autoencoder whose code is a few four-level values for each column of a strip."""
+"""The line codec: an autoencoder whose code is a few four-level values for each column, and a reader."""
 
 from torch import Tensor, nn
 
@@ -24,32 +24,49 @@ class _Block(nn.Module):
         return x + change
 
 
+def _trunk(blocks: int) -> nn.Sequential:
+    return nn.Sequential(
+        nn.Conv2d(1, 16, 4, 2, 1),
+        nn.GELU(),
+        nn.Conv2d(16, _PLANES, 4, 2, 1),
+        nn.GELU(),
+        nn.Conv2d(_PLANES, _WIDTH, (_ROWS, 2), (_ROWS, 2)),
+        *(_Block() for _ in range(blocks)),
+    )
+
+
 class Encoder(nn.Module):
-    """Strips to unrounded values, and to each frame's logits of shapes and of marks."""
+    """Strips to unrounded values."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.body = nn.Sequential(
-            nn.Conv2d(1, 16, 4, 2, 1),
-            nn.GELU(),
-            nn.Conv2d(16, _PLANES, 4, 2, 1),
-            nn.GELU(),
-            nn.Conv2d(_PLANES, _WIDTH, (_ROWS, 2), (_ROWS, 2)),
-            *(_Block() for _ in range(3)),
-        )
+        self.body = _trunk(3)
         self.norm = nn.LayerNorm(_WIDTH)
         self.values = nn.Linear(_WIDTH, DEPTHS[-1])
-        self.reader = nn.Sequential(_Block(), _Block())
-        self.reader_norm = nn.LayerNorm(_WIDTH)
+
+    def forward(self, strips: Tensor) -> Tensor:
+        features = self.body(2 * strips - 0.5)
+        values: Tensor = self.values(self.norm(features[:, :, 0].transpose(1, 2)))
+        return values.float().tanh() * (TOP + 0.49)
+
+
+class Reader(nn.Module):
+    """Strips to each frame's logits of shapes and of marks.
+
+    It shares no weights with the encoder, whose mistakes it must catch.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = _trunk(5)
+        self.norm = nn.LayerNorm(_WIDTH)
         self.glyphs = nn.Conv2d(_WIDTH, COLUMN_WIDTH // FRAME_WIDTH * (len(SHAPES) + len(MARKS)), 1)
 
-    def forward(self, strips: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        features = self.body(2 * strips - 0.5)
-        values = self.values(self.norm(features[:, :, 0].transpose(1, 2))).float().tanh() * (TOP + 0.49)
-        read = self.reader_norm(self.reader(features).permute(0, 2, 3, 1)).permute(0, 3, 1, 2)
-        logits = self.glyphs(read).permute(0, 2, 3, 1).float()
+    def forward(self, strips: Tensor) -> tuple[Tensor, Tensor]:
+        features = self.norm(self.body(2 * strips - 0.5).permute(0, 2, 3, 1)).permute(0, 3, 1, 2)
+        logits = self.glyphs(features).permute(0, 2, 3, 1).float()
         frames = logits.reshape(strips.shape[0], -1, len(SHAPES) + len(MARKS))
-        return values, frames[..., : len(SHAPES)], frames[..., len(SHAPES) :]
+        return frames[..., : len(SHAPES)], frames[..., len(SHAPES) :]
 
 
 class Decoder(nn.Module):

@@ -52,7 +52,7 @@ def _learned_examples(
     rng = np.random.default_rng(seed)
     for _ in range(batches):
         batch = make_batch(typesetter, _COLUMNS, _LINES_PER_BATCH, int(rng.integers(2**62)))
-        for values in encoder(torch.from_numpy(batch.seen))[0].detach().numpy():
+        for values in encoder(torch.from_numpy(batch.seen)).detach().numpy():
             code = lines.to_code(
                 values, rng.choice(DEPTHS[1:], _COLUMNS, p=[0.15, 0.3, 0.25, 0.15, 0.1, 0.05])
             )

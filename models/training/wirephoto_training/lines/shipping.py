@@ -1,4 +1,4 @@
-"""The line codec to ONNX files, and back."""
+"""The line networks to ONNX files, and back."""
 
 import warnings
 from pathlib import Path
@@ -7,45 +7,48 @@ import numpy as np
 import onnx
 import torch
 from onnx import helper, numpy_helper
-from torch import nn
 
-from wirephoto_models.lines import COLUMN_WIDTH, STRIP_HEIGHT
-from wirephoto_training.lines.network import Decoder, Encoder
+from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, STRIP_HEIGHT
+from wirephoto_training.lines.network import Decoder, Encoder, Reader
+
+Network = Encoder | Decoder | Reader
 
 _HALVED = ".half"
+_FILES = {
+    Encoder: ("line-encoder-2.onnx", ["strips", "values"]),
+    Decoder: ("line-decoder-2.onnx", ["values", "strips"]),
+    Reader: ("line-reader.onnx", ["strips", "shapes", "marks"]),
+}
+"""Each network's file, and the names of its input and outputs."""
+_AXES = {
+    "strips": {0: "count", 3: "width"},
+    "values": {0: "count", 1: "columns"},
+    "shapes": {0: "count", 1: "frames"},
+    "marks": {0: "count", 1: "frames"},
+}
 
 
-def export(encoder: Encoder, decoder: Decoder, folder: Path) -> None:
-    strips = torch.rand(2, 1, STRIP_HEIGHT, 5 * COLUMN_WIDTH)
-    axes = {
-        "strips": {0: "count", 3: "width"},
-        "values": {0: "count", 1: "columns"},
-        "shapes": {0: "count", 1: "frames"},
-        "marks": {0: "count", 1: "frames"},
-    }
-    halves = [
-        ("line-encoder-2", encoder, strips, ["strips", "values", "shapes", "marks"]),
-        ("line-decoder-2", decoder, encoder(strips)[0].detach(), ["values", "strips"]),
-    ]
-    for name, half, example, ends in halves:
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            torch.onnx.export(
-                half.eval(),
-                (example,),
-                folder / f"{name}.onnx",
-                input_names=ends[:1],
-                output_names=ends[1:],
-                dynamic_axes={end: axes[end] for end in ends},
-                opset_version=17,
-                dynamo=False,
-            )
-        _halve(folder / f"{name}.onnx")
+def export(network: Network, folder: Path) -> None:
+    name, ends = _FILES[type(network)]
+    shape = (2, 5, DEPTHS[-1]) if isinstance(network, Decoder) else (2, 1, STRIP_HEIGHT, 5 * COLUMN_WIDTH)
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        torch.onnx.export(
+            network.eval(),
+            (torch.rand(shape),),
+            folder / name,
+            input_names=ends[:1],
+            output_names=ends[1:],
+            dynamic_axes={end: _AXES[end] for end in ends},
+            opset_version=17,
+            dynamo=False,
+        )
+    _halve(folder / name)
 
 
-def start_from(network: nn.Module, file: Path) -> None:
+def start_from(network: Network, folder: Path) -> None:
     """Takes over every weight that an exported network shares with this one, which may have more values."""
     stored = {}
-    for tensor in onnx.load(file).graph.initializer:
+    for tensor in onnx.load(folder / _FILES[type(network)][0]).graph.initializer:
         weights = torch.from_numpy(numpy_helper.to_array(tensor).astype(np.float32))
         # The exporter turns and renames the weights of the one linear layer.
         linear = "MatMul" in tensor.name

@@ -12,7 +12,7 @@ from wirephoto_training.lines.typesetting import Typesetter
 
 Plane = NDArray[np.float32]
 
-_DRAWN_SHARE = 0.08
+_DRAWN_SHARE = 0.14
 """These stay as sharp as a drawing, since the reader checks drawings too."""
 
 
@@ -40,6 +40,17 @@ def make_batch(typesetter: Typesetter, columns: int, count: int, seed: int, unre
         labels.append(line.labels[(along * len(line.labels)).astype(int)])
         shapes.append(line.shapes)
     return Batch(np.stack(seen)[:, None], np.stack(printed)[:, None], np.stack(labels), shapes)
+
+
+def coarsened(strip: Plane, rng: np.random.Generator) -> Plane:
+    """On a coarser grid, and in a few shades."""
+    height, width = strip.shape
+    scale, steps = rng.uniform(0.55, 0.9), rng.choice([2, 3, 5])
+    small = cv2.resize(strip, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    shaded = (np.clip((small - 0.14) / 0.86, 0, 1) * steps).round() / steps
+    return _full_contrast(
+        np.asarray(cv2.resize(shaded, (width, height), interpolation=cv2.INTER_CUBIC), np.float32)
+    )
 
 
 def _place(ink: NDArray[np.uint8], width: int, rng: random.Random) -> Plane:

@@ -153,10 +153,10 @@ def _zone_text(length: int, rng: random.Random) -> str:
 
 
 def _text(length: int, font: Font, rng: random.Random) -> str:
-    script = rng.choices([None, *_CASED.values()], [66, 30, 4])[0]
+    script = rng.choices([None, *_CASED.values()], [76, 21, 3])[0]
     if script and not font.characters.issuperset(script[:8]):
         script = None
-    mixed_case = rng.random() < 0.35
+    mixed_case = rng.random() < 0.42
     text = ""
     while len(text) < length:
         text += _word(script if rng.random() < 0.75 else None, mixed_case, rng)
@@ -175,7 +175,7 @@ def _word(script: str | None, mixed_case: bool, rng: random.Random) -> str:
         return "".join(rng.choices(string.digits, k=length))
     if kind < 0.38 and not script:
         return "".join(rng.choices(string.ascii_uppercase + string.digits * 3, k=length))
-    accented = rng.choice([0, 0, 0.1, 0.15, 0.3])
+    accented = rng.choice([0, 0.1, 0.2, 0.35])
     word = "".join(
         rng.choice(script or (_ACCENTED if rng.random() < accented else string.ascii_uppercase + "AEIONR"))
         for _ in range(length)

@@ -45,10 +45,9 @@ def test_each_budget_is_kept_and_a_larger_one_comes_closer():
     assert errors[0] > errors[1] > errors[2]
 
 
-def test_a_head_is_never_restored_adversarially():
-    (asked_for_gan, applied), (faithful, _) = drawn(HEAD, "gan"), drawn(HEAD, "faithful")
-    assert applied == "faithful"
-    assert np.array_equal(asked_for_gan, faithful)
+@pytest.mark.parametrize("restore", ["off", "faithful", "gan"])
+def test_a_head_says_how_it_was_restored(restore):
+    assert drawn(HEAD, restore)[1] == restore
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -62,7 +62,7 @@ def test_light_letters_on_a_dark_ground_are_verified_too():
 @pytest.mark.parametrize("other", ["23.03.1986", "28.08.1986", "28.03.4986", "28.03.1988", "28.03 1986"])
 def test_a_codec_that_draws_another_character_is_caught(other, monkeypatch):
     line = printed(other)
-    wrong = Search(line.strips[0], line.views[0]).closest(0.05, rounds=1)
+    wrong = Search(line.strips[0]).closest(0.05, rounds=1)
     for method in ("closest", "closer"):
         monkeypatch.setattr(Search, method, lambda *_: wrong)
     layer = code_line(printed("28.03.1986"))

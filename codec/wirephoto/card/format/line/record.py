@@ -28,11 +28,13 @@ _BOX = (
 
 def line_box(x: float, y: float, width: float, height: float) -> Box:
     """The nearest box that a line's record can state."""
-    left, top, across, down = (
-        unit * min(max(round(value / unit), least), least + len(weights) - 1)
-        for value, (unit, least, weights) in zip((x, y, width, height), _BOX, strict=True)
-    )
-    return left, top, across, down
+
+    def nearest(value: float, unit: int, least: int, weights: list[int]) -> int:
+        return unit * min(max(round(value / unit), least), least + len(weights) - 1)
+
+    left = nearest(x, *_BOX[0])
+    # Measured from the left end as it is stated, or two roundings would add up at the right one.
+    return left, nearest(y, *_BOX[1]), nearest(x + width - left, *_BOX[2]), nearest(height, *_BOX[3])
 
 
 def pack_line(layer: LineLayer) -> bytes:
