@@ -84,6 +84,7 @@ def test_installing_names_each_obstacle_and_goes_on_where_it_stopped(handset, ho
     handset.choose("Choose a photo", photo)
     handset.shows("No card was found.")
     handset.leave_room(0)
+    page.wait_for_timeout(31_000)  # For so long, Chromium goes by the room that it last saw.
     handset.press(re.compile("Send anyway"))
     handset.shows("The phone’s storage is full")
     assert_usable(page)

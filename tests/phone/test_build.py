@@ -1,6 +1,7 @@
 """Exporting the app, serving it from the centre, and building the Android shell."""
 
 import hashlib
+import itertools
 import json
 import re
 import subprocess
@@ -12,6 +13,7 @@ import httpx
 import numpy as np
 import onnx
 import pytest
+from PIL import Image, ImageDraw
 from typer.testing import CliRunner
 
 import wirephoto_phone
@@ -77,18 +79,31 @@ def test_no_network_that_a_phone_gets_has_a_cast(sources):
             assert "Cast" not in {node.op_type for node in onnx.load_from_string(file).graph.node}, name
 
 
-@pytest.mark.parametrize(
-    ("path", "change", "shape", "tolerance"),
-    [
-        (WEIGHTS / "faces.onnx", networks.widened, (1, 1, 96, 96), 1e-5),
-        (packaged_model("PP-OCRv6_rec_small.onnx"), networks.shrunk, (1, 3, 48, 64), 0.1),
-    ],
-)
-def test_a_network_answers_alike_in_the_browser_s_form(path, change, shape, tolerance):
-    pixels = np.random.default_rng(0).normal(0, 0.1, shape).astype(np.float32)
+def answers(path, change, pixels):
     sessions = [open_session(model, "cpu") for model in (path, change(path.read_bytes()))]
-    before, after = (each.run(None, {each.get_inputs()[0].name: pixels})[0] for each in sessions)
-    assert np.abs(before - after).max() <= tolerance * np.abs(before).max()
+    return [each.run(None, {each.get_inputs()[0].name: pixels})[0] for each in sessions]
+
+
+def test_a_widened_network_answers_the_same():
+    strip = np.random.default_rng(0).random((1, 1, 24, 64), np.float32)
+    before, after = answers(WEIGHTS / "line-encoder-2.onnx", networks.widened, strip)
+    assert np.abs(before - after).max() <= 1e-5
+
+
+def test_the_shrunk_reader_reads_the_same_and_is_as_sure():
+    line = Image.new("RGB", (320, 48), "white")
+    ImageDraw.Draw(line).text((8, 4), "Okoro KP4719385", "black", font_size=34)
+    pixels = np.asarray(line, np.float32).transpose(2, 0, 1)[None] / np.float32(127.5) - 1
+    before, after = (
+        chances[0] for chances in answers(packaged_model("PP-OCRv6_rec_small.onnx"), networks.shrunk, pixels)
+    )
+
+    def characters(chances):
+        runs = itertools.groupby(zip(chances.argmax(1), chances.max(1), strict=True), lambda frame: frame[0])
+        return np.array([max(run) for winner, run in runs if 0 < winner < chances.shape[1] - 1])
+
+    assert len(characters(before)) == 14
+    assert characters(after) == pytest.approx(characters(before), abs=0.1)
 
 
 def test_the_centre_serves_the_export_alone_with_its_current_designs(serve, design, tmp_path):
