@@ -34,7 +34,7 @@ def enrolment_code(settings: Settings, name: str, key: str) -> str | None:
         replies=settings.replies,
         stall_seconds=routing.stall_seconds,
         wait_hours=settings.wait_hours,
-        close_ups=settings.max_close_ups > 0,
+        close_ups=settings.keep_cards and settings.max_close_ups > 0,
     ).code()
 
 
