@@ -192,7 +192,7 @@ def test_by_links_and_pasted_replies_with_an_unknown_card_and_the_customer_s_pho
     expect(page.get_by_text("Le centre l’a reçue.")).to_have_count(2)
     assert_usable(page)
     customer = centre.picture(next(each["id"] for each in pictures(centre) if each["mode"] == "photo"))
-    assert (customer["part"], customer["case"]) == ("customer", card["id"])
+    assert (customer["part"], customer["case"]) == ("customer", card["case"])
     image = centre.client.get(f"/v1/pictures/{customer['id']}/image", params={"restore": "off"}).content
     assert psnr(Image.open(io.BytesIO(image)).convert("RGB").resize(face.size), face) > 28
 

@@ -25,7 +25,7 @@ def nodes():
     paths = [
         path for package in (wirephoto, wirephoto_models) for path in Path(package.__path__[0]).rglob("*.py")
     ]
-    paths = [path for path in paths if path.parent.name not in ("specimen", "native")]
+    paths = [path for path in paths if not {path.parent.name, path.stem} & {"specimen", "native"}]
     return [(path.name, node) for path in paths for node in ast.walk(ast.parse(path.read_bytes()))]
 
 

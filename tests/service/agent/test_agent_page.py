@@ -81,7 +81,7 @@ def test_a_photo_is_coded_once_through_typing_and_a_reload_and_followed_to_a_ret
     expect(page.get_by_text("The centre has it.")).to_be_visible()
     expect(page.locator("h3")).to_have_text([MARKUP])
     assert [each["case"] for each in service.client.get("/v1/pictures").json()["items"]] == [
-        picture["id"]
+        picture["case"]
     ] * 2
 
 

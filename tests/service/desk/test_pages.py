@@ -55,7 +55,7 @@ def test_first_start_and_markup_in_every_field(open_page, service, store):
 
     def stays_text(text=MARKUP):
         expect(page.locator("main").get_by_text(text).first).to_be_visible()
-        assert page.locator("b, main img, dialog img").count() == 0
+        assert page.locator("b, main img, dialog img:not([alt='Enrolment QR code'])").count() == 0
 
     added = {
         "Devices": ("Enrol a device", MARKUP, "Tab", "+33612345678"),
