@@ -52,7 +52,7 @@ def decode_card(
         marking.outline(canvas, box)
     for line in card.lines:
         if not line.verified:
-            marking.underline(canvas, line.box)
+            marking.underline(canvas, line)
     for line in card.lines:
         draw_line(canvas, line, line.box)
 

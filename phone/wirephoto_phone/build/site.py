@@ -17,7 +17,7 @@ UNUSED_IN_WHEELS = re.compile(
     r"numpy/(f2py|testing|typing/mypy_plugin|_pyinstaller|_core/include|_core/lib|random/lib)[/.]"
     r"|PIL/_imaging(tk|morph)\.|.*\.pyi$"
 )
-_NOT_FOR_SENDERS = re.compile(r"wirephoto/specimen/|wirephoto_phone/(android|app|build)/|.*/weights/")
+_NOT_FOR_SENDERS = re.compile(r"wirephoto/(card/)?specimen|wirephoto_phone/(android|app|build)/|.*/weights/")
 
 
 def site_files(cache: Path, distribution: str) -> Files:

@@ -6,6 +6,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from wirephoto.card.format.drawing import blend
+from wirephoto.card.format.line import LineLayer
+from wirephoto.card.format.line.shaded import Shaded
 from wirephoto.card.geometry import Plane
 from wirephoto.card.planes import Mask, box_mask, window
 from wirephoto.results import Box
@@ -18,11 +20,12 @@ _UNDERLINE_GAP = 3
 """Pixels. Any nearer, and the dots pass for stops or cedillas."""
 
 
-def underline(canvas: Plane, box: Box) -> None:
-    """Amber dots under an unverified line."""
-    x, y, width, height = box
+def underline(canvas: Plane, line: LineLayer) -> None:
+    """Amber dots under an unverified line. Those of card format 1 stay where its release drew them."""
+    x, y, width, height = line.box
+    height += _UNDERLINE_GAP * isinstance(line.strokes, Shaded)
     dots = np.tile((np.arange(width) % 8 < 4).astype(np.float32), (2, 1))
-    blend(canvas, (x, min(y + height + _UNDERLINE_GAP, len(canvas) - 2), width, 2), _AMBER, dots)
+    blend(canvas, (x, min(y + height, len(canvas) - 2), width, 2), _AMBER, dots)
 
 
 def outline(canvas: Plane, box: Box) -> None:
