@@ -13,7 +13,7 @@ from bench.cards.labelled import Label
 from bench.cards.scoring import contact_sheet
 from bench.harness import data_folder, read_json
 
-_ZONE_ROW = re.compile(r"(?=.*<)[A-Z0-9<]{30,44}")
+_ZONE_ROW = re.compile(r"[A-ZÑ0-9<]{30,44}")
 
 Outcome = tuple[dict[str, Any], Image.Image]
 

@@ -2,13 +2,13 @@
 
 The order does not depend on the budget, and a budget buys it from the start up to the first thing that does
 not fit. So more SMS carry every line that fewer did, in the same form or a finer one. A line of plain pixels
-comes twice in the order: first in a lean form, so that it keeps no other line out, and later in full.
+comes again in the order: first in a lean form, so that it keeps no other line out, then in full, then finer.
 """
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 from wirephoto.card.format.barcodes import BarcodeLayer
@@ -17,7 +17,7 @@ from wirephoto.card.format.line import LineLayer
 from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.stream import MOST_RECORDS
 from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
-from wirephoto.card.text.coding import code_line, code_mark, code_within
+from wirephoto.card.text.coding import code_line, code_mark, code_within, confirmed
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.ranking import Ranking
 
@@ -26,12 +26,16 @@ Need = Literal["all key lines", "the portrait", "the machine-readable zone", "th
 _LEAST_BASE, _FAIR_BASE, _BEST_BASE = 30, 110, 520
 _BEFORE_PORTRAIT, _BEFORE_ZONE = 480, 400
 """Bytes of names and numbers that are worth more than the face, and of other key lines than the zone."""
+_BEFORE_SURE_ZONE = 120
+"""A verified zone holds the names, the number and the dates, so no other line can be one that is needed."""
 _FULL_FORMS = 300
 """Bytes that bring names and numbers from their lean forms to their full ones, before any other line."""
 _LEAN_SHARES, _WORTH_A_LEAN_FORM = (0.55, 0.8), 60
 """Of a line's full size: the first, or else the second. A line of fewer bytes has too little to give."""
-_REFINED = 1.6
-"""What an unverified key line grows by, once all that is needed is in."""
+_REFINED, _REFINED_FIRST = 1.6, 420
+"""What an unverified key line grows by; and the bytes of names and numbers that do so before the face."""
+_SAFE_PORTRAIT = 240
+"""A misread digit loses the card, and past this a portrait gains more in looks than in likeness."""
 _MOST_LINES = MOST_RECORDS - 24
 
 
@@ -84,6 +88,7 @@ class Order:
         self._ranking, self._barcodes, self._has_portrait = ranking, barcodes, has_portrait
         self._full = {line: code_line(line) for line in (*ranking.key, *ranking.zone)}
         self._full |= {line: code_line(line, key=False) for line in ranking.heading}
+        self._finer = cache(self._refined)
         self._later = self._later_steps()
 
     def share(self, room: int) -> Share:
@@ -117,30 +122,45 @@ class Order:
         identifying = ranking.key[: ranking.identifying]
         lesser = sorted(ranking.key[ranking.identifying :], key=lambda line: size_of(form(line)))
         before_portrait = _within([size_of(form(line)) for line in identifying], _BEFORE_PORTRAIT)
-        before_zone = _within([size_of(form(line)) for line in lesser], _BEFORE_ZONE)
+        sure = len(ranking.zone) > 1 and all(full[row].verified for row in ranking.zone)
+        sizes = [size_of(form(line)) for line in lesser]
+        before_zone = _within(sizes, _BEFORE_SURE_ZONE if sure else _BEFORE_ZONE)
         grown = sorted(filter(growth, identifying), key=growth)
         grown_first = grown[: _within(list(map(growth, grown)), _FULL_FORMS)]
+        # The same lines whichever form came first, so that a larger budget never lacks one.
+        doubtful = sorted(
+            (line for line in identifying if not full[line].verified), key=lambda line: size_of(full[line])
+        )
+        refined = doubtful[: _within([size_of(full[line]) for line in doubtful], _REFINED_FIRST)]
+
+        zone = steps(ranking.zone, "the machine-readable zone")
 
         yield _Step(base=_LEAST_BASE)
         yield from steps(identifying[:before_portrait])
         yield from [_Step(portrait=FAIR_PORTRAIT, need="the portrait")] * self._has_portrait
         yield from steps(identifying[before_portrait:])
-        yield from [_Step(portrait=GOOD_PORTRAIT)] * self._has_portrait
+        yield from [_Step(portrait=_SAFE_PORTRAIT)] * self._has_portrait
+        yield from zone * sure
         yield from (_Step(full[line]) for line in grown_first)
         yield from steps(lesser[:before_zone])
-        yield from steps(ranking.zone, "the machine-readable zone")
-        yield from steps(lesser[before_zone:])
+        yield from (_Step(self._finer(line)) for line in refined)
+        yield from [_Step(portrait=GOOD_PORTRAIT)] * self._has_portrait
+        yield from zone * (not sure)
+        yield from steps(lesser[before_zone:], None if sure else "all key lines")
         yield from steps(ranking.heading, None)
         yield from (_Step(barcode, need="the barcode") for barcode in sorted(self._barcodes, key=size_of))
         rest = (*grown[len(grown_first) :], *ranking.zone, *lesser, *ranking.heading)
-        yield from (_Step(full[line]) for line in rest if growth(line))
+        yield from (_Step(full[line]) for line in rest if growth(line) and line not in refined)
+
+    def _refined(self, line: Printed) -> LineLayer:
+        full = self._full[line]
+        finer = code_within(line, round(_REFINED * size_of(full)))
+        return confirmed(finer, line) if finer and size_of(finer) > size_of(full) else full
 
     def _later_steps(self) -> Iterator[_Step]:
         ranking = self._ranking
         yield _Step(base=_FAIR_BASE)
-        for line in ranking.key:
-            if not (layer := self._full[line]).verified:
-                yield _Step(code_within(line, round(_REFINED * size_of(layer))))
+        yield from (_Step(self._finer(line)) for line in ranking.key if not self._full[line].verified)
         # A signature comes after the other lines in worth, but so does the smallest print among them.
         half = len(ranking.other) // 2
         yield from (_Step(code_line(line, key=False)) for line in ranking.other[:half])

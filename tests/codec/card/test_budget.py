@@ -1,6 +1,7 @@
 """What each budget buys of one card."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +9,11 @@ import pytest
 from tests.codec.card.marking import photo_of
 from tests.codec.card.printing import BOLD, THAI, Words, caption, card_of, heading, zone
 from tests.codec.card.text.test_zone_lines import NAMES, second_row
+from wirephoto.card.budget import Order
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.encode import examine, fit_to_budget
 from wirephoto.card.format.layers import size_of
+from wirephoto.card.text.ranking import rank
 from wirephoto.options import Options
 
 
@@ -56,6 +59,15 @@ def test_the_heading_comes_after_every_key_line_and_before_any_caption(shares):
     assert first.missing == []
     assert sum(line.box[1] > 125 for line in first.lines) == 8
     assert not any(90 < line.box[1] < 125 for line in first.lines)
+
+
+def test_a_verified_zone_comes_before_most_lesser_lines_and_they_ask_for_no_more_sms(examined):
+    ranking = replace(rank(examined.lines, 606, examined.card.portrait), identifying=1)
+    order = Order(ranking, (), has_portrait=True)
+    enough = order.share(order.share(0).needed)
+    sent = {line.box: line.verified for line in enough.lines}
+    assert (enough.missing, [sent.get(row.ink.box) for row in ranking.zone]) == ([], [True, True])
+    assert not all(line.ink.box in sent for line in ranking.key)
 
 
 def test_cyrillic_is_never_reported_as_its_latin_look_alike(shares):
