@@ -1,13 +1,13 @@
 """From a photo's layers to the picture that is shown. The GAN never draws a face."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from PIL import Image
 
 from wirephoto.photo.faces import oval, possible_faces
 from wirephoto.photo.layer import Layer
 from wirephoto.photo.payload import Payload
-from wirephoto.results import Box, Picture, Restore
+from wirephoto.results import Picture, Restore
 from wirephoto_models.restoration import Restorer, Size, enlarge, shipped_restorer
 from wirephoto_models.runtime import ModelError
 
@@ -17,26 +17,26 @@ Draw = Callable[[Restore], Image.Image]
 def restore_photo(photo: Payload, restore: Restore, restorer: Restorer | None = None) -> Picture:
     def draw(way: Restore) -> Image.Image:
         scene = draw_layer(photo, way, restorer)
-        if way != "gan":  # the faithful picture is laid over every patch afterwards
-            for patch in reversed(photo.patches):
-                scene.paste(draw_layer(patch.layer, way, restorer), patch.corner, oval(patch.layer.size))
+        for patch in reversed(photo.patches):
+            face = draw_layer(patch.layer, "faithful" if way == "gan" else way, restorer)
+            scene.paste(face, patch.corner, oval(patch.layer.size))
         return scene
 
-    return _picture(draw, restore, [patch.box for patch in photo.patches])
+    return _picture(draw, restore)
 
 
 def restore_or_enlarge(
     image: Image.Image, quantiser: int, size: Size, restore: Restore, restorer: Restorer | None = None
 ) -> Picture:
     """Bring a decoded picture to `size`. If restoration fails, it is the plain decode and says so."""
-    return _picture(lambda way: _enlarged(image, quantiser, size, way, restorer), restore, [])
+    return _picture(lambda way: _enlarged(image, quantiser, size, way, restorer), restore)
 
 
-def _picture(draw: Draw, restore: Restore, patched: Sequence[Box]) -> Picture:
+def _picture(draw: Draw, restore: Restore) -> Picture:
     notes: tuple[str, ...] = ()
     if restore != "off":
         try:
-            image = _sparing_faces(draw, patched) if restore == "gan" else draw(restore)
+            image = _sparing_faces(draw) if restore == "gan" else draw(restore)
         except (ModelError, MemoryError) as error:
             notes = (f"Restoration failed, so this is the plain decode: {str(error) or 'out of memory'}",)
         else:
@@ -44,10 +44,10 @@ def _picture(draw: Draw, restore: Restore, patched: Sequence[Box]) -> Picture:
     return Picture(image=draw("off"), mode="photo", restore="off", notes=notes)
 
 
-def _sparing_faces(draw: Draw, patched: Sequence[Box]) -> Image.Image:
-    """A plausible face is somebody else's. The sender's faces are spared, and any that are found here."""
+def _sparing_faces(draw: Draw) -> Image.Image:
+    """A plausible face is somebody else's. So those that the sender did not patch are spared too."""
     image = draw("gan")
-    if boxes := [*patched, *possible_faces(draw("off"))]:
+    if boxes := possible_faces(draw("off")):
         faithful = draw("faithful")
         for x, y, width, height in boxes:
             image.paste(faithful.crop((x, y, x + width, y + height)), (x, y), oval((width, height)))
