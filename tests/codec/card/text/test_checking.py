@@ -43,7 +43,6 @@ def printed(text, font=SANS, size=30, blur=0.8, paper=(225, 215, 200), ink=(30, 
         "AB0000000",
         "Okonkwo",
         "VAN DER BERG",
-        "MÜLLER",
         "Kovačić",
         "ЖУКОВА/ZHUKOVA",
     ],
@@ -52,6 +51,13 @@ def test_a_clear_line_is_verified_in_the_learned_codec(text):
     layer = unpack_line(body := pack_line(code_line(printed(text))))
     assert (layer.text, layer.verified, type(layer.strokes)) == (text, True, Learned)
     assert len(body) <= 12 + 5 * len(text)
+
+
+def test_an_umlaut_is_verified_only_in_a_form_that_draws_both_dots():
+    layer = code_line(printed("MÜLLER"))
+    assert (layer.text, layer.verified) == ("MÜLLER", True)
+    above = layer.strokes.coverage(layer.box[2:])[: layer.box[3] // 5].max(0) > 0.5
+    assert np.count_nonzero(np.diff(above.astype(int)) == 1) == 2
 
 
 def test_light_letters_on_a_dark_ground_are_verified_too():
