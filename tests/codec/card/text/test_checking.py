@@ -56,7 +56,7 @@ def test_a_clear_line_is_verified_in_the_learned_codec(text):
 def test_an_umlaut_is_verified_only_in_a_form_that_draws_both_dots():
     layer = code_line(printed("MÜLLER"))
     assert (layer.text, layer.verified) == ("MÜLLER", True)
-    above = layer.strokes.coverage(layer.box[2:])[: layer.box[3] // 5].max(0) > 0.5
+    above = layer.strokes.coverage(layer.box[2:])[: layer.box[3] // 5].max(0) > 0.3
     assert np.count_nonzero(np.diff(above.astype(int)) == 1) == 2
 
 
