@@ -147,7 +147,7 @@ def _rows(blots: Blots, box: Box, others: Sequence[Box], wraps: int) -> list[Mas
     middle = (top + bottom) / 2
     slack = 0.5 * _OFF_PRINT * min(height, 48)
     across = (right > x - slack) & (left < x + width + slack)
-    nearest_other = np.min([_distance(blots, other) for other in others], axis=0, initial=np.inf)
+    nearest_other = np.min([np.full(len(blots), np.inf), *(_distance(blots, each) for each in others)], 0)
     own_distance = _distance(blots, box)
     seeds = across & (own_distance < slack) & (own_distance <= nearest_other) & (peak > _SOLID)
     if not seeds.any():

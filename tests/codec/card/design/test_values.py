@@ -118,3 +118,8 @@ def test_an_empty_field_and_an_impossible_date_are_named():
     }
     assert {one.code for one in picture.warnings} == {"field_missing", "implausible"}
     assert [line.verified for line in picture.fields.values()] == [True, False, False]
+
+
+def test_a_design_of_one_box_takes_a_wrapped_value():
+    _, picture, _ = arrived({"surname": "OKO"}, {"surname": "MARIA LUISA\nFERNANDA"})
+    assert picture.fields["surname"].text == "MARIA LUISA FERNANDA"
