@@ -2,13 +2,16 @@
 
 import asyncio
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
 
 from wirephoto.wire.keys import Key
 from wirephoto_service.records import Records
+from wirephoto_service.records.access.devices import Device
 from wirephoto_service.runtime.outages import OUTAGES
+from wirephoto_service.runtime.shared_query import SharedQuery
 
 _FRESH_SECONDS = 10
 _MOST_REMEMBERED = 200_000
@@ -28,6 +31,7 @@ class DeviceCache:
         self._records = records
         self._remembered: dict[str, tuple[float, list[Enrolled]]] = {}
         self._queries: dict[str, asyncio.Task[list[Enrolled]]] = {}
+        self._together = SharedQuery(records.devices.at_number)
 
     async def at(self, number: str) -> tuple[list[Enrolled], bool]:
         """The devices at a number, and whether they come from memory, which may lack a new one."""
@@ -46,7 +50,7 @@ class DeviceCache:
     async def look_up(self, number: str) -> list[Enrolled]:
         """Ask the database. SMS from one number share a query, so a flood takes up one thread at most."""
         if number not in self._queries:
-            query = self._queries[number] = asyncio.create_task(asyncio.to_thread(self._query, number))
+            query = self._queries[number] = asyncio.create_task(self._find(number))
             query.add_done_callback(lambda _: self._queries.pop(number))
         found = await asyncio.shield(self._queries[number])
         self._remembered.pop(number, None)
@@ -63,20 +67,19 @@ class DeviceCache:
             return None
         return Enrolled(device.name, device.number, Key.parse(device.key), device.numbers)
 
-    def _query(self, number: str) -> list[Enrolled]:
-        numbers = [number]
-        if not (found := self._records.devices.at_number(number)):
-            numbers = _in_any_country(number)
-            found = self._records.devices.at_number(*numbers)
-        return [
-            Enrolled(
-                device.name,
-                next(own for own in device.numbers if own in numbers),
-                Key.parse(device.key),
-                device.numbers,
-            )
-            for device in found
-        ]
+    async def _find(self, number: str) -> list[Enrolled]:
+        if found := _at([number], await self._together.ask(number)):
+            return found
+        numbers = _in_any_country(number)
+        return _at(numbers, await asyncio.to_thread(self._records.devices.at_number, *numbers))
+
+
+def _at(numbers: Sequence[str], devices: Sequence[Device]) -> list[Enrolled]:
+    return [
+        Enrolled(device.name, number, Key.parse(device.key), device.numbers)
+        for device in devices
+        if (number := next((own for own in device.numbers if own in numbers), None))
+    ]
 
 
 def _in_any_country(number: str) -> list[str]:
