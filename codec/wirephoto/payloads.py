@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 from PIL import Image
 
-from wirephoto.card.decode import decode_card
+from wirephoto.card.decode import decode_card, draw_card
 from wirephoto.card.design import Design
 from wirephoto.card.design.matching import KnownCard, match_design
 from wirephoto.card.detect.capture import why_no_card
@@ -15,6 +15,7 @@ from wirephoto.card.detect.finding import find_card
 from wirephoto.card.detect.flat import FlatCard
 from wirephoto.card.encode import encode_card
 from wirephoto.card.encode_known import encode_known_card
+from wirephoto.card.format.arrived import Arrived
 from wirephoto.card.geometry import Points, checked_corners
 from wirephoto.errors import NoCardError, OptionError, TooFewSmsError
 from wirephoto.options import Options
@@ -99,3 +100,13 @@ def decode_payload(
     if not contents.complete:
         raise TooFewSmsError(len(arrived), len(contents.parts))
     return decode_photo(b"".join(arrived), restore or "gan", restorer)
+
+
+def decode_ways(
+    contents: Contents, ways: Sequence[Restore | None], restorer: Restorer | None, designs: Sequence[Design]
+) -> list[Picture]:
+    """The picture with each restoration. Reading a card costs far more than drawing it, and is done once."""
+    if contents.header.kind is not Kind.CARD:
+        return [decode_payload(contents, way, restorer) for way in ways]
+    card = Arrived.unpack(contents.parts)
+    return [draw_card(card, way or "faithful", restorer, designs) for way in ways]

@@ -30,9 +30,9 @@ class Odds:
         """For each context, the weight of each symbol, from 1 to 4096."""
         values = contexts
         for place, layer in enumerate(self.layers):
-            values = (
-                (np.maximum(values, 0) if place else values) @ layer[:-1] + ONE * layer[-1]
-            ) >> WEIGHT_BITS
+            inputs = np.maximum(values, 0) if place else values
+            # On integers, einsum is twice as fast as the @ operator.
+            values = (np.einsum("ij,jk", inputs, layer[:-1]) + ONE * layer[-1]) >> WEIGHT_BITS
         by_head = values.reshape(len(values), values.shape[1] // MOST_SYMBOLS, MOST_SYMBOLS)
         bits = by_head[np.arange(len(values)), heads, :symbols]
         shortfall = (bits.max(1, keepdims=True) - bits) // (ONE // len(_HALVING))

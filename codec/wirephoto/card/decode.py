@@ -27,7 +27,12 @@ def decode_card(
     parts: Parts, restore: Restore, restorer: Restorer | None = None, designs: Sequence[Design] = ()
 ) -> Picture:
     """The card, from whichever parts arrived. Restoration touches the portrait and nothing else."""
-    card = Arrived.unpack(parts)
+    return draw_card(Arrived.unpack(parts), restore, restorer, designs)
+
+
+def draw_card(
+    card: Arrived, restore: Restore, restorer: Restorer | None, designs: Sequence[Design]
+) -> Picture:
     named = (card.summary.design, card.summary.height)
     design = next((one for one in designs if (one.id, one.size[1]) == named), None)
     # A lost SMS may have said where the photo differs from the design.

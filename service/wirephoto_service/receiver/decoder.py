@@ -96,11 +96,11 @@ def _processor(restoration: Restoration) -> str:
 def _decode(
     contents: Contents, ways: tuple[Restore | None, ...], restoration: Restoration, designs: DesignSet
 ) -> list[Picture]:
-    from wirephoto.payloads import decode_payload
+    from wirephoto.payloads import decode_ways
 
     # Left to load the shipped model itself, the codec gives the plain decode if that fails.
     restorer = None if restoration == Restoration(None, "auto") else _restorer(restoration)
-    return [decode_payload(contents, restore, restorer, designs.load()) for restore in ways]
+    return decode_ways(contents, ways, restorer, designs.load())
 
 
 def _close_up(coded: bytes, box: Box) -> bytes:
