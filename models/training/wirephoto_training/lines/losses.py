@@ -7,7 +7,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from wirephoto_models.glyphs import SHAPES
-from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, FRAME_WIDTH
+from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, FRAME_WIDTH, STRIP_HEIGHT
 from wirephoto_training.lines.network import Decoder, Encoder, Reader
 from wirephoto_training.lines.strips import Batch, coarsened
 from wirephoto_training.precision import fastest
@@ -16,6 +16,8 @@ _DEPTH_SHARES = (0, 0.08, 0.27, 0.3, 0.19, 0.1, 0.06)
 _COARSE_SHARE = 0.08
 _STOPS, _STOP_WEIGHT = [SHAPES.index(stop) for stop in ".,'"], 1.0
 """A stop has so few pixels that, without this much more weight, it is the first thing to be left out."""
+_MARK_WEIGHT = 3.0
+"""So it is with what tells one accent from another, such as the gap between two dots."""
 
 
 def of_codec(encoder: Encoder, decoder: Decoder, batch: Batch, rng: np.random.Generator) -> Tensor:
@@ -28,9 +30,7 @@ def of_codec(encoder: Encoder, decoder: Decoder, batch: Batch, rng: np.random.Ge
         values = encoder(torch.from_numpy(batch.seen))
         rounded = values + (values.floor() + 0.5 - values).detach()
         drawn = decoder(rounded * (torch.arange(DEPTHS[-1]) < depths[..., None]))
-    stops = np.isin(batch.labels[..., 0], _STOPS).repeat(FRAME_WIDTH, 1)[:, None, None]
-    weights = torch.from_numpy(1 + _STOP_WEIGHT * stops).float()
-    squared = (drawn - torch.from_numpy(batch.printed)) ** 2 * weights
+    squared = (drawn - torch.from_numpy(batch.printed)) ** 2 * _weights(batch)
     # One missing stroke turns an 8 into a 3, so error gathered in one spot costs more than error spread thin.
     return torch.stack([squared.mean(), 4 * functional.avg_pool2d(squared, 4, 2).square().mean()])
 
@@ -41,6 +41,14 @@ def of_reader(reader: Reader, batch: Batch, rng: np.random.Generator) -> Tensor:
     with fastest():
         shapes, marks = reader(torch.from_numpy(np.stack(seen)[:, None]))
     return torch.stack([_spelling_loss(shapes, batch), *_frame_losses(shapes, marks, batch)])
+
+
+def _weights(batch: Batch) -> Tensor:
+    """For each pixel, how much its error counts."""
+    shapes, marks = np.moveaxis(batch.labels.repeat(FRAME_WIDTH, 1)[:, None, None], -1, 0)
+    outer = np.abs(np.linspace(-1, 1, STRIP_HEIGHT))[:, None] > 0.4
+    weights = 1 + _STOP_WEIGHT * np.isin(shapes, _STOPS) + _MARK_WEIGHT * (outer & (marks > 0))
+    return torch.from_numpy(weights).float()
 
 
 def _depths(batch: Batch, rng: np.random.Generator) -> NDArray[np.int64]:
