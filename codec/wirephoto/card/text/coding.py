@@ -18,7 +18,7 @@ _PRICES = ((0.25, 0.05, 0.01), (0.18, 0.03), (0.12, 0.02))
 """Of a bit, in error, for each width of the line: at first, and then wherever the checks find fault."""
 _ROUNDS = 2
 
-_LESSER_ERROR, _READ_ERROR, _UNREAD_ERROR = 0.22, 0.14, 0.09
+_LESSER_ERROR, _READ_ERROR, _UNREAD_ERROR = 0.15, 0.09, 0.055
 """How near plain pixels must come to the photo: for a line that is not key, for one that is then read back,
 and for one that no reader can vouch for."""
 _FINE_ENOUGH = 17
@@ -63,11 +63,6 @@ def code_mark(mark: Printed) -> LineLayer:
     """A signature or an emblem, in black and white and without a check: it has no characters to get wrong."""
     strokes = shade(mark.ink, mark.size, min(0.6 * mark.size, _MARK_TYPE), shades=2)
     return LineLayer(mark.ink.box, strokes, mark.ink.colour, mark.ink.light)
-
-
-def least_size(line: Printed) -> int:
-    """No form of the line takes fewer bytes than this, which is known without reading it."""
-    return 5 + round(1.5 * line.ink.extent[2] / line.size)
 
 
 def _is_fair(layer: LineLayer, line: Printed) -> bool:

@@ -5,24 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirephoto.card.format.line.shaded import LARGEST, SHADES, Shaded
+from wirephoto.card.format.line.shaded import LARGEST, SHADES, Shaded, smoothed
 from wirephoto.card.geometry import Plane
 from wirephoto.card.text.ink import Ink
 from wirephoto_models.native import cv
 
 _SQUEEZE = 0.85
 """Print bears squeezing lengthwise better than it bears losing rows."""
-_SHARPENING, _SHARPENING_REACH = 1.3, 0.08
+_SHARPENING, _SHARPENING_REACH = 0.7, 0.08
 """Against the camera's blur, which fills the gap that tells 5 and 8 from 6. The reach is in type sizes."""
-_NOISE_REACH, _STROKE_REACH = 0.02, 0.2
-_FAINTEST_STROKE = 0.75
-"""Ink is measured against the strongest nearby, but at least this, so that paper is not raised into ink."""
-_PAPER, _SOLID = 0.14, 1.05
+_PAPER, _SOLID_RANK, _FAINTEST_SOLID = 0.08, 0.985, 0.3
 """Only a stroke's very middle is solid. In blurred print, the gaps are little paler than that."""
+_CORRECTIONS, _CORRECTION = 2, 0.8
 
 _LEAST_TYPE, _FINEST_TYPE = 7.5, 26.0
 """Sizes of shaded type, in pixels. Under the least, digits can be taken for each other."""
-_CLOSE = 0.05
+_CLOSE = 0.02
 """Once this close, a step that gains nothing is the end. Before, it is the luck of where the rows fell."""
 _FINER = 1.18
 """A grid this much finer costs a sixth more bytes. The next number of shades costs twice that."""
@@ -42,7 +40,7 @@ def ever_closer(ink: Ink, size: float) -> Iterator[Shading]:
     Sharp print with small signs, such as Thai, gains by the grid, and blurred print by the shades.
     """
     box = ink.box[2:]
-    wanted = _levelled(_sharpened(ink.strip(*box), size, squeeze=1))
+    wanted = _wanted(ink.strip(*box), size, squeeze=1)
     # A grid much finer than the photo's would add nothing.
     finest = min(_FINEST_TYPE, max(size, 2 * _LEAST_TYPE))
 
@@ -75,19 +73,21 @@ def shade(ink: Ink, size: float, type_size: float, shades: int) -> Shaded:
 
 
 def shaded(strip: Plane, grid: tuple[int, int], type_size: float, shades: int) -> Shaded:
-    """Each pixel is the nearest shade to the photo's ink there. Nothing that knows letters has a say."""
-    sharp = _sharpened(strip, type_size * len(strip) / grid[1], _SQUEEZE)
-    ink = _levelled(np.asarray(cv.resize(sharp, grid, interpolation=cv.INTER_AREA), np.float32))
+    """The pixels whose drawing is closest to the photo's ink. Nothing that knows letters has a say."""
+
+    def on_grid(plane: Plane) -> Plane:
+        return np.asarray(cv.resize(plane, grid, interpolation=cv.INTER_AREA), np.float32)
+
+    wanted = _wanted(strip, type_size * len(strip) / grid[1], _SQUEEZE)
+    ink = on_grid(wanted)
+    for _ in range(_CORRECTIONS):  # for the blur that drawing adds
+        lacking = wanted - smoothed(ink, shades, (strip.shape[1], len(strip)))
+        ink = np.clip(ink + _CORRECTION * on_grid(lacking), 0, 1)
     return Shaded((ink * (shades - 1)).round().astype(np.uint8), shades)
 
 
-def _sharpened(strip: Plane, size: float, squeeze: float) -> Plane:
+def _wanted(strip: Plane, size: float, squeeze: float) -> Plane:
     soft = cv.GaussianBlur(strip, (0, 0), _SHARPENING_REACH * squeeze * size, sigmaY=_SHARPENING_REACH * size)
-    sharp = cv.GaussianBlur(strip + _SHARPENING * (strip - soft), (0, 0), _NOISE_REACH * size)
-    strongest = cv.dilate(sharp, np.ones((round(_STROKE_REACH * size) | 1,) * 2, np.uint8))
-    strength = np.maximum(cv.GaussianBlur(strongest, (0, 0), _STROKE_REACH / 4 * size), _FAINTEST_STROKE)
-    return np.asarray(sharp / strength, np.float32)
-
-
-def _levelled(ink: Plane) -> Plane:
-    return np.clip((ink - _PAPER) / (_SOLID - _PAPER), 0, 1)
+    sharp = strip + _SHARPENING * (strip - soft)
+    solid = max(float(np.quantile(sharp, _SOLID_RANK)), _FAINTEST_SOLID)
+    return np.asarray(np.clip((sharp / solid - _PAPER) / (1 - _PAPER), 0, 1), np.float32)

@@ -41,10 +41,12 @@ class Shaded:
     shades: int
 
     def coverage(self, size: tuple[int, int]) -> Plane:
-        ink = np.asarray(self.pixels / (self.shades - 1), np.float32)
-        # The fewer the shades, the more the steps between pixels show.
-        blur = 1.4 / self.shades * size[1] / len(ink)
-        return stretched(ink, size, paper=0.02, solid=0.95, blur=blur)
+        return smoothed(np.asarray(self.pixels / (self.shades - 1), np.float32), self.shades, size)
+
+
+def smoothed(ink: Plane, shades: int, size: tuple[int, int]) -> Plane:
+    """Pixels as they are drawn. The fewer the shades, the more the steps between them would show."""
+    return stretched(ink, size, paper=0.02, solid=0.95, blur=1.4 / shades * size[1] / len(ink))
 
 
 def contexts(strokes: Shaded) -> NDArray[np.int32]:
