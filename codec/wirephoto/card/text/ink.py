@@ -11,6 +11,7 @@ from wirephoto.card.format.line.layer import BLACK, INK_LEVELS, Colour
 from wirephoto.card.format.line.record import line_box
 from wirephoto.card.geometry import Pixels, Plane
 from wirephoto.card.planes import Mask, grown, patches
+from wirephoto.card.text.hues import same_ink
 from wirephoto.results import Box
 from wirephoto_models.lines import MARGIN, STRIP_HEIGHT
 from wirephoto_models.native import cv
@@ -238,7 +239,10 @@ def _slope(plane: Plane) -> float:
 
 
 def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
-    core, plane, photo = piece.core, piece.plane.copy(), piece.photo.copy()
+    core, photo = piece.core, piece.photo.copy()
+    colours = np.moveaxis(255 - photo if piece.light else photo, 2, 0)
+    taken = np.dstack([darkness(np.ascontiguousarray(one), max(7, len(core))) for one in colours])
+    plane = piece.plane * same_ink(taken, piece.plane, core)
     theirs = np.zeros(plane.shape, bool)
     for x, y, width, height in other_cores:
         left, top = x - piece.origin[0], y - piece.origin[1]
