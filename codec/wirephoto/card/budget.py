@@ -33,7 +33,11 @@ _FULL_FORMS = 300
 _LEAN_SHARES, _WORTH_A_LEAN_FORM = (0.55, 0.8), 60
 """Of a line's full size: the first, or else the second. A line of fewer bytes has too little to give."""
 _REFINED, _REFINED_FIRST = 1.6, 420
-"""What an unverified key line grows by; and the bytes of names and numbers that do so before the face."""
+"""What a key line of plain pixels grows by; and the bytes of names and numbers that do so before the face."""
+_LONGEST_REFINED, _LONGEST_VERIFIED = 190, 100
+"""A line of more bytes is a phrase, which can be made out from its words. A verified one can wait."""
+_NAMES = 2
+"""The first key lines are names, which the zone spells without accents or in another script."""
 _SAFE_PORTRAIT = 240
 """A misread digit loses the card, and past this a portrait gains more in looks than in likeness."""
 _MOST_LINES = MOST_RECORDS - 24
@@ -88,7 +92,7 @@ class Order:
         self._ranking, self._barcodes, self._has_portrait = ranking, barcodes, has_portrait
         self._full = {line: code_line(line) for line in (*ranking.key, *ranking.zone)}
         self._full |= {line: code_line(line, key=False) for line in ranking.heading}
-        self._finer = cache(self._refined)
+        self._finer: Callable[[Printed, int], LineLayer] = cache(self._refined)
         self._later = self._later_steps()
 
     def share(self, room: int) -> Share:
@@ -116,51 +120,81 @@ class Order:
         def steps(lines: Sequence[Printed], need: Need | None = "all key lines") -> list[_Step]:
             return [_Step(form(line), need=need) for line in lines]
 
+        def size(line: Printed) -> int:
+            return size_of(form(line))
+
         def growth(line: Printed) -> int:
-            return size_of(full[line]) - size_of(form(line))
+            return size_of(full[line]) - size(line)
 
-        identifying = ranking.key[: ranking.identifying]
-        lesser = sorted(ranking.key[ranking.identifying :], key=lambda line: size_of(form(line)))
-        before_portrait = _within([size_of(form(line)) for line in identifying], _BEFORE_PORTRAIT)
-        sure = len(ranking.zone) > 1 and all(full[row].verified for row in ranking.zone)
-        sizes = [size_of(form(line)) for line in lesser]
-        before_zone = _within(sizes, _BEFORE_SURE_ZONE if sure else _BEFORE_ZONE)
-        grown = sorted(filter(growth, identifying), key=growth)
-        grown_first = grown[: _within(list(map(growth, grown)), _FULL_FORMS)]
-        # The same lines whichever form came first, so that a larger budget never lacks one.
-        doubtful = sorted(
-            (line for line in identifying if not full[line].verified), key=lambda line: size_of(full[line])
+        def portrait(budget: int, need: Need | None = None) -> list[_Step]:
+            return [_Step(portrait=budget, need=need)] * self._has_portrait
+
+        identifying, lesser = ranking.key[: ranking.identifying], ranking.key[ranking.identifying :]
+        vouching = [row for row in ranking.zone if full[row].verified and len(ranking.zone) > 1]
+        unsure = [row for row in ranking.zone if row not in vouching]
+        sure = bool(vouching) and not unsure
+        # The zone says for certain what glare or wear has left doubtful in print.
+        waiting = [line for line in identifying[_NAMES:] if sure and not full[line].verified]
+        leading = [line for line in identifying if line not in waiting]
+        before_portrait, after_portrait = _parted(leading, size, _BEFORE_PORTRAIT)
+        before_zone, after_zone = _parted(
+            sorted(lesser, key=size), size, _BEFORE_SURE_ZONE if sure else _BEFORE_ZONE
         )
-        refined = doubtful[: _within([size_of(full[line]) for line in doubtful], _REFINED_FIRST)]
-
-        zone = steps(ranking.zone, "the machine-readable zone")
+        grown, grown_later = _parted(sorted(filter(growth, identifying), key=growth), growth, _FULL_FORMS)
+        refined = self._refined_first
+        title = [] if unsure or after_zone else ranking.heading[:1]
 
         yield _Step(base=_LEAST_BASE)
-        yield from steps(identifying[:before_portrait])
-        yield from [_Step(portrait=FAIR_PORTRAIT, need="the portrait")] * self._has_portrait
-        yield from steps(identifying[before_portrait:])
-        yield from [_Step(portrait=_SAFE_PORTRAIT)] * self._has_portrait
-        yield from zone * sure
-        yield from (_Step(full[line]) for line in grown_first)
-        yield from steps(lesser[:before_zone])
-        yield from (_Step(self._finer(line)) for line in refined)
-        yield from [_Step(portrait=GOOD_PORTRAIT)] * self._has_portrait
-        yield from zone * (not sure)
-        yield from steps(lesser[before_zone:], None if sure else "all key lines")
-        yield from steps(ranking.heading, None)
+        yield from steps(before_portrait)
+        yield from portrait(FAIR_PORTRAIT, "the portrait")
+        yield from steps(after_portrait)
+        yield from portrait(_SAFE_PORTRAIT)
+        yield from steps(vouching, "the machine-readable zone")
+        yield from steps(waiting)
+        yield from (_Step(full[line]) for line in grown)
+        yield from steps(before_zone)
+        yield from (_Step(self._finer(line, 1)) for line in refined)
+        yield from steps(title, None)
+        yield from portrait(GOOD_PORTRAIT)
+        yield from steps(unsure, "the machine-readable zone")
+        yield from steps(after_zone, None if sure else "all key lines")
+        yield from steps(ranking.heading[len(title) :], None)
         yield from (_Step(barcode, need="the barcode") for barcode in sorted(self._barcodes, key=size_of))
-        rest = (*grown[len(grown_first) :], *ranking.zone, *lesser, *ranking.heading)
+        rest = (*grown_later, *ranking.zone, *lesser, *ranking.heading)
         yield from (_Step(full[line]) for line in rest if growth(line) and line not in refined)
 
-    def _refined(self, line: Printed) -> LineLayer:
-        full = self._full[line]
-        finer = code_within(line, round(_REFINED * size_of(full)))
-        return confirmed(finer, line) if finer and size_of(finer) > size_of(full) else full
+    @cached_property
+    def _refined_first(self) -> list[Printed]:
+        """The same lines whichever form came first, so that a larger budget never lacks one."""
+
+        def size(line: Printed) -> int:
+            return size_of(self._full[line])
+
+        identifying = self._ranking.key[: self._ranking.identifying]
+        plain = [
+            line
+            for line in filter(self._is_plain, identifying)
+            if size(line) <= (_LONGEST_VERIFIED if self._full[line].verified else _LONGEST_REFINED)
+        ]
+        return _parted(sorted(plain, key=size), size, _REFINED_FIRST)[0]
+
+    def _is_plain(self, line: Printed) -> bool:
+        return not isinstance(self._full[line].strokes, Learned)
+
+    def _refined(self, line: Printed, times: int) -> LineLayer:
+        last = self._finer(line, times - 1) if times > 1 else self._full[line]
+        finer = code_within(line, round(_REFINED**times * size_of(self._full[line])))
+        if finer is None or size_of(finer) <= size_of(last):
+            return last
+        finer = confirmed(finer, line)
+        return finer if finer.verified >= last.verified else last
 
     def _later_steps(self) -> Iterator[_Step]:
         ranking = self._ranking
         yield _Step(base=_FAIR_BASE)
-        yield from (_Step(self._finer(line)) for line in ranking.key if not self._full[line].verified)
+        yield from (_Step(self._finer(line, 1)) for line in filter(self._is_plain, ranking.key))
+        identifying = ranking.key[: ranking.identifying]
+        yield from (_Step(self._finer(line, 2)) for line in filter(self._is_plain, identifying))
         # A signature comes after the other lines in worth, but so does the smallest print among them.
         half = len(ranking.other) // 2
         yield from (_Step(code_line(line, key=False)) for line in ranking.other[:half])
@@ -183,6 +217,9 @@ def _cost(steps: Sequence[_Step]) -> int:
     return pictures + sum(map(size_of, layers.values()))
 
 
-def _within(sizes: Sequence[int], room: int) -> int:
-    """How many of the first sizes fit."""
-    return sum(total <= room for total in itertools.accumulate(sizes))
+def _parted(
+    lines: Sequence[Printed], size: Callable[[Printed], int], room: int
+) -> tuple[Sequence[Printed], Sequence[Printed]]:
+    """The first lines, as many as fit, and the rest."""
+    count = sum(total <= room for total in itertools.accumulate(map(size, lines)))
+    return lines[:count], lines[count:]

@@ -9,7 +9,9 @@ import numpy as np
 from wirephoto.card.base import code_base
 from wirephoto.card.budget import Order, Share
 from wirephoto.card.coded import FACE_COVERED, MARKED, payload_of, regions_bytes, sms_for, warnings
+from wirephoto.card.detect.capture import GLARE
 from wirephoto.card.detect.flat import FlatCard, lines_found_in
+from wirephoto.card.doubts import doubt_covered, doubt_cut_off, doubt_lost_stops, doubt_stamped
 from wirephoto.card.format.layers import HEADER_BYTES, Layer, room, size_of
 from wirephoto.card.format.regions import Finding, Regions
 from wirephoto.card.format.summary import TALLEST, Summary
@@ -19,21 +21,20 @@ from wirephoto.card.marks.coding import bytes_for, code_marks, ink_of
 from wirephoto.card.marks.leftover import code_leftover
 from wirephoto.card.marks.mark import Mark, covered_face, unstamped
 from wirephoto.card.marks.unknown import find_marks
-from wirephoto.card.planes import box_mask, shrunk, taken_by_ink, window
+from wirephoto.card.planes import box_mask
+from wirephoto.card.text.omissions import fades_into_glare
 from wirephoto.card.text.parting import lines_on
 from wirephoto.card.text.printed import Printed
-from wirephoto.card.text.ranking import Ranking, rank
+from wirephoto.card.text.ranking import rank
 from wirephoto.errors import NoCardError, OptionError
 from wirephoto.options import Options
-from wirephoto.results import Advice, Box, Payload
+from wirephoto.results import Advice, Payload
 
 _MARKS_SHARE = 0.22
 """The most of the room that marks may take."""
 _ROOM_A_PLACE, _MOST_PLACES = 150, 16
 """One box that says where ink was left out, for so many bytes of room."""
 _FAIR_BASE = 90
-_STAMP_LEFT, _UNDER_STAMP = 0.2, 0.04
-"""The strength of what remains of a stamp that was not divided out, and the share of a line that it takes."""
 
 _COVERED = Advice(
     "covered", "A finger or a hole hides part of a line. Hold the card by its edges and retake it."
@@ -67,11 +68,14 @@ def examine(card: FlatCard, photo: Pixels) -> Examined:
     plain = unstamped(image, marks)
     # A stamp hides lines from the detector, or joins them.
     printed = lines_on(plain, lines_found_in(plain, card.barcodes) if stamps else card.lines)
-    _doubt_stamped(printed, plain, stamps)
+    doubt_stamped(printed, plain, stamps)
     ranking = rank(printed, len(image), card.portrait)
-    advice = [*card.advice, *[_CHECK_DIGIT] * ranking.fails_check]
+    doubt_cut_off(printed, card, photo)
+    doubt_lost_stops(printed)
+    faded = any(fades_into_glare(line.ink, line.size) for line in ranking.key[: ranking.identifying])
+    advice = list(dict.fromkeys([*card.advice, *[GLARE] * faded, *[_CHECK_DIGIT] * ranking.fails_check]))
 
-    covered = _doubt_covered(printed, ranking, marks)
+    covered = doubt_covered(printed, ranking, marks)
     face_covered = covered_face(card.portrait, marks)
     advice += [*[_COVERED] * bool(covered), *[FACE_COVERED] * bool(face_covered)]
     advice += [MARKED] * any(not mark.is_finger for mark in marks)
@@ -111,24 +115,6 @@ def fit_to_budget(examined: Examined, options: Options) -> Payload:
     spare -= size_of(base) if base else 0
     leftover = code_leftover(image, sent, unsent, list(zip(marks, patches, strict=True)), spare, places)
     return payload_of(image, summary, [*layers, *leftover, base, portrait], advice, options)
-
-
-def _doubt_stamped(printed: Sequence[Printed], plain: Pixels, stamps: Sequence[Mark]) -> None:
-    """A stamp in the print's own colour cannot be taken off, and its strokes may pass for the print's."""
-    for stamp in stamps:
-        clear = shrunk(stamp.area & ~box_mask(plain.shape, [line.ink.box for line in printed]), 2)
-        left = taken_by_ink(shrunk(plain, 2)).max(2)[clear]
-        if not len(left) or np.quantile(left, 0.75) > _STAMP_LEFT:
-            for line in printed:
-                line.doubted |= bool(stamp.area[window(line.ink.box)].mean() > _UNDER_STAMP)
-
-
-def _doubt_covered(printed: Sequence[Printed], ranking: Ranking, marks: Sequence[Mark]) -> list[Box]:
-    """No line that may go on under something is verified. Returns those of them that matter."""
-    covered = [line for line in printed if any(mark.covers(line.ink.box) for mark in marks)]
-    for line in covered:
-        line.doubted = True
-    return [line.ink.box for line in covered if line in ranking.key or line in ranking.zone]
 
 
 def _set_aside(marks: Sequence[Mark], space: int) -> tuple[int, int]:

@@ -13,6 +13,7 @@ from wirephoto.card.budget import Order
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.encode import examine, fit_to_budget
 from wirephoto.card.format.layers import size_of
+from wirephoto.card.text.parting import lines_on
 from wirephoto.card.text.ranking import rank
 from wirephoto.options import Options
 
@@ -80,3 +81,23 @@ def test_cyrillic_is_never_reported_as_its_latin_look_alike(shares):
 def test_the_advised_budget_is_enough(examined, sms):
     [advice] = fit_to_budget(examined, Options(sms=sms)).advice
     assert fit_to_budget(examined, Options(sms=advice.sms)).advice == ()
+
+
+def test_spare_room_makes_a_name_of_plain_pixels_finer_twice_before_it_buys_a_caption(shares):
+    def size_at(share, row):
+        return sum(size_of(line) for line in share.lines if line.box[1] < row < line.box[1] + line.box[3])
+
+    sizes = [size_at(share, 165) for share in shares]
+    assert len(set(sizes)) >= 4
+    assert next(size_at(share, 165) for share in shares if size_at(share, 125)) == sizes[-1]
+
+
+def test_the_zone_tells_which_lines_are_names():
+    words = [
+        Words(text, (320, 130 + 55 * row), 28, BOLD) for row, text in enumerate(["VELMARA", "PORT ANSEL"])
+    ]
+    surname = NAMES[5:].split("<")[0]
+    words += [Words(surname, (320, 300), 28, BOLD), Words("12.08.1974", (320, 360), 28, BOLD)]
+    photo = photo_of(card_of([*words, *zone([NAMES, second_row("L898942C3")])]))[0]
+    card = find_card(photo)
+    assert rank(lines_on(card.image, card.lines), 606, card.portrait).key[0].text == surname

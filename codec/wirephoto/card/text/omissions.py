@@ -38,10 +38,10 @@ _DOTS = {
     **dict.fromkeys((UNKNOWN, "Ξ"), 3),
 }
 """How many small pieces a shape or a mark may have, apart from its letter."""
-_GLARING, _BURNT_OUT = 232, 245
+_GLARING, _BURNT_OUT, _CLIPPED = 232, 245, 252
 _PALER, _FAR_PALER = 8, 12
 """Grey levels by which glare must outshine the rest of the line's paper, which may itself be white."""
-_FADED = 0.8
+_FADED, _FAR_FADED = 0.8, 0.6
 
 
 def placed(text: str, reading: Reading, left: int = 0) -> Placed:
@@ -62,13 +62,13 @@ def has_unread_dot(plane: Plane, text: str, size: float) -> bool:
 
 
 def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
-    """Whether a faint spot lies low in a gap between digits: both readers take a worn stop for a space."""
+    """Whether a faint spot lies low in a gap before a digit: both readers take a worn stop for a space."""
     band = ink.plane[ink.core.start : ink.core.stop]
     low = len(band) - max(2, round(0.3 * len(band)))
     above, below = band[:low].max(0), band[low:].max(0)
     pitch = np.median(np.diff([middle for _, middle in characters])) if len(characters) > 2 else 0
     for (before, start), (after, end) in itertools.pairwise(characters):
-        if before.isdigit() and after.isdigit() and end - start > max(0.9 * size, _WIDE_STEP * pitch):
+        if before.isalnum() and after.isdigit() and end - start > max(0.9 * size, _WIDE_STEP * pitch):
             gap = np.arange(start + round(0.4 * size), end - round(0.4 * size) + 1)
             # A digit's own foot grows darker towards the digit, and a stop does not.
             peaks = gap[(below[gap] >= below[gap - 1]) & (below[gap] >= below[gap + 1])]
@@ -113,16 +113,27 @@ def has_unread_ink(ink: Ink, characters: Placed, size: float) -> bool:
 
 def runs_into_glare(ink: Ink, size: float) -> bool:
     """Whether an end of the line fades into burnt-out paper, or meets some, where more may be hidden."""
-    core, (x, _, width, _), reach = ink.core, ink.extent, round(size)
-    band = ink.photo[core.start : core.stop].mean(2)
-    # A stem leaves no paper in its own column.
-    paper = cv.dilate(np.quantile(band, 0.8, axis=0)[None], np.ones((1, reach // 2 | 1), np.uint8))[0]
-    depth, line = paper - band.min(0), np.s_[x : x + width]
-    usual_paper, usual_depth = np.quantile(paper[line], 0.35), np.quantile(depth[line], 0.85)
-    fades = any(
-        paper[line][end].mean() > max(_GLARING, usual_paper + _PALER)
-        and depth[line][end].max() < _FADED * usual_depth
-        for end in (np.s_[:reach], np.s_[-reach:])
-    )
+    (x, _, width, _), reach, paper = ink.extent, round(size), _across(ink, size)[0]
+    glaring = max(_BURNT_OUT, np.quantile(paper[x : x + width], 0.35) + _FAR_PALER)
     beyond = (paper[max(0, x - reach) : x], paper[x + width : x + width + reach])
-    return fades or any(len(end) and end.mean() > max(_BURNT_OUT, usual_paper + _FAR_PALER) for end in beyond)
+    return fades_into_glare(ink, size) or any(len(end) and end.mean() > glaring for end in beyond)
+
+
+def fades_into_glare(ink: Ink, size: float) -> bool:
+    """Whether an end of the line is paler than the rest, on paper that is paler too, or burnt out."""
+    (x, _, width, _), reach = ink.extent, round(size)
+    paper, depth = (each[x : x + width] for each in _across(ink, size))
+    glaring, usual = max(_GLARING, np.quantile(paper, 0.35) + _PALER), np.quantile(depth, 0.85)
+    ends = [(paper[end].mean(), depth[end].max() / max(usual, 1)) for end in (np.s_[:reach], np.s_[-reach:])]
+    return any(
+        (white > glaring and left < _FADED) or (white > _CLIPPED and left < _FAR_FADED)
+        for white, left in ends
+    )
+
+
+def _across(ink: Ink, size: float) -> tuple[Plane, Plane]:
+    """For each column, the paper's grey level, and how far below it the ink goes."""
+    band = ink.photo[ink.core.start : ink.core.stop].mean(2)
+    # A stem leaves no paper in its own column.
+    paper = cv.dilate(np.quantile(band, 0.8, axis=0)[None], np.ones((1, round(size) // 2 | 1), np.uint8))[0]
+    return np.asarray(paper, np.float32), np.asarray(paper - band.min(0), np.float32)

@@ -13,7 +13,7 @@ from wirephoto.card.format.line.layer import Colour
 from wirephoto.card.geometry import holds_middle
 from wirephoto.card.text import wording
 from wirephoto.card.text.printed import Printed
-from wirephoto.card.text.zone_lines import read_by_kind, zone_among
+from wirephoto.card.text.zone_lines import is_named_in, read_by_kind, zone_among
 from wirephoto.results import Box
 
 _KEY_LOOK = 0.74
@@ -101,7 +101,7 @@ def rank(lines: Sequence[Printed], card_height: int, face: Box | None) -> Rankin
         and holders.look(line)
         >= (_NUMBER_LOOK if _is_number(line) else _ANSWER_LOOK if line in asked else _KEY_LOOK)
     ]
-    first = _identifying(key, asked)
+    first = _identifying(key, asked, zone)
     heading = _heading(titles)
     other = sorted(
         (line for line in lines if line not in (*key, *marks, *heading)), key=holders.look, reverse=True
@@ -196,17 +196,19 @@ def _marks(lines: Sequence[Printed], holders: _Type, asked: dict[Printed, str]) 
     return [line for line in large if not _is_number(line) and is_mark(line)]
 
 
-def _identifying(key: Sequence[Printed], asked: dict[Printed, str]) -> list[Printed]:
+def _identifying(key: Sequence[Printed], asked: dict[Printed, str], zone: Sequence[Printed]) -> list[Printed]:
     """Names, and then numbers and dates. Where these cannot be read, any unread line may be one."""
     words = [line for line in key if not _is_number(line) and line.ink.extent[2] > 1.5 * line.size]
-    named = [line for line in words if wording.asks_for_name(asked.get(line, ""))]
+    named = [line for line in words if wording.asks_for_name(asked.get(line, "")) or is_named_in(zone, line)]
     # Codes of three letters or fewer head a passport's page, and a caption may say that a line is no name.
     likely = [
         line
         for line in words
         if not wording.is_caption(asked.get(line, "")) and not (_is_read(line) and len(line.reading.text) < 4)
     ]
-    names = sorted([*named, *likely], key=lambda line: (line not in named, _middle(line)))[:_NAME_LINES]
+    names = sorted(dict.fromkeys([*named, *likely]), key=lambda line: (line not in named, _middle(line)))[
+        :_NAME_LINES
+    ]
     numbers = [line for line in key if _is_number(line)]
     unread = [line for line in words if not _is_read(line) and len(numbers) < 2]
     return list(dict.fromkeys([*names[:2], *numbers, *unread[::-1], *names]))

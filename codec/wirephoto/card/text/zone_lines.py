@@ -23,6 +23,8 @@ _UNTOLD = re.compile("[A-Z][O0I1]|[O0I1][A-Z]")
 _LETTERS_THEN_DIGITS = re.compile("[A-Z]+[0-9]+")
 _ROW_STEP = 3.2
 """The most that rows are apart, in type sizes."""
+_BEFORE_NAMES, _TELLING_RUN = 5, 4
+"""A row may start with the document's kind and country. Any country's code is shorter than such a run."""
 
 
 def zone_among(lines: Sequence[Printed]) -> list[Printed]:
@@ -56,6 +58,14 @@ def read_by_kind(zone: Sequence[Printed], others: Sequence[Printed]) -> bool:
         unchecked = "".join(one for one, kind in zip(text, its_kinds, strict=True) if kind == "?")
         row.doubted |= (not settled and "9" in its_kinds) or bool(_UNTOLD.search(unchecked))
     return not passing
+
+
+def is_named_in(zone: Sequence[Printed], line: Printed) -> bool:
+    """Whether a line shares a run of letters with the holder's names in the zone."""
+    rows = (row.zone_text or _text(row) for row in zone)
+    names = "<".join(text[_BEFORE_NAMES:] for text in rows if "<<" in text)
+    runs = re.findall(f"(?=([A-Z]{{{_TELLING_RUN}}}))", _text(line).upper())
+    return any(run in names for run in runs)
 
 
 def _text(line: Printed) -> str:
