@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
-from bench.harness import data_folder, save_results
+from bench.harness import data_folder, read_json, save_results
 from wirephoto.card.detect.finding import FlatCard, find_card
 from wirephoto.card.geometry import UNIT_SQUARE, Points, mapped, side_lengths
 from wirephoto.specimen import render_specimen
@@ -36,7 +36,7 @@ def opened(path: Path) -> Image.Image:
 
 
 def true_corners() -> dict[str, Points]:
-    labels = json.loads((data_folder() / "cards" / "camera" / "labels.json").read_text(encoding="utf-8"))
+    labels = read_json(data_folder() / "cards" / "camera" / "labels.json")
     return {label["file"]: np.array(label["corners"], float) for label in labels}
 
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-from bench.harness import data_folder, save_results
+from bench.harness import data_folder, read_json, save_results
 from wirephoto.api import decode, encode
 from wirephoto_service.desk.suggestions import suggest
 from wirephoto_service.desk.suggestions.readings import Reading
@@ -52,7 +52,7 @@ def is_right(reading: Reading, holder: Mapping[str, str]) -> bool:
 
 def score(photos: Sequence[Path], designs: Path | None, cache: Path) -> dict[str, object]:
     """A field is a box on the review screen: the names are apart with a design, and one box without."""
-    holders = json.loads((photos[0].parent / "holders.json").read_text(encoding="utf-8"))
+    holders = read_json(photos[0].parent / "holders.json")
     counts: Counter[str] = Counter()
     wrong, empty = [], Counter[str]()
     for photo in photos:

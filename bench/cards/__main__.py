@@ -1,4 +1,4 @@
-"""Measure cards. Name the parts to run, or none for all, which takes about twenty minutes on two cores."""
+"""Measure cards. Name the parts to run, or none for all, which takes about half an hour on two cores."""
 
 import argparse
 import json
@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from bench.cards import hard, labelled, rendered
 from bench.cards.scoring import share
 from bench.cards.trip import BUDGETS
-from bench.harness import PICTURES, ROOT, save_results
+from bench.harness import PICTURES, ROOT, one_thread, save_results
 from wirephoto.options import Options
 
 _CURVE_SMS = (4, 6, 8, 10, 14, 20)
@@ -67,7 +67,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
-    os.environ["OMP_NUM_THREADS"] = "1"
+    one_thread()
     with ProcessPoolExecutor(arguments.jobs, mp_context=get_context("spawn")) as pool:
         for name in arguments.parts or parts:
             results = parts[name](pool)

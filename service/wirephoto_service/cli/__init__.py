@@ -46,7 +46,7 @@ def _wirephoto(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
-    """Send a photo or an ID card over 10 to 20 SMS. Try `wirephoto demo`."""
+    """Send an ID card or a photo over a few SMS. Try `wirephoto demo`."""
     if version or context.invoked_subcommand is None:
         typer.echo(f"wirephoto {installed_version()}" if version else context.get_help())
         raise typer.Exit

@@ -28,7 +28,7 @@ def create_app(context: Context) -> FastAPI:
     refused = {"model": refusals.Refusal, "description": "Refused, with the cause"}
     app = FastAPI(
         title="Wirephoto",
-        summary="Send a photo or an ID card over 10 to 20 SMS.",
+        summary="Send an ID card or a photo over a few SMS.",
         version=installed_version(),
         docs_url=None,
         redoc_url=None,
