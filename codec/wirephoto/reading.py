@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from wirephoto_models import native
 Source = bytes | str | PathLike[str] | Image.Image
 
 MAX_BYTES = 40 * 1024 * 1024
+_PIECE = 1 << 20
 MAX_PIXELS = 210_000_000
 MAX_SIDE = 65_535
 """As much as a JPEG holds. Each row costs memory of its own, so a thread of pixels would take gigabytes."""
@@ -74,7 +76,8 @@ def read_file(source: bytes | str | PathLike[str]) -> bytes:
     if isinstance(source, str | PathLike):
         try:
             with Path(source).open("rb") as file:
-                source = file.read(MAX_BYTES + 1)
+                # In pieces, since one read would first take memory for the whole limit.
+                source = b"".join(islice(iter(lambda: file.read(_PIECE), b""), MAX_BYTES // _PIECE + 1))
         except OSError as error:
             raise PictureError(f"cannot read {source!s}: {error.strerror}") from error
     if not source:

@@ -12,7 +12,8 @@ from wirephoto_phone.build.pins import PACKAGES, WHEELS
 
 UNUSED_STDLIB = re.compile(
     r"(_pyrepl|dbm|doctest|email/mime|http|imaplib|mailbox|multiprocessing|pdb|pydoc|pydoc_data|smtplib|sqlite3"
-    r"|unittest|wsgiref|xml|xmlrpc|_pydecimal|_pydatetime|pickletools"
+    r"|unittest|wsgiref|xml|xmlrpc|_pydecimal|_pydatetime|pickletools|argparse|optparse|configparser|bdb|plistlib"
+    r"|html|ftplib|poplib|wave|zipapp|compileall|modulefinder|trace|tabnanny|pyclbr|socketserver"
     r"|encodings/(cp(?!437)\d+|mac_\w+|iso\w+|koi8\w+))(/|\.py$)"
 )
 _ONNX = "onnx/ort-wasm-simd-threaded.mjs"

@@ -15,7 +15,8 @@ from wirephoto_phone.build.weights import weight_files
 
 UNUSED_IN_WHEELS = re.compile(
     r"numpy/(f2py|testing|typing/mypy_plugin|_pyinstaller|_core/include|_core/lib|random/lib)[/.]"
-    r"|PIL/_imaging(tk|morph)\.|.*\.pyi$"
+    r"|numpy/(fft|polynomial|linalg/lapack_lite)[/.]|.*\.(pyi|pxd)$|.*/RECORD$"
+    r"|PIL/(_imaging(tk|morph)|PdfParser|(Pdf|Dds|Blp|Eps|Icns|Jpeg2K|Im)ImagePlugin)\."
 )
 _NOT_FOR_SENDERS = re.compile(r"wirephoto/(card/)?specimen|wirephoto_phone/(android|app|build)/|.*/weights/")
 
@@ -29,7 +30,10 @@ def site_files(cache: Path, distribution: str) -> Files:
         archives[wheel.file_name.partition("-")[0]] = compiled(files, cache)
     archives["codec"] = compiled(_own_files(), cache, docstrings=True)
     weights = weight_files(cache)
-    index = {"code": {name: _extents(files) for name, files in archives.items()}, "weights": list(weights)}
+    index = {
+        "code": {name: _extents(files) for name, files in archives.items()},
+        "weights": {name: len(file) for name, file in weights.items()},
+    }
     joined = {name: b"".join(files.values()) for name, files in archives.items()}
     site = joined | weights | {"index.json": json.dumps(index).encode()}
     return {f"site/{name}": content for name, content in site.items()}

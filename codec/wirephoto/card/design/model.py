@@ -3,7 +3,7 @@
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +47,12 @@ class Design:
         """Those that hold a picture or a signature, and not a row of print."""
         return [box for box in self.boxes if min(box[2:]) > _TALLEST_ROW]
 
-    @cached_property
+    @property
     def picture(self) -> NDArray[np.uint8]:
-        return np.asarray(Image.open(io.BytesIO(self.jpeg), formats=["JPEG"]).convert("RGB"))
+        return _decoded(self.jpeg)
+
+
+@lru_cache(maxsize=2)
+def _decoded(jpeg: bytes) -> NDArray[np.uint8]:
+    """Few are kept: fifty designs would take 90 MB."""
+    return np.asarray(Image.open(io.BytesIO(jpeg), formats=["JPEG"]).convert("RGB"))

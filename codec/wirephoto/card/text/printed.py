@@ -47,6 +47,7 @@ class Printed:
     among_cyrillic: bool = False
     """The card has Cyrillic on it, so a word that looks Latin may not be."""
     zone_text: str | None = field(default=None, init=False)
+    _supports: dict[str, second_reader.Support] = field(default_factory=dict, init=False, repr=False)
 
     def read_as(self, text: str) -> None:
         """Takes the line as one of a machine-readable zone, each of its positions read by its kind."""
@@ -58,6 +59,7 @@ class Printed:
             self.columns = columns
             vars(self).pop("strips", None)
             vars(self).pop("views", None)
+            self._supports.clear()
 
     @cached_property
     def reading(self) -> ocr.Reading:
@@ -78,7 +80,7 @@ class Printed:
             return None
         if self.zone_text is not None:
             return text
-        chances = second_reader.support(self.views, text).shapes if self.foreign else self.reading.confidences
+        chances = self._support(text).shapes if self.foreign else self.reading.confidences
         return text if np.mean(chances) > _LIKELY else None
 
     @property
@@ -86,7 +88,7 @@ class Printed:
         """Whether the photo itself leaves no doubt about any character."""
         if self.doubted or (text := self.hint) is None or not self._spelling.seconded:
             return False
-        support = second_reader.support(self.views, text)
+        support = self._support(text)
         if doubtful(text, self.reading, support, OF_PHOTO, zone=self.zone_text is not None):
             return False
         # A zone's rows have a known length, so nothing can be missing from one.
@@ -133,9 +135,14 @@ class Printed:
         """What the second reader makes of each of the strips."""
         return [lines.read(strip) for strip in self.strips]
 
+    def _support(self, text: str) -> second_reader.Support:
+        if text not in self._supports:
+            self._supports[text] = second_reader.support(self.views, text)
+        return self._supports[text]
+
     @cached_property
     def _first_support(self) -> second_reader.Support:
-        return second_reader.support(self.views, self.reading.text)
+        return self._support(self.reading.text)
 
     @cached_property
     def _shapes(self) -> str:
@@ -144,7 +151,7 @@ class Printed:
             return with_spaces(with_marks(self.reading, self._first_support), self._first_support)
 
         def weakest(text: str) -> float:
-            support = second_reader.support(self.views, text)
+            support = self._support(text)
             return min(float(support.shapes.min(initial=1)), 1 - support.extra)
 
         return max(dict.fromkeys(map(second_reader.spell, self.views)), key=weakest)

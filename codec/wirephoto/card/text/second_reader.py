@@ -126,9 +126,9 @@ def _aligned(fits: Chances, blank: Chances) -> NDArray[np.intp] | None:
     no_leap = np.full(2 * count + 1, -np.inf)
     no_leap[3::2] = np.where((fits[:, 1:] == fits[:, :-1]).all(0), -np.inf, 0)
     best = np.full(2 * count + 3, -np.inf)
-    best[2], steps = 0, []
+    best[2], steps, ways = 0, [], np.empty((3, 2 * count + 1))
     for frame in range(frames):
-        ways = np.stack([best[2:], best[1:-1], best[:-2] + no_leap])
+        ways[0], ways[1], ways[2] = best[2:], best[1:-1], best[:-2] + no_leap
         steps.append(ways.argmax(0))
         best[2:] = ways.max(0) + scores[frame]
     if np.isinf(best[-2:].max()):

@@ -18,7 +18,20 @@ async function get(path) {
   return response;
 }
 
-/** Code lies end to end in a few archives. Weights stay outside the page's memory until they are read. */
+/** As much of a Blob as a mounted file needs. It is fetched at its first read, for which Python cannot wait. */
+function fetchedLate(path, size) {
+  let blob = null;
+  function fetchNow() {
+    const request = Object.assign(new XMLHttpRequest(), { responseType: "blob" });
+    request.open("GET", at(path), false);
+    request.send();
+    if (request.status !== 200) throw new Error(`${path} is missing`);
+    return request.response;
+  }
+  return { size, slice: (start, end) => (blob ??= fetchNow()).slice(start, end) };
+}
+
+/** Code lies end to end in a few archives. A network is unpacked only if some picture needs it. */
 async function mountSite({ FS }) {
   const { code, weights } = await (await get("site/index.json")).json();
   for (const [archive, files] of Object.entries(code)) {
@@ -29,8 +42,7 @@ async function mountSite({ FS }) {
       FS.writeFile(path, bytes.subarray(start, end), { canOwn: true });
     }
   }
-  const blobs = [];
-  for (const name of weights) blobs.push({ name, data: await (await get(`site/${name}`)).blob() });
+  const blobs = Object.entries(weights).map(([name, size]) => ({ name, data: fetchedLate(`site/${name}`, size) }));
   FS.mkdir(WEIGHTS);
   FS.mount(FS.filesystems.WORKERFS, { blobs }, WEIGHTS);
 }

@@ -1,5 +1,7 @@
 """A line to the body of its record, and back."""
 
+from weakref import WeakKeyDictionary
+
 from wirephoto.card.format.line.arithmetic import Reader, Writer, favouring
 from wirephoto.card.format.line.layer import BLACK, INK_LEVELS, LineLayer
 from wirephoto.card.format.line.learned import Learned, read_learned, write_learned
@@ -24,6 +26,8 @@ _BOX = (
     (2, 1, favouring(63, range(8, 20), 16)),
 )
 """For x, y, width and height: the unit in pixels, the least number of units, and the weights from there."""
+_packed = WeakKeyDictionary[LineLayer, bytes]()
+"""Sharing out a budget asks for each line's size many times."""
 
 
 def line_box(x: float, y: float, width: float, height: float) -> Box:
@@ -38,6 +42,12 @@ def line_box(x: float, y: float, width: float, height: float) -> Box:
 
 
 def pack_line(layer: LineLayer) -> bytes:
+    if layer not in _packed:
+        _packed[layer] = _pack(layer)
+    return _packed[layer]
+
+
+def _pack(layer: LineLayer) -> bytes:
     writer, strokes = Writer(), layer.strokes
     writer.weighted(_form(layer), _FORM_WEIGHTS)
     for value, (unit, least, weights) in zip(line_box(*layer.box), _BOX, strict=True):
