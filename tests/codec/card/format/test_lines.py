@@ -19,7 +19,7 @@ texts = st.text(st.characters(categories=["L", "N", "P"], max_codepoint=0xD7FF),
 
 
 def test_the_documented_learned_line():
-    line = unpack_line(body := bytes.fromhex("37252a39ebf7f6c3ad064339"))
+    line = unpack_line(body := bytes.fromhex("37252a39ebf7f6c3ad053b6e"))
     assert (line.box, line.text, line.verified, line.light) == (BOX, "É7", True, False)
     columns = [column[column != 0].tolist() for column in line.strokes.code]
     assert columns == [[3, -1, 1, -3], [1] * 6, [], [3, -1, 1, -3]]
@@ -27,7 +27,7 @@ def test_the_documented_learned_line():
 
 
 def test_the_documented_shaded_line():
-    line = unpack_line(body := bytes.fromhex("d04082e15b1182a44397f3581e7b"))
+    line = unpack_line(body := bytes.fromhex("d04082e15b1182a44397e5f849"))
     assert (line.box, line.text, line.verified) == ((8, 12, 64, 20), "31.12.1981", False)
     assert (line.colour, line.light, line.strokes.shades) == ((1, 0, 2), True, 3)
     assert line.strokes.pixels.tolist() == [[0, 1, 2, 1, 0], [0, 2, 0, 2, 0], [0, 1, 2, 1, 0]]
