@@ -17,6 +17,7 @@ from unicodedata import normalize
 
 import numpy as np
 import typer
+from fontTools.ttLib import TTFont
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 from rapidocr_onnxruntime import RapidOCR
 
@@ -96,12 +97,22 @@ def _font(name: str) -> Path:
     raise SystemExit(f"{name} is missing: install fonts-dejavu, fonts-liberation and fonts-ocr-b")
 
 
+def _fonts_for(text: str) -> list[str]:
+    """Another would print a box for a letter, or put its accent on the next one."""
+    return [name for name in _TEXT_FONTS if _characters(name).issuperset(map(ord, text))]
+
+
+@cache
+def _characters(name: str) -> frozenset[int]:
+    return frozenset(TTFont(_font(name)).getBestCmap())
+
+
 def photographed(kind: str, seed: int) -> tuple[str, Printed | None]:
     """A line on patterned paper, from sharp to barely legible, and its text."""
     rng, noise = random.Random(f"{kind} {seed}"), np.random.default_rng(seed)
     text, zone = KINDS[kind](rng), kind == "zone lines"
     size = 27 if zone else rng.randint(22, 34)
-    font = ImageFont.truetype(_font(_ZONE_FONT if zone else rng.choice(_TEXT_FONTS)), size)
+    font = ImageFont.truetype(_font(_ZONE_FONT if zone else rng.choice(_fonts_for(text))), size)
     y, x = np.indices((120, 960))
     waves = np.sin(x * rng.uniform(0.2, 0.9) + 5 * np.sin(y / rng.uniform(4, 9)))[..., None]
     paper = noise.uniform(170, 225, 3) - rng.uniform(0, 22) * (waves > 0.7)
