@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from wirephoto.card.text.scripts import WORD, has_cyrillic, spelt_twice
-from wirephoto.card.text.second_reader import Support
-from wirephoto_models.glyphs import MARKS, UNKNOWN, glyph_of
+from wirephoto.card.text.second_reader import Chances, Support
+from wirephoto_models.glyphs import MARKS, SEVERAL, UNKNOWN, glyph_of
 from wirephoto_models.ocr import Reading
 
 
@@ -40,8 +40,11 @@ _PUNCTUATION_LEAD = 0.4
 """Stops are a few pixels large, and no reader is as sure of them as of letters."""
 _MOST_DOUBT = 0.25
 """The first reader's chance of a character that it left out."""
-_ADDED_MARK = 0.8
-"""The second reader's chance of a mark that the first thought possible but passed over, as it often does."""
+_WRONG_MARK, _LIKELY_MARK = 0.15, 0.4
+"""The second reader's chances of the first one's mark, and of another that the first thought possible."""
+_SIGNS = {"$": "S", "§": "S", "¢": "C"}
+"""What the first reader makes of a letter with a cedilla."""
+_RULED_OUT, _SURELY_MISSING = 0.04, 0.9
 _SPACE_UNSEEN, _SPACE_LIKELY, _SPACE_SURE = 0.15, 0.65, 0.85
 """The second reader's chance of a space: too low for one that was read, and too high for one that was not."""
 _MOST_SKIPPED = 2
@@ -58,17 +61,32 @@ _PIECES = re.compile(r"[\u0400-\u04ff]+(?:'[\u0400-\u04ff]+)*|<{3,}|\S")
 
 
 def with_marks(reading: Reading, support: Support) -> str:
-    """The first reader's text, with the marks that it passed over and the second reader is sure of."""
-    text, marks = "", iter(support.marks)
-    for character, candidates in zip(reading.text, reading.candidates, strict=True):
-        chosen = character
-        if character != " " and (chances := next(marks)).max() >= _ADDED_MARK and not glyph_of(character)[1]:
-            wanted = (glyph_of(character)[0], MARKS[chances.argmax()])
-            chosen = next(
-                (other for other in candidates if wanted[1] and glyph_of(other) == wanted), character
-            )
-        text += chosen
-    return text
+    """The first reader's text, with another mark wherever the second rules one out. None is taken away."""
+    marks = iter(support.marks)
+    return "".join(
+        character if character == " " else _remarked(character, candidates, next(marks))
+        for character, candidates in zip(reading.text, reading.candidates, strict=True)
+    )
+
+
+def _remarked(character: str, candidates: Mapping[str, float], chances: Chances) -> str:
+    shape, mark = glyph_of(letter := _SIGNS.get(character, character))
+    if not letter.isalpha() or chances[MARKS.index(mark)] >= _WRONG_MARK:
+        return character
+    likely = [(shape, MARKS[place]) for place in np.flatnonzero(chances > _LIKELY_MARK) if place]
+    # The first reader's alphabet lacks some letters, such as Yoruba's.
+    composed = unicodedata.normalize("NFC", shape + (best := MARKS[chances.argmax()]))
+    unlisted = [composed] * bool(len(composed) == 1 and best != SEVERAL and chances.max() > _SURE)
+    return next((other for other in (*candidates, *unlisted) if glyph_of(other) in likely), character)
+
+
+def contradicted(text: str, support: Support) -> bool:
+    """Whether the second reader is all but sure that a character is wrong or missing."""
+    chances = zip(text.replace(" ", ""), support.shapes, support.of_marks(text), strict=True)
+    return support.extra > _SURELY_MISSING or any(
+        (character.isalnum() and shape < _RULED_OUT) or (character.isalpha() and mark < _RULED_OUT)
+        for character, shape, mark in chances
+    )
 
 
 def with_spaces(text: str, support: Support) -> str:
@@ -204,5 +222,5 @@ def _shape(character: str, zone: bool) -> str:
         character = (
             unicodedata.normalize("NFKC", character.translate(_FILLERS)).upper()[0].translate(_AS_DIGIT)
         )
-    shape = glyph_of(character)[0]
+    shape = glyph_of(_SIGNS.get(character, character))[0]
     return character if shape == UNKNOWN else shape

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wirephoto.card.format.line import LineLayer, draw_line
+from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.text import omissions, second_reader
 from wirephoto.card.text.agreement import OF_DRAWING, doubtful
 from wirephoto.card.text.camera import mismatch, stray_ink
@@ -30,7 +31,8 @@ def faults(layer: LineLayer, line: Printed) -> list[float]:
     if astray.any():
         return [(column + 0.5) / len(astray) for column in np.flatnonzero(astray).tolist()]
     as_on_card, everywhere = layer.strokes.coverage(layer.box[2:]), np.linspace(0, 1, len(astray)).tolist()
-    if omissions.has_unread_dot(as_on_card, text, line.size):
+    joined = isinstance(layer.strokes, Learned) and omissions.has_joined_dots(as_on_card, text, line.size)
+    if joined or omissions.has_unread_dot(as_on_card, text, line.size):
         return list(everywhere)
     support = second_reader.support([lines.read(strip) for strip in drawn], text)
     reading = read_back(layer)

@@ -22,6 +22,8 @@ _ACCENT = 0.14
 """As a share of the type size: round letters overshoot by less, and any accent reaches further."""
 _SMALL_ACCENT = 0.24
 """The same for small letters, which are held against each other and not against a median."""
+_ACCENT_BAND, _BLURRED_ACCENT = (0.3, 0.08), 0.18
+"""Where an accent lies above a capital, and how dark blur leaves one that both readers overlook."""
 _SURELY_BARE = 0.99
 _STROKE_HEIGHT, _STROKE_WIDTH = 0.25, 0.1
 """The least that is left of a character half lost in glare, as shares of the type size."""
@@ -52,13 +54,23 @@ def placed(text: str, reading: Reading, left: int = 0) -> Placed:
 
 def has_unread_dot(plane: Plane, text: str, size: float) -> bool:
     """Whether a drawing has more small loose pieces than the text has dots, stops and accents."""
+    allowed = sum(_DOTS.get(part, 0) for character in text for part in glyph_of(character))
+    return _loose_pieces(plane, size) > allowed
+
+
+def has_joined_dots(plane: Plane, text: str, size: float) -> bool:
+    """Whether a drawing lacks two pieces for each umlaut, which then looks like a bar or a tilde."""
+    umlauts = sum(glyph_of(character)[1] == "\u0308" for character in text)
+    return bool(umlauts) and _loose_pieces(plane, size) < 2 * umlauts
+
+
+def _loose_pieces(plane: Plane, size: float) -> int:
     extents = cv.connectedComponentsWithStats((plane > _VISIBLE_INK).astype(np.uint8))[2][1:]
     left, top, width, height = np.asarray(extents)[:, :4].T
     # The dot that some fonts put inside a zero lies within its letter's extent.
     within = (left[:, None] > left) & (top[:, None] > top)
     within &= ((left + width)[:, None] < left + width) & ((top + height)[:, None] < top + height)
-    loose = (height < _DOT_HEIGHT * size) & ~within.any(1)
-    return int(loose.sum()) > sum(_DOTS.get(part, 0) for character in text for part in glyph_of(character))
+    return int(((height < _DOT_HEIGHT * size) & ~within.any(1)).sum())
 
 
 def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
@@ -83,19 +95,23 @@ def has_unread_accent(plane: Plane, characters: Placed, size: float, bare: Seque
     `bare` is the second reader's chance of that. Where it has no doubt, the ink is a tall neighbour's.
     """
     reach = max(2, round(0.2 * size))
-    capitals, small, suspects = [], [], []
+    capitals, small, suspects, profiles = [], [], [], []
     for (character, middle), chance in zip(characters, bare, strict=False):
-        rows = np.flatnonzero((plane[:, max(0, middle - reach) : middle + reach] > _SOLID_INK).any(1))
+        columns = plane[:, max(0, middle - reach) : middle + reach]
+        rows = np.flatnonzero((columns > _SOLID_INK).any(1))
         if len(rows) and character in _PLAIN_CAPITALS:
             capitals.append((-rows[0], rows[-1]))
             suspects.append(chance < _SURELY_BARE)
+            profiles.append(columns.mean(1))
         elif len(rows) and character in _PLAIN_SMALL:
             small.append((rows[-1] - rows[0], chance < _SURELY_BARE))
     # Each capital is held against its nearest neighbours, since a bent card bends its lines.
     for place, reaches in enumerate(capitals if len(capitals) > 2 else ()):
         first = max(0, min(place - 2, len(capitals) - 5))
-        beyond = (reaches - np.median(capitals[first : first + 5], axis=0)).max()
-        if suspects[place] and beyond > _ACCENT * size:
+        usual = np.median(capitals[first : first + 5], axis=0)
+        above = slice(*(max(0, round(-usual[0] - rise * size)) for rise in _ACCENT_BAND))
+        smudge = (profiles[place] - np.quantile(profiles[first : first + 5], 0.4, axis=0))[above]
+        if (suspects[place] and (reaches - usual).max() > _ACCENT * size) or (smudge > _BLURRED_ACCENT).any():
             return True
     return any(suspect and height - min(small)[0] > _SMALL_ACCENT * size for height, suspect in small)
 

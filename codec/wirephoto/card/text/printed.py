@@ -10,7 +10,14 @@ from wirephoto.card.format.line.learned import MOST_COLUMNS
 from wirephoto.card.format.line.reading import can_carry
 from wirephoto.card.geometry import Pixels, Plane
 from wirephoto.card.text import omissions, second_reader
-from wirephoto.card.text.agreement import OF_PHOTO, doubtful, spaced_surely, with_marks, with_spaces
+from wirephoto.card.text.agreement import (
+    OF_PHOTO,
+    contradicted,
+    doubtful,
+    spaced_surely,
+    with_marks,
+    with_spaces,
+)
 from wirephoto.card.text.ink import Ink
 from wirephoto.card.text.scripts import Spelling, has_cyrillic, in_its_scripts
 from wirephoto.card.text.zone import tidied
@@ -81,7 +88,7 @@ class Printed:
         if self.zone_text is not None:
             return text
         chances = self._support(text).shapes if self.foreign else self.reading.confidences
-        return text if np.mean(chances) > _LIKELY else None
+        return text if np.mean(chances) > _LIKELY and not contradicted(text, self._support(text)) else None
 
     @property
     def certain(self) -> bool:

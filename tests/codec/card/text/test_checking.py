@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFilter
 
-from tests.codec.card.printing import AMHARIC, ARABIC, SANS, THAI, ZONE, Words, lost_pieces
+from tests.codec.card.printing import AMHARIC, ARABIC, BOLD, SANS, THAI, ZONE, Words, lost_pieces
 from wirephoto.card.format.line import draw_line, pack_line, unpack_line
 from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.line.shaded import Shaded
@@ -58,6 +58,18 @@ def test_an_umlaut_is_verified_only_in_a_form_that_draws_both_dots():
     assert (layer.text, layer.verified) == ("MÜLLER", True)
     above = layer.strokes.coverage(layer.box[2:])[: layer.box[3] // 5].max(0) > 0.3
     assert np.count_nonzero(np.diff(above.astype(int)) == 1) == 2
+
+
+@pytest.mark.parametrize("blur", [1.6, 2.0, 2.4])
+@pytest.mark.parametrize("text", ["NÚÑEZ", "GÑNÇALVES", "MÜLLER"])
+def test_a_capital_whose_accent_is_a_smudge_is_never_verified_without_it(text, blur):
+    layer = code_line(printed(text, BOLD, size=26, blur=blur, ink=(90, 90, 90)))
+    assert layer.text == text or not layer.verified
+
+
+@pytest.mark.parametrize("text", ["SØRENSEN", "ŁUKASZ", "ỌLÁMIDÉ", "ERDOĞAN", "CIOBANAŞ"])
+def test_a_letter_that_the_first_reader_gets_wrong_gives_no_wrong_hint(text):
+    assert printed(text).hint in (text, None)
 
 
 def test_light_letters_on_a_dark_ground_are_verified_too():
