@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from wirephoto.card.design.fields import Field
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.format.layers import HEADER_BYTES, FieldLine, room, size_of
+from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
 from wirephoto.card.text.coding import code_line, code_within, confirmed
@@ -16,7 +17,7 @@ BASE_BYTES = 30
 _ONE_PARITY_UP_TO = 9
 """SMS of data. At 5% loss, a second parity SMS for so few costs more than it saves in asking again."""
 _SQUEEZED, _CLEARER, _REFINED = 0.75, 2.0, 2.4
-"""What a line that is not verified gets of its first size: at least, before a good portrait, and at most."""
+"""What a line of plain pixels gets of its first size: at least, before a good portrait, and at most."""
 
 
 @dataclass(frozen=True)
@@ -50,14 +51,14 @@ def share_fields(
     needed = fixed + text + BASE_BYTES + marks // 2 + fair + sum(map(size_of, barcodes))
     fitting = list(barcodes) if needed - fair + least <= rooms[-1] else []
     fixed += sum(map(size_of, fitting))
-    doubtful = max(1, sum(size_of(line) for _, line in rows if not line.line.verified))
-    clearer = (_CLEARER - 1) * doubtful
+    plain = max(1, sum(size_of(line) for _, line in rows if _is_plain(line)))
+    clearer = (_CLEARER - 1) * plain
     enough = fixed + text + clearer + BASE_BYTES + marks + good
     left = next((size for size in rooms if size >= enough), rooms[-1]) - fixed
 
     spare = left - text - BASE_BYTES - marks
     change = min(spare - fair, clearer) + max(spare - clearer - good, 0)
-    lines = _refitted(rows, min(max(1 + change / doubtful, _SQUEEZED), _REFINED))
+    lines = _refitted(rows, min(max(1 + change / plain, _SQUEEZED), _REFINED))
     left_out = []
     for one in reversed(fields):
         if sum(map(size_of, lines)) > left and one.rows:
@@ -88,13 +89,18 @@ def _coded(field: Field, row: Printed) -> FieldLine:
     return FieldLine(field.place, replace(line, text=None) if field.fault else line)
 
 
+def _is_plain(line: FieldLine) -> bool:
+    return not isinstance(line.line.strokes, Learned)
+
+
 def _refitted(rows: Sequence[tuple[Printed, FieldLine]], scale: float) -> list[FieldLine]:
-    """The lines, those that are not verified at `scale` times their bytes."""
+    """The lines, those of plain pixels at `scale` times their bytes. None that is verified stops being so."""
     if abs(scale - 1) < 0.08:
         return [line for _, line in rows]
 
     def refitted(row: Printed, line: FieldLine) -> FieldLine:
-        other = None if line.line.verified else code_within(row, int(scale * size_of(line)) - HEADER_BYTES)
-        return FieldLine(line.field, confirmed(replace(other, text=line.line.text), row)) if other else line
+        other = code_within(row, int(scale * size_of(line)) - HEADER_BYTES) if _is_plain(line) else None
+        other = other and confirmed(replace(other, text=line.line.text), row)
+        return FieldLine(line.field, other) if other and other.verified >= line.line.verified else line
 
     return [refitted(row, line) for row, line in rows]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +25,8 @@ _CAPTION_SLACK = 1.2
 _CAPTION_SHARE = 0.55
 """A blot is the design's if the design's print explains this much of its ink, or half that with its shape."""
 _SAME_SHAPE = 0.6
-_RIM = 8
-"""Pixels at the card's sides, where its edge may show."""
+_RIM, _CORNER = 8, 40
+"""Pixels at the card's sides, where its edge may show, and the radius of its corners."""
 # The rest are in heights of the value's letters.
 _LETTER = 0.55
 _WORD_GAP, _LETTER_GAP = 1.9, 0.55
@@ -75,7 +76,7 @@ def _lift(card: KnownCard, name: str, stamped: Mask) -> list[Ink]:
     own = np.asarray(np.clip(3 * (seen - _CAPTION_SLACK * printed), 0, seen), np.float32)
     if design.portrait:
         own[window((design.portrait[0], design.portrait[1] - band.start, *design.portrait[2:]))] = 0
-    own[~card.in_frame[band]] = own[:, :_RIM] = own[:, -_RIM:] = 0
+    own[~(card.in_frame & _within_rim(card.in_frame.shape))[band]] = 0
     own[stamped[band] & ~box_mask(photo.shape, [(x - reach, box[1], width + 4 * reach, height)])] = 0
     # A short value leaves most of a long box empty.
     inside = np.sort(own[window(box, 2)], axis=None)
@@ -93,6 +94,14 @@ def _lift(card: KnownCard, name: str, stamped: Mask) -> list[Ink]:
         canvas[band] = 255 - alone if light else alone
         inks.append(lift_line(canvas, (around[0], around[1] + band.start, *around[2:])))
     return [ink for ink in inks if ink]
+
+
+@lru_cache(maxsize=2)
+def _within_rim(shape: tuple[int, ...]) -> Mask:
+    down, across = (
+        np.maximum(np.abs(np.arange(side) - (side - 1) / 2) - side / 2 + _CORNER + _RIM, 0) for side in shape
+    )
+    return np.asarray(np.hypot(down[:, None], across) < _CORNER)
 
 
 def _is_light(pixels: Pixels) -> bool:

@@ -22,7 +22,7 @@ _ACCENT = 0.14
 """As a share of the type size: round letters overshoot by less, and any accent reaches further."""
 _SMALL_ACCENT = 0.24
 """The same for small letters, which are held against each other and not against a median."""
-_ACCENT_BAND, _BLURRED_ACCENT = (0.3, 0.08), 0.18
+_ACCENT_BAND, _BLURRED_ACCENT = (0.32, 0.14), 0.18
 """Where an accent lies above a capital, and how dark blur leaves one that both readers overlook."""
 _SURELY_BARE = 0.99
 _STROKE_HEIGHT, _STROKE_WIDTH = 0.25, 0.1
@@ -95,25 +95,39 @@ def has_unread_accent(plane: Plane, characters: Placed, size: float, bare: Seque
     `bare` is the second reader's chance of that. Where it has no doubt, the ink is a tall neighbour's.
     """
     reach = max(2, round(0.2 * size))
-    capitals, small, suspects, profiles = [], [], [], []
+    capitals, small, suspects, middles = [], [], [], []
     for (character, middle), chance in zip(characters, bare, strict=False):
-        columns = plane[:, max(0, middle - reach) : middle + reach]
-        rows = np.flatnonzero((columns > _SOLID_INK).any(1))
+        rows = np.flatnonzero((plane[:, max(0, middle - reach) : middle + reach] > _SOLID_INK).any(1))
         if len(rows) and character in _PLAIN_CAPITALS:
             capitals.append((-rows[0], rows[-1]))
             suspects.append(chance < _SURELY_BARE)
-            profiles.append(columns.mean(1))
+            middles.append(middle)
         elif len(rows) and character in _PLAIN_SMALL:
             small.append((rows[-1] - rows[0], chance < _SURELY_BARE))
     # Each capital is held against its nearest neighbours, since a bent card bends its lines.
     for place, reaches in enumerate(capitals if len(capitals) > 2 else ()):
         first = max(0, min(place - 2, len(capitals) - 5))
-        usual = np.median(capitals[first : first + 5], axis=0)
-        above = slice(*(max(0, round(-usual[0] - rise * size)) for rise in _ACCENT_BAND))
-        smudge = (profiles[place] - np.quantile(profiles[first : first + 5], 0.4, axis=0))[above]
-        if (suspects[place] and (reaches - usual).max() > _ACCENT * size) or (smudge > _BLURRED_ACCENT).any():
+        beyond = (reaches - np.median(capitals[first : first + 5], axis=0)).max()
+        if suspects[place] and beyond > _ACCENT * size:
+            return True
+        if _smudge(plane, middles[place], middles[first : first + 5], size) > _BLURRED_ACCENT:
             return True
     return any(suspect and height - min(small)[0] > _SMALL_ACCENT * size for height, suspect in small)
+
+
+def _smudge(plane: Plane, middle: int, neighbours: Sequence[int], size: float) -> float:
+    """How much darker it is above one capital than above those round it."""
+
+    def by_row(centre: int, reach: float) -> Plane:
+        return np.asarray(
+            plane[:, max(0, round(centre - reach * size)) : round(centre + reach * size)].mean(1)
+        )
+
+    letters = np.median([by_row(one, 0.4) for one in neighbours], axis=0)
+    top = int((letters > 0.5 * np.median(np.sort(letters)[-round(size) :])).argmax())
+    above = slice(*(max(0, round(top - rise * size)) for rise in _ACCENT_BAND))
+    usual = np.quantile([by_row(one, 0.2) for one in neighbours], 0.4, axis=0)
+    return float((by_row(middle, 0.2) - usual)[above].max(initial=0))
 
 
 def has_unread_ink(ink: Ink, characters: Placed, size: float) -> bool:

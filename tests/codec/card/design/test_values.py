@@ -123,3 +123,20 @@ def test_an_empty_field_and_an_impossible_date_are_named():
 def test_a_design_of_one_box_takes_a_wrapped_value():
     _, picture, _ = arrived({"surname": "OKO"}, {"surname": "MARIA LUISA\nFERNANDA"})
     assert picture.fields["surname"].text == "MARIA LUISA FERNANDA"
+
+
+def test_the_table_that_shows_at_a_rounded_corner_is_no_part_of_the_value_beside_it():
+    def with_number(number):
+        card, boxes, _ = form(SHORT)
+        ImageDraw.Draw(card).text((925, 18), number, PALE[1], font("latin"), "ra")
+        return card, boxes | {"number": [820, 18, 108, 36]}
+
+    blank, boxes = with_number("48213")
+    blank.save(file := io.BytesIO(), "PNG")
+    design = make_design("form", {"title": "Form", "dates": "dmy", "fields": boxes}, file.getvalue())
+    card, _ = with_number("90576")
+    rounded = Image.new("L", card.size)
+    ImageDraw.Draw(rounded).rounded_rectangle((0, 0, *card.size), 40, 255)
+    _, _, picture = trip(photo_of(Image.composite(card, Image.new("RGB", card.size), rounded))[0], [design])
+    number = picture.fields["number"]
+    assert (number.text, number.verified, number.box[0] + number.box[2] < 940) == ("90576", True, True)
