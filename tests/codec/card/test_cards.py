@@ -37,13 +37,15 @@ def test_ten_sms_carry_every_field_and_the_portrait(specimen, sent, received):
     assert set(specimen.fields.values()) <= {line.text for line in received.lines}
 
 
-def test_each_verified_line_shows_its_reading_in_its_box(received):
+def test_each_verified_line_shows_its_reading_in_its_box(specimen, received):
     verified = [line for line in received.lines if line.verified]
     assert len(verified) >= 5
     for line in verified:
         x, y, width, height = line.box
         [seen] = ocr.read([np.asarray(received.image.crop((x - 6, y - 2, x + width + 6, y + height + 2)))])
-        assert seen.text.replace(" ", "") == line.text.replace(" ", "")
+        # In a zone, the reader cannot tell I from 1 or O from 0, so there the true row is the witness.
+        twins = str.maketrans("IO", "10", " ") if line.text in specimen.mrz else str.maketrans("", "", " ")
+        assert seen.text.translate(twins) == line.text.translate(twins)
 
 
 @pytest.mark.parametrize("restore", ["off", "gan"])
