@@ -31,10 +31,13 @@ def faults(layer: LineLayer, line: Printed) -> list[float]:
     if astray.any():
         return [(column + 0.5) / len(astray) for column in np.flatnonzero(astray).tolist()]
     as_on_card, everywhere = layer.strokes.coverage(layer.box[2:]), np.linspace(0, 1, len(astray)).tolist()
-    joined = isinstance(layer.strokes, Learned) and omissions.has_joined_dots(as_on_card, text, line.size)
+    learned = isinstance(layer.strokes, Learned)
+    joined = learned and omissions.has_joined_dots(as_on_card, text, line.size)
     if joined or omissions.has_unread_dot(as_on_card, text, line.size):
         return list(everywhere)
     support = second_reader.support([lines.read(strip) for strip in drawn], text)
+    if learned and (closed := omissions.closed_up(drawn[0], text, support.places.tolist())):
+        return closed
     reading = read_back(layer)
     if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):
         return [float(support.places[doubt]) for doubt in doubts]

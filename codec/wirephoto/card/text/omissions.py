@@ -40,6 +40,9 @@ _DOTS = {
     **dict.fromkeys((UNKNOWN, "Ξ"), 3),
 }
 """How many small pieces a shape or a mark may have, apart from its letter."""
+_OPEN = frozenset("2357CFGS")
+_LEAST_HOLE, _HOLE_REACH = 4, 0.36
+"""In pixels of a strip; and how far from its character's middle, as a share of the pitch."""
 _GLARING, _BURNT_OUT, _CLIPPED = 232, 245, 252
 _PALER, _FAR_PALER = 8, 12
 """Grey levels by which glare must outshine the rest of the line's paper, which may itself be white."""
@@ -62,6 +65,25 @@ def has_joined_dots(plane: Plane, text: str, size: float) -> bool:
     """Whether a drawing lacks two pieces for each umlaut, which then looks like a bar or a tilde."""
     umlauts = sum(glyph_of(character)[1] == "\u0308" for character in text)
     return bool(umlauts) and _loose_pieces(plane, size) < 2 * umlauts
+
+
+def closed_up(strip: Plane, text: str, places: Sequence[float]) -> list[float]:
+    """The places of open characters that a drawing closes. A reader still knows such a 5; people see a 6.
+
+    Each character but spaces has its place, as a share of the strip's width.
+    """
+    letters, paper = text.replace(" ", ""), np.pad(strip <= _VISIBLE_INK, 1, constant_values=True)
+    _, _, extents, middles = cv.connectedComponentsWithStats(paper.astype(np.uint8), connectivity=4)
+    holes = [
+        (x - 0.5) / strip.shape[1]
+        for (x, _), area in zip(np.asarray(middles)[2:], np.asarray(extents)[2:, 4], strict=True)
+        if area >= _LEAST_HOLE
+    ]
+    return [
+        place
+        for character, place in zip(letters, places, strict=True)
+        if character in _OPEN and any(abs(hole - place) * len(letters) < _HOLE_REACH for hole in holes)
+    ]
 
 
 def _loose_pieces(plane: Plane, size: float) -> int:

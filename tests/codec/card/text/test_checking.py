@@ -15,6 +15,7 @@ from wirephoto.card.text.camera import mismatch
 from wirephoto.card.text.coding import code_line, code_within
 from wirephoto.card.text.confirming import MOST_MISMATCH, faults, read_back
 from wirephoto.card.text.ink import lift_line
+from wirephoto.card.text.omissions import closed_up
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.search import Search
 from wirephoto.card.text.shading import ever_closer
@@ -70,6 +71,14 @@ def test_a_capital_whose_accent_is_a_smudge_is_never_verified_without_it(text, b
 @pytest.mark.parametrize("text", ["SØRENSEN", "ŁUKASZ", "ỌLÁMIDÉ", "ERDOĞAN", "CIOBANAŞ"])
 def test_a_letter_that_the_first_reader_gets_wrong_gives_no_wrong_hint(text):
     assert printed(text).hint in (text, None)
+
+
+def test_a_five_whose_gap_is_greyed_is_found_in_its_place():
+    text, places = "1508", [0.125, 0.375, 0.625, 0.875]
+    strip = printed(text, BOLD, blur=0).strips[0]
+    assert closed_up(strip, text, places) == []
+    closed = np.maximum(strip, 0.4 * printed("1608", BOLD, blur=0).ink.strip(*strip.shape[::-1]))
+    assert closed_up(closed, text, places) == [0.375]
 
 
 def test_light_letters_on_a_dark_ground_are_verified_too():
