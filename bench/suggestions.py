@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
+from bench.designs.sets import camera
 from bench.harness import data_folder, read_json, save_results
 from wirephoto.api import decode, encode
 from wirephoto_service.desk.suggestions import suggest
@@ -53,6 +54,7 @@ def is_right(reading: Reading, holder: Mapping[str, str]) -> bool:
 def score(photos: Sequence[Path], designs: Path | None, cache: Path) -> dict[str, object]:
     """A field is a box on the review screen: the names are apart with a design, and one box without."""
     holders = read_json(photos[0].parent / "holders.json")
+    readable = {sample.path.stem: sample.readable for sample in camera()}
     counts: Counter[str] = Counter()
     wrong, empty = [], Counter[str]()
     for photo in photos:
@@ -61,11 +63,14 @@ def score(photos: Sequence[Path], designs: Path | None, cache: Path) -> dict[str
         found = suggest({"": received(photo, designs, cache)}, TODAY).fields
         for field in [*(NAME_PARTS if designs else ["name"]), "number", "birth_date", "expiry_date"]:
             on_card = field in holder or field == "name"
+            legible = set(NAME_PARTS if field == "name" else [field]) <= readable[photo.stem].keys()
             counts["fields"] += on_card
+            counts["readable"] += legible
             if field not in found:
                 empty[f"{document} {field}"] += on_card
             elif on_card and is_right(found[field].reading, holder):
                 counts["right"] += 1
+                counts["right and readable"] += legible
                 counts["right and verified"] += found[field].reading.verified
             else:
                 reading = found[field].reading
@@ -75,6 +80,8 @@ def score(photos: Sequence[Path], designs: Path | None, cache: Path) -> dict[str
         "cards": len(photos),
         "fields": counts["fields"],
         **{f"{name}, %": round(100 * count / counts["fields"], 1) for name, count in shares.items()},
+        "readable fields": counts["readable"],
+        "of those, right, %": round(100 * counts["right and readable"] / counts["readable"], 1),
         "wrong": wrong,
         "left empty": dict(+empty),
     }

@@ -91,6 +91,10 @@ def test_a_misread_character_costs_the_zone_no_more_than_its_own_field(right, mi
     assert found == {name: value for name, value in ERIKSSON.items() if name not in lost}
 
 
+def test_a_passport_s_row_that_has_lost_its_first_character_gives_no_name():
+    assert values(PASSPORT[0][1:], PASSPORT[1]).keys() == {"number", "birth_date", "expiry_date"}
+
+
 def test_a_failed_check_digit_is_reported_and_the_print_stands_in():
     found = prefill(card("D23145890", ZONE[0].replace("D23", "D28"), *ZONE[1:]), TODAY)
     number = found.suggested["number"]

@@ -52,8 +52,9 @@ def zone_readings(lines: Sequence[LineView], today: date) -> list[Reading]:
         if sum(map(str.isdigit, row.text)) < _FEWEST_DIGITS:
             continue
         if len(row.text) > _LONGEST_CARD_ROW and (found := _NUMBER_AND_DATES.fullmatch(row.text)):
-            # The kind of document and its state stand before the names.
-            return [*_names(above, skip=5), *_number(found, row), *_dates(found, row, today)]
+            # The kind of document and its state stand before the names, unless the row has lost its start.
+            whole = [one for one in above if not one.text.startswith("<")]
+            return [*_names(whole, skip=5), *_number(found, row), *_dates(found, row, today)]
         if found := _CARD_DATES.fullmatch(row.text):
             number = above and _CARD_NUMBER.fullmatch(above[0].text)
             numbers = _number(number, above[0]) if number else ()
