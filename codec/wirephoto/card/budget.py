@@ -164,7 +164,7 @@ class Order:
         yield from (_Step(full[line]) for line in rest if growth(line) and line not in refined)
 
     @cached_property
-    def _refined_first(self) -> list[Printed]:
+    def _refined_first(self) -> Sequence[Printed]:
         """The same lines whichever form came first, so that a larger budget never lacks one."""
 
         def size(line: Printed) -> int:
@@ -189,12 +189,17 @@ class Order:
         finer = confirmed(finer, line)
         return finer if finer.verified >= last.verified else last
 
+    def _cleaner(self, line: Printed) -> LineLayer:
+        full, clean = self._full[line], code_line(line, clean=True)
+        return clean if isinstance(clean.strokes, Learned) and size_of(clean) > size_of(full) else full
+
     def _later_steps(self) -> Iterator[_Step]:
         ranking = self._ranking
         yield _Step(base=_FAIR_BASE)
         yield from (_Step(self._finer(line, 1)) for line in filter(self._is_plain, ranking.key))
         identifying = ranking.key[: ranking.identifying]
-        yield from (_Step(self._finer(line, 2)) for line in filter(self._is_plain, identifying))
+        yield from (_Step(self._cleaner(line)) for line in identifying if not self._is_plain(line))
+        yield from (_Step(self._finer(line, 2)) for line in self._refined_first)
         # A signature comes after the other lines in worth, but so does the smallest print among them.
         half = len(ranking.other) // 2
         yield from (_Step(code_line(line, key=False)) for line in ranking.other[:half])

@@ -16,6 +16,8 @@ from wirephoto.options import MOST_SMS, Options
 BASE_BYTES = 30
 _ONE_PARITY_UP_TO = 9
 """SMS of data. At 5% loss, a second parity SMS for so few costs more than it saves in asking again."""
+_CLEAN_FROM = 5
+"""SMS of data. With fewer, the portrait has no bytes to spare for cleaner lines."""
 _SQUEEZED, _CLEARER, _REFINED = 0.75, 2.0, 2.4
 """What a line of plain pixels gets of its first size: at least, before a good portrait, and at most."""
 
@@ -44,7 +46,8 @@ def share_fields(
     has_portrait: bool,
 ) -> FieldShare:
     """`fixed` bytes are spoken for, and the marks would like `marks`."""
-    rows = [(row, _coded(one, row)) for one in fields for row in one.rows]
+    clean = len(options.part_sizes) >= _CLEAN_FROM
+    rows = [(row, _coded(one, row, clean=clean)) for one in fields for row in one.rows]
     least, fair, good = (size * has_portrait for size in (LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT))
     text = sum(size_of(line) for _, line in rows)
     rooms = [room(_sizes(options, count), summary) for count in range(1, len(options.part_sizes) + 1)]
@@ -83,8 +86,8 @@ def _sizes(options: Options, count: int) -> list[int]:
     return replace(options, sms=min(count, MOST_SMS), parity=0).part_sizes
 
 
-def _coded(field: Field, row: Printed) -> FieldLine:
-    line = code_line(row)
+def _coded(field: Field, row: Printed, *, clean: bool) -> FieldLine:
+    line = code_line(row, clean=clean)
     # A reading of what is partly hidden would look whole.
     return FieldLine(field.place, replace(line, text=None) if field.fault else line)
 

@@ -87,9 +87,14 @@ def test_spare_room_makes_a_name_of_plain_pixels_finer_twice_before_it_buys_a_ca
     def size_at(share, row):
         return sum(size_of(line) for line in share.lines if line.box[1] < row < line.box[1] + line.box[3])
 
-    sizes = [size_at(share, 165) for share in shares]
-    assert len(set(sizes)) >= 4
-    assert next(size_at(share, 165) for share in shares if size_at(share, 125)) == sizes[-1]
+    sizes = [size_at(share, 275) for share in shares]
+    assert len(set(sizes) - {0}) >= 3
+    assert next(size_at(share, 275) for share in shares if size_at(share, 125)) == sizes[-1]
+
+
+def test_spare_room_redraws_a_verified_number_with_more_bytes(shares):
+    sizes = [size_of(line) for share in shares for line in share.lines if line.text == "L898942C3"]
+    assert sizes[0] < sizes[-1] < 1.5 * sizes[0]
 
 
 def test_the_zone_tells_which_lines_are_names():

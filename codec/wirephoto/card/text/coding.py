@@ -16,6 +16,8 @@ from wirephoto.card.text.shading import ever_closer, shade
 
 _PRICES = ((0.25, 0.05, 0.01), (0.18, 0.03), (0.12, 0.02))
 """Of a bit, in error, for each width of the line: at first, and then wherever the checks find fault."""
+_CLEAN_PRICES = ((0.1, 0.03, 0.01), (0.08, 0.02), (0.06, 0.015))
+"""A sixth more bytes clear away the faint strokes that the readers overlook and a reviewer would not."""
 _ROUNDS = 2
 
 _LESSER_ERROR, _READ_ERROR, _UNREAD_ERROR = 0.15, 0.09, 0.055
@@ -28,13 +30,14 @@ _FAIR_LEAD = 0.5
 _MARK_TYPE = 26
 
 
-def code_line(line: Printed, *, key: bool = True) -> LineLayer:
+def code_line(line: Printed, *, key: bool = True, clean: bool = False) -> LineLayer:
     """The line in the smallest form that can be confirmed, or else in one that cannot invent characters.
 
-    A line that is not key gets fewer tries.
+    A line that is not key gets fewer tries. A `clean` one gets more bytes than the checks call for.
     """
     certain = line.certain
-    if certain and (layer := _learned(line, _PRICES if key else _PRICES[:1])):
+    prices = _PRICES[:1] if not key else _CLEAN_PRICES if clean else _PRICES
+    if certain and (layer := _learned(line, prices)):
         return layer
     # A zone's type is made to be read from coarse pixels, and its rows are long.
     thrifty = not key or line.zone_text is not None

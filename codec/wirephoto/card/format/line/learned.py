@@ -48,7 +48,7 @@ class Learned:
         return np.asarray(lines.synthesise(self.code[None])[0])
 
     def coverage(self, size: tuple[int, int]) -> Plane:
-        return stretched(self.strip, size, paper=0.08, solid=0.85)
+        return stretched(self.strip, size, paper=0.14, solid=0.85)
 
 
 def kinds_of(code: Code) -> NDArray[np.intp]:
