@@ -16,8 +16,8 @@ from wirephoto.options import MOST_SMS, Options
 BASE_BYTES = 30
 _ONE_PARITY_UP_TO = 9
 """SMS of data. At 5% loss, a second parity SMS for so few costs more than it saves in asking again."""
-_CLEAN_FROM = 5
-"""SMS of data. With fewer, the portrait has no bytes to spare for cleaner lines."""
+_CLEAN_FROM, _CLEAN_SHARE = 5, 0.2
+"""The SMS of data from which lines are drawn cleaner, and about what share of their bytes that takes."""
 _SQUEEZED, _CLEARER, _REFINED = 0.75, 2.0, 2.4
 """What a line of plain pixels gets of its first size: at least, before a good portrait, and at most."""
 
@@ -56,7 +56,10 @@ def share_fields(
     fixed += sum(map(size_of, fitting))
     plain = max(1, sum(size_of(line) for _, line in rows if _is_plain(line)))
     clearer = (_CLEARER - 1) * plain
-    enough = fixed + text + clearer + BASE_BYTES + marks + good
+    # Only a line that is not verified is worth one more SMS. The portrait pays for making others cleaner.
+    doubtful = sum(size_of(line) for _, line in rows if not line.line.verified)
+    extra = (_CLEARER - 1) * doubtful - clean * _CLEAN_SHARE * (text - plain)
+    enough = fixed + text + extra + BASE_BYTES + marks + good
     left = next((size for size in rooms if size >= enough), rooms[-1]) - fixed
 
     spare = left - text - BASE_BYTES - marks
