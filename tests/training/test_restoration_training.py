@@ -11,7 +11,7 @@ from wirephoto.errors import OptionError, PictureError  # noqa: E402
 from wirephoto_models.restoration import Restorer  # noqa: E402
 from wirephoto_models.runtime import WEIGHTS, ModelError  # noqa: E402
 from wirephoto_service.cli import app  # noqa: E402
-from wirephoto_training.restoration import export  # noqa: E402
+from wirephoto_training.restoration import export, shipping  # noqa: E402
 from wirephoto_training.restoration.fitting import Recipe, Run, train  # noqa: E402
 from wirephoto_training.restoration.generators import GENERATORS, Block, Deep, Rrdb  # noqa: E402
 from wirephoto_training.restoration.losses import excess_texture  # noqa: E402
@@ -37,6 +37,21 @@ def test_pictures_are_found_by_content_and_the_rest_is_passed_over(recipe):
 def test_a_folder_without_pictures_is_refused(tmp_path):
     with pytest.raises(PictureError, match="no picture"):
         find_pictures([tmp_path])
+
+
+def test_a_shipped_gan_keeps_one_trunk_and_restores_the_same(tmp_path):
+    for folder in (trained := tmp_path / "trained"), (shipped := tmp_path / "shipped"):
+        folder.mkdir()
+    export.load(generator := GENERATORS["large"](), "gan", WEIGHTS)
+    export.export(generator, "gan", trained)
+    shipping.main(trained, shipped)
+    before, after = (sum(path.stat().st_size for path in folder.iterdir()) for folder in (trained, shipped))
+    assert after < 0.45 * before
+    image = Image.effect_noise((32, 32), 30)
+    assert (
+        len({Restorer(each).restore(image, 50, (64, 64), "gan").tobytes() for each in (trained, shipped)})
+        == 1
+    )
 
 
 def test_training_lowers_the_error(recipe):

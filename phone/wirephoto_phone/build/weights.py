@@ -11,8 +11,8 @@ from wirephoto_phone.build import networks
 from wirephoto_phone.build.fetching import remembered
 from wirephoto_phone.build.files import Files
 
-_ONLY_FOR_RECEIVERS = re.compile(r"(gan|faithful)-x\d\.onnx|(line-..coder|stencil)-1\..*")
-"""Old formats, and the restorers, which would add 9 MB only to make a photo's preview a little finer."""
+_ONLY_FOR_RECEIVERS = re.compile(r"(gan|faithful)-.*|(line-..coder|stencil)-1\..*")
+"""Old formats, and the restorers, which would add 12 MB only to make a photo's preview a little finer."""
 _SHRUNK = re.compile(r"PP-OCR")
 """The reader and the text detector. The coders stay exact, so the phone checks what the centre will draw."""
 

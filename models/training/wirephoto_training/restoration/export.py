@@ -97,7 +97,7 @@ def _read(kind: Kind, folder: Path) -> dict[str, Tensor]:
     for scale in SCALES:
         path = folder / file_name(kind, scale)
         try:
-            tensors = onnx.load_from_string(path.read_bytes()).graph.initializer
+            tensors = onnx.load(path).graph.initializer
         except Exception as error:  # protobuf's errors are not part of onnx's interface
             raise ModelError(f"cannot start from {path}: {first_line(error)}") from error
         for tensor in tensors:
