@@ -9,9 +9,10 @@ from wirephoto import av1
 from wirephoto.photo.view import View
 from wirephoto_models.restoration import Size, enlarge
 
-LIBAOM_OPTIONS = {"tune": "ssim", "enable-restoration": "0"}
+LIBAOM_OPTIONS = {"tune": "ssim", "enable-restoration": "0", "enable-ab-partitions": "0"}
 """At these rates tuning for SSIM gives more PSNR than tuning for PSNR, and is kinder to faces and skies.
-AV1's own restoration filter takes a tenth of the time, and adds nothing to what our networks do."""
+AV1's own restoration filter takes a tenth of the time, and adds nothing to what our networks do.
+T-shaped partitions take a fifth of it, for less than 0.01 dB."""
 
 
 @dataclass(frozen=True)

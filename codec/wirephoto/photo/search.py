@@ -7,10 +7,11 @@ quick ones survey sizes and views, careful ones settle between the best two, and
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageChops, ImageStat
 
 from wirephoto import av1
 from wirephoto.errors import OptionError
@@ -20,7 +21,7 @@ from wirephoto_models.native import thread_pool
 from wirephoto_models.restoration import Size
 
 _QUICK, _CAREFUL = 6, 3
-_CAREFUL_BYTES = 1.02
+_CAREFUL_BYTES = 1.055
 """A careful encode spends this much more than a quick one at the same level."""
 
 _FADES = 10
@@ -72,9 +73,10 @@ def usual_bytes(image: Image.Image, budget: int, crops: Sequence[Image.Image]) -
 
 class _Search:
     def __init__(self, image: Image.Image, budget: int, threads: Executor) -> None:
-        self._pixels = np.asarray(image)
-        grey = (self._pixels == self._pixels[..., :1]).all()
-        self._image = image.convert("L") if grey else image
+        pixels = np.asarray(image)
+        self._original = image
+        self._image = image.convert("L") if (pixels == pixels[..., :1]).all() else image
+        self._shrunk = cache(lambda size: self._image.resize(size, Image.Resampling.LANCZOS))
         self._budget = budget
         self._threads = threads
         self._sizes = _ladder(image.size)
@@ -154,9 +156,10 @@ class _Search:
         return fitting
 
     def _code(self, size: Size, level: int, view: View, speed: int) -> _Trial:
-        layer = Layer.code(self._image, size, *divmod(level, _FADES), view, speed)
-        difference = np.subtract(np.asarray(layer.plain()), self._pixels, dtype=np.float32)
-        return _Trial(size, level, layer, float(np.square(difference).mean()))
+        small = Layer.code(self._shrunk(size), size, *divmod(level, _FADES), view, speed)
+        layer = replace(small, size=self._image.size)
+        errors = ImageStat.Stat(ImageChops.difference(layer.plain(), self._original)).rms
+        return _Trial(size, level, layer, float(np.square(errors).mean()))
 
     def _aim(self, trial: _Trial, growth: float = 1) -> int:
         return _level_after(trial.level, growth * trial.length / (0.997 * self._budget))
