@@ -22,7 +22,7 @@ from wirephoto.card.marks.leftover import code_leftover
 from wirephoto.card.marks.mark import Mark, covered_face, unstamped
 from wirephoto.card.marks.unknown import find_marks
 from wirephoto.card.planes import box_mask
-from wirephoto.card.text.omissions import fades_into_glare
+from wirephoto.card.text.glare import fades_into_glare
 from wirephoto.card.text.parting import lines_on
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.ranking import rank

@@ -4,7 +4,7 @@ import numpy as np
 
 from wirephoto.card.format.line import LineLayer, draw_line
 from wirephoto.card.format.line.learned import Learned
-from wirephoto.card.text import omissions, second_reader
+from wirephoto.card.text import omissions, pieces, second_reader
 from wirephoto.card.text.agreement import OF_DRAWING, doubtful
 from wirephoto.card.text.camera import mismatch, stray_ink
 from wirephoto.card.text.printed import Printed, read_line
@@ -32,11 +32,11 @@ def faults(layer: LineLayer, line: Printed) -> list[float]:
         return [(column + 0.5) / len(astray) for column in np.flatnonzero(astray).tolist()]
     as_on_card, everywhere = layer.strokes.coverage(layer.box[2:]), np.linspace(0, 1, len(astray)).tolist()
     learned = isinstance(layer.strokes, Learned)
-    joined = learned and omissions.has_joined_dots(as_on_card, text, line.size)
-    if joined or omissions.has_unread_dot(as_on_card, text, line.size):
+    joined = learned and pieces.has_joined_dots(as_on_card, text, line.size)
+    if joined or pieces.has_unread_dot(as_on_card, text, line.size):
         return list(everywhere)
     support = second_reader.support([lines.read(strip) for strip in drawn], text)
-    if learned and (closed := omissions.closed_up(drawn[0], text, support.places.tolist())):
+    if learned and (closed := pieces.closed_up(drawn[0], text, support.places.tolist())):
         return closed
     reading = read_back(layer)
     if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):

@@ -7,8 +7,6 @@ import numpy as np
 
 from wirephoto.card.geometry import Plane
 from wirephoto.card.text.ink import Ink
-from wirephoto_models.glyphs import SEVERAL, UNKNOWN, glyph_of
-from wirephoto_models.native import cv
 from wirephoto_models.ocr import Reading
 
 Placed = Sequence[tuple[str, int]]
@@ -33,66 +31,12 @@ _FAINTEST_STOP = 0.14
 """By how much a spot on the baseline must be darker than the gap above it."""
 _WIDE_STEP = 1.3
 """From one digit to the next with room for a stop between them, as a share of the usual step."""
-_DOT_HEIGHT, _VISIBLE_INK = 0.4, 0.3
-_DOTS = {
-    **dict.fromkeys("ij.,-'\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u030a\u030c\u0323\u0327\u0328", 1),
-    **dict.fromkeys((":", "\u0308", "\u030b", SEVERAL), 2),
-    **dict.fromkeys((UNKNOWN, "Ξ"), 3),
-}
-"""How many small pieces a shape or a mark may have, apart from its letter."""
-_OPEN = frozenset("2357CFGS")
-_LEAST_HOLE, _HOLE_REACH = 4, 0.36
-"""In pixels of a strip; and how far from its character's middle, as a share of the pitch."""
-_GLARING, _BURNT_OUT, _CLIPPED = 232, 245, 252
-_PALER, _FAR_PALER = 8, 12
-"""Grey levels by which glare must outshine the rest of the line's paper, which may itself be white."""
-_FADED, _FAR_FADED = 0.8, 0.6
 
 
 def placed(text: str, reading: Reading, left: int = 0) -> Placed:
     """For a text that is the reading but for its marks, of a picture that starts at column `left`."""
     places = zip(text, reading.positions, strict=True)
     return [(character, round(left + place)) for character, place in places if character != " "]
-
-
-def has_unread_dot(plane: Plane, text: str, size: float) -> bool:
-    """Whether a drawing has more small loose pieces than the text has dots, stops and accents."""
-    allowed = sum(_DOTS.get(part, 0) for character in text for part in glyph_of(character))
-    return _loose_pieces(plane, size) > allowed
-
-
-def has_joined_dots(plane: Plane, text: str, size: float) -> bool:
-    """Whether a drawing lacks two pieces for each umlaut, which then looks like a bar or a tilde."""
-    umlauts = sum(glyph_of(character)[1] == "\u0308" for character in text)
-    return bool(umlauts) and _loose_pieces(plane, size) < 2 * umlauts
-
-
-def closed_up(strip: Plane, text: str, places: Sequence[float]) -> list[float]:
-    """The places of open characters that a drawing closes. A reader still knows such a 5; people see a 6.
-
-    Each character but spaces has its place, as a share of the strip's width.
-    """
-    letters, paper = text.replace(" ", ""), np.pad(strip <= _VISIBLE_INK, 1, constant_values=True)
-    _, _, extents, middles = cv.connectedComponentsWithStats(paper.astype(np.uint8), connectivity=4)
-    holes = [
-        (x - 0.5) / strip.shape[1]
-        for (x, _), area in zip(np.asarray(middles)[2:], np.asarray(extents)[2:, 4], strict=True)
-        if area >= _LEAST_HOLE
-    ]
-    return [
-        place
-        for character, place in zip(letters, places, strict=True)
-        if character in _OPEN and any(abs(hole - place) * len(letters) < _HOLE_REACH for hole in holes)
-    ]
-
-
-def _loose_pieces(plane: Plane, size: float) -> int:
-    extents = cv.connectedComponentsWithStats((plane > _VISIBLE_INK).astype(np.uint8))[2][1:]
-    left, top, width, height = np.asarray(extents)[:, :4].T
-    # The dot that some fonts put inside a zero lies within its letter's extent.
-    within = (left[:, None] > left) & (top[:, None] > top)
-    within &= ((left + width)[:, None] < left + width) & ((top + height)[:, None] < top + height)
-    return int(((height < _DOT_HEIGHT * size) & ~within.any(1)).sum())
 
 
 def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
@@ -161,31 +105,3 @@ def has_unread_ink(ink: Ink, characters: Placed, size: float) -> bool:
     columns = np.arange(max(0, round(x - 0.6 * pitch)), min(len(inked), round(x + width + 0.6 * pitch)))
     unexplained = np.abs(columns[:, None] - middles).min(1) > _CHARACTER_REACH * max(pitch, 0.85 * size) + 2
     return bool((inked[columns] & unexplained).sum() > _STROKE_WIDTH * size)
-
-
-def runs_into_glare(ink: Ink, size: float) -> bool:
-    """Whether an end of the line fades into burnt-out paper, or meets some, where more may be hidden."""
-    (x, _, width, _), reach, paper = ink.extent, round(size), _across(ink, size)[0]
-    glaring = max(_BURNT_OUT, np.quantile(paper[x : x + width], 0.35) + _FAR_PALER)
-    beyond = (paper[max(0, x - reach) : x], paper[x + width : x + width + reach])
-    return fades_into_glare(ink, size) or any(len(end) and end.mean() > glaring for end in beyond)
-
-
-def fades_into_glare(ink: Ink, size: float) -> bool:
-    """Whether an end of the line is paler than the rest, on paper that is paler too, or burnt out."""
-    (x, _, width, _), reach = ink.extent, round(size)
-    paper, depth = (each[x : x + width] for each in _across(ink, size))
-    glaring, usual = max(_GLARING, np.quantile(paper, 0.35) + _PALER), np.quantile(depth, 0.85)
-    ends = [(paper[end].mean(), depth[end].max() / max(usual, 1)) for end in (np.s_[:reach], np.s_[-reach:])]
-    return any(
-        (white > glaring and left < _FADED) or (white > _CLIPPED and left < _FAR_FADED)
-        for white, left in ends
-    )
-
-
-def _across(ink: Ink, size: float) -> tuple[Plane, Plane]:
-    """For each column, the paper's grey level, and how far below it the ink goes."""
-    band = ink.photo[ink.core.start : ink.core.stop].mean(2)
-    # A stem leaves no paper in its own column.
-    paper = cv.dilate(np.quantile(band, 0.8, axis=0)[None], np.ones((1, round(size) // 2 | 1), np.uint8))[0]
-    return np.asarray(paper, np.float32), np.asarray(paper - band.min(0), np.float32)

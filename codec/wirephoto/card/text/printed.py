@@ -18,6 +18,7 @@ from wirephoto.card.text.agreement import (
     with_marks,
     with_spaces,
 )
+from wirephoto.card.text.glare import runs_into_glare
 from wirephoto.card.text.ink import Ink
 from wirephoto.card.text.scripts import Spelling, has_cyrillic, in_its_scripts
 from wirephoto.card.text.zone import tidied
@@ -103,7 +104,7 @@ class Printed:
             spaced_surely(text, support)
             and not _misses_a_stop(text)
             and not self._omits_ink()
-            and not omissions.runs_into_glare(self.ink, self.size)
+            and not runs_into_glare(self.ink, self.size)
         )
 
     @cached_property

@@ -15,7 +15,7 @@ from wirephoto.card.text.camera import mismatch
 from wirephoto.card.text.coding import code_line, code_within
 from wirephoto.card.text.confirming import MOST_MISMATCH, faults, read_back
 from wirephoto.card.text.ink import lift_line
-from wirephoto.card.text.omissions import closed_up
+from wirephoto.card.text.pieces import closed_up
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.search import Search
 from wirephoto.card.text.shading import ever_closer
