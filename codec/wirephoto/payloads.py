@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 from PIL import Image
 
-from wirephoto.card.decode import decode_card, draw_card
+from wirephoto.card.decode import draw_card
 from wirephoto.card.design import Design
 from wirephoto.card.design.matching import KnownCard, match_design
 from wirephoto.card.detect.capture import why_no_card
@@ -90,23 +90,22 @@ def decode_payload(
     designs: Sequence[Design] = (),
 ) -> Picture:
     """The picture in what arrived. Cards and resilient photos give one even when parts are lost."""
-    if restore is not None and restore not in get_args(Restore):
-        raise OptionError(f"unknown restoration {restore!r}: choose off, faithful or gan")
-    if contents.header.kind is Kind.CARD:
-        return decode_card(contents.parts, restore or "faithful", restorer, designs)
-    if contents.header.kind is Kind.RESILIENT:
-        return decode_resilient(contents.parts, restore or "gan", restorer)
-    arrived = [part for part in contents.parts if part is not None]
-    if not contents.complete:
-        raise TooFewSmsError(len(arrived), len(contents.parts))
-    return decode_photo(b"".join(arrived), restore or "gan", restorer)
+    return decode_ways(contents, [restore], restorer, designs)[0]
 
 
 def decode_ways(
     contents: Contents, ways: Sequence[Restore | None], restorer: Restorer | None, designs: Sequence[Design]
 ) -> list[Picture]:
     """The picture with each restoration. Reading a card costs far more than drawing it, and is done once."""
-    if contents.header.kind is not Kind.CARD:
-        return [decode_payload(contents, way, restorer) for way in ways]
-    card = Arrived.unpack(contents.parts)
-    return [draw_card(card, way or "faithful", restorer, designs) for way in ways]
+    for way in ways:
+        if way is not None and way not in get_args(Restore):
+            raise OptionError(f"unknown restoration {way!r}: choose off, faithful or gan")
+    if contents.header.kind is Kind.CARD:
+        card = Arrived.unpack(contents.parts)
+        return [draw_card(card, way or "faithful", restorer, designs) for way in ways]
+    if contents.header.kind is Kind.RESILIENT:
+        return [decode_resilient(contents.parts, way or "gan", restorer) for way in ways]
+    arrived = [part for part in contents.parts if part is not None]
+    if not contents.complete:
+        raise TooFewSmsError(len(arrived), len(contents.parts))
+    return [decode_photo(b"".join(arrived), way or "gan", restorer) for way in ways]
