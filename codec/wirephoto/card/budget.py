@@ -14,10 +14,9 @@ from typing import Literal
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.format.layers import size_of
 from wirephoto.card.format.line import LineLayer
-from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.stream import MOST_RECORDS
 from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
-from wirephoto.card.text.coding import code_line, code_mark, code_within, confirmed
+from wirephoto.card.text.coding import code_cleaner, code_line, code_mark, code_within, in_place_of, is_plain
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.ranking import Ranking
 
@@ -179,19 +178,16 @@ class Order:
         return _parted(sorted(plain, key=size), size, _REFINED_FIRST)[0]
 
     def _is_plain(self, line: Printed) -> bool:
-        return not isinstance(self._full[line].strokes, Learned)
+        return is_plain(self._full[line])
 
     def _refined(self, line: Printed, times: int) -> LineLayer:
         last = self._finer(line, times - 1) if times > 1 else self._full[line]
         finer = code_within(line, round(_REFINED**times * size_of(self._full[line])))
-        if finer is None or size_of(finer) <= size_of(last):
-            return last
-        finer = confirmed(finer, line)
-        return finer if finer.verified >= last.verified else last
+        return in_place_of(last, finer, line) if finer and size_of(finer) > size_of(last) else last
 
     def _cleaner(self, line: Printed) -> LineLayer:
-        full, clean = self._full[line], code_line(line, clean=True)
-        return clean if isinstance(clean.strokes, Learned) and size_of(clean) > size_of(full) else full
+        full, clean = self._full[line], code_cleaner(line)
+        return clean if clean and size_of(clean) > size_of(full) else full
 
     def _later_steps(self) -> Iterator[_Step]:
         ranking = self._ranking
@@ -208,7 +204,7 @@ class Order:
 
 
 def _lean(line: Printed, full: LineLayer) -> LineLayer:
-    if isinstance(full.strokes, Learned) or size_of(full) < _WORTH_A_LEAN_FORM:
+    if not is_plain(full) or size_of(full) < _WORTH_A_LEAN_FORM:
         return full
     return next(filter(None, (code_within(line, int(share * size_of(full))) for share in _LEAN_SHARES)), full)
 

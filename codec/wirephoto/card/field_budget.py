@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from wirephoto.card.design.fields import Field
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.format.layers import HEADER_BYTES, FieldLine, room, size_of
-from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
-from wirephoto.card.text.coding import code_line, code_within, confirmed
+from wirephoto.card.text.coding import code_line, code_within, in_place_of, is_plain
 from wirephoto.card.text.printed import Printed
 from wirephoto.options import MOST_SMS, Options
 
@@ -54,7 +53,7 @@ def share_fields(
     needed = fixed + text + BASE_BYTES + marks // 2 + fair + sum(map(size_of, barcodes))
     fitting = list(barcodes) if needed - fair + least <= rooms[-1] else []
     fixed += sum(map(size_of, fitting))
-    plain = max(1, sum(size_of(line) for _, line in rows if _is_plain(line)))
+    plain = max(1, sum(size_of(line) for _, line in rows if is_plain(line.line)))
     clearer = (_CLEARER - 1) * plain
     # Only a line that is not verified is worth one more SMS. The portrait pays for making others cleaner.
     doubtful = sum(size_of(line) for _, line in rows if not line.line.verified)
@@ -95,18 +94,15 @@ def _coded(field: Field, row: Printed, *, clean: bool) -> FieldLine:
     return FieldLine(field.place, replace(line, text=None) if field.fault else line)
 
 
-def _is_plain(line: FieldLine) -> bool:
-    return not isinstance(line.line.strokes, Learned)
-
-
 def _refitted(rows: Sequence[tuple[Printed, FieldLine]], scale: float) -> list[FieldLine]:
     """The lines, those of plain pixels at `scale` times their bytes. None that is verified stops being so."""
     if abs(scale - 1) < 0.08:
         return [line for _, line in rows]
 
     def refitted(row: Printed, line: FieldLine) -> FieldLine:
-        other = code_within(row, int(scale * size_of(line)) - HEADER_BYTES) if _is_plain(line) else None
-        other = other and confirmed(replace(other, text=line.line.text), row)
-        return FieldLine(line.field, other) if other and other.verified >= line.line.verified else line
+        other = code_within(row, int(scale * size_of(line)) - HEADER_BYTES) if is_plain(line.line) else None
+        if other is None:
+            return line
+        return FieldLine(line.field, in_place_of(line.line, replace(other, text=line.line.text), row))
 
     return [refitted(row, line) for row, line in rows]

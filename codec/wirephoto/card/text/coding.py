@@ -57,9 +57,20 @@ def code_within(line: Printed, budget: int) -> LineLayer | None:
     return next((layer for layer in fitting if _is_fair(layer, line)), fitting[0]) if fitting else None
 
 
-def confirmed(layer: LineLayer, line: Printed) -> LineLayer:
-    """The layer, verified if it passes every check. A finer drawing may pass where a coarser one failed."""
-    return replace(layer, verified=layer.text is not None and line.certain and not faults(layer, line))
+def in_place_of(first: LineLayer, other: LineLayer, line: Printed) -> LineLayer:
+    """The other drawing of a line, verified if it passes every check, unless only the first does."""
+    verified = other.text is not None and line.certain and not faults(other, line)
+    return replace(other, verified=verified) if verified >= first.verified else first
+
+
+def is_plain(layer: LineLayer) -> bool:
+    """Whether it is plain pixels, which get closer to the photo with each byte."""
+    return not isinstance(layer.strokes, Learned)
+
+
+def code_cleaner(line: Printed) -> LineLayer | None:
+    """The learned form with more bytes than the checks call for, if that can be confirmed too."""
+    return _learned(line, _CLEAN_PRICES)
 
 
 def code_mark(mark: Printed) -> LineLayer:
