@@ -57,7 +57,7 @@ def share_fields(
     clearer = (_CLEARER - 1) * plain
     # Only a line that is not verified is worth one more SMS. The portrait pays for making others cleaner.
     doubtful = sum(size_of(line) for _, line in rows if not line.line.verified)
-    extra = (_CLEARER - 1) * doubtful - clean * _CLEAN_SHARE * (text - plain)
+    extra = (_CLEARER - 1) * doubtful - min(clean * _CLEAN_SHARE * (text - plain), good - fair)
     enough = fixed + text + extra + BASE_BYTES + marks + good
     left = next((size for size in rooms if size >= enough), rooms[-1]) - fixed
 

@@ -1,13 +1,16 @@
 """Each value's ink on forms that are rendered with other holders' details than the design was made from."""
 
 import io
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 from tests.codec.card.marking import photo_of, trip
+from wirephoto.card import encode_known, field_budget
 from wirephoto.card.design import make_design
 from wirephoto.card.planes import box_mask, grown, patches
 
@@ -140,3 +143,13 @@ def test_the_table_that_shows_at_a_rounded_corner_is_no_part_of_the_value_beside
     _, _, picture = trip(photo_of(Image.composite(card, Image.new("RGB", card.size), rounded))[0], [design])
     number = picture.fields["number"]
     assert (number.text, number.verified, number.box[0] + number.box[2] < 940) == ("90576", True, True)
+
+
+def test_no_field_is_left_out_while_the_budget_has_room(monkeypatch):
+    """Whatever room the last SMS has left, and with no portrait to take bytes from."""
+    with mock.patch.object(encode_known, "share_fields", wraps=field_budget.share_fields) as sharing:
+        arrived(SHORT, LONG)
+    monkeypatch.setattr(field_budget, "code_line", cache(field_budget.code_line))
+    arguments, keywords = sharing.call_args
+    shares = [field_budget.share_fields(*arguments, **keywords | {"fixed": fixed}) for fixed in range(140)]
+    assert {(len(share.lines), *share.left_out) for share in shares} == {(4,)}
