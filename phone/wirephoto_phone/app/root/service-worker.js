@@ -12,6 +12,20 @@ addEventListener("fetch", (event) => {
   if (ours && !url.searchParams.has("download")) event.respondWith(serve(event.request, url));
 });
 
+const LARGE_FILE = 1 << 20;
+const WAKES_THE_COLLECTOR = 1 << 27;
+
+/**
+ * The chunks of large files would lie as 50 MB of garbage in the page's process, just when a card needs it.
+ * A buffer that is never touched takes no memory, but counts towards the next collection.
+ */
+function unpacked(body, size) {
+  const plain = body.pipeThrough(new DecompressionStream("gzip"));
+  if (size < LARGE_FILE) return plain;
+  const flush = () => void setTimeout(() => new ArrayBuffer(WAKES_THE_COLLECTOR));
+  return plain.pipeThrough(new TransformStream({ flush }));
+}
+
 async function serve(request, url) {
   const cache = await openCache();
   const next = request.mode === "navigate" && (await cache.match(NEXT));
@@ -22,7 +36,7 @@ async function serve(request, url) {
   const file = (await kept(cache, CURRENT))?.files[url.pathname.slice(ROOT.pathname.length) || "index.html"];
   const stored = file && (await cache.match(keyOf(file)));
   if (!stored) return fetch(request);
-  const body = file.packed ? stored.body.pipeThrough(new DecompressionStream("gzip")) : stored.body;
+  const body = file.packed ? unpacked(stored.body, file.size) : stored.body;
   const headers = { "Content-Type": file.type, "Content-Security-Policy": "frame-ancestors 'none'" };
   return new Response(body, { headers });
 }
