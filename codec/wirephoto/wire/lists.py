@@ -91,6 +91,8 @@ def _hex_windows(text: str, reach: int) -> Iterator[bytes]:
 
 
 def _why_none(messages: list[Sms], key: Key) -> SmsError:
+    if any(frame.header.kind is Kind.CLOSE_UP for frame in _frames(messages, key)):
+        return SmsError("these SMS are a close-up, which only the centre that asked for it can show")
     if key.seals and any(_frames(messages, NO_KEY)):
         return WrongKeyError(
             "these SMS are not sealed, so no key vouches for them; decode them without a key"

@@ -100,3 +100,9 @@ def test_random_hex_is_not_simply_blamed_on_the_key(key):
         saved = b"\x81" * (seed % 2) + random.Random(seed).randbytes(140)
         with pytest.raises(SmsError, match="damaged"):
             gather([saved[:140].hex()], key)
+
+
+def test_a_close_up_is_not_blamed_on_the_key():
+    transfer = Transfer.pack(Kind.CLOSE_UP, bytes(200), 140, KEY, version=2)
+    with pytest.raises(SmsError, match="a close-up"):
+        gather(transfer.sms(range(2), KEY), KEY)
