@@ -1,60 +1,18 @@
 """The phone's decisions, through the commands that its page uses. They run in any Python."""
 
 import io
-import json
 import zipfile
 
 import pytest
 
-from tests.scenes import scene
-from wirephoto import close_up
+from tests.phone.outboxes import ENROLMENT, Outbox, ask
 from wirephoto.card.design import design_files
-from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import Key
-from wirephoto.wire.replies import CloseUpRequest, Decided, Received, SendMore, reply_sms
-from wirephoto_phone.commands import Commands
+from wirephoto.wire.replies import CloseUpRequest, Decided, SendMore
 from wirephoto_phone.enrolment import Enrolment
 from wirephoto_phone.outbox import KEPT_DAYS
-from wirephoto_phone.stored import bytes_of, text_of
 
-KEY = Key(bytes(range(32)))
-ENROLMENT = Enrolment(name="Étal 4 & fils", key=KEY.export(), number="+254700000000")
 HOUR = 3600
-
-
-def ask(name, commands=None, **request):
-    return json.loads((commands or Commands()).run(name, json.dumps(request)))
-
-
-class Outbox:
-    """With one card, whose SMS have all left."""
-
-    def __init__(self, **changes):
-        self.enrolment = ask("enrol", code=ENROLMENT.code())["result"] | changes
-        coded = {
-            "kind": Kind.CARD,
-            "data": text_of(bytes(500)),
-            "parity": 1,
-            "options": {"transport": "text"},
-        }
-        coded["card"] = text_of(close_up.keep(scene((96, 64))))
-        card = ask("start", coded=coded, reference="7", draft="a", enrolment=self.enrolment, now=0)["result"]
-        self.id, self.first, self.entries = card["id"], card["unsent"], {card["id"]: card | {"unsent": []}}
-
-    @property
-    def card(self):
-        return self.entries[self.id]
-
-    def run(self, name, now=1, **request):
-        answer = ask(name, entries=list(self.entries.values()), enrolment=self.enrolment, now=now, **request)
-        self.entries = {id: each for id, each in (self.entries | answer.get("result", {})).items() if each}
-        return answer.get("code")
-
-    def hear(self, reply, key=KEY):
-        return self.run("hear", sms={"text": reply_sms(reply, key, "text")})
-
-    def acknowledge(self):
-        self.hear(Received(self.id, bytes_of(self.card["progress"]["digest"])))
 
 
 def test_a_request_for_more_is_answered_once_and_with_new_sms():

@@ -5,13 +5,21 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 import wirephoto
+from tests.phone.outboxes import ENROLMENT, Outbox
 from tests.release.surface import surface
 from tests.scenes import scene
 from tests.service.running import ADMIN_KEY, Service
+from wirephoto.card.design import design_files
 from wirephoto.card.specimen import render_specimen
+from wirephoto.specimen.face import draw_face
+from wirephoto.wire.replies import CloseUpRequest
 from wirephoto.wire.transports import to_line
 from wirephoto_service.cli import run
+from wirephoto_service.demo.photo import specimen_design, specimen_photo
+from wirephoto_service.records.designs.store import Blank
 from wirephoto_service.release import installed_version
 from wirephoto_service.settings import Settings
 
@@ -36,11 +44,18 @@ def main():
 def _keep(service, folder):
     key = service.enrol("kiosk", NUMBER).export()
     (folder / "device.key").write_text(f"{key}\n")
-    card = render_specimen(5).card
+    design = specimen_design()
+    service.context.records.designs.add(Blank.of(design), actor="test")
+    (folder / "designs" / design.name).mkdir(parents=True)
+    for name, content in design_files(design).items():
+        (folder / "designs" / design.name / name).write_bytes(content)
+    with_face = scene()
+    with_face.paste(draw_face(np.random.default_rng(3)).resize((100, 128)), (100, 30))
     kinds = {
-        "photo": {"image": scene(), "mode": "photo", "sms": 5},
+        "photo": {"image": with_face, "mode": "photo", "sms": 6},
         "resilient": {"image": scene(), "mode": "photo", "sms": 6, "resilient": True},
-        "card": {"image": card, "mode": "card", "sms": 16},
+        "card": {"image": render_specimen(5).card, "mode": "card", "sms": 16},
+        "known": {"image": specimen_photo(6), "designs": folder / "designs", "part": "front"},
     }
     transfers, records = {}, {}
     for kind, options in kinds.items():
@@ -48,7 +63,7 @@ def _keep(service, folder):
             name = f"{kind}-{transport}"
             encoded = wirephoto.encode(**options, transport=transport, key=key, reference=name)
             (folder / f"{name}.sms").write_text("".join(f"{to_line(sms)}\n" for sms in encoded.sms))
-            decoded = wirephoto.decode(encoded.sms, key=key, restore="off")
+            decoded = wirephoto.decode(encoded.sms, key=key, restore="off", designs=designs_of(folder))
             decoded.image.convert("L").reduce(2).save(folder / f"{name}.png", optimize=True)
             transfers[name] = {
                 "id": encoded.id,
@@ -60,6 +75,7 @@ def _keep(service, folder):
         decision = {"outcome": "retake", "reasons": ["glare"], "note": "Évitez le reflet"}
         service.client.post(f"/v1/pictures/{encoded.id}/decision", json=decision).raise_for_status()
         records[encoded.id] = service.picture(encoded.id)
+    (folder / "phone.json").write_text(json.dumps(_phone()) + "\n")
     user = {"name": "reviewer", "role": "reviewer", "password": PASSWORD}
     service.client.post("/v1/users", json=user).raise_for_status()
     api_key = service.client.post("/v1/keys", json={"name": "app", "scopes": ["read"]}).json()["key"]
@@ -68,6 +84,25 @@ def _keep(service, folder):
     (folder / "interface.txt").write_text(
         "\n".join(surface(service.client.get("/openapi.json").json())) + "\n"
     )
+
+
+def _phone():
+    """What a phone holds once a card has left, and the SMS of a close-up from it."""
+    outbox = Outbox()
+    card = outbox.card
+    outbox.hear(CloseUpRequest(outbox.id, 9, (0, 0, 480, 300), 2))
+    (close_up,) = [entry["unsent"] for entry in outbox.entries.values() if entry["shows"]]
+    return {
+        "code": ENROLMENT.code(),
+        "enrolment": outbox.enrolment,
+        "card": card,
+        "sent": outbox.first,
+        "close_up": close_up,
+    }
+
+
+def designs_of(release):
+    return release / "designs" if (release / "designs").exists() else None
 
 
 def lines_of(decoded):

@@ -9,11 +9,17 @@ import pytest
 from PIL import Image
 
 import wirephoto
+from tests.phone.outboxes import KEY, Outbox, ask
 from tests.redis_server import redis_server, redis_url  # noqa: F401
-from tests.release.keep import FIXTURES, NUMBER, PASSWORD, lines_of
+from tests.release.keep import FIXTURES, NUMBER, PASSWORD, designs_of, lines_of
 from tests.release.surface import surface
-from tests.scenes import psnr
+from tests.scenes import psnr, scene
 from tests.service.conftest import serve  # noqa: F401
+from wirephoto import close_up
+from wirephoto.wire.frames import frames_in
+from wirephoto.wire.lists import gather
+from wirephoto.wire.replies import SendMore
+from wirephoto.wire.transfer import Transfer
 from wirephoto_service.release import installed_version
 
 each_release = pytest.mark.parametrize("release", sorted(FIXTURES.iterdir()), ids=lambda path: path.name)
@@ -23,18 +29,40 @@ def expected(release):
     return json.loads((release / "expected.json").read_text(encoding="utf-8"))
 
 
+def _with_release(path):
+    return f"{path.parent.name} {path.stem}"
+
+
 def test_this_release_has_its_fixtures():
-    assert len(list((FIXTURES / installed_version()).glob("*.sms"))) == 9
+    assert len(list((FIXTURES / installed_version()).glob("*.sms"))) == 12
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/*.sms")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/*.sms")), ids=_with_release)
 def test_kept_sms_give_the_same_picture_even_through_their_parity(path):
     kept, key = expected(path.parent)["transfers"][path.stem], (path.parent / "device.key").read_text()
-    decoded = wirephoto.decode(path.read_text().splitlines()[kept["parity"] :], key=key, restore="off")
+    sms = path.read_text().splitlines()[kept["parity"] :]
+    decoded = wirephoto.decode(sms, key=key, restore="off", designs=designs_of(path.parent))
     assert (decoded.id, decoded.reference, decoded.complete) == (kept["id"], path.stem, True)
     assert lines_of(decoded) == kept["lines"]
     # Processors round floating point differently, by a grey level here and there.
     assert psnr(decoded.image.convert("L").reduce(2), Image.open(path.with_suffix(".png"))) > 48
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/phone.json")), ids=_with_release)
+def test_a_phone_goes_on_with_a_kept_card_and_its_close_up_still_opens(path):
+    kept, outbox = json.loads(path.read_text()), Outbox()
+    assert ask("enrol", code=kept["code"])["result"].items() >= kept["enrolment"].items()
+    outbox.id, outbox.enrolment = kept["card"]["id"], kept["enrolment"]
+    outbox.entries = {outbox.id: kept["card"]}
+    outbox.hear(SendMore(outbox.id, 2, 1))
+    arrived = gather(kept["sent"][3:] + outbox.card["unsent"], KEY)
+    assert Transfer.assemble(arrived, KEY).contents.id(KEY) == outbox.id
+
+    frames = [frame for sms in kept["close_up"] for frame in frames_in(sms, KEY)]
+    answer = close_up.read_answer(b"".join(Transfer.assemble(frames, KEY).contents.parts))
+    drawn = close_up.draw(answer.coded, (0, 0, 48, 30)).resize((48, 30))
+    assert (answer.ticket, outbox.id.endswith(answer.id_end)) == (9, True)
+    assert psnr(drawn, scene((96, 64)).crop((0, 0, 48, 30))) > 25
 
 
 @each_release
