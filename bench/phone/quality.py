@@ -18,7 +18,9 @@ def known_cards(with_designs: Phone, without: Phone) -> dict[str, Any]:
     samples = sets.camera()
     sent = _coded(with_designs, [one.path.read_bytes() for one in samples], sms=6)
     arrived = (wirephoto.decode(sms, designs=sets.designs_folder()) for sms in sent)
-    return scoring.summary(list(map(scoring.judged, samples, arrived)))
+    summary = scoring.summary(list(map(scoring.judged, samples, arrived)))
+    del summary["of those, not named by advice"]  # The SMS do not carry the sender's advice.
+    return summary
 
 
 def unknown_cards(with_designs: Phone, without: Phone) -> dict[str, Any]:

@@ -84,7 +84,9 @@ def contradicted(text: str, support: Support) -> bool:
     """Whether the second reader is all but sure that a character is wrong or missing."""
     chances = zip(text.replace(" ", ""), support.shapes, support.of_marks(text), strict=True)
     return support.extra > _SURELY_MISSING or any(
-        (character.isalnum() and shape < _RULED_OUT) or (character.isalpha() and mark < _RULED_OUT)
+        character in _SIGNS  # It is a letter whose mark neither reader could settle.
+        or (character.isalnum() and shape < _RULED_OUT)
+        or (character.isalpha() and mark < _RULED_OUT)
         for character, shape, mark in chances
     )
 
@@ -131,7 +133,8 @@ def doubtful(text: str, reading: Reading, support: Support, demands: Demands, *,
         return _misread(letters, reading, zone)
 
     def is_sure(character: str, lead: float | None, shape: float, exact: float, mark: float) -> bool:
-        if character.isalpha() and mark < demands.mark:
+        # For a sign that the second reader does not know, the first would be the only witness.
+        if glyph_of(character)[0] == UNKNOWN or (character.isalpha() and mark < demands.mark):
             return False
         if lead is None:
             return shape >= (_SURE_IN_ZONE if zone and character != "<" else _SURE_ALONE)

@@ -68,6 +68,12 @@ def test_a_capital_whose_accent_is_a_smudge_is_never_verified_without_it(text, b
     assert layer.text == text or not layer.verified
 
 
+@pytest.mark.parametrize("sign", "$§¢£€@&")
+def test_a_sign_that_only_one_reader_knows_is_never_verified(sign):
+    """The first reader makes a $ of a blurred Ş."""
+    assert not printed(f"CIOBANA{sign}", BOLD).certain
+
+
 @pytest.mark.parametrize("text", ["SØRENSEN", "ŁUKASZ", "ỌLÁMIDÉ", "ERDOĞAN", "CIOBANAŞ"])
 def test_a_letter_that_the_first_reader_gets_wrong_gives_no_wrong_hint(text):
     assert printed(text).hint in (text, None)
