@@ -6,7 +6,6 @@ misspelt on purpose, so that a reader which corrects spelling is caught.
 
 import io
 import random
-import re
 import string
 from collections.abc import Callable
 from functools import cache, partial
@@ -29,6 +28,7 @@ from wirephoto.card.text.coding import code_line, code_within
 from wirephoto.card.text.ink import lift_line
 from wirephoto.card.text.printed import Printed
 from wirephoto.card.text.zone import check_digit
+from wirephoto.card.text.zone_lines import read_by_kind
 
 _FONTS = Path("/usr/share/fonts")
 _TEXT_FONTS = (
@@ -128,8 +128,7 @@ def photographed(kind: str, seed: int) -> tuple[str, Printed | None]:
         return text, None
     line = Printed(ink, among_cyrillic="Cyrillic" in kind)
     if zone:
-        read = line.text.replace(" ", "")
-        line.read_as(re.sub("<{5,}", lambda row: "<" * (44 - len(read) + len(row[0])), read, count=1))
+        read_by_kind([line], [])
     return text, line
 
 
