@@ -27,10 +27,12 @@ class Demands:
     """The greatest chance that the second reader may give to a character that the text lacks."""
     mark: float
     """The least that it may give to each letter's mark, or to its having none."""
+    lone_mark: float
+    """The same for a Cyrillic letter, for whose mark it is the only witness: И and Й are both spelt I."""
 
 
-OF_PHOTO = Demands(lead=0.8, seconded_lead=0.3, support=0.15, extra=0.6, mark=0.6)
-OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5, mark=0.8)
+OF_PHOTO = Demands(lead=0.8, seconded_lead=0.3, support=0.15, extra=0.6, mark=0.6, lone_mark=0.95)
+OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5, mark=0.8, lone_mark=0.8)
 """A drawing is sharp, so any doubt about it comes from a badly drawn character."""
 
 _SURE = 0.95
@@ -133,8 +135,9 @@ def doubtful(text: str, reading: Reading, support: Support, demands: Demands, *,
         return _misread(letters, reading, zone)
 
     def is_sure(character: str, lead: float | None, shape: float, exact: float, mark: float) -> bool:
+        least_mark = demands.lone_mark if has_cyrillic(character) else demands.mark
         # For a sign that the second reader does not know, the first would be the only witness.
-        if glyph_of(character)[0] == UNKNOWN or (character.isalpha() and mark < demands.mark):
+        if glyph_of(character)[0] == UNKNOWN or (character.isalpha() and mark < least_mark):
             return False
         if lead is None:
             return shape >= (_SURE_IN_ZONE if zone and character != "<" else _SURE_ALONE)

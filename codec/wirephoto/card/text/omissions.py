@@ -12,9 +12,9 @@ from wirephoto_models.ocr import Reading
 Placed = Sequence[tuple[str, int]]
 """Each character but spaces, and the column of the ink that it was read at."""
 
-_PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ")
+_PLAIN_CAPITALS = frozenset("ABCDEFGHIKLMNOPRSTUVWXYZ" + "АБВГЕЄЖЗИІКЛМНОПРСТУХЧШЪЫЬЭЮЯ")
 """Those that reach neither above the capitals' line nor below the baseline, which J and Q may."""
-_PLAIN_SMALL = frozenset("acemnorsuvwxz")
+_PLAIN_SMALL = frozenset("acemnorsuvwxz" + "авгеєжзиклмнопстхчшъыьэюя")
 _SOLID_INK, _FAINT_INK = 0.5, 0.3
 _ACCENT = 0.14
 """As a share of the type size: round letters overshoot by less, and any accent reaches further."""

@@ -171,9 +171,8 @@ class Printed:
         return in_its_scripts(self._shapes, among_cyrillic=self.among_cyrillic)
 
     def _omits_ink(self) -> bool:
-        # The first reader skips Cyrillic letters, so its positions say nothing of such lines.
         if self.foreign:
-            return False
+            return self._omits_foreign_accent()
         left, text = self.ink.surround()[0], with_marks(self.reading, self._first_support)
         characters, bare = (
             omissions.placed(text, self.reading, left),
@@ -183,4 +182,13 @@ class Printed:
             omissions.has_unread_accent(self.ink.plane, characters, self.size, bare)
             or omissions.has_unread_ink(self.ink, characters, self.size)
             or (" " in self._shapes and omissions.has_unread_stop(self.ink, characters, self.size))
+        )
+
+    def _omits_foreign_accent(self) -> bool:
+        """The first reader skips Cyrillic letters, so the second says where they lie."""
+        support, (x, _, width, _) = self._support(self.text), self.ink.box
+        middles = np.rint(x - self.ink.origin[0] + width * support.places).astype(int).tolist()
+        characters = list(zip(self.text.replace(" ", ""), middles, strict=True))
+        return omissions.has_unread_accent(
+            self.ink.plane, characters, self.size, support.marks[:, 0].tolist()
         )

@@ -68,6 +68,13 @@ def test_a_capital_whose_accent_is_a_smudge_is_never_verified_without_it(text, b
     assert layer.text == text or not layer.verified
 
 
+@pytest.mark.parametrize("blur", [1.2, 1.5, 1.8, 2.1])
+@pytest.mark.parametrize("font", [SANS, BOLD], ids=["plain", "bold"])
+def test_a_cyrillic_letter_is_never_verified_without_its_mark(font, blur):
+    line = printed("ЗАЙЦЕВ/ZAITSEV", font, size=26, blur=blur)
+    assert line.text == "ЗАЙЦЕВ/ZAITSEV" or not line.certain
+
+
 @pytest.mark.parametrize("sign", "$§¢£€@&")
 def test_a_sign_that_only_one_reader_knows_is_never_verified(sign):
     """The first reader makes a $ of a blurred Ş."""
