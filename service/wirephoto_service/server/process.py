@@ -1,6 +1,7 @@
 """The service as a process: its log, its signals, and what it tells the terminal."""
 
 import asyncio
+import gc
 import logging
 import signal
 import socket
@@ -54,6 +55,7 @@ async def _serve(settings: Settings, listener: socket.socket | None, demo: Chore
         ]
         tasks = [asyncio.create_task(_logging_failure(chore)) for chore in chores]
         try:
+            gc.freeze()  # A full collection would walk every module, and stall one request for 150 ms.
             await answer_requests(context, listener)
         finally:
             for task in tasks:
