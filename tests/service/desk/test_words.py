@@ -19,7 +19,7 @@ AREAS = sorted(path.parent.name for path in PAGES.glob("*/en.js"))
 
 def words(area, language):
     """Each key, with the names that its text needs filling in."""
-    source = (PAGES / area / f"{language}.js").read_text(encoding="utf-8")
+    source = "".join(path.read_text(encoding="utf-8") for path in (PAGES / area).rglob(f"{language}.js"))
     entries = re.findall(r'^  "?([\w.]+)"?:\s+"(.*)",$', source, re.MULTILINE)
     return {key: set(re.findall(r"\{(\w+)\}", text)) for key, text in entries}
 

@@ -14,10 +14,13 @@ import en from "./en.js";
 import { figures } from "./figures.js";
 import fr from "./fr.js";
 import { queue } from "./queue.js";
+import reviewEn from "./review/en.js";
+import reviewFr from "./review/fr.js";
 import { review } from "./review/screen.js";
 import { rules } from "./rules.js";
 
 addWords({ en, fr });
+addWords({ en: reviewEn, fr: reviewFr });
 
 const receives = () => session.role !== "sender";
 const administers = () => may("admin");
