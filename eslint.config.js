@@ -5,8 +5,8 @@ import globals from "globals";
 
 const RELEASED = [
   "**/pages/agent/{capture,main,transfers}.js",
-  "**/pages/desk/{access,audit,connections,decision,fields,figures,labels,main}.js",
-  "**/pages/desk/{queue,review,secret,shortcuts,tables,viewer}.js",
+  "**/pages/desk/{access,audit,connections,figures,labels,main}.js",
+  "**/pages/desk/{queue,secret,shortcuts,tables}.js",
   "**/pages/shared/{api,dom,en,forms,fr,shell,words}.js",
   "tests/gateway/smsc/server.js",
 ];

@@ -1,5 +1,11 @@
-"""The media type of each of the app's files. A system's own table may call a script plain text."""
+"""Where the agent's screens are, and the media type of each of the app's files."""
 
+from pathlib import Path
+
+PAGES = Path(__file__).with_name("pages")
+"""The agent's screens, and the page code that they share with the desk. The service serves them too."""
+
+# Spelt out, because a system's own table may call a script plain text, which browsers refuse to run.
 _TYPES = {
     ".css": "text/css",
     ".html": "text/html",

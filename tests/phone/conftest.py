@@ -1,6 +1,5 @@
 import io
 import shutil
-import subprocess
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -14,8 +13,8 @@ from tests.service.conftest import photo, serve  # noqa: F401
 from wirephoto.specimen import design_of, render_specimen
 from wirephoto_phone.build.errors import BuildError
 from wirephoto_phone.build.export import app_files, write_app
-from wirephoto_phone.build.fetching import fetch_package
-from wirephoto_phone.build.pins import PACKAGES
+from wirephoto_phone.build.fetching import fetch_package, fetch_wheel
+from wirephoto_phone.build.pins import PACKAGES, WHEELS
 
 
 @pytest.fixture(scope="session")
@@ -25,7 +24,9 @@ def sources():
         fetched = fetched_sources()
         for package in PACKAGES:
             fetch_package(package, fetched.cache)
-    except (BuildError, subprocess.CalledProcessError) as error:
+        for wheel in WHEELS:
+            fetch_wheel(wheel, fetched.cache, fetched.distribution)
+    except BuildError as error:
         require(False, f"the phone app's runtime, which cannot be fetched: {error}")
     return fetched
 

@@ -15,7 +15,7 @@ from wirephoto_phone.build.icon import icon
 from wirephoto_phone.build.runtime import runtime_files
 from wirephoto_phone.build.site import site_files
 from wirephoto_phone.designs import zipped
-from wirephoto_phone.media import media_type
+from wirephoto_phone.media import PAGES, media_type
 
 RELEASE = "release.json"
 _APP = Path(__file__).parents[1] / "app"
@@ -26,10 +26,9 @@ _SERVER_ONLY = ("agent/main.js", "agent/server.js", "shared/api.js", "shared/she
 
 @dataclass(frozen=True)
 class Sources:
-    pages: Path
-    """The service's pages, of which the app takes the agent's screens and what they share with the desk."""
     cache: Path = field(default_factory=default_cache)
     distribution: str = DISTRIBUTION
+    pages: Path = PAGES
 
 
 def app_files(sources: Sources, designs: Iterable[Design] = (), *, bundled: bool = False) -> Files:

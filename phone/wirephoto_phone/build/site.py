@@ -18,7 +18,9 @@ UNUSED_IN_WHEELS = re.compile(
     r"|numpy/(fft|polynomial|linalg/lapack_lite)[/.]|.*\.(pyi|pxd)$|.*/RECORD$"
     r"|PIL/(_imaging(tk|morph)|PdfParser|(Pdf|Dds|Blp|Eps|Icns|Jpeg2K|Im)ImagePlugin)\."
 )
-_NOT_FOR_SENDERS = re.compile(r"wirephoto/(card/)?specimen|wirephoto_phone/(android|app|build)/|.*/weights/")
+_NOT_FOR_SENDERS = re.compile(
+    r"wirephoto/(card/)?specimen|wirephoto_phone/(android|app|build|pages)/|.*/weights/"
+)
 
 
 def site_files(cache: Path, distribution: str) -> Files:

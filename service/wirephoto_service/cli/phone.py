@@ -49,7 +49,8 @@ def apk(
         typer.Option(metavar="FILE", help="The signing key, made if it is missing. Keep it for updates."),
     ] = Path("wirephoto.keystore"),
     send_only: Annotated[
-        bool, typer.Option("--send-only", help="Ask for no leave to receive SMS. Agents paste the replies.")
+        bool,
+        typer.Option("--send-only", help="Ask for no permission to receive SMS. Agents paste the replies."),
     ] = False,
     designs: Designs = None,
     cache: Cache = None,
@@ -68,5 +69,5 @@ def _files(designs: Path | None, cache: Path | None, mirror: str | None, *, bund
     from wirephoto_phone.build.export import Sources, app_files
     from wirephoto_phone.build.fetching import DISTRIBUTION, default_cache
 
-    sources = Sources(Path(__file__).parents[1] / "pages", cache or default_cache(), mirror or DISTRIBUTION)
+    sources = Sources(cache or default_cache(), mirror or DISTRIBUTION)
     return app_files(sources, load_designs(designs) if designs else (), bundled=bundled)

@@ -7,21 +7,25 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
+from wirephoto_phone.media import PAGES, media_type
 from wirephoto_service.records.errors import NotFoundError
 from wirephoto_service.web.site import TheSite
 
 router = APIRouter(include_in_schema=False)
 agent_router = APIRouter(include_in_schema=False)
 
-_FOLDER = Path(__file__).parents[1] / "pages"
-# Spelt out, because Windows's registry may call a script plain text, which browsers refuse to run.
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+FOLDERS = (PAGES, Path(__file__).parents[1] / "pages")
+"""Both are served under /pages: the agent's screens with the shared code, and the desk."""
+_SERVED = {".html", ".css", ".js", ".svg"}
 
 
 @cache
 def _files() -> dict[str, Path]:
     return {
-        path.relative_to(_FOLDER).as_posix(): path for path in _FOLDER.rglob("*") if path.suffix in _TYPES
+        path.relative_to(folder).as_posix(): path
+        for folder in FOLDERS
+        for path in folder.rglob("*")
+        if path.suffix in _SERVED
     }
 
 
@@ -49,4 +53,4 @@ def page_file(name: str, request: Request) -> Response:
     headers = {"Cache-Control": "no-cache", "ETag": f'"{sha256(content).hexdigest()[:16]}"'}
     if request.headers.get("if-none-match") == headers["ETag"]:
         return Response(status_code=304, headers=headers)
-    return Response(content, media_type=_TYPES[path.suffix], headers=headers)
+    return Response(content, media_type=media_type(path.suffix), headers=headers)

@@ -10,16 +10,14 @@ from wirephoto.wire.reasons import REASONS
 from wirephoto_service.desk import findings as desk
 from wirephoto_service.records.access.callers import Role, Scope
 from wirephoto_service.records.reviews.views import Status
+from wirephoto_service.web.pages import FOLDERS
 
-PAGES = Path(wirephoto_service.__file__).parent / "pages"
-
-
-AREAS = sorted(path.parent.name for path in PAGES.glob("*/en.js"))
+AREAS = {path.parent.name: path.parent for folder in FOLDERS for path in sorted(folder.glob("*/en.js"))}
 
 
 def words(area, language):
     """Each key, with the names that its text needs filling in."""
-    source = "".join(path.read_text(encoding="utf-8") for path in (PAGES / area).rglob(f"{language}.js"))
+    source = "".join(path.read_text(encoding="utf-8") for path in AREAS[area].rglob(f"{language}.js"))
     entries = re.findall(r'^  "?([\w.]+)"?:\s+"(.*)",$', source, re.MULTILINE)
     return {key: set(re.findall(r"\{(\w+)\}", text)) for key, text in entries}
 
@@ -31,7 +29,7 @@ def test_french_has_all_that_english_has(area):
 
 @pytest.mark.parametrize("area", AREAS)
 def test_every_word_that_an_area_asks_for_is_its_own_or_shared(area):
-    scripts = "".join(path.read_text(encoding="utf-8") for path in (PAGES / area).rglob("*.js"))
+    scripts = "".join(path.read_text(encoding="utf-8") for path in AREAS[area].rglob("*.js"))
     asked = set(re.findall(r'\bt\("([\w.]+)"', scripts))
     assert len(asked) > 10
     assert asked - set(words(area, "en")) - set(words("shared", "en")) == set()
@@ -57,7 +55,8 @@ def test_reason_codes_keep_their_meaning():
 
 def test_every_warning_and_audited_action_has_its_word():
     """Without one, a French page would show the server's English."""
-    service, known = PAGES.parent, set().union(*(words(area, "en") for area in AREAS))
+    service = Path(wirephoto_service.__file__).parent
+    known = set().union(*(words(area, "en") for area in AREAS))
     findings, notices = (Path(module.__file__).read_text(encoding="utf-8") for module in (desk, codec))
     codes = re.findall(r'(?:code=|finding\(\s*|Notice\(\s*|: \()"(\w+)"', findings + notices)
     sources = "".join(path.read_text(encoding="utf-8") for path in service.rglob("*.py"))
