@@ -24,8 +24,6 @@ ALIGNMENT = 8
 """The sides of a network's input are multiples of this."""
 MAX_PIXELS = 2048 * 1024
 """Pictures are restored whole, so there are no seams, and this bounds the memory."""
-_SHIPPED_GAN_STRENGTH = np.float32(0.95)
-"""The share of its correction that is applied. All of it would leave too much grain in smooth skies."""
 
 
 def file_name(kind: Kind, scale: int) -> str:
@@ -70,7 +68,6 @@ class Restorer:
         for (kind, scale), path in (_own_files(model) if model else {}).items():
             self._sessions[kind, scale] = open_session(path, device)
             _check_fit(self._sessions[kind, scale], scale, path)
-        self._own = frozenset(self._sessions)
         self.device = device_of(self._session("faithful", 1))
 
     def restore(self, image: Image.Image, quantiser: int, size: Size, kind: Kind) -> Image.Image:
@@ -80,8 +77,6 @@ class Restorer:
         scale, condition = choose_scale(image.size, size, quantiser)
         plain = np.asarray(enlarge(image.convert("RGB"), size))
         correction = _correction(self._session(kind, scale), plain, image.size, scale, condition)
-        if kind == "gan" and (kind, scale) not in self._own:
-            correction = correction * _SHIPPED_GAN_STRENGTH
         if (plain == plain[..., :1]).all():  # a grey picture gains no tint
             correction = correction.mean(axis=2, keepdims=True)
         return Image.fromarray((plain + 255 * correction + 0.5).clip(0, 255).astype(np.uint8))

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 torch = pytest.importorskip("torch")
 
 from wirephoto.errors import OptionError, PictureError  # noqa: E402
-from wirephoto_models.restoration import Restorer  # noqa: E402
+from wirephoto_models.restoration import Restorer, enlarge  # noqa: E402
 from wirephoto_models.runtime import WEIGHTS, ModelError  # noqa: E402
 from wirephoto_service.cli import app  # noqa: E402
 from wirephoto_training.restoration import export, shipping  # noqa: E402
@@ -52,6 +52,15 @@ def test_a_shipped_gan_keeps_one_trunk_and_restores_the_same(tmp_path):
         len({Restorer(each).restore(image, 50, (64, 64), "gan").tobytes() for each in (trained, shipped)})
         == 1
     )
+
+
+def test_shipping_at_a_strength_scales_the_correction(tmp_path):
+    shipping.main(WEIGHTS, tmp_path, strength=0.5)
+    image = Image.effect_noise((32, 32), 30)
+    plain = np.asarray(enlarge(image.convert("RGB"), (64, 64)), float)
+    whole, half = (Restorer(each).restore(image, 50, (64, 64), "gan") - plain for each in (WEIGHTS, tmp_path))
+    assert np.abs(whole).max() > 8
+    assert np.abs(half - whole / 2).max() <= 1
 
 
 def test_training_lowers_the_error(recipe):
