@@ -5,6 +5,7 @@ import onnxruntime
 import pytest
 from PIL import Image
 
+from wirephoto_models.native import onnx as native_onnx
 from wirephoto_models.restoration import KINDS, Restorer, choose_scale, enlarge, shipped_restorer
 from wirephoto_models.runtime import WEIGHTS, ModelError
 
@@ -51,6 +52,13 @@ def test_an_own_file_replaces_only_its_shipped_one(tmp_path):
     assert own.restore(image, 50, (80, 64), "gan") == shipped.restore(image, 50, (80, 64), "gan")
 
 
+def test_a_copy_of_the_shipped_gan_restores_as_the_shipped_one(tmp_path):
+    for path in WEIGHTS.glob("gan-*"):
+        shutil.copy(path, tmp_path)
+    arguments = blobs((40, 32)), 50, (80, 64), "gan"
+    assert Restorer(tmp_path).restore(*arguments) == shipped_restorer().restore(*arguments)
+
+
 @pytest.mark.parametrize(
     ("source", "reason"),
     [
@@ -71,6 +79,13 @@ def test_a_model_that_does_not_fit_is_refused_in_one_line(tmp_path, source, reas
 def test_a_folder_without_a_model_is_refused(tmp_path, name):
     with pytest.raises(ModelError, match="at least one of faithful-x1"):
         Restorer(tmp_path / name)
+
+
+def test_cuda_picks_convolutions_without_trying_each_for_every_picture_size(monkeypatch):
+    monkeypatch.setattr(native_onnx, "Session", lambda model, options, providers: providers)
+    (name, options), fallback = native_onnx.create_session(b"", cuda=True, threads=1)
+    assert (name, fallback) == ("CUDAExecutionProvider", "CPUExecutionProvider")
+    assert options["cudnn_conv_algo_search"] == "HEURISTIC"
 
 
 @pytest.mark.skipif("CUDAExecutionProvider" in onnxruntime.get_available_providers(), reason="has CUDA")

@@ -10,6 +10,8 @@ Session: TypeAlias = onnxruntime.InferenceSession
 
 _CUDA = "CUDAExecutionProvider"
 _CPU = "CPUExecutionProvider"
+# By default cuDNN times every algorithm, and does so again for each new picture size.
+_CUDA_OPTIONS = {"cudnn_conv_algo_search": "HEURISTIC"}
 
 
 def has_cuda() -> bool:
@@ -24,7 +26,7 @@ def create_session(model: Path | bytes, *, cuda: bool, threads: int) -> Session:
     options.enable_cpu_mem_arena = False
     # Spinning threads would take the cores from the AV1 encoder and from other workers.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    return Session(model, options, providers=[_CUDA, _CPU] if cuda else [_CPU])
+    return Session(model, options, providers=[(_CUDA, _CUDA_OPTIONS), _CPU] if cuda else [_CPU])
 
 
 def packaged_model(name: str) -> Path:
