@@ -25,10 +25,10 @@ class Layer:
     view: View = View()  # noqa: RUF009 - it is frozen
 
     @classmethod
-    def code(cls, image: Image.Image, size: Size, quantiser: int, fade: int, view: View, speed: int) -> Self:
-        """Code an RGB or L picture at `size`, which is given upright."""
-        small = faded(view.apply(image.resize(size, Image.Resampling.LANCZOS)), fade)
-        return cls(image.size, fade, av1.encode(small, quantiser, speed=speed, options=LIBAOM_OPTIONS), view)
+    def code(cls, image: Image.Image, shown: Size, quantiser: int, fade: int, view: View, speed: int) -> Self:
+        """Code an upright RGB or L picture, which the receiver will enlarge to `shown`."""
+        coded = av1.encode(faded(view.apply(image), fade), quantiser, speed=speed, options=LIBAOM_OPTIONS)
+        return cls(shown, fade, coded, view)
 
     @property
     def quantiser(self) -> int:

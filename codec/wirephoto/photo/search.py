@@ -7,7 +7,7 @@ quick ones survey sizes and views, careful ones settle between the best two, and
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -67,7 +67,8 @@ def usual_bytes(image: Image.Image, budget: int, crops: Sequence[Image.Image]) -
     lengths = []
     for crop in crops:
         size = max(round(crop.width * scale), 1), max(round(crop.height * scale), 1)
-        lengths.append(len(Layer.code(crop, size, quantiser, fade, View(), _QUICK).coded))
+        shrunk = crop.resize(size, Image.Resampling.LANCZOS)
+        lengths.append(len(Layer.code(shrunk, crop.size, quantiser, fade, View(), _QUICK).coded))
     return [length * budget / whole.length for length in lengths]
 
 
@@ -156,8 +157,7 @@ class _Search:
         return fitting
 
     def _code(self, size: Size, level: int, view: View, speed: int) -> _Trial:
-        small = Layer.code(self._shrunk(size), size, *divmod(level, _FADES), view, speed)
-        layer = replace(small, size=self._image.size)
+        layer = Layer.code(self._shrunk(size), self._image.size, *divmod(level, _FADES), view, speed)
         errors = ImageStat.Stat(ImageChops.difference(layer.plain(), self._original)).rms
         return _Trial(size, level, layer, float(np.square(errors).mean()))
 
