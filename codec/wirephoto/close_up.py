@@ -11,6 +11,7 @@ from typing import Literal
 from PIL import Image
 
 from wirephoto import av1
+from wirephoto.close_up_coding import code_close_up
 from wirephoto.errors import SmsError
 from wirephoto.results import Box
 from wirephoto.wire.frames import MARKED, Kind
@@ -28,13 +29,6 @@ DEFAULT_SMS, MOST_SMS = 3, 12
 _START = struct.Struct(f">BI{MARKED}s")
 _PIXELS = 1
 _REFUSALS: dict[Refusal, int] = {"gone": 2, "off": 3}
-_LONGEST_SIDE = 512
-# Each step has about two thirds of the pixels of the last.
-_SHRINKING = 0.82
-_SMALLEST_SIDE = 8
-# Coarser than this, strokes break up, and fewer pixels serve the reader better.
-_COARSEST_FOR_PRINT = 54
-_QUICK, _THOROUGH = 8, 4
 
 
 @dataclass(frozen=True)
@@ -59,7 +53,9 @@ def answer(
     """The transfer that answers a request, in frames of `size` bytes. `kept` is None if the card is gone."""
     budget = sum(part_sizes(size, min(max(request.sms, 1), MOST_SMS))) - _START.size
     part = _cut(kept, request.box) if kept and may_send else None
-    form, coded = (_PIXELS, _coded(part, budget)) if part else (_REFUSALS["gone" if may_send else "off"], b"")
+    form, coded = (
+        (_PIXELS, code_close_up(part, budget)) if part else (_REFUSALS["gone" if may_send else "off"], b"")
+    )
     start = _START.pack(form, request.ticket, bytes.fromhex(request.transfer_id)[-MARKED:])
     return Transfer.pack(Kind.CLOSE_UP, start + coded, size, key, version=2)
 
@@ -92,24 +88,3 @@ def _cut(kept: bytes, box: Box) -> Image.Image | None:
             return card.crop((x, y, right, bottom)) if x < right and y < bottom else None
     except OSError:  # A power cut can leave half a file.
         return None
-
-
-def _coded(part: Image.Image, budget: int) -> bytes:
-    """As many pixels as the budget carries well, and then as finely as it allows."""
-    scale = min(1, _LONGEST_SIDE / max(part.size))
-    while True:
-        width, height = (max(_SMALLEST_SIDE, round(side * scale / 8) * 8) for side in part.size)
-        image = part.resize((width, height), Image.Resampling.LANCZOS)
-        best = av1.encode(image, _COARSEST_FOR_PRINT, speed=_QUICK, subsampling="4:2:0")
-        if len(best) <= budget or max(width, height) == _SMALLEST_SIDE:
-            break
-        scale *= _SHRINKING
-    finest, coarsest = av1.QUANTISERS[0], _COARSEST_FOR_PRINT
-    while finest <= coarsest:
-        quantiser = (finest + coarsest) // 2
-        coded = av1.encode(image, quantiser, speed=_THOROUGH, subsampling="4:2:0")
-        if len(coded) <= budget:
-            best, coarsest = coded, quantiser - 1
-        else:
-            finest = quantiser + 1
-    return best
