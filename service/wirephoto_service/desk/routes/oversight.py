@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from wirephoto_service.desk.context import TheDesk
@@ -14,6 +14,7 @@ from wirephoto_service.records.reviews.rates import Kind, Rate
 from wirephoto_service.records.reviews.rules import Rules
 from wirephoto_service.web.guard import MayAdminister, MayRead, MaySupervise
 from wirephoto_service.web.shapes import Limit, Page
+from wirephoto_service.web.versions import IfMatch, tag
 
 site_router = APIRouter(prefix="/v1", tags=["administration"])
 centre_router = APIRouter(prefix="/v1", tags=["administration"])
@@ -79,12 +80,18 @@ def get_rates(
 
 
 @centre_router.get("/rules")
-def get_rules(_caller: MayRead, desk: TheDesk) -> Rules:
+def get_rules(_caller: MayRead, desk: TheDesk, response: Response) -> Rules:
     """What stops an approval."""
-    return desk.records.rules.get()
+    rules = desk.records.rules.get()
+    tag(response, rules.model_dump())
+    return rules
 
 
 @centre_router.patch("/rules")
-def change_rules(changes: Rules, caller: MayAdminister, desk: TheDesk) -> Rules:
+def change_rules(
+    changes: Rules, expected: IfMatch, caller: MayAdminister, desk: TheDesk, response: Response
+) -> Rules:
     """Members that are left out stay as they are."""
-    return desk.records.rules.change(changes, actor=caller.name)
+    rules = desk.records.rules.change(changes, actor=caller.name, expected=expected)
+    tag(response, rules.model_dump())
+    return rules

@@ -1,5 +1,6 @@
 """The rules that an approval must pass, as an administrator has set them."""
 
+import json
 from typing import Annotated, Literal
 
 import sqlalchemy as sa
@@ -9,6 +10,7 @@ from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.reviews.tables import approval_rules
+from wirephoto_service.records.versions import require_current
 
 LONGEST_UNDO_SECONDS = 60
 
@@ -58,17 +60,27 @@ class RuleBook:
         with self._database.reading() as connection:
             return _stored(connection)
 
-    def change(self, changes: Rules, *, actor: str) -> Rules:
-        """Only the members that `changes` was given are taken."""
+    def change(self, changes: Rules, *, actor: str, expected: str | None = None) -> Rules:
+        """Only the members that `changes` was given are taken. `expected` is the version that was read."""
         with self._database.writing() as connection:
             self._database.lock(connection, approval_rules)
             before = _stored(connection).model_dump()
+            require_current(expected, before)
             after = before | changes.model_dump(exclude_unset=True)
             insert = self._database.insert(approval_rules).values(id=1, rules=after)
             connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_={"rules": after}))
-            if changed := [f"{name}={value}" for name, value in after.items() if value != before[name]]:
-                self._audit.note_in(connection, actor, "rules.changed", detail=" ".join(changed))
+            changed = [
+                f"{name}={_written(value)} (was {_written(before[name])})"
+                for name, value in after.items()
+                if value != before[name]
+            ]
+            if changed:
+                self._audit.note_in(connection, actor, "rules.changed", detail="\n".join(changed))
         return Rules.model_validate(after)
+
+
+def _written(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _stored(connection: sa.Connection) -> Rules:
