@@ -90,6 +90,7 @@ export default {
   "error.bad_url": "Give a whole address that starts with https:// or http://.",
   "error.no_scope": "Choose at least one scope.",
   "error.not_found": "This no longer exists.",
+  "error.stale": "Somebody else has changed this meanwhile, so nothing was saved.",
   "error.erased": "This picture has been erased",
   "error.no_outcome": "Choose approve, retake or reject.",
   "error.no_reason": "Choose a reason, so that the agent knows what to do.",

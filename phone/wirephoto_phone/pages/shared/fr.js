@@ -91,6 +91,7 @@ export default {
   "error.bad_url": "Indiquez une adresse complète, commençant par https:// ou http://.",
   "error.no_scope": "Choisissez au moins un droit.",
   "error.not_found": "Cet élément n’existe plus.",
+  "error.stale": "Quelqu’un d’autre a modifié ceci entre-temps : rien n’a été enregistré.",
   "error.erased": "Cette image a été effacée",
   "error.no_outcome": "Choisissez une décision.",
   "error.no_reason": "Choisissez un motif, pour que l’agent sache quoi faire.",

@@ -58,6 +58,7 @@ function topBar(nav, show, enter) {
     await api("DELETE", "session").catch((error) => toast(error.message));
     // What was being typed is about a customer.
     sessionStorage.clear();
+    dispatchEvent(new Event("signing-out"));
     enter();
   };
   const who = session.is_user

@@ -43,3 +43,6 @@ export function duration(seconds) {
   if (seconds < 72 * 3600) return t("unit.hours", { n: Math.floor(seconds / 3600) });
   return t("unit.days", { n: Math.floor(seconds / 86400) });
 }
+
+/** The keys of every area's words that begin so. */
+export const keysBeginning = (start) => Object.keys(WORDS[language]).filter((key) => key.startsWith(start));

@@ -11,7 +11,6 @@ export default {
   "said.in_english": "Technical detail",
   "error.last_number": "A device needs at least one number.",
   "error.number_limit": "This device has as many numbers as it may.",
-  "error.stale": "Somebody else has changed this meanwhile, so nothing was saved.",
   "rules.text": "What stops an approval. Each change and each override goes into the audit trail.",
   "rules.stops": "Stop at",
   "rule.expired": "An expired card",

@@ -10,7 +10,6 @@ export default {
   "said.in_english": "Détail technique (en anglais)",
   "error.last_number": "Un appareil doit garder au moins un numéro.",
   "error.number_limit": "Cet appareil a déjà le maximum de numéros.",
-  "error.stale": "Quelqu’un d’autre a modifié ceci entre-temps : rien n’a été enregistré.",
   "rules.text":
     "Ce qui bloque une approbation. Chaque changement et chaque dérogation est inscrit au journal.",
   "rules.stops": "Bloquer en cas de",
