@@ -1,4 +1,4 @@
-"""A design as a folder of two files, and the id that follows from them."""
+"""A design as a folder of files, and the id that follows from them."""
 
 import hashlib
 import io
@@ -23,11 +23,18 @@ from wirephoto.errors import PictureError
 from wirephoto.reading import MAX_BYTES, read_file, read_picture, upright_size
 from wirephoto.results import Box
 
-SETTINGS, PICTURE = "design.toml", "blank.jpg"
+SETTINGS = "design.toml"
+PICTURE = "blank.jpg"
+CHECKS = "checks.toml"
+"""An export keeps the later keys in this file, which senders of release 0.2.0 pass over."""
 
 _LOWEST = WIDTH // 4
 _NARROWEST_PICTURE = 400
 """In a smaller picture, captions are too blurred to match."""
+_MOST_REMEMBERED = 256
+
+# By a digest of all that they were read from, so a file that has changed is noticed whatever its date.
+_remembered: dict[tuple[str, ...], Design] = {}
 
 
 def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Design:
@@ -35,6 +42,7 @@ def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Desig
     try:
         size = scaled_size(upright_size(picture))
         checked = toml.checked(settings, size)
+        later = toml.checked_later_keys(settings, checked["fields"])
         boxes = list(filter(None, [*checked["fields"].values(), *checked["personal"], checked["portrait"]]))
         # Wiping is not exact across processors, so the id rests on the picture before it. An exported
         # design names that picture, for as long as its own picture and its boxes are as they were exported.
@@ -43,22 +51,28 @@ def make_design(name: str, settings: Mapping[str, Any], picture: bytes) -> Desig
                 pass
             case _:
                 source, picture = (
-                    hashlib.sha256(picture).hexdigest(),
+                    _digest(picture),
                     _blank_jpeg(picture, size, boxes, checked["portrait"]),
                 )
     except PictureError as error:
         raise DesignError(f"`picture` cannot be read: {error}") from None
+    # The later keys enter the id through `source`, so a sender that does not know them finds the same id.
+    if said := toml.written_later_keys(**later):
+        source = f"{source.partition('+')[0]}+{_digest(said.encode())[:16]}"
     content = json.dumps([source, *checked.values()], separators=(",", ":"))
     identity = hashlib.sha256(content.encode()).digest()[:ID_BYTES].hex()
     return Design(
-        id=identity, name=toml.checked_name(name), size=size, jpeg=picture, source=source, **checked
+        id=identity, name=toml.checked_name(name), size=size, jpeg=picture, source=source, **checked, **later
     )
 
 
 def design_files(design: Design) -> dict[str, bytes]:
     """What is stored and exported. Nothing of the holder is in it."""
     stored = {"picture": PICTURE, "blanked": [design.source, _seal(design.jpeg, design.boxes)]}
-    return {SETTINGS: toml.written(vars(design) | stored).encode(), PICTURE: design.jpeg}
+    files = {SETTINGS: toml.written(vars(design) | stored).encode(), PICTURE: design.jpeg}
+    if later := toml.written_later_keys(design.calendar, design.checks):
+        files[CHECKS] = later.encode()
+    return files
 
 
 def read_design(name: str, files: Mapping[str, bytes]) -> Design:
@@ -123,12 +137,29 @@ def _read(name: str, content: Callable[[str], bytes | None]) -> Design:
             raise DesignError(f"{SETTINGS} is missing")
         settings = toml.parse(text)
         toml.check_keys(settings)
+        if later := content(CHECKS):
+            settings |= _later_keys(later, settings)
         file = settings.get("picture")
         if not isinstance(file, str) or not file.isprintable() or Path(file).name != file.removeprefix("./"):
             raise DesignError(f"`picture` must name a file beside {SETTINGS}")
         if (picture := content(Path(file).name)) is None:
             raise DesignError(f"`picture` names {file}, which is not beside {SETTINGS}")
-        return make_design(name, settings, picture)
+        key = (name, *map(_digest, (text, later or b"", picture)))
+        if (design := _remembered.get(key)) is None:
+            if len(_remembered) >= _MOST_REMEMBERED:
+                _remembered.clear()
+            design = _remembered[key] = make_design(name, settings, picture)
+        return design
+
+
+def _later_keys(text: bytes, settings: Mapping[str, Any]) -> dict[str, Any]:
+    keys = toml.parse(text, CHECKS)
+    for key in keys:
+        if key not in toml.LATER_KEYS:
+            raise DesignError(f"{CHECKS} may hold only `calendar` and `checks`, not `{key}`")
+        if key in settings:
+            raise DesignError(f"`{key}` is in both {SETTINGS} and {CHECKS}: keep it in one")
+    return keys
 
 
 @contextmanager
@@ -162,4 +193,8 @@ def _is_blank_jpeg(picture: bytes, size: tuple[int, int]) -> bool:
 
 
 def _seal(jpeg: bytes, boxes: list[Box]) -> str:
-    return hashlib.sha256(json.dumps(sorted(boxes)).encode() + jpeg).hexdigest()
+    return _digest(json.dumps(sorted(boxes)).encode() + jpeg)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

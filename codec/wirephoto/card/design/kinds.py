@@ -1,15 +1,104 @@
-"""What a field's name says that it holds, and whether a reading can be that."""
+"""What a design says that a field holds, and whether a reading can be that."""
 
-import re
-from datetime import date
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
 
+from wirephoto.card.design import check_digits
+from wirephoto.card.design.calendars import Calendar, can_be_day
+from wirephoto.card.design.check_digits import CheckDigit
+from wirephoto.card.design.patterns import fitted
 from wirephoto.results import DateOrder
 
+Script = Literal[
+    "latin",
+    "cyrillic",
+    "greek",
+    "arabic",
+    "armenian",
+    "bengali",
+    "devanagari",
+    "ethiopic",
+    "georgian",
+    "hebrew",
+    "khmer",
+    "lao",
+    "myanmar",
+    "sinhala",
+    "tamil",
+    "thai",
+]
+Objection = Literal["blank", "script", "pattern", "check_digit", "kind"]
+
+ZONE_FIELD = "mrz"
+"""The field whose box holds a machine-readable zone, all rows of it."""
+
 _NAMES = ("surname", "given_names")
-_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
-_LEAP_YEAR = 2000
-_YEARS = range(1300, 2700)
-"""Wide enough for the Hijri, Persian, Ethiopian and Buddhist eras."""
+_WITH_OWN_DIGITS = ("arabic", "bengali", "devanagari", "khmer", "lao", "myanmar", "thai")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checks:
+    """One table of design.toml, such as [checks.number]."""
+
+    pattern: str | None = None
+    check_digit: CheckDigit | None = None
+    script: Script | None = None
+    may_be_blank: bool = False
+    calendar: Calendar | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    text: str
+    """The reading, with O against 0 and I against 1 settled where the pattern does so."""
+    objection: Objection | None = None
+    """Why the text cannot be the field's value. `script` faults the reader, and not the card."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule(Checks):
+    """All that is known of one field: its checks, and what its name and the design's other keys imply."""
+
+    name: str
+    order: DateOrder | None = None
+
+    @property
+    def is_zone(self) -> bool:
+        return self.name == ZONE_FIELD
+
+    def accepts(self, text: str) -> bool:
+        """Whether the field can hold exactly this."""
+        return self.judge(text) == Verdict(text)
+
+    def judge(self, text: str) -> Verdict:
+        """Holds a whole value, its rows joined by spaces, against the rule."""
+        if not text.strip():
+            return Verdict(text, None if self.may_be_blank else "blank")
+        if self.script and not _is_in_script(text, self.script):
+            return Verdict(text, "script")
+        if self.pattern and not self._is_undated(text):
+            spellings = fitted(text, self.pattern)
+            if text not in spellings and len(spellings) != 1:
+                return Verdict(text, "pattern")
+            if text not in spellings:
+                [text] = spellings
+        if self.check_digit and not check_digits.holds(self.check_digit, text):
+            return Verdict(text, "check_digit")
+        return Verdict(text, None if self._is_of_its_kind(text) else "kind")
+
+    def _is_undated(self, text: str) -> bool:
+        """A word such as PERMANENT, or a birthday with XX for its unknown day, follows no pattern."""
+        return is_date(self.name) and ("XX" in text or not _has_digit(text))
+
+    def _is_of_its_kind(self, text: str) -> bool:
+        if self.name in _NAMES:
+            return not _has_digit(text)
+        if self.name == "number":
+            return bool(self.pattern) or _has_digit(text)
+        if is_date(self.name) and _has_digit(text):
+            return can_be_day(text, self.order, self.calendar)
+        return True
 
 
 def is_date(name: str) -> bool:
@@ -18,37 +107,20 @@ def is_date(name: str) -> bool:
 
 def is_plausible(name: str, text: str, order: DateOrder | None) -> bool:
     """False only where the reading cannot be a value of the field's kind."""
-    digits = sum(character.isdigit() for character in text)
-    if name in _NAMES:
-        return not digits
-    if name == "number":
-        return digits > 0
-    # An expiry may be a word such as PERMANENT.
-    return (
-        not is_date(name) or not digits or any(_is_day(text, one) for one in ([order] if order else _ORDERS))
-    )
+    return Rule(name=name, order=order).accepts(text)
 
 
-def _is_day(text: str, order: DateOrder) -> bool:
-    # Where a birthday is not known, a card gives the year alone, or XX or 00 for the rest.
-    numbers = [
-        run if int(run) or order[place % 3] == "y" else "01"
-        for place, run in enumerate(re.findall(r"\d+", text.replace("XX", "00")))
-    ]
-    if len(numbers) == 1 and len(numbers[0]) == 4:
-        return int(numbers[0]) in _YEARS
-    if len(numbers) == 2 and re.search(r"[^\W\d]{3}", text):  # The month is a word.
-        numbers.insert(order.index("m"), "01")
-    elif len(numbers) == 1 and len(run := numbers[0]) in (6, 8):
-        first = len(run) - 4 if order == "ymd" else 2
-        numbers = [run[:first], run[first : first + 2], run[first + 2 :]]
-    if len(numbers) != 3:
-        return False
-    day, month, year = (numbers[order.index(letter)] for letter in "dmy")
-    if len(day) > 2 or len(month) > 2 or not (len(year) == 2 or int(year) in _YEARS):
-        return False
-    try:
-        date(int(year) if len(year) == 4 else _LEAP_YEAR, int(month), int(day))
-    except ValueError:
-        return False
+def _has_digit(text: str) -> bool:
+    return any(character.isdecimal() for character in text)
+
+
+def _is_in_script(text: str, script: Script) -> bool:
+    """Where a script has digits of its own, a 0 to 9 is a look-alike: the Bengali ৪ is read as 8."""
+    for character in text:
+        # Unicode's name for a letter or digit begins with its script's. Apostrophes are MODIFIER letters.
+        name = unicodedata.name(character, "").removeprefix("EXTENDED ").lower()
+        if character.isalpha() and not name.startswith((script, "modifier")):
+            return False
+        if character.isdecimal() and not name.startswith(script if script in _WITH_OWN_DIGITS else "digit"):
+            return False
     return True

@@ -2,13 +2,15 @@
 
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from wirephoto.card.design.calendars import Calendar
+from wirephoto.card.design.kinds import ZONE_FIELD, Checks, Rule
 from wirephoto.errors import OptionError
 from wirephoto.results import Box, DateOrder
 
@@ -35,7 +37,20 @@ class Design:
     jpeg: bytes = field(repr=False, compare=False)
     """The card with every box wiped."""
     source: str = field(repr=False)
-    """The SHA-256 of the picture that the design was made from."""
+    """The SHA-256 of the picture that the design was made from, and then a digest of its checks, if any."""
+    calendar: Calendar | None = None
+    checks: Mapping[str, Checks] = field(default_factory=dict, hash=False)
+    """Of the fields that have any. `rule` gives all that is known of a field."""
+
+    def rule(self, name: str) -> Rule:
+        checks = self.checks.get(name, Checks())
+        checks = replace(checks, calendar=checks.calendar or self.calendar)
+        return Rule(name=name, order=self.dates, **vars(checks))
+
+    @property
+    def zone(self) -> Box | None:
+        """The machine-readable zone, which is one of the fields."""
+        return self.fields.get(ZONE_FIELD)
 
     @property
     def boxes(self) -> list[Box]:
@@ -52,7 +67,7 @@ class Design:
         return _decoded(self.jpeg)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def _decoded(jpeg: bytes) -> NDArray[np.uint8]:
     """Few are kept: fifty designs would take 90 MB."""
     return np.asarray(Image.open(io.BytesIO(jpeg), formats=["JPEG"]).convert("RGB"))

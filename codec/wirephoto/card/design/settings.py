@@ -6,21 +6,30 @@ import json
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, get_args
 
+from wirephoto.card.design.calendars import Calendar
+from wirephoto.card.design.check_digits import CheckDigit
+from wirephoto.card.design.kinds import Checks, Script, is_date
 from wirephoto.card.design.model import DesignError
+from wirephoto.card.design.patterns import shapes_of
 from wirephoto.results import Box, DateOrder
 
 MOST_FIELDS = 24
 _MOST_PERSONAL = 64
-_LONGEST_NAME, _LONGEST_TITLE = 64, 120
+_LONGEST_NAME = 64
+_LONGEST_TITLE = 120
+_LONGEST_PATTERN = 200
 _SMALLEST_BOX = 6
 _SMALLEST_PORTRAIT = 48
-_KEYS = ("title", "picture", "dates", "portrait", "personal", "blanked", "fields")
+_FIRST_KEYS = ("title", "picture", "dates", "portrait", "personal", "blanked", "fields")
+"""Those that release 0.2.0 knows. It refuses a design.toml that has any other."""
+LATER_KEYS = ("calendar", "checks")
+_KEYS = (*_FIRST_KEYS, *LATER_KEYS)
 
 
-def parse(data: bytes) -> dict[str, Any]:
+def parse(data: bytes, file: str = "design.toml") -> dict[str, Any]:
     """The keys in a file as any editor saves it."""
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
@@ -34,15 +43,17 @@ def parse(data: bytes) -> dict[str, Any]:
         number = re.search(r"at line (\d+)", str(error))
         line = lines[int(number[1]) - 1].strip() if number else ""
         shown = f": {line[:_LONGEST_TITLE]}" if line and line.isprintable() else ""
-        raise DesignError(f"design.toml is not valid TOML: {error}{shown}") from None
+        raise DesignError(f"{file} is not valid TOML: {error}{shown}") from None
 
 
 def check_keys(settings: Mapping[str, Any]) -> None:
     """That each key is known and in its place. A slip here would otherwise be reported as a missing key."""
     for key in sorted(settings.keys() - set(_KEYS)):
-        guess = difflib.get_close_matches(str(key).lower(), _KEYS, 1)
-        hint = f"did you mean `{guess[0]}`?" if guess else "a field goes under [fields]"
-        raise DesignError(f"unknown key `{key}`: {hint}")
+        if key in vars(Checks()):
+            raise DesignError(
+                f"`{key}` is said of one field, so it goes under a table such as [checks.number]"
+            )
+        raise DesignError(f"unknown key `{key}`: {_hint(key, _KEYS, 'a field goes under [fields]')}")
     if isinstance(fields := settings.get("fields"), Mapping):
         for key in (key for key in _KEYS if key in fields):
             if key == "portrait" or not _is_box(fields[key]):
@@ -66,6 +77,23 @@ def checked(settings: Mapping[str, Any], size: tuple[int, int]) -> dict[str, Any
     }
 
 
+def checked_later_keys(settings: Mapping[str, Any], fields: Collection[str]) -> dict[str, Any]:
+    """The calendar and the fields' checks, as `Design` takes them."""
+    tables = settings.get("checks") or {}
+    if not isinstance(tables, Mapping):
+        raise DesignError("`checks` must hold a table for each field, such as [checks.number]")
+    checks = {}
+    for key, table in tables.items():
+        if (name := _text(f"checks.{key}", key, _LONGEST_NAME)) not in fields:
+            hint = _hint(name, fields, "it is not under [fields]")
+            raise DesignError(f"`checks.{name}` names no field: {hint}")
+        checks[name] = _checks(name, table)
+    return {
+        "calendar": _choice("calendar", settings.get("calendar"), Calendar),
+        "checks": {name: checks[name] for name in fields if checks.get(name, Checks()) != Checks()},
+    }
+
+
 def checked_name(name: str) -> str:
     """A design's name, which must also serve as a folder's."""
     name = _text("name", name, _LONGEST_NAME)
@@ -77,15 +105,78 @@ def checked_name(name: str) -> str:
 
 
 def written(settings: Mapping[str, Any]) -> str:
-    """The text of a design.toml. Keys that are empty are left out."""
+    """The text of a design.toml, without the later keys. Keys that are empty are left out."""
+    top = _lines({key: settings.get(key) for key in _FIRST_KEYS if key != "fields"})
+    return f"{top}\n[fields]\n{_lines(settings['fields'])}"
 
-    def line(key: str, value: object) -> str:
-        # JSON's strings and lists are TOML's too.
-        bare = key if key.isascii() and key.isidentifier() else json.dumps(key, ensure_ascii=False)
-        return f"{bare} = {json.dumps(value, ensure_ascii=False)}\n" if value else ""
 
-    top = (line(key, settings.get(key)) for key in _KEYS if key != "fields")
-    return "".join([*top, "\n[fields]\n", *(line(*field) for field in settings["fields"].items())])
+def written_later_keys(calendar: Calendar | None, checks: Mapping[str, Checks]) -> str:
+    """As dotted keys, which open no table. So the text may stand alone, or above that of a design.toml."""
+    dotted = (_lines(vars(one), f"checks.{_quoted(name)}.") for name, one in checks.items())
+    return "".join([_lines({"calendar": calendar}), *dotted])
+
+
+def _lines(keys: Mapping[str, object], prefix: str = "") -> str:
+    # JSON's strings, lists and booleans are TOML's too.
+    said = ((key, json.dumps(value, ensure_ascii=False)) for key, value in keys.items() if value)
+    return "".join(f"{prefix}{_quoted(key)} = {value}\n" for key, value in said)
+
+
+def _quoted(key: str) -> str:
+    return key if key.isascii() and key.isidentifier() else json.dumps(key, ensure_ascii=False)
+
+
+def _hint(key: object, known: Collection[str], otherwise: str) -> str:
+    guess = difflib.get_close_matches(str(key).lower(), known, 1)
+    return f"did you mean `{guess[0]}`?" if guess else otherwise
+
+
+def _checks(name: str, table: object) -> Checks:
+    at, known = f"checks.{name}", vars(Checks())
+    if not isinstance(table, Mapping):
+        raise DesignError(f"`{at}` must be a table: write [{at}], and its keys below")
+    for key in sorted(table.keys() - known.keys()):
+        if key in _KEYS:
+            raise DesignError(f"`{key}` must stand at the top of the file, not under [{at}]")
+        raise DesignError(
+            f"unknown key `{at}.{key}`: {_hint(key, known, 'the keys are ' + ', '.join(known))}"
+        )
+    if not isinstance(may_be_blank := table.get("may_be_blank", False), bool):
+        raise DesignError(f"`{at}.may_be_blank` must be true or false, without quotes")
+    if table.get("calendar") and not is_date(name):
+        raise DesignError(f"`{at}.calendar` is only for a field whose name ends in _date")
+    return Checks(
+        pattern=_pattern(f"{at}.pattern", table.get("pattern")),
+        check_digit=_choice(f"{at}.check_digit", table.get("check_digit"), CheckDigit),
+        script=_choice(f"{at}.script", table.get("script"), Script),
+        may_be_blank=may_be_blank,
+        calendar=_choice(f"{at}.calendar", table.get("calendar"), Calendar),
+    )
+
+
+def _choice(key: str, value: object, kind: object) -> Any:
+    """One of a Literal's values, which people also write as "Bikram Sambat"."""
+    if value in (None, ""):
+        return None
+    word = re.sub(r"[\s-]+", "_", str(value).strip().lower())
+    if word not in get_args(kind):
+        raise DesignError(f"`{key}` must be one of {', '.join(get_args(kind))}, not {value!r:.60}")
+    return word
+
+
+def _pattern(key: str, value: object) -> str | None:
+    if value in (None, ""):
+        return None
+    pattern = _text(key, value, _LONGEST_PATTERN)
+    try:
+        shapes = shapes_of(pattern)
+    except ValueError as error:
+        raise DesignError(f"`{key}` {error}") from None
+    if len(shapes) == 1 and not set(pattern) & set("#@?"):
+        raise DesignError(
+            f"`{key}` allows only one value: write # for a digit, @ for a letter and ? for either"
+        )
+    return pattern
 
 
 def _text(key: str, value: object, longest: int) -> str:

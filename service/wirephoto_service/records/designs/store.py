@@ -1,5 +1,6 @@
 """Keeps each revision of each design. Only pictures whose holder has been wiped off come here."""
 
+import re
 import tomllib
 from dataclasses import dataclass, field, fields
 from datetime import datetime
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from wirephoto.card.design import Design
 
 SETTINGS_FILE = "design.toml"
+CHECKS_FILE = "checks.toml"
 
 _LISTED = [column for column in designs.c if column is not designs.c.picture]
 
@@ -28,13 +30,15 @@ class Blank:
     name: str
     title: str
     settings: str
+    """The text of its checks.toml, if it has one, and then of its design.toml."""
     picture: bytes = field(repr=False)
 
     @classmethod
     def of(cls, design: "Design") -> Self:
         from wirephoto.card.design import design_files
 
-        settings = design_files(design)[SETTINGS_FILE].decode()
+        files = design_files(design)
+        settings = (files.get(CHECKS_FILE, b"") + files[SETTINGS_FILE]).decode()
         return cls(design.id, design.name, design.title, settings, design.jpeg)
 
 
@@ -45,7 +49,7 @@ class Revision:
     number: int
     title: str
     settings: str
-    """The text of its design.toml."""
+    """All its keys, as TOML."""
     created_at: datetime
     created_by: str
     replaced_at: datetime | None
@@ -155,10 +159,11 @@ class Designs:
     def files(self, design_id: str) -> dict[str, bytes]:
         """The revision's folder, by file name."""
         blank = self.blank(design_id)
-        return {
-            SETTINGS_FILE: blank.settings.encode(),
-            tomllib.loads(blank.settings)["picture"]: blank.picture,
-        }
+        checks, settings = re.split("^(?=title = )", blank.settings, maxsplit=1, flags=re.MULTILINE)
+        files = {SETTINGS_FILE: settings.encode(), tomllib.loads(settings)["picture"]: blank.picture}
+        if checks:
+            files[CHECKS_FILE] = checks.encode()
+        return files
 
     def _replace(self, connection: sa.Connection, name: str) -> bool:
         update = designs.update().where(designs.c.name == name, designs.c.replaced_at.is_(None))

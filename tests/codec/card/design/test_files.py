@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import tomllib
 
 import numpy as np
 import pytest
@@ -160,3 +161,78 @@ def test_keys_below_the_fields_are_sent_back_up():
 def test_a_name_must_serve_as_a_folder_s(name):
     with pytest.raises(DesignError, match="`name`"):
         read_design(name, design_files(design()))
+
+
+CHECKS = """
+[checks."n° carte"]
+pattern = "@@#{7}"
+check_digit = "ICAO"
+
+[checks.surname]
+script = "cyrillic"
+may_be_blank = true
+"""
+CHECKED = f'calendar = "Bikram Sambat"\n{TOML}{CHECKS}'
+
+
+def test_a_design_says_what_its_fields_hold():
+    checked = design(CHECKED.replace("[fields]", "[fields]\nmrz = [20, 400, 900, 150]"))
+    number, surname = checked.rule("n° carte"), checked.rule("surname")
+    assert (number.pattern, number.check_digit, number.calendar) == ("@@#{7}", "icao", "bikram_sambat")
+    assert (surname.script, surname.may_be_blank, surname.order) == ("cyrillic", True, "dmy")
+    assert checked.zone == (20, 400, 900, 150)
+    assert checked.rule("mrz").is_zone
+
+
+def test_checks_change_the_id_and_empty_ones_do_not():
+    assert len({design().id, design(CHECKED).id, design(CHECKED.replace("{7}", "{8}")).id}) == 3
+    assert design(TOML + "[checks.surname]\nmay_be_blank = false\n").id == design().id
+
+
+def test_an_export_gives_its_checks_and_has_the_same_id_for_a_sender_that_knows_none():
+    files = design_files(checked := design(CHECKED))
+    assert read_design("id", files) == checked
+    assert tomllib.loads(files["design.toml"].decode()).keys() == tomllib.loads(TOML).keys() | {"blanked"}
+    del files["checks.toml"]
+    assert read_design("id", files).id == checked.id
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("@@#{7}", "[A-Z]{2}", "pattern` is not a regular expression"),
+        ("@@#{7}", "AA9999999", "pattern` allows only one value"),
+        ("@@#{7}", "#{7", "pattern` has a bad count"),
+        ("@@#{7}", "#{9,7}", "pattern` counts down"),
+        ("@@#{7}", "#{99}", "pattern` must allow from 1 to 64"),
+        ("@@#{7}", "#{1,20}@{1,20}", "pattern` allows over 64 shapes"),
+        ("ICAO", "mod11", "check_digit` must be one of luhn, icao, verhoeff"),
+        ("Bikram Sambat", "julian", "`calendar` must be one of gregorian"),
+        ("true", '"yes"', "may_be_blank` must be true or false"),
+        ("script =", "scrpit =", "did you mean `script`"),
+        ('script = "cyrillic"', 'calendar = "hijri"', "only for a field whose name ends in _date"),
+        ('script = "cyrillic"', 'dates = "dmy"', "`dates` must stand at the top"),
+        ("checks.surname", "checks.surnam", "names no field: did you mean `surname`"),
+        ('calendar = "Bikram Sambat"', 'pattern = "#"', "`pattern` is said of one field"),
+    ],
+)
+def test_a_bad_check_names_the_key(old, new, cause):
+    with pytest.raises(DesignError, match=f"^design id: .*{cause}"):
+        design(CHECKED.replace(old, new))
+
+
+def test_a_folder_is_wiped_once_and_again_when_a_file_changes(tmp_path):
+    (tmp_path / "design.toml").write_text(TOML, "utf-8")
+    (tmp_path / "card.png").write_bytes(picture())
+    [first] = load_designs(tmp_path)
+    assert load_designs(tmp_path)[0] is first
+    changes = {
+        "design.toml": TOML.replace("dmy", "ymd").encode(),
+        "card.png": picture("ADA"),
+        "checks.toml": CHECKS.encode(),
+    }
+    ids = {first.id}
+    for file, content in changes.items():
+        (tmp_path / file).write_bytes(content)
+        ids.add(load_designs(tmp_path)[0].id)
+    assert len(ids) == 4
