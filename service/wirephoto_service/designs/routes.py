@@ -12,7 +12,7 @@ from wirephoto_phone.designs import zipped
 from wirephoto_service.designs import work
 from wirephoto_service.designs.export import exported
 from wirephoto_service.designs.views import DesignView, Draft, Point, Trial, Wiped, designs_in
-from wirephoto_service.records.designs.shelf import current_designs
+from wirephoto_service.records.designs.sets import current_designs
 from wirephoto_service.records.designs.store import Designs, latest
 from wirephoto_service.records.designs.uses import OutdatedUse
 from wirephoto_service.records.errors import InvalidError

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from wirephoto.errors import OptionError
 from wirephoto_service.designs.data_urls import url_of
 from wirephoto_service.designs.views import Draft, Point, Trial, Wiped
-from wirephoto_service.records.designs.shelf import DesignSet
+from wirephoto_service.records.designs.sets import DesignSet
 from wirephoto_service.records.designs.store import Blank
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import pytest
 from tests.service.designs.cards import blank
 from tests.service.samples import arrival
 from wirephoto.wire.keys import Key
-from wirephoto_service.records.designs.shelf import current_designs, every_design
+from wirephoto_service.records.designs.sets import current_designs, every_design
 from wirephoto_service.records.designs.store import latest
 from wirephoto_service.records.errors import ConflictError, NotFoundError
 
