@@ -24,11 +24,11 @@ from bench.cards.judges import plain
 from bench.harness import save_results
 from wirephoto.card.format.line import LineLayer, draw_line, pack_line
 from wirephoto.card.geometry import Pixels
-from wirephoto.card.text.coding import code_line, code_within
-from wirephoto.card.text.ink import lift_line
-from wirephoto.card.text.printed import Printed
+from wirephoto.card.text.ink import Ink, lift_line
+from wirephoto.card.text.line import TextLine
+from wirephoto.card.text.reading import read_fields, read_zone_rows
 from wirephoto.card.text.zone import check_digit
-from wirephoto.card.text.zone_lines import read_by_kind
+from wirephoto.card.verify.coding import code_line, code_within
 
 _FONTS = Path("/usr/share/fonts")
 _TEXT_FONTS = (
@@ -107,7 +107,7 @@ def _characters(name: str) -> frozenset[int]:
     return frozenset(TTFont(_font(name)).getBestCmap())
 
 
-def photographed(kind: str, seed: int) -> tuple[str, Printed | None]:
+def photographed(kind: str, seed: int) -> tuple[str, TextLine | None]:
     """A line on patterned paper, from sharp to barely legible, and its text."""
     rng, noise = random.Random(f"{kind} {seed}"), np.random.default_rng(seed)
     text, zone = KINDS[kind](rng), kind == "zone lines"
@@ -123,13 +123,23 @@ def photographed(kind: str, seed: int) -> tuple[str, Printed | None]:
     blurred = np.asarray(card.filter(ImageFilter.GaussianBlur(size * rng.triangular(0.02, 0.085, 0.035))))
     noisy = np.clip(blurred + noise.normal(0, rng.uniform(1, 6), (*x.shape, 1)), 0, 255)
     Image.fromarray(noisy.astype(np.uint8)).save(file := io.BytesIO(), "JPEG", quality=rng.randint(50, 90))
-    ink = lift_line(np.asarray(Image.open(file)), (left - 4, top - 4, right - left + 8, bottom - top + 8))
-    if ink is None:
-        return text, None
-    line = Printed(ink, among_cyrillic="Cyrillic" in kind)
+    photo, box = np.asarray(Image.open(file)), (left - 4, top - 4, right - left + 8, bottom - top + 8)
     if zone:
-        read_by_kind([line], [])
-    return text, line
+        return text, next(iter(read_zone_rows(photo, box)), None)
+    if (ink := lift_line(photo, box)) is None:
+        return text, None
+    return text, read_fields([[ink], [_other_field("Cyrillic" in kind)]], [None, None])[0][0]
+
+
+@cache
+def _other_field(cyrillic: bool) -> Ink:
+    """A line is read among its card's others, which tell its script."""
+    card = Image.new("RGB", (400, 80), "white")
+    font = ImageFont.truetype(_font(_TEXT_FONTS[0]), 30)
+    ImageDraw.Draw(card).text((30, 20), "ЖДАН" if cyrillic else "GRUN", "black", font)
+    ink = lift_line(np.asarray(card), (24, 20, 130, 36))
+    assert ink
+    return ink
 
 
 def verification(kind: str, count: int) -> dict[str, object]:
@@ -170,7 +180,7 @@ def _median_bytes(layers: list[LineLayer]) -> float | None:
     return median(len(pack_line(layer)) for layer in layers) if layers else None
 
 
-def _photo(line: Printed) -> Pixels:
+def _photo(line: TextLine) -> Pixels:
     left, top, right, bottom = line.ink.surround()
     return line.ink.photo[top:bottom, left:right]
 

@@ -1,1 +1,1 @@
-"""A card's text: lifting the ink, choosing the lines, and coding and checking each."""
+"""A card's text: lifting the ink, reading it twice, and ranking the lines."""

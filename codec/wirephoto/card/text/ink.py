@@ -54,6 +54,11 @@ class Ink:
     light: bool
 
     @property
+    def size(self) -> float:
+        """The height of the type, which lies between that of small letters and that of the whole line."""
+        return (len(self.core) + min(self.extent[3], 1.45 * len(self.core))) / 2
+
+    @property
     def box(self) -> Box:
         """Where a strip of this line goes on the card."""
         x, y, width, height = self.extent

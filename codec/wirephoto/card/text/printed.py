@@ -117,6 +117,12 @@ class Printed:
         """Whether it surely has Cyrillic in it, and not just a blot that looks so."""
         return has_cyrillic(self.hint or "")
 
+    rings_told = False
+
+    @property
+    def zone(self) -> bool:
+        return self.zone_text is not None
+
     @property
     def size(self) -> float:
         """The height of the type, which lies between that of small letters and that of the whole line."""

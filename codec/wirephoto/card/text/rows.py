@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wirephoto.card.geometry import Pixels, Plane, grey_of, holds_middle
-from wirephoto.card.planes import Mask, bounds, window
+from wirephoto.card.planes import Mask, bounds, grown, opened, patches, window
 from wirephoto.card.text.ink import contrast_of, darkness
 from wirephoto.results import Box
 from wirephoto_models.native import cv
@@ -69,6 +69,20 @@ def whole_rows(card: Pixels, boxes: Sequence[Box]) -> list[Box]:
             left, _, width, _ = _around(row, run)
             whole = [*others, bounds([box, (left, box[1], width, box[3])])]
     return sorted(whole, key=lambda box: box[1::-1])
+
+
+def rows_in(card: Pixels, box: Box) -> list[Box]:
+    """A box round each long row of print within a box, as a detector would leave it."""
+    rows, columns = window(box, _RIM // 2)
+    ink = darkness(grey_of(card[rows, columns]), _STROKE_REACH)
+    inked = ink > max(contrast_of(ink), _FAINTEST / 2) / 2
+    # Smearing joins a row's characters, and opening then removes what joins two rows.
+    smeared = opened(grown(inked, _STROKE_REACH, 0), _SMALLEST_TYPE // 4)
+    return [
+        (columns.start + x, rows.start + y - height // 5, width, height + 2 * (height // 5))
+        for x, y, width, height in patches(smeared)[1]
+        if 3 * width > box[2]
+    ]
 
 
 def _spaced(row: _Row) -> Box | None:

@@ -38,6 +38,7 @@ _MONTHS = {
 # Shapes that pass for a letter of the script, where no other would fit the word.
 _AS_CYRILLIC = {**CYRILLIC_TWINS, **{letter: letter for letter in CYRILLIC}, "Y": "У", "3": "З", "0": "О"}
 _AS_GREEK = {**GREEK_TWINS, **{letter: letter for letter in GREEK}}
+_ALPHABETS = {"cyrillic": _AS_CYRILLIC, "greek": _AS_GREEK}
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,40 @@ def in_its_scripts(shapes: str, *, among_cyrillic: bool) -> Spelling:
             return Spelling(None)
         spelt[word] = found
     return Spelling(WORD.sub(lambda word: spelt[word[0]], shapes), seconded)
+
+
+def in_script(shapes: str, script: str | None, *, among_cyrillic: bool) -> Spelling:
+    """The same for a field, whose design may name its script."""
+    if script is None:
+        return in_its_scripts(shapes, among_cyrillic=among_cyrillic)
+    if script == "latin":
+        return Spelling(None if _is_foreign(shapes) else shapes)
+    if script not in _ALPHABETS:
+        # Neither reader knows this script, so whatever they read is a look-alike.
+        return Spelling(None)
+    if (paired := in_its_scripts(shapes, among_cyrillic=True)).text and _is_foreign(paired.text):
+        return paired
+    words = {word: _written(word, _ALPHABETS[script]) for word in WORD.findall(shapes) if _is_wordlike(word)}
+    if None in words.values():
+        return Spelling(None)
+    return Spelling(WORD.sub(lambda word: words.get(word[0]) or word[0], shapes), seconded=not words)
+
+
+def is_surely_latin(text: str) -> bool:
+    """Whether it has a word that no other script could have printed."""
+    return any(
+        _is_wordlike(word) and not _is_foreign(word) and not _has_twin(word) for word in WORD.findall(text)
+    )
+
+
+def only_looks_latin(text: str) -> bool:
+    """Whether its words are all Latin as read, and could all be Cyrillic or Greek."""
+    words = list(filter(_is_wordlike, WORD.findall(text)))
+    return bool(words) and not _is_foreign(text) and all(map(_has_twin, words))
+
+
+def _has_twin(word: str) -> bool:
+    return any(_written(word, letters) for letters in _ALPHABETS.values())
 
 
 def spelt_twice(text: str) -> set[str]:

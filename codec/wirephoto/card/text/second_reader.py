@@ -53,6 +53,23 @@ class Support:
         return self.marks[np.arange(len(marks)), marks]
 
 
+class Views:
+    """What the reader saw in a few strips of one line."""
+
+    def __init__(self, views: Sequence[Glyphs]) -> None:
+        self._views = views
+        self._supports: dict[str, Support] = {}
+
+    def spellings(self) -> list[str]:
+        return list(dict.fromkeys(map(spell, self._views)))
+
+    def support(self, text: str) -> Support:
+        letters = text.replace(" ", "")
+        if letters not in self._supports:
+            self._supports[letters] = support(self._views, letters)
+        return self._supports[letters]
+
+
 def spell(view: Glyphs) -> str:
     """The likeliest text, in shapes: a Cyrillic letter that looks Latin comes as the Latin one."""
     shapes, marks, text = view.shapes, view.marks, ""

@@ -11,19 +11,29 @@ from wirephoto.card.format.line import draw_line, pack_line, unpack_line
 from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.line.shaded import Shaded
 from wirephoto.card.geometry import UNIT_SQUARE
-from wirephoto.card.text.camera import mismatch
-from wirephoto.card.text.coding import code_line, code_within
-from wirephoto.card.text.confirming import MOST_MISMATCH, faults, read_back
 from wirephoto.card.text.ink import lift_line
-from wirephoto.card.text.pieces import closed_up
-from wirephoto.card.text.printed import Printed
-from wirephoto.card.text.search import Search
-from wirephoto.card.text.shading import ever_closer
+from wirephoto.card.text.reading import read_fields, read_zone_rows
+from wirephoto.card.verify.camera import mismatch
+from wirephoto.card.verify.coding import code_line, code_within
+from wirephoto.card.verify.confirming import MOST_MISMATCH, faults, read_back
+from wirephoto.card.verify.pieces import closed_up
+from wirephoto.card.verify.search import Search
+from wirephoto.card.verify.shading import ever_closer
 
 PLACE = (40, 100)
 
 
-def printed(text, font=SANS, size=30, blur=0.8, paper=(225, 215, 200), ink=(30, 30, 40), glare=None):
+def printed(*args, beside=(), rule=None, **options):
+    """The line as a field, on a card whose other fields say `beside`."""
+    inks = [ink_of(*args, **options), *map(ink_of, beside)]
+    return read_fields([[ink] for ink in inks], [rule] + [None] * len(beside))[0][0]
+
+
+def ink_of(*args, **options):
+    return lift_line(*photographed(*args, **options))
+
+
+def photographed(text, font=SANS, size=30, blur=0.8, paper=(225, 215, 200), ink=(30, 30, 40), glare=None):
     """`glare` is how far from the line's end a burnt-out spot lies."""
     cover = Image.fromarray(np.uint8(255 * Words(text, PLACE, size, font).ink[:400])).reduce(2)
     left, top, right, bottom = cover.getbbox()
@@ -33,7 +43,7 @@ def printed(text, font=SANS, size=30, blur=0.8, paper=(225, 215, 200), ink=(30, 
     if glare is not None:
         pixels = pixels + 400 * np.exp(-(((np.arange(cover.width) - right - glare) / 30) ** 2))[:, None]
     box = (left - 5, top - 5, right - left + 10, bottom - top + 10)
-    return Printed(lift_line(pixels.clip(0, 255).astype(np.uint8), box))
+    return pixels.clip(0, 255).astype(np.uint8), box
 
 
 @pytest.mark.parametrize(
@@ -150,8 +160,7 @@ def test_a_fault_is_found_where_it_is():
 
 
 def test_a_doubted_line_keeps_its_reading_as_a_hint():
-    (line := printed("28.03.1986")).doubted = True
-    layer = code_line(line)
+    layer = code_line(printed("28.03.1986").doubted())
     assert (layer.text, layer.verified, type(layer.strokes)) == ("28.03.1986", False, Shaded)
 
 
@@ -168,12 +177,12 @@ def test_an_accent_is_never_lost_from_a_verified_reading(name):
 
 @pytest.mark.parametrize("name", ["ТКАЧЕНКО", "ЖУКОВА ЛИДИЯ", "Марченко", "ЗАХАР", "ΝΙΚΟΛΑΟΣ"])
 def test_a_word_is_never_reported_as_its_latin_look_alike(name):
-    (line := printed(name)).among_cyrillic = name == "ЗАХАР"
+    line = printed(name, beside=["ЖУКОВА"] if name == "ЗАХАР" else [])
     assert code_line(line).text in (name, None)
 
 
 def test_a_word_that_could_be_in_either_script_has_no_reading_on_a_cyrillic_card():
-    (line := printed("ТАРАС")).among_cyrillic = True
+    line = printed("ТАРАС", beside=["ЖУКОВА"])
     assert code_line(line).text is None
 
 
@@ -194,7 +203,7 @@ def test_other_scripts_arrive_whole_as_pixels_without_a_reading(name, font):
 
 def test_a_zone_row_is_verified_for_little_more_than_its_name():
     row = "P<UTOERIKSSON<<ANNA<MARIA".ljust(44, "<")
-    (line := printed(row, ZONE, 27)).read_as(row)
+    [line] = read_zone_rows(*photographed(row, ZONE, 27))
     layer = code_line(line)
     assert (layer.text, layer.verified) == (row, True)
     assert len(pack_line(layer)) <= 130

@@ -24,8 +24,8 @@ from tests.codec.card.printing import (
     lost_pieces,
 )
 from wirephoto.card.detect.finding import find_card
-from wirephoto.card.text.parting import lines_on
-from wirephoto.card.text.ranking import rank
+from wirephoto.card.text.rank import rank
+from wirephoto.card.text.reading import read_card
 from wirephoto.card.text.wording import caption_length, is_caption
 
 NUMBERS = (Words("14.02.1990", (320, 500), 28, BOLD), Words("583920174", (660, 560), 32, BOLD))
@@ -37,7 +37,7 @@ def ranked(values, others=(), portrait=True):
     """The ranking, and the pieces of the values that are in no key line."""
     photo, corners = photo_of(card_of([*values, *others], portrait=portrait))
     card = find_card(photo)
-    ranking = rank(lines_on(card.image, card.lines), len(card.image), card.portrait)
+    ranking = rank(read_card(card.image, card.lines), len(card.image), card.portrait)
     drawn = drawn_ink([(line.ink.box, line.ink.strip(*line.ink.box[2:])) for line in ranking.key], card.image)
     lost = {one.text: pieces for one in values if (pieces := lost_pieces(one, drawn, corners, card.corners))}
     return ranking, lost
@@ -96,7 +96,7 @@ def test_handwritten_entries_are_key_lines_and_the_signature_is_not(size, colour
     ]
     ranking, lost = ranked((*values, NUMBERS[1]), (*form, *heading()))
     assert lost == {}
-    assert len(ranking.marks) == 1
+    assert len(ranking.signatures) == 1
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,13 @@ import numpy as np
 
 from wirephoto.card.format.line import LineLayer, draw_line
 from wirephoto.card.format.line.learned import Learned
-from wirephoto.card.text import omissions, pieces, second_reader
+from wirephoto.card.text import omissions, second_reader
 from wirephoto.card.text.agreement import OF_DRAWING, doubtful
-from wirephoto.card.text.camera import mismatch, stray_ink
-from wirephoto.card.text.printed import Printed, read_line
+from wirephoto.card.text.line import TextLine
+from wirephoto.card.text.reading import first_reading
+from wirephoto.card.text.rings import with_rings_of
+from wirephoto.card.verify import pieces
+from wirephoto.card.verify.camera import mismatch, stray_ink
 from wirephoto_models import lines, ocr
 
 MOST_MISMATCH = 0.3
@@ -20,12 +23,12 @@ _SIDE_ROOM, _ROOM_ABOVE = 0.22, 0.1
 """Paper that the first reader likes round a drawing, as shares of its height."""
 
 
-def faults(layer: LineLayer, line: Printed) -> list[float]:
+def faults(layer: LineLayer, line: TextLine) -> list[float]:
     """Where, as shares of its width, the drawing strays from the photo's ink or from the line's text.
 
     With none, it is confirmed.
     """
-    seen, text, zone = line.strips[0], line.text, line.zone_text is not None
+    seen, text, zone = line.strips[0], line.text, line.zone
     drawn = [layer.strokes.coverage((strip.shape[1], len(strip))) for strip in line.strips]
     astray = (mismatch(seen, drawn[0]) > MOST_MISMATCH) | (stray_ink(seen, drawn[0]) > MOST_STRAY_INK)
     if astray.any():
@@ -38,7 +41,7 @@ def faults(layer: LineLayer, line: Printed) -> list[float]:
     support = second_reader.support([lines.read(strip) for strip in drawn], text)
     if learned and (closed := pieces.closed_up(drawn[0], text, support.places.tolist())):
         return closed
-    reading = read_back(layer)
+    reading = with_rings_of(text, read_back(layer)) if line.rings_told else read_back(layer)
     if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):
         return [float(support.places[doubt]) for doubt in doubts]
     letters, left = text.replace(" ", ""), -round(_SIDE_ROOM * layer.box[3])
@@ -55,4 +58,4 @@ def read_back(layer: LineLayer) -> ocr.Reading:
     shape = (height + 2 * above, width + 2 * side, 3)
     paper = np.full(shape, 255 - _PAPER if layer.light else _PAPER, np.float32)
     draw_line(paper, layer, (side, above, width, height))
-    return read_line(paper.round().astype(np.uint8))
+    return first_reading(paper.round().astype(np.uint8))

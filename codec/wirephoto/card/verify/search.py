@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from wirephoto.card.format.line.learned import PERIOD, REPEAT, kinds_of
 from wirephoto.card.geometry import Plane
-from wirephoto.card.text.camera import SPOT, Camera
+from wirephoto.card.verify.camera import SPOT, Camera
 from wirephoto_models import lines
 from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, Code
 from wirephoto_models.native import cv

@@ -1,0 +1,1 @@
+"""Coding a line, and checking its drawing against the photo and both readers."""
