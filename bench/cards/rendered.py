@@ -16,7 +16,8 @@ from bench.cards.scoring import character_errors, share
 from bench.cards.trip import BUDGETS, Trip
 from bench.harness import data_folder
 from wirephoto.card.base import code_base
-from wirephoto.card.decode import decode_card
+from wirephoto.card.decode import draw_card
+from wirephoto.card.format.arrived import Arrived
 from wirephoto.card.format.layers import pack_card
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import FAIR_PORTRAIT, GOOD_PORTRAIT, code_portrait
@@ -127,6 +128,6 @@ def _portrait(path: Path) -> tuple[float, float, float] | None:
             code_portrait(pixels, face, budget),
         ]
         payload = pack_card(Summary(604), [one for one in layers if one], 10_000)
-        return judges.distance(original, decode_card([payload], "faithful").image)
+        return judges.distance(original, draw_card(Arrived.unpack([payload]), "faithful", None, ()).image)
 
     return lightness, distance(FAIR_PORTRAIT), distance(GOOD_PORTRAIT)

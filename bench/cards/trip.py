@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
-from wirephoto.card.detect.finding import find_card
 from wirephoto.card.detect.flat import FlatCard
-from wirephoto.card.encode import Examined, examine, fit_to_budget
+from wirephoto.card.encode import Examined, card_payload, examine
 from wirephoto.options import Options
 from wirephoto.packing import pack
 from wirephoto.payloads import LONGEST_FOR_CARDS, decode_payload
@@ -36,14 +33,16 @@ class Trip:
     @classmethod
     def start(cls, source: Source) -> Self | None:
         photo = read_picture(source, longest=LONGEST_FOR_CARDS).convert("RGB")
-        card = find_card(photo)
-        return cls(examine(card, np.asarray(photo)), photo.size) if card else None
+        examined = examine([photo])
+        return cls(examined, photo.size) if examined else None
 
     @property
     def card(self) -> FlatCard:
-        return self.examined.card
+        return self.examined.view.card
 
     def arrive(self, options: Options) -> Arrival:
-        payload = fit_to_budget(self.examined, options)
-        contents = pack(payload, options, NO_KEY).contents
-        return Arrival(decode_payload(contents), len(contents.parts) + payload.parity, payload.advice)
+        payload = card_payload(self.examined, options)
+        transfer = pack(payload, options, NO_KEY)
+        return Arrival(
+            decode_payload(transfer.contents), transfer.header.needed + payload.parity, payload.advice
+        )

@@ -11,11 +11,11 @@ import wirephoto
 from bench.cards import judges
 from bench.cards.scoring import share
 from bench.designs.sets import Sample, designs
-from wirephoto.card.design.matching import KnownCard
-from wirephoto.card.encode_known import encode_known_card
+from wirephoto.card.encode import Examined, card_payload, examine
+from wirephoto.card.locate import locate
 from wirephoto.options import Options
 from wirephoto.packing import pack
-from wirephoto.payloads import decode_payload, locate_card
+from wirephoto.payloads import decode_payload
 from wirephoto.results import Picture
 from wirephoto.wire.keys import NO_KEY
 
@@ -38,14 +38,15 @@ class Score:
     image: Image.Image | None = None
 
 
-def match(sample: Sample) -> KnownCard | None:
-    card = locate_card(sample.photo(), designs())
-    return card if isinstance(card, KnownCard) else None
+def match(sample: Sample) -> Examined | None:
+    card = examine([sample.photo()], designs())
+    return card if card and card.design else None
 
 
 def taken_for_another(sample: Sample) -> bool:
     others = [design for design in designs() if design.name != sample.design]
-    return isinstance(locate_card(sample.photo(), others), KnownCard)
+    view = locate(sample.photo(), others)
+    return bool(view and view.design)
 
 
 def sms_used(sample: Sample, budgets: Mapping[str, Options]) -> dict[str, int]:
@@ -114,8 +115,8 @@ def summary(scores: Sequence[Score]) -> dict[str, Any]:
     }
 
 
-def _trip(card: KnownCard, options: Options) -> tuple[Picture, int, set[str | None]]:
-    payload = encode_known_card(card, options)
+def _trip(card: Examined, options: Options) -> tuple[Picture, int, set[str | None]]:
+    payload = card_payload(card, options)
     transfer = pack(payload, options, NO_KEY)
     picture = decode_payload(transfer.contents, designs=designs())
     return picture, transfer.header.needed + payload.parity, {advice.field for advice in payload.advice}

@@ -14,8 +14,7 @@ from wirephoto.card.format.base import draw_base
 from wirephoto.card.format.head import Portrait, draw_portrait
 from wirephoto.card.format.line import LineLayer, draw_line
 from wirephoto.card.format.patches import draw_patch
-from wirephoto.card.format.regions import Finding
-from wirephoto.card.format.stream import Parts
+from wirephoto.card.format.regions import RegionKind
 from wirephoto.card.geometry import Plane, holds_middle
 from wirephoto.card.notices import notes_on, warnings_of
 from wirephoto.card.planes import bounds, box_mask
@@ -23,23 +22,17 @@ from wirephoto.results import Barcode, Box, Line, Picture, Restore
 from wirephoto_models.restoration import Restorer
 
 
-def decode_card(
-    parts: Parts, restore: Restore, restorer: Restorer | None = None, designs: Sequence[Design] = ()
-) -> Picture:
-    """The card, from whichever parts arrived. Restoration touches the portrait and nothing else."""
-    return draw_card(Arrived.unpack(parts), restore, restorer, designs)
-
-
 def draw_card(
     card: Arrived, restore: Restore, restorer: Restorer | None, designs: Sequence[Design]
 ) -> Picture:
+    """The card, from whichever shards arrived. Restoration touches the portrait and nothing else."""
     named = (card.summary.design, card.summary.height)
     design = next((one for one in designs if (one.id, one.size[1]) == named), None)
     # A lost SMS may have said where the photo differs from the design.
     artwork = design if restore != "off" and not card.lost else None
     warnings = tuple(warnings_of(card, design))
     not_sent = [*design.personal, *(w.box for w in warnings if w.code == "field_missing")] if design else []
-    left_out = [*filter(None, not_sent), *card.found(Finding.LEFT_OUT), *card.unseen]
+    left_out = [*filter(None, not_sent), *card.found(RegionKind.LEFT_OUT), *card.unseen]
 
     canvas = _background(card, artwork, left_out)
     for box in filter(None, not_sent):
@@ -53,7 +46,7 @@ def draw_card(
     if mask is not None:  # A lost layer takes its position with it, so it may have been anywhere else.
         marking.hatch_lost(canvas, mask)
     # Warnings go under all ink, so that none cuts through a character.
-    for box in card.found(Finding.MARK):
+    for box in card.found(RegionKind.MARK):
         marking.outline(canvas, box)
     for line in card.lines:
         if not line.verified:

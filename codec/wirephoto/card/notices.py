@@ -4,21 +4,23 @@ from collections.abc import Iterator
 
 from wirephoto.card.design import Design
 from wirephoto.card.format.arrived import Arrived
-from wirephoto.card.format.regions import Finding
+from wirephoto.card.format.regions import RegionKind
 from wirephoto.card.geometry import holds_middle
 from wirephoto.results import Notice
 
-_FINDINGS = {
-    Finding.MARK: ("mark", "Something is on the card here: a stamp, hole, sticker or finger."),
-    Finding.COVERED: ("covered", "Something hides a part of the card's details here."),
-    Finding.IMPLAUSIBLE: ("implausible", "This field does not read as a value of its kind."),
+_WARNINGS = {
+    RegionKind.MARK: ("mark", "Something is on the card here: a stamp, hole, sticker or finger."),
+    RegionKind.COVERED: ("covered", "Something hides a part of the card's details here."),
+    RegionKind.IMPLAUSIBLE: ("implausible", "This field does not read as a value of its kind."),
+    RegionKind.NO_ARTWORK: ("artwork_missing", "The photo is sharp, but the design's artwork is not here."),
+    RegionKind.OTHER_PRINT: ("other_print", "The card has other words here than its design."),
 }
 
 
 def warnings_of(card: Arrived, design: Design | None) -> Iterator[Notice]:
     summary = card.summary
-    for finding, (code, message) in _FINDINGS.items():
-        yield from (Notice(code, message, box) for box in card.found(finding))
+    for kind, (code, message) in _WARNINGS.items():
+        yield from (Notice(code, message, box) for box in card.found(kind))
     if design:
         sent = {line.field for line in card.fields}
         for place, (name, box) in enumerate(design.fields.items()):
@@ -40,7 +42,7 @@ def warnings_of(card: Arrived, design: Design | None) -> Iterator[Notice]:
 def notes_on(card: Arrived, left_out: int, artwork: Design | None) -> Iterator[str]:
     summary = card.summary
     if card.lost:
-        yield f"Incomplete: {card.lost} of {card.parts} SMS missing. Lines or the portrait may be absent."
+        yield f"Incomplete: {card.lost} of {card.shards} SMS missing. Lines or the portrait may be absent."
     if summary.key_lines_left_out:
         yield "Some names, numbers or dates did not fit the budget and were not sent."
     elif summary.lines_left_out:

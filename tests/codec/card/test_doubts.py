@@ -9,9 +9,9 @@ from PIL import Image
 from tests.codec.card.marking import photo_of
 from tests.codec.card.printing import BOLD, SIZE, Words, card_of, heading
 from wirephoto.card.detect.capture import CUT_OFF, GLARE
-from wirephoto.card.detect.finding import find_card
-from wirephoto.card.encode import examine
+from wirephoto.card.encode import examine, examine_view
 from wirephoto.card.geometry import UNIT_SQUARE, mapped
+from wirephoto.card.locate import locate
 
 ROWS = ("1. OKONKWO", "2. AMARA", "3. 12.08.1974", "4b. 30.11.2031", "5. 58204716")
 
@@ -22,12 +22,11 @@ def licence(rows=ROWS, **keywords):
 
 
 def doubted(examined):
-    return [line.text for line in examined.lines if line.doubted]
+    return [line.text for line in examined.content.lines if line.doubted]
 
 
 def examined(card):
-    photo = photo_of(card)[0]
-    return examine(find_card(photo), np.asarray(photo))
+    return examine([photo_of(card)[0]])
 
 
 @pytest.mark.parametrize("expiry", ["4b. 30.11.2031", "4b 30.11.2031"])
@@ -40,10 +39,12 @@ def test_a_number_that_may_go_on_beyond_the_photo_is_doubted():
     number = Words("58204716903355172", (340, 560), 30, BOLD)
     rows = [Words(text, (340, 200 + 70 * row), 30, BOLD) for row, text in enumerate(ROWS[:3])]
     photo, corners = photo_of(card_of([*heading(), *rows, number]), spin=0)
-    card, pixels = find_card(photo), np.asarray(photo)
+    view = locate(photo, ())
     [(end, _)] = mapped(np.array([(number.end + 8, 550)]), UNIT_SQUARE * SIZE, corners)
-    cut = examine(replace(card, advice=(CUT_OFF,)), pixels[:, : round(end)])
-    assert doubted(examine(card, pixels)) == []
+    cut = examine_view(
+        replace(view, card=replace(view.card, advice=(CUT_OFF,)), photo=view.photo[:, : round(end)])
+    )
+    assert doubted(examine_view(view)) == []
     assert number.text in doubted(cut)
     assert not set(ROWS) & set(doubted(cut))
 
@@ -53,4 +54,4 @@ def test_a_value_that_fades_out_on_a_card_that_is_white_all_over_gets_advice(bur
     pixels = np.array(licence(paper=(255, 255, 255)).resize(SIZE), np.float32)
     pixels[290:330] += 120 * burnt * np.clip((np.arange(SIZE[0])[:, None] - 490) / 40, 0, 1)
     photo = pixels.clip(0, 255).astype(np.uint8)
-    assert (GLARE in examine(find_card(Image.fromarray(photo)), photo).advice) == burnt
+    assert (GLARE in examine([Image.fromarray(photo)]).advice) == burnt

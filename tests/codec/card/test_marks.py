@@ -21,7 +21,7 @@ from tests.codec.card.marking import (
     trip,
 )
 from wirephoto.card.detect.finding import find_card
-from wirephoto.card.format.regions import Finding, region
+from wirephoto.card.format.regions import RegionKind, region
 from wirephoto.card.marks.places import places
 from wirephoto.card.marks.unknown import find_marks
 from wirephoto.card.planes import box_mask
@@ -106,7 +106,7 @@ def test_a_photo_too_poor_to_show_a_card_is_told_why(specimen, fault):
 )
 def test_few_places_hold_all_that_they_stand_for(boxes):
     mask = box_mask((1520, 960), [region(box) for box in boxes])
-    stated = [box for regions in places(Finding.LEFT_OUT, mask, 6) for box in regions.boxes]
+    stated = [box for regions in places(RegionKind.LEFT_OUT, mask, 6) for box in regions.boxes]
     assert all(region(box) == box for box in stated)
     assert not (mask & ~box_mask(mask.shape, stated)).any()
     assert len(stated) <= 8

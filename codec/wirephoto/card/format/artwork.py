@@ -1,5 +1,8 @@
 """Drawing a design's artwork in the light and the colours that the photo had."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from wirephoto.card.geometry import Pixels, Plane
@@ -10,6 +13,29 @@ _COARSE = 16
 _SMOOTHING = 3.0
 """In coarse pixels. The base is too rough to say more of the light than this leaves."""
 _MOST_GAIN = 3.0
+TILE = 120
+"""Pixels. A row of tiles is one byte."""
+
+
+@dataclass(frozen=True)
+class Proven:
+    """The tiles in which the photo was seen to have the design's background. Missing rows have none."""
+
+    rows: bytes
+
+    @classmethod
+    def of(cls, tiles: Mask) -> Self:
+        return cls(np.packbits(tiles, axis=1).tobytes().rstrip(b"\0"))
+
+    def tiles(self, height: int) -> Mask:
+        count = tile_rows(height)
+        rows = np.frombuffer(self.rows[:count].ljust(count, b"\0"), np.uint8)
+        return np.unpackbits(rows[:, None], axis=1) > 0
+
+
+def tile_rows(height: int) -> int:
+    """The rows share the card's height equally."""
+    return max(1, (height + TILE // 2) // TILE)
 
 
 def draw_artwork(canvas: Plane, artwork: Pixels, seen: Mask, shared: Mask, *, grey: bool) -> None:

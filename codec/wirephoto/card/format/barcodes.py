@@ -2,12 +2,10 @@
 
 import zlib
 from dataclasses import dataclass
-
-import numpy as np
-from PIL import Image, ImageDraw
+from typing import ClassVar
 
 from wirephoto.av1.bits import BitReader, field, to_bytes
-from wirephoto.card.format.drawing import blend
+from wirephoto.card.format.marking import panel
 from wirephoto.card.geometry import Plane
 from wirephoto.errors import SmsError
 from wirephoto.results import Box
@@ -31,8 +29,6 @@ _HEAD_BYTES = 5
 _ALPHABETS = (b"0123456789", b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ $%*+-./:", bytes(range(128)))
 """QR's numeric and alphanumeric sets, and ASCII."""
 _RAW, _DEFLATED = len(_ALPHABETS), len(_ALPHABETS) + 1
-_PANEL, _LETTERING = 225, 70
-_TYPE_SIZE = 18
 
 
 @dataclass(frozen=True)
@@ -40,6 +36,7 @@ class BarcodeLayer:
     box: Box
     format: str
     data: bytes
+    kind: ClassVar[str] = "barcode"
 
     @property
     def text(self) -> str:
@@ -64,7 +61,7 @@ def pack_barcode(layer: BarcodeLayer) -> bytes:
     forms = {_RAW: layer.data, _DEFLATED: deflater.compress(layer.data) + deflater.flush()}
     for which, alphabet in enumerate(_ALPHABETS):
         if set(layer.data) <= set(alphabet):
-            forms[which] = _as_number(layer.data, alphabet)
+            forms[which] = as_number(layer.data, alphabet)
     form = min(forms, key=lambda form: len(forms[form]))
     box = "".join(field(value // _BOX_UNIT, bits) for value, bits in zip(layer.box, _BOX_BITS, strict=True))
     return to_bytes(box + field(list(FORMATS).index(layer.format), 5) + field(form, 5)) + forms[form]
@@ -77,7 +74,7 @@ def unpack_barcode(body: bytes) -> BarcodeLayer:
     if not width or not height or which >= len(FORMATS) or form > _DEFLATED or len(data) > LONGEST:
         raise SmsError("the card is damaged: a barcode is malformed")
     if form != _RAW:
-        data = _inflated(data) if form == _DEFLATED else _from_number(data, _ALPHABETS[form])
+        data = _inflated(data) if form == _DEFLATED else from_number(data, _ALPHABETS[form])
     if not 0 < len(data) <= LONGEST:
         raise SmsError("the card is damaged: a barcode is empty, or longer than any can be")
     return BarcodeLayer((x, y, width, height), list(FORMATS)[which], data)
@@ -85,16 +82,10 @@ def unpack_barcode(body: bytes) -> BarcodeLayer:
 
 def draw_barcode(canvas: Plane, layer: BarcodeLayer) -> None:
     """A plain panel that says what stood there. A code drawn anew would pass for the photo's own."""
-    width, height = layer.box[2:]
-    panel = Image.new("L", (width, height), _PANEL)
-    draw, words = ImageDraw.Draw(panel), f"{FORMATS[layer.format]}\nsent as text"
-    draw.rectangle((0, 0, width - 1, height - 1), outline=_LETTERING, width=2)
-    size = max(1, min(_TYPE_SIZE, height // 3, width // 7))
-    draw.text((width / 2, height / 2), words, _LETTERING, anchor="mm", align="center", font_size=size)
-    blend(canvas, layer.box, np.asarray(panel, np.float32)[..., None], np.ones((height, width), np.float32))
+    panel(canvas, layer.box, [FORMATS[layer.format], "sent as text"])
 
 
-def _as_number(data: bytes, alphabet: bytes) -> bytes:
+def as_number(data: bytes, alphabet: bytes) -> bytes:
     """Digits count from one, so that leading zeros survive and no length need be sent."""
     number = 0
     for byte in data:
@@ -102,7 +93,7 @@ def _as_number(data: bytes, alphabet: bytes) -> bytes:
     return number.to_bytes(-(-number.bit_length() // 8))
 
 
-def _from_number(packed: bytes, alphabet: bytes) -> bytes:
+def from_number(packed: bytes, alphabet: bytes) -> bytes:
     number, data = int.from_bytes(packed), bytearray()
     while number:
         number, place = divmod(number - 1, len(alphabet))

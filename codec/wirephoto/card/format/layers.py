@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wirephoto.card.format import stream, version1
+from wirephoto.card.format.artwork import Proven
 from wirephoto.card.format.barcodes import BarcodeLayer, pack_barcode, unpack_barcode
 from wirephoto.card.format.base import BaseLayer
 from wirephoto.card.format.head import Head, PlainPortrait, Portrait, pack_portrait, unpack_portrait
@@ -12,13 +13,14 @@ from wirephoto.card.format.line import LineLayer, pack_line, unpack_line
 from wirephoto.card.format.patches import Patch
 from wirephoto.card.format.regions import (
     REGION_BYTES,
-    Finding,
+    RegionKind,
     Regions,
     pack_region,
     unpack_region,
     unpack_regions,
 )
 from wirephoto.card.format.summary import Summary, pack_summary, unpack_summary
+from wirephoto.card.format.zone import ZoneLayer, pack_zone, unpack_zone
 from wirephoto.errors import SmsError
 
 HEADER_BYTES = 2
@@ -34,6 +36,8 @@ class _Type(enum.IntEnum):
     OVERPRINT = 4
     PATCH = 5
     BARCODE = 6
+    ZONE = 7
+    PROVEN = 16
     FIRST_FIELD = 32
 
 
@@ -45,25 +49,27 @@ class FieldLine:
     line: LineLayer
 
 
-Layer = LineLayer | FieldLine | Portrait | BaseLayer | Patch | Regions | BarcodeLayer
+Text = BarcodeLayer | ZoneLayer
+"""What travels as the text that it holds, and not as pixels."""
+Layer = LineLayer | FieldLine | Portrait | BaseLayer | Patch | Regions | Proven | Text
 
 
-def pack_card(summary: Summary, layers: Sequence[Layer], part_size: int) -> bytes:
-    return stream.laid_out(pack_summary(summary), [pack(layer) for layer in layers], part_size)
+def pack_card(summary: Summary, layers: Sequence[Layer], shard_size: int) -> bytes:
+    return stream.laid_out(pack_summary(summary), [pack(layer) for layer in layers], shard_size)
 
 
-def unpack_card(parts: stream.Parts) -> tuple[Summary | None, Sequence[Layer | version1.PortraitLayer]]:
-    """The summary, unless the first part is lost, and every layer that arrived whole."""
-    if stream.version_of(parts) == 1:
-        return version1.unpack_card(parts)
-    summary = unpack_summary(parts[0][1:]) if parts[0] else None
-    records = stream.records_in(parts, len(pack_summary(summary)) if summary else 0, _length)
+def unpack_card(shards: stream.Shards) -> tuple[Summary | None, Sequence[Layer | version1.PortraitLayer]]:
+    """The summary, unless the first shard is lost, and every layer that arrived whole."""
+    if stream.version_of(shards) == 1:
+        return version1.unpack_card(shards)
+    summary = unpack_summary(shards[0][1:]) if shards[0] else None
+    records = stream.records_in(shards, len(pack_summary(summary)) if summary else 0, _length)
     return summary, [unpack(record) for record in records]
 
 
-def room(part_sizes: Sequence[int], summary: Summary = Summary(0)) -> int:  # noqa: B008
-    """The bytes of records that fit parts of these sizes."""
-    return stream.room(part_sizes) - len(pack_summary(summary))
+def room(shard_sizes: Sequence[int], summary: Summary = Summary(0)) -> int:  # noqa: B008
+    """The bytes of records that fit shards of these sizes."""
+    return stream.room(shard_sizes) - len(pack_summary(summary))
 
 
 def size_of(layer: Layer) -> int:
@@ -80,8 +86,8 @@ def unpack(record: bytes) -> Layer:
     kind, body = record[0] >> 2, record[_extent(record)[0] :]
     if kind >= _Type.FIRST_FIELD:
         return FieldLine(kind - _Type.FIRST_FIELD, unpack_line(body))
-    if kind in set(Finding):
-        return unpack_regions(Finding(kind), body)
+    if kind in set(RegionKind):
+        return unpack_regions(RegionKind(kind), body)
     match kind:
         case _Type.LINE:
             return unpack_line(body)
@@ -93,6 +99,10 @@ def unpack(record: bytes) -> Layer:
             return Patch(unpack_region(body), body[REGION_BYTES:], opaque=kind == _Type.PATCH)
         case _Type.BARCODE:
             return unpack_barcode(body)
+        case _Type.ZONE:
+            return unpack_zone(body)
+        case _Type.PROVEN:
+            return Proven(body)
     raise SmsError(f"the card is damaged: no layer has type {kind}")
 
 
@@ -109,9 +119,13 @@ def _body(layer: Layer) -> tuple[int, bytes]:
         case Patch():
             return _Type.PATCH if layer.opaque else _Type.OVERPRINT, pack_region(layer.box) + layer.av1
         case Regions():
-            return layer.finding, b"".join(map(pack_region, layer.boxes))
+            return layer.kind, b"".join(map(pack_region, layer.boxes))
         case BarcodeLayer():
             return _Type.BARCODE, pack_barcode(layer)
+        case ZoneLayer():
+            return _Type.ZONE, pack_zone(layer)
+        case Proven():
+            return _Type.PROVEN, layer.rows
 
 
 def _extent(data: bytes) -> tuple[int, int]:

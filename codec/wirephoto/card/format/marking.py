@@ -16,6 +16,8 @@ _AMBER = np.array([235, 140, 0], np.float32)
 _RED = np.array([205, 30, 30], np.float32)
 _DARK_PAPER = 90
 _LETTERING = 13
+_PANEL, _PANEL_INK = 225, 70
+_PANEL_LETTERING = 18
 _UNDERLINE_GAP = 3
 """Pixels. Any nearer, and the dots pass for stops or cedillas."""
 
@@ -55,6 +57,19 @@ def label(canvas: Plane, box: Box, words: str) -> None:
         place = (x + (across - width) // 2, y + (down - height) // 2, width, height)
         blend(canvas, place, np.full(3, 96, np.float32), np.full(ink.shape, 0.8, np.float32))
         blend(canvas, place, np.full(3, 255, np.float32), ink)
+
+
+def panel(canvas: Plane, box: Box, rows: Sequence[str]) -> None:
+    """A plain grey panel in place of something that travelled as text."""
+    width, height = box[2:]
+    picture = Image.new("L", (width, height), _PANEL)
+    draw = ImageDraw.Draw(picture)
+    draw.rectangle((0, 0, width - 1, height - 1), outline=_PANEL_INK, width=2)
+    widest = 12 * width // (7 * max(map(len, rows)))
+    size = max(1, min(_PANEL_LETTERING, 2 * height // (3 * len(rows)), widest))
+    words = "\n".join(rows)
+    draw.text((width / 2, height / 2), words, _PANEL_INK, anchor="mm", align="center", font_size=size)
+    blend(canvas, box, np.asarray(picture, np.float32)[..., None], np.ones((height, width), np.float32))
 
 
 def legend(canvas: Plane, words: str, taken: Sequence[Box]) -> None:

@@ -13,7 +13,7 @@ TALLEST_REGION = 32 * CELL
 MOST_REGIONS = 64
 
 
-class Finding(enum.IntEnum):
+class RegionKind(enum.IntEnum):
     """The values are record types."""
 
     LEFT_OUT = 8
@@ -21,16 +21,22 @@ class Finding(enum.IntEnum):
     UNSEEN = 9
     """The photo does not show the design here, so its artwork is not drawn."""
     MARK = 10
-    """A stamp, hole, sticker or finger."""
+    """Something that is not the card's print: a stamp, hole, label, pen stroke or pasted portrait."""
     COVERED = 11
     """A line or the face, of which something hides a part."""
     IMPLAUSIBLE = 12
     """A field that cannot be of its kind."""
+    NO_ARTWORK = 13
+    """The photo is sharp enough to show the design's artwork here, and does not."""
+    OTHER_PRINT = 14
+    """Other words stand where the design has its own."""
+    BLANK = 15
+    """A field's box, which the photo shows clearly and which holds no ink."""
 
 
 @dataclass(frozen=True)
 class Regions:
-    finding: Finding
+    kind: RegionKind
     boxes: tuple[Box, ...]
 
 
@@ -53,7 +59,7 @@ def unpack_region(data: bytes) -> Box:
     return CELL * x, CELL * y, CELL * width, CELL * height
 
 
-def unpack_regions(finding: Finding, body: bytes) -> Regions:
+def unpack_regions(kind: RegionKind, body: bytes) -> Regions:
     if len(body) % REGION_BYTES or len(body) > MOST_REGIONS * REGION_BYTES:
         raise SmsError("the card is damaged: a list of places is malformed")
-    return Regions(finding, tuple(unpack_region(body[at:]) for at in range(0, len(body), REGION_BYTES)))
+    return Regions(kind, tuple(unpack_region(body[at:]) for at in range(0, len(body), REGION_BYTES)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from wirephoto.card.format.layers import Layer
 from wirephoto.card.format.patches import Patch
-from wirephoto.card.format.regions import Finding
+from wirephoto.card.format.regions import RegionKind
 from wirephoto.card.geometry import Pixels, size_of
 from wirephoto.card.marks.coding import code_ink
 from wirephoto.card.marks.mark import Mark
@@ -42,7 +42,7 @@ def code_leftover(
     strength = taken_by_ink(shrunk(card, 2)).max(2)
     faint, plain = (_without_specks(strength > least, open_) for least in (_FAINT, _PLAIN))
     patch = code_ink(card, grown(faint, 3) & open_, budget) if budget >= _WORTH_SENDING else None
-    return [*places(Finding.LEFT_OUT, left_out if patch else left_out | plain, most_places), patch]
+    return [*places(RegionKind.LEFT_OUT, left_out if patch else left_out | plain, most_places), patch]
 
 
 def _without_specks(ink: Mask, within: Mask) -> Mask:

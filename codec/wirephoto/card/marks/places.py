@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wirephoto.card.format.regions import CELL, TALLEST_REGION, Finding, Regions
+from wirephoto.card.format.regions import CELL, TALLEST_REGION, RegionKind, Regions
 from wirephoto.card.planes import Mask, patches, window
 from wirephoto.results import Box
 
@@ -14,7 +14,7 @@ _FREE_WASTE = 6
 _MOST_PIECES = 120
 
 
-def places(finding: Finding, mask: Mask, most: int) -> list[Regions]:
+def places(kind: RegionKind, mask: Mask, most: int) -> list[Regions]:
     """A record of at most `most` boxes that hold all of the mask and little else, or none if it is empty."""
     padded = np.pad(mask, [(0, -side % CELL) for side in mask.shape])
     cells = padded.reshape(len(padded) // CELL, CELL, -1, CELL).mean((1, 3)) > _LEAST_INK
@@ -34,7 +34,7 @@ def places(finding: Finding, mask: Mask, most: int) -> list[Regions]:
             break
         spans = np.vstack([np.delete(spans, [one, other], 0), [*low[one, other], *high[one, other]]])
     boxes = [(x, y, right - x, bottom - y) for x, y, right, bottom in (CELL * spans).tolist()]
-    return [Regions(finding, tuple(boxes))]
+    return [Regions(kind, tuple(boxes))]
 
 
 def _pieces(cells: Mask, left: int, top: int) -> list[Box]:

@@ -21,13 +21,14 @@ from tests.codec.card.marking import (
     thumbed,
     trip,
 )
-from wirephoto.card.decode import decode_card
+from wirephoto.card.decode import draw_card
 from wirephoto.card.design import design_files
 from wirephoto.card.design.alignment import align
 from wirephoto.card.design.matching import match_design
 from wirephoto.card.design.outlined import guesses_at
+from wirephoto.card.format.arrived import Arrived
 from wirephoto.card.format.layers import pack_card, unpack_card
-from wirephoto.card.format.regions import Finding, Regions
+from wirephoto.card.format.regions import RegionKind, Regions
 from wirephoto.card.marks.known import values_and_marks
 from wirephoto.payloads import decode_payload
 from wirephoto.specimen import design_of, render_specimen
@@ -196,8 +197,8 @@ def test_a_sticker_hides_the_artwork_under_it(design, card):
 def test_no_artwork_is_drawn_under_a_mark_that_did_not_fit(design, sent):
     summary, layers = unpack_card(sent[1].parts)
     hidden = (112, 16, 512, 48)
-    payload = pack_card(summary, [Regions(Finding.MARK, (hidden,)), *layers], 2000)
-    picture = decode_card([payload], "faithful", designs=[design])
+    payload = pack_card(summary, [Regions(RegionKind.MARK, (hidden,)), *layers], 2000)
+    picture = draw_card(Arrived.unpack([payload]), "faithful", None, [design])
     assert hidden in picture.left_out
     assert np.asarray(picture.image)[22:58, 120:610].min() > 70
 

@@ -1,17 +1,15 @@
 """Each value's ink on forms that are rendered with other holders' details than the design was made from."""
 
 import io
-from functools import cache
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 from tests.codec.card.marking import photo_of, trip
-from wirephoto.card import encode_known, field_budget
 from wirephoto.card.design import make_design
+from wirephoto.card.encode import examine
 from wirephoto.card.planes import box_mask, grown, patches
 
 FONTS = {
@@ -145,11 +143,13 @@ def test_the_table_that_shows_at_a_rounded_corner_is_no_part_of_the_value_beside
     assert (number.text, number.verified, number.box[0] + number.box[2] < 940) == ("90576", True, True)
 
 
-def test_no_field_is_left_out_while_the_budget_has_room(monkeypatch):
+def test_no_field_is_left_out_while_the_budget_has_room():
     """Whatever room the last SMS has left, and with no portrait to take bytes from."""
-    with mock.patch.object(encode_known, "share_fields", wraps=field_budget.share_fields) as sharing:
-        arrived(SHORT, LONG)
-    monkeypatch.setattr(field_budget, "code_line", cache(field_budget.code_line))
-    arguments, keywords = sharing.call_args
-    shares = [field_budget.share_fields(*arguments, **keywords | {"fixed": fixed}) for fixed in range(140)]
-    assert {(len(share.lines), *share.left_out) for share in shares} == {(4,)}
+    blank, boxes, _ = form(SHORT)
+    blank.save(file := io.BytesIO(), "PNG")
+    design = make_design("form", {"title": "Form", "dates": "dmy", "fields": boxes}, file.getvalue())
+    examined = examine([photo_of(form(LONG)[0], fill=0.75)[0]], [design])
+    shares = [examined.order.share(examined.order.needed() + more) for more in range(140)]
+    assert {(len(share.lines), *share.missing) for share in shares} == {(4,)}
+    # The rows of a value that wraps travel together, or it would arrive shortened.
+    assert {len(examined.order.share(room).lines) for room in range(examined.needed)} == {0, 1, 3, 4}

@@ -10,18 +10,19 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from wirephoto import av1
-from wirephoto.card.decode import decode_card
+from wirephoto.card.decode import draw_card
 from wirephoto.card.format import layers
+from wirephoto.card.format.arrived import Arrived
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.format.base import BaseLayer
 from wirephoto.card.format.layers import FieldLine, pack_card, room, unpack_card
 from wirephoto.card.format.patches import Patch
-from wirephoto.card.format.regions import Finding, Regions
+from wirephoto.card.format.regions import RegionKind, Regions
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.head import code_portrait
-from wirephoto.card.text.coding import code_within
 from wirephoto.card.text.ink import lift_line
-from wirephoto.card.text.printed import Printed
+from wirephoto.card.text.reading import read_fields
+from wirephoto.card.verify.coding import code_within
 from wirephoto.errors import SmsError
 from wirephoto.specimen import render_specimen
 
@@ -32,10 +33,11 @@ SUMMARY = Summary(606, design="0123abcd", mirrored=True)
 def card():
     specimen = render_specimen(1)
     flat = np.asarray(specimen.card.resize((960, 606)))
-    lines = [code_within(Printed(lift_line(flat, specimen.boxes[name])), 90) for name in specimen.fields]
+    inks = [lift_line(flat, specimen.boxes[name]) for name in specimen.fields]
+    lines = [code_within(line, 90) for line in read_fields([inks], [None])[0]]
     pink = av1.encode(Image.new("RGB", (16, 8), "pink"), 50)
     return [
-        Regions(Finding.MARK, ((16, 32, 320, 512), (944, 592, 16, 16))),
+        Regions(RegionKind.MARK, ((16, 32, 320, 512), (944, 592, 16, 16))),
         lines[0],
         *(FieldLine(place, line) for place, line in enumerate(lines[1:]) if line),
         BarcodeLayer((600, 200, 160, 160), "qr", b"VLM|1523"),
@@ -44,6 +46,10 @@ def card():
         Patch((800, 400, 64, 64), pink, opaque=True),
         code_portrait(flat, None, 200, specimen.boxes["portrait"]),
     ]
+
+
+def drawn(shards):
+    return draw_card(Arrived.unpack(shards), "off", None, ())
 
 
 def parts_of(card, size=101, summary=SUMMARY):
@@ -61,8 +67,8 @@ def test_every_kind_of_layer_comes_back_and_fits_the_room_promised(card):
 
 
 def test_the_test_vector_of_the_specification():
-    regions = Regions(Finding.MARK, ((16, 32, 320, 64),))
-    assert pack_card(SUMMARY, [regions], 130).hex() == "024bc90123abcd2803041263"
+    regions = Regions(RegionKind.MARK, ((16, 32, 320, 64),))
+    assert pack_card(SUMMARY, [regions], 130).hex() == "034bc90123abcd2803041263"
 
 
 def test_a_record_may_be_longer_than_its_short_length_states():
@@ -85,15 +91,15 @@ def test_a_lost_part_takes_only_the_layers_that_it_touches(card):
 
 def test_a_later_format_is_named_as_the_cause(card):
     first, *rest = parts_of(card)
-    with pytest.raises(SmsError, match="format 3, which needs a newer release"):
-        decode_card([b"\3" + first[1:], *rest], "off")
+    with pytest.raises(SmsError, match="format 4, which needs a newer release"):
+        drawn([b"\4" + first[1:], *rest])
 
 
 def test_a_layer_may_not_claim_a_huge_picture():
     huge = av1.encode(Image.new("L", (1024, 1024)), 63, speed=10)
     for layer in (BaseLayer(huge), Patch((0, 0, 64, 64), huge, opaque=True)):
         with pytest.raises(SmsError, match="1024 by 1024"):
-            decode_card(parts_of([layer]), "off")
+            drawn(parts_of([layer]))
 
 
 @given(st.integers(0, 10**6))
@@ -102,7 +108,7 @@ def test_a_mangled_card_gives_a_picture_or_a_clear_error(card, seed):
     for _ in range(rng.randint(1, 6)):
         rng.choice(parts)[rng.randrange(101)] = rng.randrange(256)
     with contextlib.suppress(SmsError):
-        picture = decode_card([bytes(part) if rng.random() < 0.9 else None for part in parts], "off")
+        picture = drawn([bytes(part) if rng.random() < 0.9 else None for part in parts])
         assert picture.image.width == 960
         assert all(
             0 < x + w <= 960 and 0 < y + h <= picture.image.height

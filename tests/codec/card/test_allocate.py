@@ -3,15 +3,14 @@
 import itertools
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from tests.codec.card.marking import photo_of
 from tests.codec.card.printing import BOLD, THAI, Words, caption, card_of, heading, zone
 from tests.codec.card.text.test_zone_lines import NAMES, second_row
-from wirephoto.card.budget import Order
+from wirephoto.card.allocate import Order
 from wirephoto.card.detect.finding import find_card
-from wirephoto.card.encode import examine, fit_to_budget
+from wirephoto.card.encode import card_payload, examine
 from wirephoto.card.format.layers import size_of
 from wirephoto.card.text.parting import lines_on
 from wirephoto.card.text.ranking import rank
@@ -31,8 +30,7 @@ def examined():
         Words("PORT ANSEL", (320, 410), 28, BOLD),
         *zone([NAMES, second_row("L898942C3")]),
     ]
-    photo = photo_of(card_of(words))[0]
-    return examine(find_card(photo), np.asarray(photo))
+    return examine([photo_of(card_of(words))[0]])
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +50,9 @@ def test_more_room_keeps_every_line_and_every_verified_reading(shares):
 def test_no_budget_is_overspent(shares):
     for room, share in zip(range(0, 3600, 45), shares, strict=True):
         assert share.left >= 0
-        assert sum(map(size_of, share.layers)) + share.portrait + share.base + share.left == room
+        assert (
+            sum(map(size_of, share.layers)) + share.portrait + share.marks + share.base + share.left == room
+        )
 
 
 def test_the_heading_comes_after_every_key_line_and_before_any_caption(shares):
@@ -63,7 +63,7 @@ def test_the_heading_comes_after_every_key_line_and_before_any_caption(shares):
 
 
 def test_a_verified_zone_comes_before_most_lesser_lines_and_they_ask_for_no_more_sms(examined):
-    ranking = replace(rank(examined.lines, 606, examined.card.portrait), identifying=1)
+    ranking = replace(examined.content.ranking, identifying=1)
     order = Order(ranking, (), has_portrait=True)
     enough = order.share(order.share(0).needed)
     sent = {line.box: line.verified for line in enough.lines}
@@ -79,8 +79,8 @@ def test_cyrillic_is_never_reported_as_its_latin_look_alike(shares):
 
 @pytest.mark.parametrize("sms", [2, 5])
 def test_the_advised_budget_is_enough(examined, sms):
-    [advice] = fit_to_budget(examined, Options(sms=sms)).advice
-    assert fit_to_budget(examined, Options(sms=advice.sms)).advice == ()
+    [advice] = card_payload(examined, Options(sms=sms)).advice
+    assert card_payload(examined, Options(sms=advice.sms)).advice == ()
 
 
 def test_spare_room_makes_a_name_of_plain_pixels_finer_twice_before_it_buys_a_caption(shares):
