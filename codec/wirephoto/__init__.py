@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from wirephoto.errors import (
+    DetailError,
     NoCardError,
     OptionError,
     PictureError,
@@ -15,17 +16,19 @@ from wirephoto.errors import (
     WirephotoError,
     WrongKeyError,
 )
-from wirephoto.results import Advice, Barcode, Decoded, Encoded, Line, Notice
+from wirephoto.results import Advice, Barcode, Decoded, Encoded, Line, Notice, Picture
 
 __all__ = [
     "Advice",
     "Barcode",
     "Decoded",
+    "DetailError",
     "Encoded",
     "Line",
     "NoCardError",
     "Notice",
     "OptionError",
+    "Picture",
     "PictureError",
     "SmsError",
     "TooFewSmsError",

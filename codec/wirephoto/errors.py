@@ -4,6 +4,7 @@ WirephotoError
 ├── PictureError        the input is not a picture that can be read
 │   └── NoCardError     card mode was asked for and the picture shows none
 ├── OptionError         a budget, key or other option that cannot be met
+│   └── DetailError     one of a customer's details is malformed or missing
 └── SmsError            the SMS do not give a picture
     ├── TooFewSmsError
     └── WrongKeyError
@@ -24,6 +25,20 @@ class NoCardError(PictureError):
 
 class OptionError(WirephotoError, ValueError):
     """An option is malformed, or asks for the impossible."""
+
+
+class DetailError(OptionError):
+    """One of a customer's details is malformed or missing."""
+
+    def __init__(self, field: str, code: str, problem: str) -> None:
+        super().__init__(field, code, problem)
+        self.field = field
+        self.code = code
+        """Names the problem, for a program that words it in its own way. docs/cases.md lists the codes."""
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"the detail {self.field} {self.problem}"
 
 
 class SmsError(WirephotoError):

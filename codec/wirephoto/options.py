@@ -1,14 +1,16 @@
 """The sender's choices, checked before any work is done."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Literal, get_args
 
+from wirephoto.case.facts import MOST_RETAKES, seconds_of
 from wirephoto.errors import OptionError
-from wirephoto.wire.cases import CaseLink, Part
+from wirephoto.wire.cases import ALL_PARTS, CaseLink, Part
 from wirephoto.wire.frames import MOST_NEEDED
 from wirephoto.wire.labels import pack_label
-from wirephoto.wire.transfer import part_sizes
+from wirephoto.wire.transfer import shard_sizes
 from wirephoto.wire.transports import Transport, frame_size
 
 ModeChoice = Literal["auto", "photo", "card"]
@@ -34,6 +36,13 @@ class Options:
     case: str = ""
     agent: str = ""
     """These three make the `CaseLink`."""
+    scene: bool = False
+    details: Mapping[str, str] = field(default_factory=dict, hash=False)
+    live: tuple[Part, ...] = ()
+    taken_at: datetime | None = None
+    retake: int = 0
+    release: str = ""
+    """The sender's, such as 0.2.0. With it, a case also says which designs and form the sender holds."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.sms, int) or not 1 <= self.sms <= MOST_SMS:
@@ -50,6 +59,18 @@ class Options:
             raise OptionError("corners mark a card, so they do not go with photo mode")
         frame_size(self.transport, self.keyword)
         pack_label(self.reference, self.link)
+        if unknown := [part for part in self.live if part not in ALL_PARTS]:
+            raise OptionError(f"unknown part {unknown[0]!r} in live: choose front, back or customer")
+        if not isinstance(self.retake, int) or not 0 <= self.retake <= MOST_RETAKES:
+            raise OptionError(f"retake must be a count from 0 to {MOST_RETAKES}, not {self.retake!r}")
+        if self.retake and not self.case:
+            raise OptionError("a retake needs its case: the id of the case's first transfer")
+        seconds_of(self.taken_at)
+
+    @property
+    def makes_case(self) -> bool:
+        """Whether anything is asked for that only a case can carry."""
+        return bool(self.scene or self.details or self.live or self.taken_at or self.retake)
 
     @property
     def spare(self) -> int:
@@ -65,5 +86,9 @@ class Options:
         return frame_size(self.transport, self.keyword)
 
     @property
+    def shard_sizes(self) -> list[int]:
+        return shard_sizes(self.frame_size, self.sms - self.spare, self.reference, self.link)
+
+    @property
     def part_sizes(self) -> list[int]:
-        return part_sizes(self.frame_size, self.sms - self.spare, self.reference, self.link)
+        return self.shard_sizes

@@ -2,15 +2,22 @@
 
 from wirephoto.options import Options
 from wirephoto.results import Encoded, Payload
+from wirephoto.wire.frames import Kind, Version
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
 
 
 def pack(payload: Payload, options: Options, key: Key) -> Transfer:
-    size = options.frame_size
+    version: Version = 3 if payload.kind is Kind.CASE else 2
     return Transfer.pack(
-        payload.kind, payload.data, size, key, options.reference, version=2, link=options.link
+        payload.kind,
+        payload.data,
+        options.frame_size,
+        key,
+        options.reference,
+        version=version,
+        link=options.link,
     )
 
 

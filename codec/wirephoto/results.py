@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from datetime import datetime
 from typing import Any, Literal
 
 from PIL import Image
 
+from wirephoto.wire.cases import Part
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transports import Transport
 
@@ -27,6 +29,8 @@ class Advice:
     """With needs_more_sms: the budget, parity included, that carries all key lines."""
     field: str | None = None
     """The design's field that it concerns, or `portrait`."""
+    part: Part | None = None
+    """The part of a case that it concerns."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,8 @@ class Picture:
     """The design that the sender named, held or not."""
     design_title: str | None = None
     date_order: DateOrder | None = None
+    calendars: Mapping[str, str] = field(default_factory=dict)
+    """The calendar of each of the design's date fields, where the design names one."""
     fields: Mapping[str, Line] = field(default_factory=dict)
     """Each of the design's fields. One that did not arrive has the design's box and no text."""
     warnings: tuple[Notice, ...] = ()
@@ -89,17 +95,25 @@ class Picture:
 
 @dataclass(frozen=True, kw_only=True)
 class Decoded(Picture):
-    """A picture from SMS."""
+    """A picture from SMS. Of a case it is the front, or else the first part that came."""
 
     id: str
     reference: str
     received: int
     needed: int
+    parts: Mapping[str, Picture] = field(default_factory=dict)
+    """Of `front`, `back`, `customer` and `scene`, those that came."""
+    details: Mapping[str, str] = field(default_factory=dict)
+    taken_at: datetime | None = None
+    """When the case was taken, by the sender's clock."""
+    live: tuple[Part, ...] = ()
+    """The parts that the sender says came from its live camera. The others came from files."""
+    retake: int = 0
 
 
 @dataclass(frozen=True)
 class Payload:
-    """A coded picture, before it is cut into SMS."""
+    """A coded picture or case, before it is cut into SMS."""
 
     kind: Kind
     data: bytes
@@ -109,10 +123,14 @@ class Payload:
     design: str | None = None
     card: Image.Image | None = None
     """The photo, flattened as the received card will be. Close-ups are cut from it."""
+    kept: bytes | None = field(default=None, repr=False)
+    """Of a case, in place of `card`: all that its close-ups are cut from, as a sender stores it."""
+    parts: Mapping[Part, Mode] = field(default_factory=dict)
+    """Of a case: its parts in order, and how each was coded."""
 
     @property
     def mode(self) -> Mode:
-        return "card" if self.kind is Kind.CARD else "photo"
+        return next(iter(self.parts.values()), "card" if self.kind is Kind.CARD else "photo")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,7 @@
 """What ties one customer's pictures together: front, back, their photo, and each retake."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -8,7 +9,9 @@ from wirephoto.errors import OptionError
 from wirephoto.wire.keys import Key
 
 Part = Literal["front", "back", "customer"]
-PARTS: tuple[Part | None, ...] = (None, *get_args(Part))
+ALL_PARTS: tuple[Part, ...] = get_args(Part)
+PARTS: tuple[Part | None, ...] = (None, *ALL_PARTS)
+"""A label states a part as its place here."""
 CASE_BYTES = 7
 """The end of an id, which holds all 54 of the bits that vary."""
 LONGEST_AGENT = 24
@@ -36,3 +39,12 @@ class CaseLink:
 
 
 NO_LINK = CaseLink()
+
+
+def part_bits(parts: Collection[Part]) -> int:
+    """Three bits: 1 for the front, 2 for the back and 4 for the customer."""
+    return sum(1 << place for place, part in enumerate(ALL_PARTS) if part in parts)
+
+
+def parts_in(bits: int) -> tuple[Part, ...]:
+    return tuple(part for place, part in enumerate(ALL_PARTS) if bits >> place & 1)

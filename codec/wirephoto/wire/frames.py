@@ -4,7 +4,7 @@
     bytes 1-3   kind (2 bits) and serial (22 bits)
     byte 4      index
     bytes 5-8   check, which also tells the version
-    the rest    in version 2 the mark, and then one shard; encrypted if sealed
+    the rest    from version 2 the mark, and then one shard; encrypted if sealed
 
 The check is also the cipher's initial value (the SIV construction), so a sender keeps no nonce to lose.
 """
@@ -18,17 +18,18 @@ from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.transports import Sms, Transport, buried_frames, letters_in, transport_of, whole_frames
 from wirephoto_models.native import aes_ctr
 
-Version = Literal[1, 2]
+Version = Literal[1, 2, 3]
 
 MOST_NEEDED = 100
 SERIALS = 1 << 22
 OVERHEAD = 9
 _HEAD = 5
-_SEALED, _UNSEALED = 0x80, 0x10
+_SEALED = 0x80
+_UNSEALED = 0x10
 MARKED = 4
-"""The bytes of a digest that the marks carry. They end a version 2 id."""
+"""The bytes of a digest that the marks carry. From version 2, they end the id."""
 _ID_BYTES = 10
-_CHECKS: dict[Version, str] = {2: "frame 2", 1: "frame"}
+_CHECKS: dict[Version, str] = {3: "frame 3", 2: "frame 2", 1: "frame"}
 _SHORTEST_TEXT_FRAME = 148
 
 
@@ -40,7 +41,19 @@ class Kind(enum.IntEnum):
     RESILIENT = 2
     REPLY = 3
     CLOSE_UP = 4
-    """Sent as 3 in version 2, which has no replies."""
+    CASE = 5
+    ASK = 6
+    FACE = 7
+    """The customer's part of a case. It never has frames of its own."""
+
+
+_KINDS: dict[Version, tuple[Kind, ...]] = {
+    1: (Kind.PHOTO, Kind.CARD, Kind.RESILIENT, Kind.REPLY),
+    2: (Kind.PHOTO, Kind.CARD, Kind.RESILIENT, Kind.CLOSE_UP),
+    3: (Kind.CASE, Kind.ASK),
+}
+"""A frame states its kind as a place in its version's list."""
+_KIND_CODES = {kind: code for kinds in _KINDS.values() for code, kind in enumerate(kinds)}
 
 
 @dataclass(frozen=True)
@@ -66,7 +79,7 @@ class Header:
         """
         if self.version == 1:
             return self.key_for(key).tag("id", self.pack(), _ID_BYTES).hex()
-        start = self.key_for(key).tag("id 2", self.pack(), _ID_BYTES - MARKED)
+        start = self.key_for(key).tag(f"id {self.version}", self.pack(), _ID_BYTES - MARKED)
         return (start + digest[:MARKED].ljust(MARKED, b"\0")).hex()
 
     def key_for(self, key: Key) -> Key:
@@ -75,7 +88,7 @@ class Header:
     def pack(self) -> bytes:
         """The frame size, which is not sent, and the four bytes that are."""
         first = (_SEALED if self.sealed else _UNSEALED) + self.needed
-        return bytes([self.size, first]) + (min(self.kind, Kind.REPLY) * SERIALS + self.serial).to_bytes(3)
+        return bytes([self.size, first]) + (_KIND_CODES[self.kind] * SERIALS + self.serial).to_bytes(3)
 
 
 @dataclass(frozen=True)
@@ -84,7 +97,7 @@ class Frame:
     index: int
     shard: bytes
     mark: bytes = b""
-    """In version 2, one byte. Any four frames' marks give the end of the id."""
+    """From version 2, one byte. Any four frames' marks give the end of the id."""
 
     def seal(self, key: Key) -> bytes:
         key = self.header.key_for(key)
@@ -95,11 +108,11 @@ class Frame:
 
 
 def shard_size(size: int, version: Version) -> int:
-    return size - OVERHEAD - (version == 2)
+    return size - OVERHEAD - (0 if version == 1 else 1)
 
 
 def slot_of(transfer_id: str) -> str:
-    """The slot of a version 2 id."""
+    """The slot of an id of version 2 or later."""
     return transfer_id[: 2 * (_ID_BYTES - MARKED)] + "00" * MARKED
 
 
@@ -111,10 +124,10 @@ def read_header(data: bytes, version: Version = 1) -> Header | None:
     needed = data[0] - (_SEALED if sealed else _UNSEALED)
     if not 1 <= needed <= MOST_NEEDED:
         return None
-    kind, serial = divmod(int.from_bytes(data[1:4]), SERIALS)
-    if version == 2 and kind == Kind.REPLY:
-        kind = Kind.CLOSE_UP
-    return Header(Kind(kind), serial, needed, len(data), sealed, version)
+    code, serial = divmod(int.from_bytes(data[1:4]), SERIALS)
+    if code >= len(_KINDS[version]):
+        return None
+    return Header(_KINDS[version][code], serial, needed, len(data), sealed, version)
 
 
 def open_frame(data: bytes, key: Key) -> Frame | None:
@@ -129,9 +142,9 @@ def open_frame(data: bytes, key: Key) -> Frame | None:
     body = _crypt(key, data[:OVERHEAD], data[OVERHEAD:])
     for version, purpose in _CHECKS.items():
         if hmac.compare_digest(data[_HEAD:OVERHEAD], key.tag(purpose, data[:_HEAD] + body, OVERHEAD - _HEAD)):
-            header = read_header(data, version) or header
+            header = read_header(data, version)
             start = len(body) - shard_size(len(data), version)
-            return Frame(header, data[4], body[start:], body[:start])
+            return Frame(header, data[4], body[start:], body[:start]) if header else None
     return None
 
 

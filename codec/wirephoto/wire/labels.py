@@ -12,17 +12,21 @@ from wirephoto.wire.cases import CASE_BYTES, LONGEST_AGENT, PARTS, CaseLink
 LONGEST_REFERENCE = 40
 _LENGTHS = 64
 _LONG_FORM = _LENGTHS - 1
-_HAS_CASE, _HAS_AGENT = 0x80, 0x40
+_HAS_CASE = 0x80
+_HAS_AGENT = 0x40
 
 
 def pack_label(reference: str, link: CaseLink) -> bytes:
     label, part = reference_bytes(reference), PARTS.index(link.part) * _LENGTHS
     if not (link.case or link.agent):
         return label + bytes([part + len(label)])
-    flags = _HAS_CASE * bool(link.case) + _HAS_AGENT * bool(link.agent)
-    agent = cut_to(link.agent, LONGEST_AGENT)
-    front = (agent + bytes([len(agent)]) if link.agent else b"") + bytes.fromhex(link.case)[-CASE_BYTES:]
-    return front + label + bytes([flags + len(label), part + _LONG_FORM])
+    flags, before = 0, b""
+    if link.agent:
+        agent = cut_to(link.agent, LONGEST_AGENT)
+        flags, before = _HAS_AGENT, agent + bytes([len(agent)])
+    if link.case:
+        flags, before = flags + _HAS_CASE, before + bytes.fromhex(link.case)[-CASE_BYTES:]
+    return before + label + bytes([flags + len(label), part + _LONG_FORM])
 
 
 def split_label(body: bytes) -> tuple[bytes, str, CaseLink]:

@@ -11,7 +11,7 @@ from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.transports import Sms, whole_frames
 
 LARGEST_LIST = 1_000_000
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -28,7 +28,7 @@ def list_lines(saved: bytes | str) -> list[str]:
     if len(saved) > LARGEST_LIST:
         raise SmsError(f"the SMS list is over the limit of {LARGEST_LIST:,} bytes")
     if isinstance(saved, bytes):
-        encoding = next((name for mark, name in _MARKS if saved.startswith(mark)), "utf-8")
+        encoding = next((name for mark, name in _BYTE_ORDER_MARKS if saved.startswith(mark)), "utf-8")
         saved = saved.decode(encoding, errors="replace")
     # UTF-16 without a mark is ASCII between zero bytes.
     return [line for line in saved.replace("\0", "").splitlines() if line.strip()]
@@ -41,7 +41,7 @@ def gather(messages: Iterable[Sms], key: Key) -> list[Frame]:
         raise SmsError("the SMS list is empty")
     transfers: dict[Header, list[Frame]] = defaultdict(list)
     for frame in _frames(listed, key):
-        if frame.header.kind not in (Kind.REPLY, Kind.CLOSE_UP):
+        if frame.header.kind not in (Kind.REPLY, Kind.CLOSE_UP, Kind.ASK):
             transfers[frame.header].append(frame)
     if not transfers:
         raise _why_none(listed, key)
@@ -93,6 +93,8 @@ def _hex_windows(text: str, reach: int) -> Iterator[bytes]:
 def _why_none(messages: list[Sms], key: Key) -> SmsError:
     if any(frame.header.kind is Kind.CLOSE_UP for frame in _frames(messages, key)):
         return SmsError("these SMS are a close-up, which only the centre that asked for it can show")
+    if any(frame.header.kind is Kind.ASK for frame in _frames(messages, key)):
+        return SmsError("these SMS only ask the centre for a decision, and hold no picture")
     if key.seals and any(_frames(messages, NO_KEY)):
         return WrongKeyError(
             "these SMS are not sealed, so no key vouches for them; decode them without a key"

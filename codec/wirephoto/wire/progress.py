@@ -4,12 +4,14 @@ It has no clock and no I/O, and holds plain values alone, so the service and the
 """
 
 from dataclasses import asdict, dataclass, field, replace
+from datetime import timedelta
 from typing import Any, Self
 
+from wirephoto.wire.asks import MOST_ROUNDS, Ask, ask_sms
 from wirephoto.wire.frames import Header, Kind, Version, read_header, shard_size, slot_of
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import CloseUpRequest, Decided, Received, Reply, SendMore
-from wirephoto.wire.retries import Sending
+from wirephoto.wire.retries import Sending, ask_after
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import Sms
 
@@ -37,6 +39,12 @@ class Progress:
     decision: dict[str, Any] | None = None
     close_ups: list[int] = field(default_factory=list)
     """The tickets of the requests that were answered."""
+    wait: int = 0
+    """The minutes in which the centre expects to decide."""
+    asks: int = 0
+    """How often the decision has been asked for."""
+    stale: list[str] = field(default_factory=list)
+    """Of `designs` and `form`, those that the centre says are out of date here."""
 
     @classmethod
     def start(cls, transfer: Transfer, key: Key, parity: int, keyword: str = "") -> "Progress":
@@ -69,8 +77,8 @@ class Progress:
 
     @property
     def may_send_close_up(self) -> bool:
-        is_card = self.frame_header.kind is Kind.CARD
-        return is_card and self.decision is None and len(self.close_ups) < MOST_CLOSE_UPS
+        has_card = self.frame_header.kind in (Kind.CARD, Kind.CASE)
+        return has_card and self.decision is None and len(self.close_ups) < MOST_CLOSE_UPS
 
     def sms(self, key: Key, start: int = 0) -> list[Sms]:
         """The SMS that have been made, from the one with the index `start`."""
@@ -87,7 +95,7 @@ class Progress:
             return True
         # Until it has four frames, the centre knows the slot alone. Nothing is approved by that name.
         refuses = isinstance(reply, Decided) and reply.outcome != "approved"
-        unfinished = self.wire == 2 and not self.acknowledged
+        unfinished = self.wire >= 2 and not self.acknowledged
         return (
             unfinished and (refuses or isinstance(reply, SendMore)) and reply.transfer_id == slot_of(self.id)
         )
@@ -98,10 +106,14 @@ class Progress:
         match reply:
             # Under another digest, it acknowledges an older transfer that had this id.
             case Received() if reply.digest == self.digest and not self.acknowledged:
-                return replace(heard, acknowledged=True, shards=None)
-            case Decided() if self.decision is None or reply.revision > self.decision["revision"]:
-                decision = asdict(reply) | {"reasons": list(reply.reasons)}
-                return replace(heard, acknowledged=True, shards=None, decision=decision)
+                return replace(
+                    heard, acknowledged=True, shards=None, wait=reply.wait, stale=list(reply.stale)
+                )
+            case Decided() if self.decision is None or (reply.stamp, reply.revision) > rank(self.decision):
+                decision = asdict(reply) | {"reasons": list(reply.reasons), "parts": list(reply.parts)}
+                del decision["stale"]
+                stale: list[str] = list(reply.stale)
+                return replace(heard, acknowledged=True, shards=None, decision=decision, stale=stale)
             case CloseUpRequest() if reply.ticket not in self.close_ups:
                 return replace(
                     heard, acknowledged=True, shards=None, close_ups=[*self.close_ups, reply.ticket]
@@ -115,6 +127,26 @@ class Progress:
         probed = self._sending.probe() if self.shards else None
         return replace(self, **asdict(probed)) if probed else None
 
+    def ask_after(self, stall: timedelta) -> timedelta | None:
+        """The silence since the last reply or ask that calls for an ask. None if no silence does."""
+        if self.decision or self.ask() is None:
+            return None
+        return ask_after(self.asks, timedelta(minutes=self.wait), stall)
+
+    def ask(self) -> Self | None:
+        """With one more ask for the decision, whose SMS is `ask_sms`. Only a case that arrived can ask."""
+        if self.frame_header.kind is not Kind.CASE or not self.acknowledged or self.asks >= MOST_ROUNDS:
+            return None
+        return replace(self, asks=self.asks + 1)
+
+    def ask_sms(self, key: Key) -> Sms:
+        return ask_sms(Ask(self.id, self.asks), key, self.frame_size, self.keyword)
+
     @property
     def _sending(self) -> Sending:
         return Sending(self.planned, self.made, self.answered, self.probes)
+
+
+def rank(decision: dict[str, Any]) -> tuple[int, int]:
+    """Of two decisions on a case, the one that ranks higher stands. Those that 0.2.0 kept have no stamp."""
+    return decision.get("stamp", 0), decision["revision"]

@@ -4,6 +4,7 @@ Every wait is counted in stalls: the silence after which a receiver stops expect
 """
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Self
 
 from wirephoto.wire.parity import MOST_SHARDS
@@ -14,7 +15,12 @@ MOST_UNANSWERED = 6
 MOST_PROBES = 5
 MOST_ACKNOWLEDGEMENTS = 1 + MOST_PROBES
 DECISION_COPIES = 2
+"""For a sender that cannot ask for a lost decision."""
 DECISION_GAP = 10
+MOST_ASKS = 12
+_STALLS_BEFORE_ASKING = 60
+"""Where the centre has not said how long a decision takes."""
+_LONGEST_BETWEEN_ASKS = timedelta(hours=12)
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,18 @@ class Sending:
     def patience(self) -> int:
         """The stalls to wait for a reply after the last SMS has left: longer than the receiver waits."""
         return int(3 ** (self.probes + 1))
+
+
+def ask_after(asks: int, wait: timedelta, stall: timedelta) -> timedelta | None:
+    """The silence that calls for the next ask, or None once asking is given up.
+
+    The first is the `wait` that the centre stated, so most cases never pay for one. Each later one is twice
+    as long, since a slow reviewer is likelier than a decision and its repeat both lost.
+    """
+    if asks >= MOST_ASKS:
+        return None
+    first = wait or _STALLS_BEFORE_ASKING * stall
+    return min(first * (1 << asks), _LONGEST_BETWEEN_ASKS) if asks else first
 
 
 def lost(seen: frozenset[int]) -> int:

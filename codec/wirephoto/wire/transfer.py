@@ -3,7 +3,7 @@
     payload | zero padding | label | the digest's bytes that the marks do not carry
 
 A frame's own check stops damage and forgery one SMS at a time. The digest stands behind it for the whole
-picture, and tells apart two transfers that drew the same serial. In version 2 it is part of the id.
+picture, and tells apart two transfers that drew the same serial. From version 2 it is part of the id.
 """
 
 import hmac
@@ -23,8 +23,9 @@ from wirephoto.wire.rivals import Selection, selections
 from wirephoto.wire.transports import Sms, to_sms
 
 _DIGEST = 8
-_DIGESTS: dict[Version, str] = {1: "transfer", 2: "transfer 2"}
-_SENT_IN_VERSION_2 = 6
+_DIGESTS: dict[Version, str] = {1: "transfer", 2: "transfer 2", 3: "transfer 3"}
+_DIGEST_SENT = 6
+"""From version 2, the bytes of the digest that travel, in the marks and the tail."""
 _MIXED = "the SMS do not fit together: some belong to another transfer or were altered"
 
 
@@ -33,8 +34,8 @@ class Contents:
     """What arrived of a transfer."""
 
     header: Header
-    parts: tuple[bytes | None, ...]
-    """The payload, a part to each SMS, with its padding. None stands for a lost part."""
+    shards: tuple[bytes | None, ...]
+    """The payload as the SMS cut it, with its padding and without the label. None stands for a lost SMS."""
     reference: str
     link: CaseLink = NO_LINK
     digest: bytes = b""
@@ -42,7 +43,11 @@ class Contents:
 
     @property
     def complete(self) -> bool:
-        return None not in self.parts
+        return None not in self.shards
+
+    @property
+    def parts(self) -> tuple[bytes | None, ...]:
+        return self.shards
 
     def id(self, key: Key) -> str:
         return self.header.transfer_id(key, self.digest)
@@ -69,7 +74,7 @@ class Transfer:
     ) -> Self:
         """Cuts a payload into as few frames of `size` bytes as hold it, under a random serial by default.
 
-        Pictures go in version 2. Replies go in version 1, which every sender reads.
+        Cases go in version 3 and single pictures in 2. Replies go in version 1, which every sender reads.
         """
         label, shard = pack_label(reference, link), shard_size(size, version)
         needed = 1
@@ -124,7 +129,7 @@ class Transfer:
 
     def room(self, payload_length: int) -> int:
         """The bytes of padding after a payload of this length."""
-        return sum(len(part or b"") for part in self.contents.parts) - payload_length
+        return sum(len(shard or b"") for shard in self.contents.shards) - payload_length
 
     def frames(self, indexes: Sequence[int]) -> list[Frame]:
         """Frames by index: the first `needed` are data, and any later ones, up to 255, are parity."""
@@ -154,12 +159,15 @@ def marked_digest(marks: Mapping[int, bytes]) -> bytes | None:
     return b"".join(digest) if parity.extend(digest, marks) == list(marks.values()) else None
 
 
-def part_sizes(
+def shard_sizes(
     size: int, needed: int, reference: str = "", link: CaseLink = NO_LINK, version: Version = 2
 ) -> list[int]:
     """The payload bytes that each of `needed` frames has room for."""
     shard = shard_size(size, version)
     return [shard] * (needed - 1) + [shard - len(pack_label(reference, link)) - len(_tail(version, needed))]
+
+
+part_sizes = shard_sizes
 
 
 def _digest(header: Header, body: bytes, key: Key) -> bytes:
@@ -168,7 +176,7 @@ def _digest(header: Header, body: bytes, key: Key) -> bytes:
 
 def _tail(version: Version, needed: int) -> range:
     """The places in the digest of the bytes that end the last shard."""
-    return range(_DIGEST) if version == 1 else range(min(MARKED, needed), _SENT_IN_VERSION_2)
+    return range(_DIGEST) if version == 1 else range(min(MARKED, needed), _DIGEST_SENT)
 
 
 def _marks(header: Header, digest: bytes, indexes: Sequence[int]) -> list[bytes]:
@@ -181,5 +189,5 @@ def _contents(header: Header, shards: Sequence[bytes | None], digest: bytes) -> 
     last = shards[-1]
     if last is None:
         return Contents(header, tuple(shards), "", digest=digest)
-    part, reference, link = split_label(last[: -len(_tail(header.version, header.needed))])
-    return Contents(header, (*shards[:-1], part), reference, link, digest)
+    payload, reference, link = split_label(last[: -len(_tail(header.version, header.needed))])
+    return Contents(header, (*shards[:-1], payload), reference, link, digest)

@@ -9,6 +9,7 @@ from wirephoto_service.records.db.database import Clock, Database, system_clock
 from wirephoto_service.records.db.disk import Disk
 from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.records.designs.uses import DesignUses
+from wirephoto_service.records.form import FormStore
 from wirephoto_service.records.pictures.close_ups import CloseUps
 from wirephoto_service.records.pictures.erasure import Erasure
 from wirephoto_service.records.pictures.events import Events
@@ -31,6 +32,7 @@ class Records:
         self.devices = Devices(database, self.audit)
         self.designs = Designs(database, self.audit)
         self.design_uses = DesignUses(database)
+        self.form = FormStore(database, self.audit)
         self.keys = Keys(database, self.audit)
         self.users = Users(database, self.audit)
         self.sessions = Sessions(database)

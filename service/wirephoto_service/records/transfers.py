@@ -45,10 +45,17 @@ transfers = sa.Table(
     sa.Column("acknowledged", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("close_ups", sa.JSON, nullable=False, server_default="[]"),
     sa.Column("part", sa.Text),
-    sa.Column("case_of", sa.Text),
+    sa.Column("case_of", sa.Text, index=True),
     sa.Column("design", Words),
     sa.Column("close_up_of", sa.Text, index=True),
     sa.Column("decision", sa.JSON(none_as_null=True)),
+    sa.Column("wait", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("asks", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("stale", sa.JSON, nullable=False, server_default="[]"),
+    sa.Column("retake", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("parts", sa.JSON, nullable=False, server_default="[]"),
+    sa.Column("details", sa.JSON, nullable=False, server_default="{}"),
+    sa.Column("searchable", Words, nullable=False, server_default=""),
     sa.Index("ix_transfers_idempotency", "owner", "idempotency_key", unique=True),
     sa.Index("ix_transfers_owner", "owner", "position"),
 )
@@ -68,6 +75,12 @@ class Outgoing(Progress):
     part: str | None = None
     case_of: str | None = None
     """The first transfer of its case, if that is another."""
+    retake: int = 0
+    parts: list[str] = field(default_factory=list)
+    """Those that it carries, if it is a case."""
+    details: dict[str, str] = field(default_factory=dict)
+    searchable: str = ""
+    """The reference and the details, with their case folded."""
     design: str | None = None
     close_up_of: str | None = None
     """The card, if this is the answer to a request for a close-up."""

@@ -15,7 +15,7 @@ from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import CloseUpRequest
 from wirephoto.wire.transfer import Contents, Transfer
 from wirephoto_gateway import ThrottledError
-from wirephoto_service.records.designs.shelf import DesignSet, current_designs
+from wirephoto_service.records.designs.sets import DesignSet, current_designs
 from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.runtime.codec_processes import CodecProcesses
 from wirephoto_service.runtime.metrics import Metrics

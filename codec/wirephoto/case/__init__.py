@@ -1,0 +1,1 @@
+"""A customer in one transfer: front, back, face, scene and details."""
