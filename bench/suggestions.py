@@ -13,7 +13,7 @@ from bench.designs.sets import camera
 from bench.harness import data_folder, read_json, save_results
 from wirephoto.api import decode, encode
 from wirephoto_service.desk.suggestions import suggest
-from wirephoto_service.desk.suggestions.readings import Reading
+from wirephoto_service.desk.suggestions.candidates import Candidate
 from wirephoto_service.records.pictures.layout import Layout
 from wirephoto_service.records.pictures.prefill import Prefill
 from wirephoto_service.records.pictures.terms import folded
@@ -38,17 +38,17 @@ def _letters(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFC", text).casefold()))
 
 
-def is_right(reading: Reading, holder: Mapping[str, str]) -> bool:
+def is_right(candidate: Candidate, holder: Mapping[str, str]) -> bool:
     """Case, spaces and punctuation aside. Only a zone may drop an accent, as the card itself does there."""
-    if reading.field.endswith("_date"):
-        printed = SPELT_DATES.get(holder[reading.field], holder[reading.field])
-        return reading.value == "-".join(reversed(printed.replace(".", " ").split()))
-    parts = [holder[name] for name in (NAME_PARTS if reading.field == "name" else [reading.field])]
+    if candidate.field.endswith("_date"):
+        printed = SPELT_DATES.get(holder[candidate.field], holder[candidate.field])
+        return candidate.value == "-".join(reversed(printed.replace(".", " ").split()))
+    parts = [holder[name] for name in (NAME_PARTS if candidate.field == "name" else [candidate.field])]
     # A name that is printed in two scripts is right in both, or in the Latin one alone.
     spellings = [" ".join(parts), " ".join(part.rpartition("/")[2] for part in parts)]
-    if reading.source == "zone":
+    if candidate.source == "zone":
         spellings += [folded(spelling) for spelling in spellings]
-    return _letters(reading.value) in map(_letters, spellings)
+    return _letters(candidate.value) in map(_letters, spellings)
 
 
 def score(photos: Sequence[Path], designs: Path | None, cache: Path) -> dict[str, object]:
@@ -68,13 +68,13 @@ def score(photos: Sequence[Path], designs: Path | None, cache: Path) -> dict[str
             counts["readable"] += legible
             if field not in found:
                 empty[f"{document} {field}"] += on_card
-            elif on_card and is_right(found[field].reading, holder):
+            elif on_card and is_right(found[field].candidate, holder):
                 counts["right"] += 1
                 counts["right and readable"] += legible
-                counts["right and verified"] += found[field].reading.verified
+                counts["right and verified"] += found[field].candidate.verified
             else:
-                reading = found[field].reading
-                wrong.append(f"{photo.stem} {field}: {reading.value}{' (verified)' * reading.verified}")
+                candidate = found[field].candidate
+                wrong.append(f"{photo.stem} {field}: {candidate.value}{' (verified)' * candidate.verified}")
     shares = {name: counts[name] for name in ("right", "right and verified")} | {"wrong": len(wrong)}
     return {
         "cards": len(photos),

@@ -6,9 +6,12 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from tests.service.samples import lines
+from wirephoto.card.design.calendars import can_be_day
+from wirephoto.card.text.zone import check_digit
 from wirephoto.results import Barcode, Line, Picture
 from wirephoto_service.desk.prefill import prefill
 from wirephoto_service.desk.suggestions import suggest
+from wirephoto_service.desk.suggestions.calendars import gregorian
 from wirephoto_service.desk.suggestions.dates import date_of_field, dates_in
 from wirephoto_service.desk.suggestions.names import same_name
 from wirephoto_service.records.pictures.layout import Layout
@@ -50,7 +53,9 @@ def values(*texts, **options):
 
 def disagreements(*pictures):
     found = suggested(*pictures).disagreements
-    return [(one.chosen.reading.field, one.other.reading.source, one.other.reading.value) for one in found]
+    return [
+        (one.chosen.candidate.field, one.other.candidate.source, one.other.candidate.value) for one in found
+    ]
 
 
 def test_a_design_s_fields_come_by_name_and_dates_in_its_order():
@@ -89,6 +94,104 @@ def test_the_zone_fills_every_field():
 def test_a_misread_character_costs_the_zone_no_more_than_its_own_field(right, misread, lost):
     found = values(*(row.replace(right, misread) for row in ZONE))
     assert found == {name: value for name, value in ERIKSSON.items() if name not in lost}
+
+
+def test_a_zone_with_unknown_dates_gives_the_rest():
+    rest = {name: value for name, value in ERIKSSON.items() if name != "expiry_date"}
+    assert values(*(row.replace("1204159", "<<<<<<0") for row in ZONE)) == rest
+    del rest["birth_date"]
+    assert values(*(row.replace("7408122F1204159", "74<<<<1F<<<<<<0") for row in ZONE)) == rest
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("I<UTOSTEVENSON<<PETER<JOHN<<<<<<<<<<", "D23145890<UTO3407127M95071227349<<<8"),
+        (
+            "I<UTOD23145890<7349<<<<<<<<<<<",
+            "3407127M9507122UTO<<<<<<<<<<<2",
+            "STEVENSON<<PETER<JOHN<<<<<<<<<",
+        ),
+    ],
+)
+def test_a_long_number_is_whole(rows):
+    found = prefill(card(*rows), TODAY)
+    assert (found.suggested["number"].value, found.failed_checks) == ("D23145890734", [])
+    assert found.suggested["name"].value == "STEVENSON PETER JOHN"
+
+
+@pytest.mark.parametrize(
+    ("birth", "expiry", "meant"),
+    [
+        ("740812", "990101", "2099-01-01"),
+        ("740812", "991231", "2099-12-31"),
+        ("740812", "950712", "1995-07-12"),
+        ("950812", "900812", "2090-08-12"),
+    ],
+)
+def test_the_century_of_a_zone_s_expiry(birth, expiry, meant):
+    dates = f"{birth}{check_digit(birth)}F{expiry}{check_digit(expiry)}"
+    assert values(*(row.replace("7408122F1204159", dates) for row in ZONE))["expiry_date"] == meant
+
+
+@pytest.mark.parametrize(
+    ("elements", "surname", "given_names"),
+    [
+        ("DCSOBI DACADA DADNGOZI,EFE DDEN DDFU DDGN", "OBI", "ADA NGOZI EFE"),
+        ("DCSOBI DCTADA,NGOZI", "OBI", "ADA NGOZI"),
+        ("DCSOBI DCTADA,NGOZI DADNGOZI", "OBI", "ADA NGOZI"),
+        ("DAAOBI,ADA,NGOZI", "OBI", "ADA NGOZI"),
+        ("DABOBI DACADA", "OBI", "ADA"),
+        ("DCSOBI DACADA DADunavl", "OBI", "ADA"),
+        ("DCSOBI DACADA DADNONE", "OBI", "ADA"),
+        ("DCSOBI DACunavl DADunavl", "OBI", None),
+        ("DCSOB DDET DACADA", None, "ADA"),
+        ("DCSOBI DACAD DDFT", "OBI", None),
+        ("DCSOBI DACADA DADNGO DDGT", "OBI", None),
+    ],
+)
+def test_the_names_in_a_north_american_barcode(elements, surname, given_names):
+    barcode = "@\n\x1e\rANSI 636000090002DL00410278DLDAQT1234\n" + elements.replace(" ", "\n") + "\r"
+    found = values(barcode=barcode)
+    assert (found.get("surname"), found.get("given_names"), found["number"]) == (
+        surname,
+        given_names,
+        "T1234",
+    )
+    assert disagreements(card("Surname: OBI", "Given names: ADA NGOZI EFE"), card(barcode=barcode)) == []
+
+
+@pytest.mark.parametrize(
+    ("calendar", "text", "order", "meant"),
+    [
+        # New Year's days, which are widely published.
+        ("ethiopian", "01.01.2016", "dmy", date(2023, 9, 12)),
+        ("bikram_sambat", "२०८१-०१-०१", "ymd", date(2024, 4, 13)),
+        ("hijri", "١٤٤٥/٠١/٠١", "dmy", date(2023, 7, 19)),
+        ("solar_hijri", "14030101", "ymd", date(2024, 3, 20)),
+        ("ethiopian", "06.13.2015", "dmy", date(2023, 9, 11)),
+        ("ethiopian", "06.13.2016", "dmy", None),
+        ("ethiopian", "01.01.16", "dmy", None),
+        ("bikram_sambat", "00.00.2039", "dmy", None),
+        ("bikram_sambat", "01.01.2600", "dmy", None),
+        ("hijri", "01.01.1990", "dmy", None),
+        ("solar_hijri", "31.07.1370", "dmy", None),
+        ("solar_hijri", "PERMANENT", "dmy", None),
+    ],
+)
+def test_a_date_of_another_calendar_is_converted(calendar, text, order, meant):
+    assert gregorian(text, order, calendar) == meant
+
+
+@pytest.mark.parametrize(
+    ("calendar", "first"),
+    [("ethiopian", 1980), ("bikram_sambat", 2040), ("hijri", 1400), ("solar_hijri", 1360)],
+)
+def test_a_sender_accepts_the_last_days_of_every_month_that_the_centre_converts(calendar, first):
+    days = [f"{d}.{m}.{y}" for y in range(first, first + 40) for m in range(1, 14) for d in (6, 30, 31, 32)]
+    real = [text for text in days if gregorian(text, "dmy", calendar)]
+    assert len(real) > 40 * 12
+    assert all(can_be_day(text, "dmy", calendar) for text in real)
 
 
 def test_a_passport_s_row_that_has_lost_its_first_character_gives_no_name():
@@ -134,6 +237,13 @@ def test_captions_and_a_licence_s_numbers_name_the_fields():
         ("name", ["Okafor", None, "12.03.1985"]),
         ("name", [None, "Chidi", "Lagos", "12.03.1985"]),
         ("name", ["Okafor", "Chidi", "Lagos", "12.03.1985"]),
+        ("name", [None, None, "MASCULIN", "CAMEROUNAISE", "12.03.1985"]),
+        ("name", ["ŽENA", "SLOVENSKÁ", "12.03.1985"]),
+        ("name", ["Homme", "Malienne", "12.03.1985"]),
+        ("name", ["Okafor", "UTO F", "12.03.1985"]),
+        ("name", ["Okafor", "NGA", "12.03.1985"]),
+        ("name", ["M", "Nigerian", "Lagos", "12.03.1985"]),
+        ("name", ["Sex", "Kiume", "Nationality", "Mtanzania", "12.03.1985"]),
         ("expiry_date", ["01.01.1977", "01.07.2013"]),
         ("birth_date", ["01.07.2013", "01.07.2023"]),
         ("birth_date", ["03/04/1991"]),
@@ -164,7 +274,7 @@ def test_a_front_and_a_back_that_disagree():
     assert disagreements(card(*FRONT), card(*ZONE)) == []
     altered = card("Eriksson", "Berit", "12.08.1971", "D23145899")
     assert {field for field, *_ in disagreements(altered, card(*ZONE))} == {"name", "birth_date", "number"}
-    assert not suggested(altered, card(*ZONE)).fields["number"].reading.verified
+    assert not suggested(altered, card(*ZONE)).fields["number"].candidate.verified
 
 
 @pytest.mark.parametrize(
@@ -226,7 +336,7 @@ def test_any_readings_give_fields_that_can_be_stored(texts, text, field):
 def test_a_number_on_the_back_disputes_the_front_only_if_it_is_called_the_document_s():
     front = card(*FRONT, portrait=(0, 0, 9, 9))
     for pictures in ((front, card("152387522")), (card("152387522"), front)):
-        assert suggested(*pictures).fields["number"].reading.value == "D23145890"
+        assert suggested(*pictures).fields["number"].candidate.value == "D23145890"
         assert disagreements(*pictures) == []
     assert len(disagreements(card("Card no: D23145890"), card("Card no: 152387522"))) == 1
 
@@ -234,6 +344,6 @@ def test_a_number_on_the_back_disputes_the_front_only_if_it_is_called_the_docume
 def test_a_field_of_the_zone_points_at_its_own_characters():
     # The rows are 90 wide, so each character takes 3.
     fields = suggested(card(*ZONE)).fields
-    spans = {name: fields[name].reading.boxes[0][::2] for name in ("number", "birth_date", "expiry_date")}
+    spans = {name: fields[name].candidate.boxes[0][::2] for name in ("number", "birth_date", "expiry_date")}
     assert spans == {"number": (72, 36), "birth_date": (60, 24), "expiry_date": (81, 27)}
     assert prefill(card(*ZONE), TODAY).suggested["expiry_date"].lines == [1]

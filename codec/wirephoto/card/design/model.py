@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from wirephoto.card.design.calendars import Calendar
-from wirephoto.card.design.kinds import ZONE_FIELD, Checks, Rule
+from wirephoto.card.design.kinds import ZONE_FIELD, Checks, Rule, is_date
 from wirephoto.errors import OptionError
 from wirephoto.results import Box, DateOrder
 
@@ -46,6 +46,12 @@ class Design:
         checks = self.checks.get(name, Checks())
         checks = replace(checks, calendar=checks.calendar or self.calendar)
         return Rule(name=name, order=self.dates, **vars(checks))
+
+    @property
+    def calendars(self) -> dict[str, str]:
+        """Of each date field for which the design names one."""
+        named = {name: self.rule(name).calendar for name in self.fields if is_date(name)}
+        return {name: calendar for name, calendar in named.items() if calendar}
 
     @property
     def zone(self) -> Box | None:

@@ -7,16 +7,21 @@ from datetime import date
 
 LENGTHS = (30, 36, 44)
 """Of a row: on cards, on larger cards and visas, and in passports."""
+NEVER_EXPIRES = 99
+"""The year that a document with no end gives as its expiry. It means 2099."""
 
 _ZONE_LINE = re.compile("[A-Z0-9<]{28,46}")
 _WEIGHTS = (7, 3, 1)
 _DATES = r"(?P<birth>[0-9<]{7})[MFX<](?P<expiry>[0-9<]{7})"
 # Passports, visas and the larger cards have number and dates on one line; cards of three lines part them.
-_NUMBER_AND_DATES = re.compile(rf"(?P<number>[A-Z0-9<]{{9}}[0-9<])[A-Z0-9<]{{3}}{_DATES}[A-Z0-9<]*")
+_NUMBER_AND_DATES = re.compile(rf"(?P<number>[A-Z0-9<]{{9}}[0-9<])[A-Z0-9<]{{3}}{_DATES}(?P<more>[A-Z0-9<]*)")
 _CARD_NUMBER = re.compile(r"[ACI][A-Z0-9<]{4}(?P<number>[A-Z0-9<]{9}[0-9<])(?P<more>[A-Z0-9<]*)")
 _CARD_DATES = re.compile(rf"{_DATES}[A-Z0-9<]*")
 _NAMES_WITH_DIGITS = re.compile("(?:[01]?[A-Z< ])+")
 _NAME = re.compile("[A-Z<]+")
+# A zone gives no century, and the codec has no clock.
+_LATEST_BIRTH = date(2039, 12, 31)
+_LATEST_EXPIRY = date(2079, 12, 31)
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Zone:
     given_names: str
     number: str
     birth_date: date | None
-    """The zone gives no century: this is the latest date that is not after the expiry."""
+    """The zone gives no century, so this one is a guess. The desk makes its own, from the day's date."""
     expiry_date: date | None
     failed_checks: tuple[str, ...]
     """Any of number, birth_date, expiry_date, personal_number and composite."""
@@ -34,6 +39,16 @@ class Zone:
 def check_digit(text: str) -> str:
     values = (0 if character == "<" else int(character, 36) for character in text)
     return str(sum(value * _WEIGHTS[place % 3] for place, value in enumerate(values)) % 10)
+
+
+def number_holds(text: str) -> bool:
+    """Whether a document's number ends in its check digit.
+
+    A number of over nine characters has a filler as its tenth. The standard leaves that filler out of the
+    sum, and Belgium's cards count it.
+    """
+    number, digit = text[:-1], text[-1].replace("<", "0")
+    return digit in (check_digit(number[:9] + number[10:]), check_digit(number))
 
 
 def tidied(text: str) -> str:
@@ -86,26 +101,33 @@ def _zones(rows: Sequence[str]) -> Iterator[Zone]:
                 checked["composite"] = row[:10] + row[13:20] + row[21:]
                 if len(row) == 44:
                     checked["personal_number"] = row[28:43]
-            yield _zone(above[5:], found["number"], found, checked)
+            yield _zone(above[5:], _whole_number(found), found, checked)
         elif (first := _CARD_NUMBER.fullmatch(above)) and (found := _CARD_DATES.fullmatch(row)):
-            number = first["number"]
-            if number.endswith("<"):  # a long number runs on, with its check digit, into the next field
-                number = number[:-1] + first["more"].split("<")[0]
-            yield _zone(below, number, found, {"composite": above[5:] + row[:7] + row[8:15] + row[18:]})
+            composite = above[5:] + row[:7] + row[8:15] + row[18:]
+            yield _zone(below, _whole_number(first), found, {"composite": composite})
+
+
+def _whole_number(found: re.Match[str]) -> str:
+    """With its check digit. A long number runs on into the optional data."""
+    number = found["number"]
+    return number + found["more"].split("<")[0] if number.endswith("<") else number
 
 
 def _zone(name: str, number: str, dates: re.Match[str], more_checked: dict[str, str]) -> Zone:
-    checked = {"number": number, "birth_date": dates["birth"], "expiry_date": dates["expiry"], **more_checked}
+    checked = {"birth_date": dates["birth"], "expiry_date": dates["expiry"], **more_checked}
     failed = [
         field for field, text in checked.items() if check_digit(text[:-1]) != text[-1].replace("<", "0")
     ]
+    if not number_holds(number):
+        failed.insert(0, "number")
     surname, _, given = name.partition("<<") if _NAME.fullmatch(name) else ("", "", "")
-    expiry = _date(dates["expiry"], date(2079, 12, 31))
+    lasting = dates["expiry"].startswith(str(NEVER_EXPIRES))
+    expiry = _date(dates["expiry"], date.max if lasting else _LATEST_EXPIRY)
     return Zone(
         surname=surname.replace("<", " ").strip(),
         given_names=" ".join(given.replace("<", " ").split()),
         number=number[:-1].replace("<", ""),
-        birth_date=_date(dates["birth"], expiry) if expiry else None,
+        birth_date=_date(dates["birth"], min(expiry or date.max, _LATEST_BIRTH)),
         expiry_date=expiry,
         failed_checks=tuple(failed),
     )

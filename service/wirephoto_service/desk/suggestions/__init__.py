@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
-from wirephoto_service.desk.suggestions.barcodes import barcode_readings, rivals_in
-from wirephoto_service.desk.suggestions.design import design_readings
+from wirephoto_service.desk.suggestions.barcodes import barcode_candidates, rivals_in
+from wirephoto_service.desk.suggestions.candidates import Candidate, bare
+from wirephoto_service.desk.suggestions.design import design_candidates
 from wirephoto_service.desk.suggestions.names import same_name
-from wirephoto_service.desk.suggestions.printed import printed_readings
-from wirephoto_service.desk.suggestions.readings import Reading, bare
-from wirephoto_service.desk.suggestions.zone import zone_readings
+from wirephoto_service.desk.suggestions.printed import printed_candidates
+from wirephoto_service.desk.suggestions.zone import zone_candidates
 from wirephoto_service.records.pictures.layout import Layout
 from wirephoto_service.records.pictures.prefill import HOLDER_FIELDS, LONGEST_FIELD, NAME_FIELDS
 
@@ -24,7 +24,12 @@ _PREFERRED = ("design", "line", "zone", "barcode")
 @dataclass(frozen=True)
 class Found:
     picture: str
-    reading: Reading
+    candidate: Candidate
+
+    @property
+    def reading(self) -> Candidate:
+        """The former name."""
+        return self.candidate
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Disagreement:
     @property
     def sure(self) -> bool:
         """Neither side can be put down to a misreading."""
-        return self.chosen.reading.sure and self.other.reading.sure
+        return self.chosen.candidate.sure and self.other.candidate.sure
 
 
 @dataclass(frozen=True)
@@ -48,68 +53,70 @@ def suggest(layouts: Mapping[str, Layout], today: date) -> Suggested:
     """`layouts` are those of one customer's pictures, by id."""
     rivals: dict[str, list[Found]] = defaultdict(list)
     for picture, layout in layouts.items():
-        for reading in _readings(layout, today):
-            rivals[reading.field].append(
-                Found(picture, replace(reading, value=reading.value[:LONGEST_FIELD]))
+        for candidate in _candidates(layout, today):
+            rivals[candidate.field].append(
+                Found(picture, replace(candidate, value=candidate.value[:LONGEST_FIELD]))
             )
     rivals["number"] = _without_other_numbers(rivals["number"])
     rivals |= {field: _without_idle_guesses(found, layouts) for field, found in rivals.items()}
     fields = {field: min(found, key=_rank) for field, found in rivals.items() if found}
-    values = {field: found.reading.value for field, found in fields.items()}
+    values = {field: found.candidate.value for field, found in fields.items()}
     for picture, layout in layouts.items():
         for barcode in layout.barcodes:
-            if not barcode_readings(barcode, today):
-                for reading in rivals_in(barcode, values, today):
-                    rivals[reading.field].append(Found(picture, reading))
+            if not barcode_candidates(barcode, today):
+                for candidate in rivals_in(barcode, values, today):
+                    rivals[candidate.field].append(Found(picture, candidate))
     disagreements = [
         Disagreement(chosen, other)
         for field, chosen in fields.items()
         for other in rivals[field]
-        if not agree(chosen.reading, other.reading)
+        if not agree(chosen.candidate, other.candidate)
     ]
-    disputed = {one.chosen.reading.field for one in disagreements if one.other.reading.sure}
+    disputed = {one.chosen.candidate.field for one in disagreements if one.other.candidate.sure}
     if disputed & set(NAME_FIELDS):
         disputed |= set(NAME_FIELDS)
     for field in disputed & fields.keys():
-        fields[field] = replace(fields[field], reading=replace(fields[field].reading, verified=False))
+        fields[field] = replace(fields[field], candidate=replace(fields[field].candidate, verified=False))
     return Suggested(fields, _without_echoes(disagreements))
 
 
-def _readings(layout: Layout, today: date) -> list[Reading]:
+def _candidates(layout: Layout, today: date) -> list[Candidate]:
     lines = sorted(layout.lines, key=lambda line: (line.box[1], line.box[0]))
-    readings = zone_readings(lines, today)
+    candidates = zone_candidates(lines, today)
     if layout.design_fields:
-        readings += design_readings(layout, today)
+        candidates += design_candidates(layout, today)
     else:
-        readings += printed_readings(lines, layout.left_out, today)
-    return readings + [reading for barcode in layout.barcodes for reading in barcode_readings(barcode, today)]
+        candidates += printed_candidates(lines, layout.left_out, today)
+    return candidates + [
+        candidate for barcode in layout.barcodes for candidate in barcode_candidates(barcode, today)
+    ]
 
 
 def _without_other_numbers(found: list[Found]) -> list[Found]:
     """A card prints several numbers. One of another length than the zone's is not the document's."""
-    lengths = {len(bare(one.reading.value)) for one in found if one.reading.checked}
+    lengths = {len(bare(one.candidate.value)) for one in found if one.candidate.checked}
     return [
         one
         for one in found
-        if not lengths or one.reading.source != "line" or len(bare(one.reading.value)) in lengths
+        if not lengths or one.candidate.source != "line" or len(bare(one.candidate.value)) in lengths
     ]
 
 
 def _without_idle_guesses(found: list[Found], layouts: Mapping[str, Layout]) -> list[Found]:
     """A back has serial numbers and dates of its own. A guess among them must not dispute the front."""
-    printed = [one for one in found if one.reading.source in ("design", "line")]
+    printed = [one for one in found if one.candidate.source in ("design", "line")]
     best = min(
-        printed, key=lambda one: (one.reading.guessed, not layouts[one.picture].portrait), default=None
+        printed, key=lambda one: (one.candidate.guessed, not layouts[one.picture].portrait), default=None
     )
-    return [one for one in found if one is best or not one.reading.guessed]
+    return [one for one in found if one is best or not one.candidate.guessed]
 
 
 def _rank(found: Found) -> tuple[bool, bool, int]:
-    reading = found.reading
-    return not reading.verified, not reading.checked, _PREFERRED.index(reading.source)
+    candidate = found.candidate
+    return not candidate.verified, not candidate.checked, _PREFERRED.index(candidate.source)
 
 
-def agree(one: Reading, other: Reading) -> bool:
+def agree(one: Candidate, other: Candidate) -> bool:
     # A front and a back have titles of their own, and may each have a field of the same name.
     if one.field not in HOLDER_FIELDS:
         return True
@@ -120,5 +127,5 @@ def agree(one: Reading, other: Reading) -> bool:
 
 def _without_echoes(disagreements: list[Disagreement]) -> list[Disagreement]:
     """A surname that differs makes the whole name differ, which is the same news."""
-    parted = any(one.chosen.reading.field in ("surname", "given_names") for one in disagreements)
-    return [one for one in disagreements if not (parted and one.chosen.reading.field == "name")]
+    parted = any(one.chosen.candidate.field in ("surname", "given_names") for one in disagreements)
+    return [one for one in disagreements if not (parted and one.chosen.candidate.field == "name")]

@@ -1,34 +1,31 @@
 """Fields from a barcode. Its text is anybody's to write, so it is only ever compared and shown as text."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 
+from wirephoto_service.desk.suggestions.aamva import aamva_fields, is_aamva
+from wirephoto_service.desk.suggestions.candidates import Candidate, bare, with_whole_name
 from wirephoto_service.desk.suggestions.dates import date_of_field, dates_in, order_of
 from wirephoto_service.desk.suggestions.names import name_words
 from wirephoto_service.desk.suggestions.printed import roles_of
-from wirephoto_service.desk.suggestions.readings import Reading, bare, with_whole_name
-from wirephoto_service.desk.suggestions.zone import zone_readings
+from wirephoto_service.desk.suggestions.zone import zone_candidates
 from wirephoto_service.records.pictures.layout import BarcodeView, LineView
 
-# The AAMVA standard, on the licences of North America. The first element follows the name of its subfile.
-_AAMVA_ELEMENT = re.compile(r"(?:^|\d(?:DL|ID))(D[A-Z]{2})([^\r\n]*)", re.MULTILINE)
-_AAMVA_DATES = {"DBB": "birth_date", "DBA": "expiry_date"}
 _CELLS = re.compile(r"[^|;,&=:^\x00-\x1f]+")
 _COMPACT_DATE = re.compile(r"(?:19|20)\d{6}")
 
 
-def barcode_readings(barcode: BarcodeView, today: date) -> list[Reading]:
+def barcode_candidates(barcode: BarcodeView, today: date) -> list[Candidate]:
     """Of a barcode whose form names its fields."""
-    if barcode.text.startswith("@") and "ANSI " in barcode.text:
-        return with_whole_name(
-            [_reading(*found, barcode) for found in _aamva(barcode.text, today) if found[1]]
-        )
+    if is_aamva(barcode.text):
+        fields = aamva_fields(barcode.text, today)
+        return with_whole_name([_candidate(field, value, barcode) for field, value in fields.items()])
     rows = [LineView(box=barcode.box, text=row, verified=True) for row in barcode.text.splitlines()]
-    return [_reading(one.field, one.value, barcode) for one in zone_readings(rows, today)]
+    return [_candidate(one.field, one.value, barcode) for one in zone_candidates(rows, today)]
 
 
-def rivals_in(barcode: BarcodeView, values: Mapping[str, str], today: date) -> list[Reading]:
+def rivals_in(barcode: BarcodeView, values: Mapping[str, str], today: date) -> list[Candidate]:
     """Of any other barcode: what it holds in place of those `values` that it lacks."""
     cells = [cell.strip() for cell in _CELLS.findall(barcode.text)]
     found = {field: str(day) for field, day in roles_of(_dates(cells, today), today).items()}
@@ -42,24 +39,12 @@ def rivals_in(barcode: BarcodeView, values: Mapping[str, str], today: date) -> l
     shared = len(name & name_words(worded))
     if 0 < shared < min(len(name), 2):
         found["name"] = worded
-    return [_reading(field, value, barcode) for field, value in found.items() if value and field in values]
+    return [_candidate(field, value, barcode) for field, value in found.items() if value and field in values]
 
 
-def _reading(field: str, value: str, barcode: BarcodeView) -> Reading:
+def _candidate(field: str, value: str, barcode: BarcodeView) -> Candidate:
     # A barcode's own error correction stands in for the sender's check.
-    return Reading(field, value, "barcode", verified=True, boxes=(barcode.box,))
-
-
-def _aamva(text: str, today: date) -> Iterator[tuple[str, str]]:
-    elements = {code: value.strip() for code, value in _AAMVA_ELEMENT.findall(text)}
-    yield "surname", elements.get("DCS", "")
-    given = (elements.get(code, "") for code in ("DAC", "DAD"))
-    yield "given_names", " ".join(name for name in given if name not in ("", "NONE"))
-    yield "number", elements.get("DAQ", "")
-    for code, field in _AAMVA_DATES.items():
-        digits = elements.get(code, "")
-        # Canada writes the year first, and no month is the 19th or the 20th.
-        yield field, str(date_of_field(digits, "ymd" if digits[:2] > "12" else "mdy", today) or "")
+    return Candidate(field, value, "barcode", verified=True, boxes=(barcode.box,))
 
 
 def _dates(cells: list[str], today: date) -> list[date]:

@@ -11,6 +11,7 @@ from wirephoto_service.records.pictures.terms import folded
 _WORDS = {
     "other": r"place of birth|lieu de naiss\w*|lugar de naci\w*|geburtsort|(?:father|mother)\S* names?"
     r"|nom d[ue] (?:la )?(?:pere|mere)|personal (?:no|number|code)|numero personnel|record no"
+    r"|sexe?|sexo|gender|nationalit\w*|nacionalidade?|citizenship"
     r"|(?:date of )?issued?|(?:date de )?delivr\w*|(?:fecha de )?(?:expedicion|emision)",
     "birth_date": r"(?:date of )?birth(?: date)?|dob|(?:date de )?naissance|ne\(?e?\)? le"
     r"|(?:fecha de )?nacimiento|(?:data de )?nascimento|geburts(?:tag|datum)",

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 
 from wirephoto.results import Box
+from wirephoto_service.desk.suggestions.candidates import Candidate, bare, with_whole_name
 from wirephoto_service.desk.suggestions.captions import Captioned, captioned, is_caption
 from wirephoto_service.desk.suggestions.dates import (
     LONGEST_VALIDITY_YEARS,
@@ -15,7 +16,6 @@ from wirephoto_service.desk.suggestions.dates import (
     order_of,
     years_after,
 )
-from wirephoto_service.desk.suggestions.readings import Reading, bare, with_whole_name
 from wirephoto_service.records.pictures.layout import LineView
 from wirephoto_service.records.pictures.prefill import DATE_FIELDS
 from wirephoto_service.records.pictures.terms import folded
@@ -43,44 +43,50 @@ _NOT_NAMES = re.compile(
     r"|(sur|fore)?names?\b|given|(pre)?noms?\b|nombres?\b|apellido|cognome|vorname)"
 )
 
+# A card's sex and nationality stand in a column as its names do, and often right above the date of birth.
+_SEX = re.compile(
+    r"[mf]|(fe)?male|ma(sc|sch)[uy]?l\w*|fem[ei]n\w*|femmin\w*|homme|femme|hombre|mujer|varon|mannlich|weiblich"
+    r"|muz|zena|musko|zensko|erkek|kadin|laki-laki|perempuan|lelaki|mume|mke|lalaki|babae|муж\w*|жен\w*|чол|жін"
+)
+
 Dated = tuple[date, LineView]
 
 
-def printed_readings(lines: Sequence[LineView], left_out: Sequence[Box], today: date) -> list[Reading]:
+def printed_candidates(lines: Sequence[LineView], left_out: Sequence[Box], today: date) -> list[Candidate]:
     """`lines` are given from the top down. Ink that was left out counts as lines that nobody could read."""
     zone = "".join(line.text for line in lines if line.text and "<<" in line.text)
     lines = [line for line in lines if "<" not in (line.text or "")]
     told = captioned(lines)
-    readings = with_whole_name(list(_by_caption(told, lines, today)))
+    candidates = with_whole_name(list(_by_caption(told, lines, today)))
     dates = _dates(lines, today)
     others = [one.line for one in told if one.field == "other"]
     guessed = [*_birth_and_expiry(dates, others, today), *_number(lines, told, zone)]
-    birth = next((one for one in (*readings, *guessed) if one.field == "birth_date"), None)
+    birth = next((one for one in (*candidates, *guessed) if one.field == "birth_date"), None)
     if birth:
         unread = [LineView(box=box, text=None, verified=False) for box in left_out]
         guessed += _name([*lines, *unread], birth.boxes[0], told)
-    named = {one.field for one in told} | {one.field for one in readings}
-    return readings + [replace(one, guessed=True) for one in guessed if one.field not in named]
+    named = {one.field for one in told} | {one.field for one in candidates}
+    return candidates + [replace(one, guessed=True) for one in guessed if one.field not in named]
 
 
-def _reading(field: str, value: object, *lines: LineView) -> Reading:
+def _candidate(field: str, value: object, *lines: LineView) -> Candidate:
     boxes = tuple(line.box for line in lines)
-    return Reading(field, str(value), "line", all(line.verified for line in lines), boxes)
+    return Candidate(field, str(value), "line", all(line.verified for line in lines), boxes)
 
 
-def _by_caption(told: Sequence[Captioned], lines: Sequence[LineView], today: date) -> Iterator[Reading]:
+def _by_caption(told: Sequence[Captioned], lines: Sequence[LineView], today: date) -> Iterator[Candidate]:
     order = order_of(line.text or "" for line in lines)
     for one in told:
         if one.field == "other" or sum(other.field == one.field for other in told) > 1:
             continue
         if one.field in DATE_FIELDS:
             found = dates_in(one.text, order or "ymd", latest_for(one.field, today))
-            yield from (_reading(one.field, day, one.line) for day in found[:1])
+            yield from (_candidate(one.field, day, one.line) for day in found[:1])
         elif one.field == "number":
             if _NUMBER.fullmatch(one.text) and not looks_like_a_date(one.text):
-                yield _reading(one.field, one.text, one.line)
+                yield _candidate(one.field, one.text, one.line)
         elif len(one.text) > 1 and not any(map(str.isdigit, one.text)):
-            yield _reading(one.field, one.text, one.line)
+            yield _candidate(one.field, one.text, one.line)
 
 
 def _dates(lines: Sequence[LineView], today: date) -> list[Dated]:
@@ -114,13 +120,13 @@ def _is_term(issue: date, expiry: date) -> bool:
     return any(0 <= (years_after(issue, years) - expiry).days <= _ANNIVERSARY_DAYS for years in terms)
 
 
-def _birth_and_expiry(dates: Sequence[Dated], others: Sequence[LineView], today: date) -> list[Reading]:
+def _birth_and_expiry(dates: Sequence[Dated], others: Sequence[LineView], today: date) -> list[Candidate]:
     line_of = dict(dates)
     roles = roles_of(line_of, today).items()
-    return [_reading(field, day, line_of[day]) for field, day in roles if line_of[day] not in others]
+    return [_candidate(field, day, line_of[day]) for field, day in roles if line_of[day] not in others]
 
 
-def _number(lines: Sequence[LineView], told: Sequence[Captioned], zone: str) -> list[Reading]:
+def _number(lines: Sequence[LineView], told: Sequence[Captioned], zone: str) -> list[Candidate]:
     """The one run of a document number's length; of several, the one that has letters."""
     taken = [one.line for one in told]
     runs = {
@@ -136,7 +142,7 @@ def _number(lines: Sequence[LineView], told: Sequence[Captioned], zone: str) -> 
     chosen = [run for run in runs if any(map(str.isalpha, run))] or list(runs)
     # With nothing to say what it is, only a verified reading is sure.
     sure = len(chosen) == 1 and runs[chosen[0]].verified
-    return [_reading("number", chosen[0], runs[chosen[0]])] if sure else []
+    return [_candidate("number", chosen[0], runs[chosen[0]])] if sure else []
 
 
 def _echoed(run: str, zone: str) -> bool:
@@ -146,7 +152,7 @@ def _echoed(run: str, zone: str) -> bool:
     return run[:half] in zone or run[-half:] in zone
 
 
-def _name(lines: Sequence[LineView], birth: Box, told: Sequence[Captioned]) -> list[Reading]:
+def _name(lines: Sequence[LineView], birth: Box, told: Sequence[Captioned]) -> list[Candidate]:
     """The two lines of plain words above the date of birth, unless there is a third that could be a name."""
     _, birth_top, _, height = birth
     taken = [one.line for one in told if one.field not in ("surname", "given_names")]
@@ -156,7 +162,7 @@ def _name(lines: Sequence[LineView], birth: Box, told: Sequence[Captioned]) -> l
     )
     names = [line for line in values if line not in taken and _could_be_name(line, values)]
     column = max(([other for other in names if _aligned(other, line)] for line in names), key=len, default=[])
-    if len(column) != 2:
+    if len(column) != 2 or not all(_is_surely_a_name(line, lines) for line in column):
         return []
     upper, lower = column
     above = [line for line in values if _aligned(line, upper) and line.box[1] < upper.box[1]][-1:]
@@ -165,7 +171,7 @@ def _name(lines: Sequence[LineView], birth: Box, told: Sequence[Captioned]) -> l
     if any(line.text is None for line in near + between):
         return []
     close = lower.box[1] - upper.box[1] < _FARTHEST_NAMES * height
-    return [_reading("name", f"{upper.text} {lower.text}", upper, lower)] if close else []
+    return [_candidate("name", f"{upper.text} {lower.text}", upper, lower)] if close else []
 
 
 def _could_be_name(line: LineView, values: Sequence[LineView]) -> bool:
@@ -177,6 +183,21 @@ def _could_be_name(line: LineView, values: Sequence[LineView]) -> bool:
         other is not line and abs(other.box[1] - line.box[1]) < line.box[3] / 2 for other in values
     )
     return not (len(text) <= _LONGEST_CODE and in_a_row)
+
+
+def _is_surely_a_name(line: LineView, lines: Sequence[LineView]) -> bool:
+    """Not a sex, a state's code, or what stands beside or below a sex, which is most often a nationality."""
+    text = (line.text or "").strip()
+    words = text.replace(",", " ").split()
+    if len(text) <= _LONGEST_CODE and text.isupper():
+        return False
+    if any(word in ("M", "F") for word in words) and max(map(len, words)) <= _LONGEST_CODE:
+        return False
+    sexes = (other for other in lines if _SEX.fullmatch(folded(other.text or "").partition("/")[0].strip()))
+    middle = line.box[1] + line.box[3] / 2
+    return not any(
+        sex.box[1] < middle and (_aligned(sex, line) or middle < sex.box[1] + sex.box[3]) for sex in sexes
+    )
 
 
 def _aligned(one: LineView, other: LineView) -> bool:

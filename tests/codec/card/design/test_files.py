@@ -184,6 +184,12 @@ def test_a_design_says_what_its_fields_hold():
     assert checked.rule("mrz").is_zone
 
 
+def test_a_date_s_own_calendar_stands_before_the_card_s():
+    dated = CHECKED.replace("[fields]", "[fields]\nbirth_date = [0, 0, 9, 9]\nexpiry_date = [9, 0, 9, 9]")
+    calendars = design(f'{dated}[checks.expiry_date]\ncalendar = "gregorian"').calendars
+    assert calendars == {"birth_date": "bikram_sambat", "expiry_date": "gregorian"}
+
+
 def test_checks_change_the_id_and_empty_ones_do_not():
     assert len({design().id, design(CHECKED).id, design(CHECKED.replace("{7}", "{8}")).id}) == 3
     assert design(TOML + "[checks.surname]\nmay_be_blank = false\n").id == design().id

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from wirephoto.card.text.zone import read_zone, tidied
+from wirephoto.card.text.zone import number_holds, read_zone, tidied
 
 # The examples of ICAO Doc 9303.
 PASSPORT = ["P<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<<", "L898902C36UTO7408122F1204159ZE184226B<<<<<10"]
@@ -49,3 +49,29 @@ def test_other_lines_are_no_zone():
 )
 def test_only_what_a_zone_cannot_hold_is_corrected(read, meant):
     assert tidied(read) == meant
+
+
+@pytest.mark.parametrize(
+    ("lines", "number"),
+    [
+        # The examples of Doc 9303, part 11, appendix D.
+        (["I<UTOSTEVENSON<<PETER<JOHN<<<<<<<<<<", "D23145890<UTO3407127M95071227349<<<8"], "D23145890734"),
+        (["I<UTOD23145890<7349<<<<<<<<<<<", "3407127M9507122UTO<<<<<<<<<<<2"], "D23145890734"),
+    ],
+)
+def test_a_long_number_runs_on_into_the_optional_data(lines, number):
+    zone = read_zone(lines)
+    assert (zone.number, zone.failed_checks) == (number, ())
+    assert "number" in read_zone([line.replace("7349", "7359") for line in lines]).failed_checks
+
+
+def test_a_long_number_s_check_digit_may_count_its_filler_as_belgium_s_does():
+    assert number_holds("123456789<1233")
+    assert not number_holds("123456789<1234")
+
+
+@pytest.mark.parametrize(("expiry", "meant"), [("<<<<<<0", None), ("9901018", date(2099, 1, 1))])
+def test_a_card_may_never_expire(expiry, meant):
+    zone = read_zone([line.replace("1204159", expiry) for line in CARD])
+    assert (zone.birth_date, zone.expiry_date) == (date(1974, 8, 12), meant)
+    assert "expiry_date" not in zone.failed_checks

@@ -8,7 +8,7 @@ from wirephoto_service.records.pictures.terms import folded
 
 
 @dataclass(frozen=True)
-class Reading:
+class Candidate:
     field: str
     value: str
     """A date is written as in ISO 8601."""
@@ -31,11 +31,14 @@ def bare(text: str) -> str:
     return "".join(filter(str.isalnum, folded(text)))
 
 
-def with_whole_name(readings: list[Reading]) -> list[Reading]:
+def with_whole_name(candidates: list[Candidate]) -> list[Candidate]:
     """Adds `name`, where one source gives the surname and the given names."""
-    parts = [one for field in ("surname", "given_names") for one in readings if one.field == field]
+    parts = [one for field in ("surname", "given_names") for one in candidates if one.field == field]
     if len(parts) != 2:
-        return readings
+        return candidates
     name = " ".join(part.value for part in parts)
     boxes = tuple(dict.fromkeys(box for part in parts for box in part.boxes))
-    return [Reading("name", name, parts[0].source, all(part.verified for part in parts), boxes), *readings]
+    return [
+        Candidate("name", name, parts[0].source, all(part.verified for part in parts), boxes),
+        *candidates,
+    ]
