@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.tiers"]
 pytest.register_assert_rewrite("tests.service.desk.browser")
 
 settings.register_profile(

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.gateway.waiting import require
 
 _PATH = os.environ["PATH"] + ":/usr/sbin:/sbin"
@@ -16,6 +18,7 @@ _ENTER = ["unshare", "--net", "--map-root-user", "sh", "-c", 'ip link set lo up 
 def isolated(*programs):
     """For a test whose servers listen on every interface, or might call out. It needs these programs."""
 
+    @pytest.mark.outside
     def rerun(request):
         for program in ("unshare", "ip", *programs):
             require(shutil.which(program, path=_PATH), program)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from tests.empty_database import lay_empty_database
 from tests.postgres_server import postgres_server, postgres_url  # noqa: F401
 from tests.redis_server import redis_server, redis_url  # noqa: F401
 from tests.service.running import ADMIN_KEY, PATIENCE, Service
@@ -26,7 +27,10 @@ def serve(redis_url, tmp_path):  # noqa: F811
 
     def start(**settings):
         usual = {"port": 0, "data_dir": tmp_path / "data", "redis_url": redis_url, "api_key": ADMIN_KEY}
-        services.append(Service(Settings(**usual | settings)))
+        chosen = Settings(**usual | settings)
+        if not chosen.database_url:
+            lay_empty_database(chosen.data_dir / "records.db")
+        services.append(Service(chosen))
         return services[-1]
 
     yield start
@@ -56,7 +60,9 @@ def clock():
 
 
 @pytest.fixture
-def records(database_url, clock):
+def records(database_url, clock, tmp_path):
+    if database_url.startswith("sqlite"):
+        lay_empty_database(tmp_path / "records.db")
     with closing(open_records(database_url, clock)) as records:
         yield records
 
