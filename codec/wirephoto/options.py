@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, get_args
+from typing import Literal, TypeVar, get_args
 
 from wirephoto.case.facts import MOST_RETAKES, seconds_of
 from wirephoto.errors import OptionError
@@ -16,8 +16,11 @@ from wirephoto.wire.transports import Transport, frame_size
 ModeChoice = Literal["auto", "photo", "card"]
 Corners = Sequence[Sequence[float]]
 
+_Shots = TypeVar("_Shots")
+
 DEFAULT_SMS = 20
 MOST_SMS = MOST_NEEDED
+MOST_SHOTS = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +68,17 @@ class Options:
             raise OptionError(f"retake must be a count from 0 to {MOST_RETAKES}, not {self.retake!r}")
         if self.retake and not self.case:
             raise OptionError("a retake needs its case: the id of the case's first transfer")
+        if not isinstance(self.details, Mapping):
+            raise OptionError("details are a mapping of names to text")
         seconds_of(self.taken_at)
+
+    def by_part(self, image: _Shots, back: _Shots | None, customer: _Shots | None) -> dict[Part, _Shots]:
+        """The pictures that were given, `image` first, which is the front unless `part` says otherwise."""
+        first = self.part or "front"
+        others: dict[Part, _Shots | None] = {"back": back, "customer": customer}
+        if others.get(first) is not None:
+            raise OptionError(f"the {first} is given twice: as the picture, by `part`, and as `{first}`")
+        return {first: image} | {part: shots for part, shots in others.items() if shots is not None}
 
     @property
     def makes_case(self) -> bool:

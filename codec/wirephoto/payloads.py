@@ -1,86 +1,39 @@
-"""A picture to a payload and back: the choice between the photo, resilient and card codecs."""
+"""One picture to a payload and back: the choice between the photo, resilient and card codecs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import get_args
 
-import numpy as np
-from PIL import Image
-
 from wirephoto.card.decode import draw_card
 from wirephoto.card.design import Design
-from wirephoto.card.design.matching import KnownCard, match_design
-from wirephoto.card.detect.capture import why_no_card
-from wirephoto.card.detect.finding import find_card
-from wirephoto.card.detect.flat import FlatCard
-from wirephoto.card.encode import encode_card
-from wirephoto.card.encode_known import encode_known_card
+from wirephoto.card.encode import card_payload
 from wirephoto.card.format.arrived import Arrived
-from wirephoto.card.geometry import Points, checked_corners
-from wirephoto.errors import NoCardError, OptionError, TooFewSmsError
+from wirephoto.case.face import draw_face
+from wirephoto.case.keeping import Keepsake
+from wirephoto.errors import OptionError, TooFewSmsError
 from wirephoto.options import Options
-from wirephoto.photo import LONGEST, decode_photo, encode_photo
-from wirephoto.reading import Source, read_file, read_picture, upright_size
-from wirephoto.repair import damage_advice
+from wirephoto.photo import decode_photo, encode_photo
 from wirephoto.resilient import decode_resilient, encode_resilient
-from wirephoto.results import Advice, Payload, Picture, Restore
+from wirephoto.results import Payload, Picture, Restore
+from wirephoto.shots import LONGEST_FOR_CARDS as LONGEST_FOR_CARDS
+from wirephoto.shots import Shots, look_for_card
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Contents
 from wirephoto_models.restoration import Restorer
 
-LONGEST_FOR_CARDS = 2000
 
-
-def encode_payload(source: Source, options: Options, designs: Sequence[Design] = ()) -> Payload:
-    source = source if isinstance(source, Image.Image) else read_file(source)
-    image = read_picture(source, longest=LONGEST if options.mode == "photo" else LONGEST_FOR_CARDS)
-    damage = None if isinstance(source, Image.Image) else damage_advice(source)
-    advice = [damage] if damage else []
-    if options.mode != "photo":
-        corners = None
-        if options.corners is not None:
-            full_size = upright_size(source)
-            corners = checked_corners(options.corners, full_size) * image.size / full_size
-        if card := locate_card(image, designs, corners, insist=options.mode == "card"):
-            payload = _encode_located(card, image, options)
-            return replace(payload, advice=(*advice, *payload.advice))
-        causes = why_no_card(image)
-        if options.mode == "card":
-            cause = " ".join(one.message for one in causes)
-            raise NoCardError(
-                f"no card found: {cause or 'photograph the whole card, sharp and close, or give its corners'}"
-            )
-        advice += [Advice("no_card", "No card was found, so this goes as an ordinary photo."), *causes]
-        image = read_picture(image, longest=LONGEST)
-    sizes = options.part_sizes
+def encode_payload(shots: Shots, options: Options, designs: Sequence[Design] = ()) -> Payload:
+    seen = look_for_card(shots, options.mode, designs, options.corners)
+    if seen.card:
+        payload = card_payload(seen.card, options)
+        kept = Keepsake.of(options.part or "front", payload.card, seen.photo, seen.card.corners)
+        return replace(payload, advice=(*seen.advice, *payload.advice), kept=kept.pack())
+    sizes = options.shard_sizes
     if options.resilient:
-        parts = zip(encode_resilient(image, sizes), sizes, strict=True)
-        return Payload(
-            Kind.RESILIENT,
-            b"".join(part.ljust(size, b"\0") for part, size in parts),
-            tuple(advice),
-            options.spare,
-        )
-    return Payload(Kind.PHOTO, encode_photo(image, sum(sizes)), tuple(advice), options.spare)
-
-
-def locate_card(
-    image: Image.Image, designs: Sequence[Design], corners: Points | None = None, *, insist: bool = False
-) -> KnownCard | FlatCard | None:
-    """Matching comes first, since it needs no outline and spares loading the text detector."""
-    photo = np.asarray(image.convert("RGB"))
-    if known := match_design(photo, designs, corners):
-        return known
-    card = find_card(image, None if corners is None else corners.tolist(), insist=insist)
-    if card is None or corners is not None:
-        return card
-    return match_design(photo, designs, np.array(card.corners)) or card
-
-
-def _encode_located(card: KnownCard | FlatCard, image: Image.Image, options: Options) -> Payload:
-    if isinstance(card, KnownCard):
-        return encode_known_card(card, options)
-    return encode_card(card, np.asarray(image.convert("RGB")), options)
+        shards = zip(encode_resilient(seen.photo, sizes), sizes, strict=True)
+        data = b"".join(shard.ljust(size, b"\0") for shard, size in shards)
+        return Payload(Kind.RESILIENT, data, seen.advice, options.spare)
+    return Payload(Kind.PHOTO, encode_photo(seen.photo, sum(sizes)), seen.advice, options.spare)
 
 
 def decode_payload(
@@ -89,7 +42,7 @@ def decode_payload(
     restorer: Restorer | None = None,
     designs: Sequence[Design] = (),
 ) -> Picture:
-    """The picture in what arrived. Cards and resilient photos give one even when parts are lost."""
+    """The picture in what arrived. Cards and resilient photos give one even when SMS are lost."""
     return decode_ways(contents, [restore], restorer, designs)[0]
 
 
@@ -100,12 +53,17 @@ def decode_ways(
     for way in ways:
         if way is not None and way not in get_args(Restore):
             raise OptionError(f"unknown restoration {way!r}: choose off, faithful or gan")
-    if contents.header.kind is Kind.CARD:
-        card = Arrived.unpack(contents.parts)
+    kind = contents.header.kind
+    if kind is Kind.CASE:
+        raise ValueError("a case holds several pictures: draw each part that `read_case` gives")
+    if kind is Kind.CARD:
+        card = Arrived.unpack(contents.shards)
         return [draw_card(card, way or "faithful", restorer, designs) for way in ways]
-    if contents.header.kind is Kind.RESILIENT:
-        return [decode_resilient(contents.parts, way or "gan", restorer) for way in ways]
-    arrived = [part for part in contents.parts if part is not None]
+    if kind is Kind.RESILIENT:
+        return [decode_resilient(contents.shards, way or "gan", restorer) for way in ways]
+    arrived = [shard for shard in contents.shards if shard is not None]
     if not contents.complete:
-        raise TooFewSmsError(len(arrived), len(contents.parts))
+        raise TooFewSmsError(len(arrived), len(contents.shards))
+    if kind is Kind.FACE:
+        return [draw_face(b"".join(arrived), way or "faithful", restorer) for way in ways]
     return [decode_photo(b"".join(arrived), way or "gan", restorer) for way in ways]

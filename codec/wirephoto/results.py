@@ -122,9 +122,9 @@ class Payload:
     """The parity SMS to send with it."""
     design: str | None = None
     card: Image.Image | None = None
-    """The photo, flattened as the received card will be. Close-ups are cut from it."""
+    """The photo, flattened as the received card will be."""
     kept: bytes | None = field(default=None, repr=False)
-    """Of a case, in place of `card`: all that its close-ups are cut from, as a sender stores it."""
+    """Of a card or a case: all that its close-ups are cut from, as a sender stores it."""
     parts: Mapping[Part, Mode] = field(default_factory=dict)
     """Of a case: its parts in order, and how each was coded."""
 
