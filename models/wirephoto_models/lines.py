@@ -17,7 +17,7 @@ LEVELS = 4
 DEPTHS = (0, 4, 6, 8, 11, 15, 20)
 """How many of its values a column may send. The weightiest come first, so a depth extends the last."""
 FRAME_WIDTH = 4
-"""The reader gives its odds for every so many pixels."""
+"""The reader gives its probabilities for every so many pixels."""
 
 _RANKS_OF_VERSION_1 = 16
 

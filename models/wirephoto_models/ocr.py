@@ -1,4 +1,4 @@
-"""Finding and reading lines of text, with the PP-OCRv6 networks that the `rapidocr` wheel carries."""
+"""Finding and reading lines of text, with PaddlePaddle's PP-OCR as `wirephoto_training.cut_ocr` cuts it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,18 +7,19 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto_models.native import cv, packaged_model
-from wirephoto_models.runtime import Session, open_session
+from wirephoto_models.native import cv
+from wirephoto_models.runtime import WEIGHTS, Session, open_session
 
 Quad = NDArray[np.float32]
 """Four corners as (x, y), clockwise."""
 
-LINE_HEIGHT = 48
-"""The reader scales every line to this height."""
+FINE = 48
+COARSE = 32
+"""The heights that the reader can scale a line to. The lesser takes half the time, but may lose an accent."""
 
-_DETECTOR = "PP-OCRv6_det_small.onnx"
-_READER = "PP-OCRv6_rec_small.onnx"
-_TURN_CLASSIFIER = "ch_ppocr_mobile_v2.0_cls_mobile.onnx"
+DETECTOR = "PP-OCRv6-detector.onnx"
+READER = "PP-OCRv6-reader.onnx"
+TURN_CLASSIFIER = "PP-OCRv2-turn.onnx"
 _DETECTOR_STRIDE = 32
 _READER_STRIDE = 8
 _WIDEST_LINE = 3200
@@ -39,8 +40,6 @@ class Reading:
     text: str
     confidences: tuple[float, ...]
     """The probability that the reader gives the character."""
-    margins: tuple[float, ...]
-    """That probability less the probability of the likeliest other character."""
     positions: tuple[float, ...]
     """Roughly the character's middle, in pixels from the left of the crop."""
     doubts: tuple[tuple[float, float], ...] = ()
@@ -57,7 +56,7 @@ def detect(rgb: NDArray[np.uint8], longest: int) -> list[Quad]:
     height, width = rgb.shape[:2]
     scale = longest / max(height, width)
     size = [max(1, round(side * scale / _DETECTOR_STRIDE)) * _DETECTOR_STRIDE for side in (width, height)]
-    session = _session(_DETECTOR)
+    session = _session(DETECTOR)
     chances = session.run(None, {"x": _as_input(rgb, *size)})[0][0, 0]
     cores = cv.dilate((chances > _CORE_THRESHOLD).astype(np.uint8), np.ones((2, 2), np.uint8))
     count, labels, extents, _ = cv.connectedComponentsWithStats(cores)
@@ -74,13 +73,13 @@ def detect(rgb: NDArray[np.uint8], longest: int) -> list[Quad]:
     return quads
 
 
-def read(crops: Sequence[NDArray[np.uint8]]) -> list[Reading]:
+def read(crops: Sequence[NDArray[np.uint8]], rows: int = FINE) -> list[Reading]:
     """Read each crop, RGB or grey, as one upright line.
 
     Crops are run one by one: padding them to one width costs time, and would make a reading depend
     on its neighbours in the batch.
     """
-    return [_read_line(crop) for crop in crops]
+    return [_read_line(crop, rows) for crop in crops]
 
 
 def upside_down(crops: Sequence[NDArray[np.uint8]]) -> list[float]:
@@ -89,27 +88,27 @@ def upside_down(crops: Sequence[NDArray[np.uint8]]) -> list[float]:
     for crop in crops:
         height, width = crop.shape[:2]
         spare = max(0, width - 4 * height) // 2
-        line = _as_input(crop[:, spare : width - spare], 4 * LINE_HEIGHT, LINE_HEIGHT)
+        line = _as_input(crop[:, spare : width - spare], 4 * FINE, FINE)
         # Asking both ways round cancels the classifier's leaning towards "upright".
         both = np.concatenate([line, line[:, :, ::-1, ::-1]])
-        as_is, turned = _session(_TURN_CLASSIFIER).run(None, {"x": both})[0][:, 1]
+        as_is, turned = _session(TURN_CLASSIFIER).run(None, {"x": both})[0][:, 1]
         chances.append(float(1 + as_is - turned) / 2)
     return chances
 
 
-def _read_line(crop: NDArray[np.uint8]) -> Reading:
+def _read_line(crop: NDArray[np.uint8], rows: int) -> Reading:
     height, width = crop.shape[:2]
     if not height or not width:
-        return Reading("", (), (), ())
-    columns = round(min(width * LINE_HEIGHT / height, _WIDEST_LINE) / _READER_STRIDE)
+        return Reading("", (), ())
+    columns = round(min(width * rows / height, _WIDEST_LINE) / _READER_STRIDE)
     columns = max(columns, 2)
-    line = _as_input(crop, columns * _READER_STRIDE, LINE_HEIGHT)
-    chances = _session(_READER).run(None, {"x": line})[0][0]
+    line = _as_input(crop, columns * _READER_STRIDE, rows)
+    chances = _session(READER).run(None, {"x": line})[0][0]
     winners = chances.argmax(axis=1)
     alphabet = _alphabet()
     pitch = width / len(winners)
     doubts = tuple(((column + 0.5) * pitch, chance) for column, chance in _doubts(chances, winners))
-    text, confidences, margins, positions, candidates = "", [], [], [], []
+    text, confidences, positions, candidates = "", [], [], []
     # CTC: a run of columns with the same winner is one character.
     for run in np.split(np.arange(len(winners)), np.flatnonzero(np.diff(winners)) + 1):
         winner = winners[run[0]]
@@ -120,17 +119,15 @@ def _read_line(crop: NDArray[np.uint8]) -> Reading:
         peak[_BLANK] = 0
         likely = sorted(np.flatnonzero(peak >= min(_LEAST_CANDIDATE, confidence)), key=peak.item)[::-1]
         candidates.append({alphabet[each]: float(peak[each]) for each in likely})
-        peak[winner] = 0
         text += alphabet[winner]
         confidences.append(confidence)
-        margins.append(confidence - float(peak.max()))
         positions.append(float(run.mean() + 0.5) * pitch)
-    return Reading(text, tuple(confidences), tuple(margins), tuple(positions), doubts, tuple(candidates))
+    return Reading(text, tuple(confidences), tuple(positions), doubts, tuple(candidates))
 
 
 def _doubts(chances: NDArray[np.float32], winners: NDArray[np.intp]) -> Iterator[tuple[int, float]]:
     """Columns that a gap won although some character, other than those on either side, stood a chance."""
-    gaps = [_BLANK, chances.shape[1] - 1]
+    gaps = [_BLANK, _alphabet().index(" ")]
     written = np.flatnonzero(~np.isin(winners, gaps))
     for column in np.flatnonzero(np.isin(winners, gaps) & (chances[:, gaps].sum(axis=1) < 1 - _LEAST_DOUBT)):
         after = int(np.searchsorted(written, column))
@@ -143,13 +140,12 @@ def _doubts(chances: NDArray[np.float32], winners: NDArray[np.intp]) -> Iterator
 @cache
 def _session(name: str) -> Session:
     # Every line has its own width, and CUDA plans anew for each shape it meets.
-    return open_session(packaged_model(name), "cpu")
+    return open_session(WEIGHTS / name, "cpu")
 
 
 @cache
 def _alphabet() -> list[str]:
-    listed = _session(_READER).get_modelmeta().custom_metadata_map["character"]
-    return ["", *listed.removesuffix("\n").split("\n"), " "]
+    return ["", *_session(READER).get_modelmeta().custom_metadata_map["character"]]
 
 
 def _as_input(pixels: NDArray[np.uint8], width: int, height: int) -> NDArray[np.float32]:

@@ -1,4 +1,4 @@
-"""What was learned about heads: the patterns that a portrait is a sum of, their odds, and a filter."""
+"""What was learned about heads: the patterns that a portrait is a sum of, an entropy model and a filter."""
 
 from dataclasses import dataclass, fields
 from functools import cache
@@ -37,7 +37,7 @@ class Patterns:
 
 
 @dataclass(frozen=True, eq=False)
-class Odds:
+class EntropyModel:
     """All that parsing needs, in integers. docs/format/portrait.md says how each is used."""
 
     spreads: Integers
@@ -65,9 +65,9 @@ def patterns() -> Patterns:
 
 
 @cache
-def odds() -> Odds:
+def entropy_model() -> EntropyModel:
     with np.load(_FILE) as file:
-        return Odds(*(file[field.name].astype(np.int64) for field in fields(Odds)))
+        return EntropyModel(*(file[field.name].astype(np.int64) for field in fields(EntropyModel)))
 
 
 def filtered(brightness: Floats, colour: Floats, step: float) -> tuple[Floats, Floats]:

@@ -14,5 +14,8 @@ def test_each_file_is_the_one_listed(entry):
     assert checksum(entry.file) == entry.sha256
 
 
-def test_all_weights_stay_under_25_megabytes():
-    assert sum(path.stat().st_size for path in WEIGHTS.iterdir()) < 25e6
+def test_our_weights_stay_under_25_megabytes_and_the_text_networks_under_12():
+    sizes = {path.name: path.stat().st_size for path in WEIGHTS.iterdir()}
+    text_networks = sum(size for name, size in sizes.items() if name.startswith("PP-OCR"))
+    assert sum(sizes.values()) - text_networks < 25e6
+    assert text_networks < 12e6

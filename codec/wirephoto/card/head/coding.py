@@ -14,19 +14,20 @@ from wirephoto.card.format.head.tone import measure_tone, without_tone
 from wirephoto.card.format.head.transform import analyse, to_waves
 from wirephoto.card.geometry import Pixels, Plane, crop
 from wirephoto.card.head.framing import box_within, find_face, head_box, is_in, on_grid
-from wirephoto.card.head.trellis import USUAL_PRICE, quantise
+from wirephoto.card.head.trellis import USUAL_PRICE, quantise, rough_bits
 from wirephoto.results import Box
 from wirephoto_models.landmarks import find_landmarks
-from wirephoto_models.portraits import odds, patterns
+from wirephoto_models.portraits import entropy_model, patterns
 
 LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, BEST_PORTRAIT = 100, 200, 320, 700
 """Bytes. Under the first a portrait is no likeness, at the second it usually matches the holder, at the third
 it nearly always does, and past the last little is gained."""
 
 _FEWEST_BYTES = 32
-_ROUGH_STEPS = np.linspace(0, STEPS - 1, 14).round().astype(np.int64)
-_NEAR_STEPS = np.array([-1, 0, 1])
-_NEAR_PRICES = np.geomspace(0.8, 1.25, 9)
+_ROUGH_STEPS = np.linspace(0, STEPS - 1, 12).round().astype(np.int64)
+_NEAR_STEPS = np.arange(-2, 3)
+_NEAR_PRICES = USUAL_PRICE * np.geomspace(0.88, 1.14, 5, dtype=np.float32)
+"""Between them, these fill the gap in size from one step to the next."""
 _HEADER_BYTES = 11
 """About what precedes the levels. Packing has the last word."""
 _FINEST_QUANTISER = 8
@@ -61,18 +62,16 @@ def _code_head(card: Pixels, face: Box, budget: int, frame: Box | None) -> Head 
 
 
 def _closest_first(amounts: Plane, budget: int) -> Iterator[tuple[int, tuple[int, ...]]]:
-    """Steps, with their levels, that may fit. A rough round finds the step; a close one fills the budget."""
+    """Steps, with their levels, that may fit. A rough count finds the step; a search fills the budget."""
     room = 8 * (budget - _HEADER_BYTES)
-    rough = quantise(
-        amounts[:, None], _ROUGH_STEPS, np.full(len(_ROUGH_STEPS), USUAL_PRICE, np.float32), odds()
-    )
-    step = round(float(np.interp(-np.log(room), -np.log(np.minimum.accumulate(rough.bits)), _ROUGH_STEPS)))
-    steps = np.clip(np.repeat(step + _NEAR_STEPS, len(_NEAR_PRICES)), 0, STEPS - 1)
-    prices = USUAL_PRICE * np.tile(_NEAR_PRICES, len(_NEAR_STEPS)).astype(np.float32)
-    for tried, tries in ((steps, quantise(amounts[:, None], steps, prices, odds())), (_ROUGH_STEPS, rough)):
+    bits = np.minimum.accumulate(rough_bits(amounts, _ROUGH_STEPS, entropy_model()))
+    step = round(float(np.interp(-np.log(room), -np.log(bits), _ROUGH_STEPS)))
+    for middle in range(step, STEPS + len(_NEAR_STEPS), len(_NEAR_STEPS)):
+        steps = np.clip(np.repeat(middle + _NEAR_STEPS, len(_NEAR_PRICES)), 0, STEPS - 1)
+        tries = quantise(amounts[:, None], steps, np.tile(_NEAR_PRICES, len(_NEAR_STEPS)), entropy_model())
         for place in np.argsort(tries.errors):
             if tries.bits[place] <= room + 12:
-                yield int(tried[place]), tuple(tries.levels[:, place].tolist())
+                yield int(steps[place]), tuple(tries.levels[:, place].tolist())
 
 
 def _code_plain(card: Pixels, frame: Box, budget: int) -> PlainPortrait | None:

@@ -12,7 +12,7 @@ from wirephoto_models.native import cv
 
 _USUAL_FRAME = (-1.8, -2.05, 1.8, 2.5)
 """Left, top, right and bottom in head coordinates: hair to collar, as identity photos are cut."""
-_FRAME_SIZES = (72, 104, 48)
+_FRAME_SIZES = (72, 104, 48, 160)
 """A frame is searched at these heights in turn. At the first, a face that fills half of it is found best."""
 _FRAME_MARGIN = 0.15
 _SHORTEST_SIDE = 16

@@ -15,10 +15,12 @@ from wirephoto.card.format.head.levels import (
     tokens_of,
 )
 from wirephoto.card.geometry import Plane
-from wirephoto_models.portraits import Integers, Odds
+from wirephoto_models.portraits import EntropyModel, Integers
 
 USUAL_PRICE = 0.4
 """The squared error, in steps, that a bit is worth."""
+_ROUGH_STEP = 1.6
+"""Rounding down to a multiple of so many steps takes the bits that the search does, within about 5%."""
 
 # The two ways into each state: from which state, and by which quantiser and parity (2 * quantiser + parity).
 _WAYS = np.array(
@@ -48,11 +50,11 @@ class Tries:
     errors: NDArray[np.float64]
 
 
-def quantise(amounts: Plane, steps: Integers, prices: Plane, odds: Odds) -> Tries:
+def quantise(amounts: Plane, steps: Integers, prices: Plane, model: EntropyModel) -> Tries:
     """Tries each step with its price. `amounts` has a row for each pattern, and one column or one a try."""
     wanted = np.abs(amounts) / step_size(steps)
-    lengths = _lengths(odds)
-    forecast, states = Forecast(steps, odds), np.zeros(len(steps), np.int64)
+    lengths = _lengths(model)
+    forecast, states = Forecast(steps, model), np.zeros(len(steps), np.int64)
     levels, tables = np.zeros((2, *wanted.shape), np.int64)
     for group in forecast.groups():
         classes = forecast.classes(group)
@@ -66,10 +68,20 @@ def quantise(amounts: Plane, steps: Integers, prices: Plane, odds: Odds) -> Trie
     return Tries(np.where(amounts < 0, -levels, levels), tables, bits, errors)
 
 
-def _lengths(odds: Odds) -> Plane:
+def rough_bits(amounts: Plane, steps: Integers, model: EntropyModel) -> NDArray[np.float64]:
+    """The bits at each step if every level were just rounded, which takes no search."""
+    wanted, lengths = np.abs(amounts)[:, None] / step_size(steps), _lengths(model)
+    levels = np.minimum(wanted / _ROUGH_STEP, LARGEST).astype(np.int64)
+    forecast = Forecast(steps, model)
+    forecast.note(slice(None), levels)
+    bits = lengths[2 * forecast.classes(slice(None)), _TOKEN[levels]]
+    return np.asarray(bits.sum(0, dtype=np.float64))
+
+
+def _lengths(model: EntropyModel) -> Plane:
     """The bits of a level, by table and token, with its sign and its place in the token's range."""
     more = [np.log2(range_of(token)[1]) + (token > 0) for token in range(TOKENS)]
-    return np.asarray(np.log2(odds.counts.sum(1, keepdims=True) / odds.counts) + more, np.float32)
+    return np.asarray(np.log2(model.counts.sum(1, keepdims=True) / model.counts) + more, np.float32)
 
 
 def _candidates(wanted: Plane, classes: Integers, prices: Plane, lengths: Plane) -> tuple[Integers, Plane]:
@@ -89,12 +101,14 @@ def _cheapest_path(costs: Plane, states: Integers) -> tuple[Integers, Integers]:
     totals[states, tries] = 0
     arrivals = costs[:, _BY]
     for arrival in arrivals:
-        arrival += totals[_FROM]
-        totals = np.minimum(arrival[0], arrival[1])
-    seconds = (arrivals[:, 1] < arrivals[:, 0]).astype(np.int8)
-    ways = np.empty((len(costs), len(states)), np.int64)
-    state = last = totals.argmin(0)
-    for place in reversed(range(len(costs))):
-        second = seconds[place, state, tries]
-        ways[place], state = _BY[second, state], _FROM[second, state]
-    return ways, last
+        arrival += totals.take(_FROM, axis=0)
+        np.minimum(arrival[0], arrival[1], out=totals)
+    # Going back, a try's state is known by its place among the states of all tries.
+    seconds = (arrivals[:, 1] < arrivals[:, 0]).reshape(len(costs), -1)
+    first, second = (_FROM[:, :, None] * len(tries) + tries).reshape(2, -1)
+    before, last = np.where(seconds, second, first), totals.argmin(0)
+    path = [last * len(tries) + tries]
+    for row in before[:0:-1]:
+        path.append(row.take(path[-1]))
+    places = np.array(path[::-1])
+    return _BY[np.take_along_axis(seconds, places, 1).astype(np.intp), places // len(tries)], last

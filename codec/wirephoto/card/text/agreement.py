@@ -170,8 +170,8 @@ def first_leads(text: str, reading: Reading, *, zone: bool, drawn: bool = True) 
     ring is a zero or an O is settled on the photo: a drawing need only lean the same way.
     """
     read = [
-        (_shape(one, zone), odds)
-        for one, odds in zip(reading.text, reading.candidates, strict=True)
+        (_shape(one, zone), chances)
+        for one, chances in zip(reading.text, reading.candidates, strict=True)
         if one != " "
     ]
     pieces = _PIECES.findall(text)

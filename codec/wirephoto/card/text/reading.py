@@ -69,8 +69,8 @@ def read_fields(fields: Sequence[Sequence[Ink]], rules: Sequence[Rule | None]) -
     ]
 
 
-def first_reading(pixels: Pixels) -> ocr.Reading:
-    reading = ocr.read([pixels])[0]
+def first_reading(pixels: Pixels, rows: int = ocr.FINE) -> ocr.Reading:
+    reading = ocr.read([pixels], rows)[0]
     return replace(reading, text=tidied(reading.text))
 
 

@@ -11,7 +11,10 @@ SPOT = 1.3
 """The radius of a stroke, in pixels of a strip."""
 
 _BLURS = (0.5, 1.0, 1.6, 2.3)
-_GAIN_REACH, _GAINS = 31, (0.6, 2.5)
+_SQUEEZED = 0.8
+"""A strip is squeezed lengthwise, and its blur with it."""
+_GAINS = (0.6, 2.5)
+_GAIN_REACH = 31
 """Darkness may vary from word to word, but not from stroke to stroke, or a lost stroke would be excused."""
 
 
@@ -25,16 +28,14 @@ class Camera:
     @classmethod
     def fit(cls, seen: Plane, drawn: Plane) -> "Camera":
         def with_blur(blur: float) -> "Camera":
-            blurred = _blurred(drawn, blur)
-            shared, own = (
-                cv.blur((blurred * ink).mean(0)[None], (_GAIN_REACH, 1)) for ink in (seen, blurred)
-            )
+            shot = blurred(drawn, _SQUEEZED * blur, blur)
+            shared, own = (cv.blur((shot * ink).mean(0)[None], (_GAIN_REACH, 1)) for ink in (seen, shot))
             return cls(blur, np.clip((shared + 0.01) / (own + 0.01), *_GAINS).astype(np.float32))
 
         return min(map(with_blur, _BLURS), key=lambda camera: np.square(seen - camera.shoot(drawn)).sum())
 
     def shoot(self, drawn: Plane) -> Plane:
-        return _blurred(drawn, self.blur) * self.gain
+        return blurred(drawn, _SQUEEZED * self.blur, self.blur) * self.gain
 
 
 def mismatch(seen: Plane, drawn: Plane) -> Plane:
@@ -49,5 +50,11 @@ def stray_ink(seen: Plane, drawn: Plane) -> Plane:
     return np.asarray((drawn - 2 * near).max(0), np.float32)
 
 
-def _blurred(ink: Plane, blur: float) -> Plane:
-    return np.asarray(cv.GaussianBlur(ink, (0, 0), 0.8 * blur, sigmaY=blur), np.float32)
+def blurred(ink: Plane, across: float, down: float) -> Plane:
+    """A strip, or a stack of them in one call: their blank margins keep them apart."""
+    rows = cv.GaussianBlur(ink.reshape(-1, ink.shape[-1]), (_side(across), _side(down)), across, sigmaY=down)
+    return np.asarray(rows, np.float32).reshape(ink.shape)
+
+
+def _side(blur: float) -> int:
+    return 2 * round(2.5 * blur) + 1

@@ -44,10 +44,8 @@ def faults(layer: LineLayer, line: TextLine) -> list[float]:
     reading = with_rings_of(text, read_back(layer)) if line.rings_told else read_back(layer)
     if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):
         return [float(support.places[doubt]) for doubt in doubts]
-    letters, left = text.replace(" ", ""), -round(_SIDE_ROOM * layer.box[3])
-    places = [place for _, place in omissions.placed(reading.text, reading, left)]
-    # Where the first reader skipped something, its places belong to other letters.
-    characters = list(zip(letters, places, strict=True)) if len(letters) == len(places) else []
+    middles = np.rint(support.places * layer.box[2]).astype(int).tolist()
+    characters = list(zip(text.replace(" ", ""), middles, strict=True))
     accented = omissions.has_unread_accent(as_on_card, characters, line.size, support.marks[:, 0].tolist())
     return list(everywhere) if accented else []
 
@@ -58,4 +56,5 @@ def read_back(layer: LineLayer) -> ocr.Reading:
     shape = (height + 2 * above, width + 2 * side, 3)
     paper = np.full(shape, 255 - _PAPER if layer.light else _PAPER, np.float32)
     draw_line(paper, layer, (side, above, width, height))
-    return first_reading(paper.round().astype(np.uint8))
+    rows = ocr.COARSE if (layer.text or "").isascii() else ocr.FINE
+    return first_reading(paper.round().astype(np.uint8), rows)

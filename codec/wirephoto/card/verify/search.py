@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from wirephoto.card.format.line.learned import PERIOD, REPEAT, kinds_of
 from wirephoto.card.geometry import Plane
-from wirephoto.card.verify.camera import SPOT, Camera
+from wirephoto.card.verify.camera import SPOT, Camera, blurred
 from wirephoto_models import lines
 from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, Code
-from wirephoto_models.native import cv
 
 _DEPTHS = np.array(DEPTHS)
 _BITS = np.append(1.8 * _DEPTHS, 1)
@@ -101,11 +100,8 @@ class Search:
 
     def _errors(self, drawings: Plane) -> Plane:
         """For each drawing, the error in each column and its two neighbours."""
-        squares = (
-            np.square(self.seen - self._camera.shoot(drawn)) + _CLEAN_WEIGHT * np.square(self._clean - drawn)
-            for drawn in drawings
-        )
-        return np.stack([_round_columns(each) for each in squares])
+        strays = np.square(self.seen - self._camera.shoot(drawings))
+        return _round_columns(strays + _CLEAN_WEIGHT * np.square(self._clean - drawings))
 
 
 def _first_error(seen: Plane) -> float:
@@ -114,6 +110,11 @@ def _first_error(seen: Plane) -> float:
 
 
 def _round_columns(squared: Plane) -> Plane:
-    spots = cv.GaussianBlur(squared, (0, 0), SPOT)
-    columns = (spots + _GATHERED * np.square(spots)).sum(0).reshape(-1, COLUMN_WIDTH).sum(1)
-    return np.convolve(columns, np.ones(_APART, np.float32), "same").astype(np.float32)
+    spots = blurred(squared, SPOT, SPOT)
+    columns = (
+        (spots + _GATHERED * np.square(spots)).sum(-2).reshape(*spots.shape[:-2], -1, COLUMN_WIDTH).sum(-1)
+    )
+    near = columns.copy()
+    near[..., 1:] += columns[..., :-1]
+    near[..., :-1] += columns[..., 1:]
+    return np.asarray(near, np.float32)

@@ -1,4 +1,4 @@
-"""The command that trains the reader, the line codec, and the odds that lines are coded with."""
+"""The command that trains the reader, the line codec, and the probabilities that lines are coded with."""
 
 from functools import partial
 from pathlib import Path
@@ -8,8 +8,8 @@ import torch
 import typer
 from torch import nn
 
-from wirephoto_models import line_odds
-from wirephoto_training.lines import losses, odds, shipping
+from wirephoto_models import line_entropy
+from wirephoto_training.lines import entropy, losses, shipping
 from wirephoto_training.lines.fitting import fit
 from wirephoto_training.lines.network import Decoder, Encoder, Reader
 from wirephoto_training.lines.typesetting import Typesetter
@@ -27,7 +27,7 @@ def main(
     start: Annotated[
         Path | None, typer.Option(exists=True, file_okay=False, help="A folder of networks to go on from.")
     ] = None,
-    batches: Annotated[int, typer.Option(min=1, help="Hundreds of lines to fit the odds to.")] = 40,
+    batches: Annotated[int, typer.Option(min=1, help="Hundreds of lines to fit the probabilities to.")] = 40,
     seed: int = 0,
 ) -> None:
     """Train the line codec and the reader on rendered text. Run it again to resume."""
@@ -51,10 +51,10 @@ def main(
     shipping.export(encoder, output)
     shipping.export(decoder, output)
     steps = _STEPS_PER_BATCH * batches
-    odds.save(
-        output / line_odds.FILE,
-        learned=odds.fit_learned(encoder, typesetter, batches, steps // 4, seed),
-        shaded=odds.fit_shaded(typesetter, batches, steps, seed),
+    entropy.save(
+        output / line_entropy.FILE,
+        learned=entropy.fit_learned(encoder, typesetter, batches, steps // 4, seed),
+        shaded=entropy.fit_shaded(typesetter, batches, steps, seed),
     )
 
 

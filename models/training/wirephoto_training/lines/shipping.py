@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import onnx
 import torch
-from onnx import helper, numpy_helper
+from onnx import numpy_helper
 
 from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, STRIP_HEIGHT
+from wirephoto_training.halving import HALVED, halve
 from wirephoto_training.lines.network import Decoder, Encoder, Reader
 
 Network = Encoder | Decoder | Reader
 
-_HALVED = ".half"
 _FILES = {
     Encoder: ("line-encoder-2.onnx", ["strips", "values"]),
     Decoder: ("line-decoder-2.onnx", ["values", "strips"]),
@@ -42,7 +42,7 @@ def export(network: Network, folder: Path) -> None:
             opset_version=17,
             dynamo=False,
         )
-    _halve(folder / name)
+    halve(folder / name)
 
 
 def start_from(network: Network, folder: Path) -> None:
@@ -52,24 +52,9 @@ def start_from(network: Network, folder: Path) -> None:
         weights = torch.from_numpy(numpy_helper.to_array(tensor).astype(np.float32))
         # The exporter turns and renames the weights of the one linear layer.
         linear = "MatMul" in tensor.name
-        stored["values.weight" if linear else tensor.name.removesuffix(_HALVED)] = (
+        stored["values.weight" if linear else tensor.name.removesuffix(HALVED)] = (
             weights.T if linear else weights
         )
     for name, own in network.named_parameters():
         if name in stored:
             own.data.mul_(0.1)[tuple(map(slice, stored[name].shape))] = stored[name]
-
-
-def _halve(file: Path) -> None:
-    """Stores the weights in 16 bits, for the phone's sake. They are widened once, on loading."""
-    model = onnx.load(file)
-    for tensor in model.graph.initializer:
-        if tensor.data_type == onnx.TensorProto.FLOAT:
-            name = tensor.name
-            tensor.CopyFrom(
-                numpy_helper.from_array(numpy_helper.to_array(tensor).astype(np.float16), name + _HALVED)
-            )
-            model.graph.node.insert(
-                0, helper.make_node("Cast", [tensor.name], [name], to=onnx.TensorProto.FLOAT)
-            )
-    onnx.save(model, file)

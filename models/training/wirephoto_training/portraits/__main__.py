@@ -10,10 +10,10 @@ from tqdm import trange
 from wirephoto.card.format.head.tone import measure_tone, without_tone
 from wirephoto.card.format.head.transform import analyse, to_waves
 from wirephoto.card.geometry import Plane
+from wirephoto_training.portraits.entropy import learn_entropy_model
 from wirephoto_training.portraits.filtering import train_filter
 from wirephoto_training.portraits.heads import label_heads
 from wirephoto_training.portraits.landmarks import train_landmarks
-from wirephoto_training.portraits.odds import learn_odds
 from wirephoto_training.portraits.patterns import learn_patterns
 from wirephoto_training.portraits.printing import Printer
 from wirephoto_training.portraits.storing import save
@@ -28,17 +28,17 @@ def main(
     prints: Annotated[int, typer.Option(min=1000, help="Imaginary card portraits to learn from.")] = 12000,
     steps: Annotated[int, typer.Option(min=1, help="For each of the two networks.")] = 3000,
 ) -> None:
-    """Train the landmarks, the portrait's patterns and odds, and its filter. Run it again to resume."""
+    """Train the landmarks, the portrait's patterns, entropy model and filter. Run it again to resume."""
     output.mkdir(parents=True, exist_ok=True)
     heads = label_heads(portraits, photos)
     train_landmarks(heads, steps, output / "landmarks.pt", output / "landmarks.onnx")
     waves = _waves(Printer(heads, seed=0), prints)
     patterns = learn_patterns(waves)
-    # Odds fitted to the prints that gave the patterns would expect too little of the fainter ones.
+    # Probabilities fitted to the prints that gave the patterns would expect too little of the fainter ones.
     waves = _waves(Printer(heads, seed=1), prints)
-    odds = learn_odds(analyse(waves, patterns))
-    save(output / "portrait-2.npz", patterns, odds)
-    train_filter(waves, patterns, odds, steps, output / "filter.pt", output / "portrait-filter.onnx")
+    model = learn_entropy_model(analyse(waves, patterns))
+    save(output / "portrait-2.npz", patterns, model)
+    train_filter(waves, patterns, model, steps, output / "filter.pt", output / "portrait-filter.onnx")
 
 
 def _waves(printer: Printer, count: int) -> list[Plane]:

@@ -12,9 +12,9 @@ from wirephoto.card.format.head.levels import amounts_of, step_size
 from wirephoto.card.format.head.transform import WEIGHT, analyse, from_waves, synthesise
 from wirephoto.card.geometry import Plane
 from wirephoto.card.head.trellis import USUAL_PRICE, quantise
-from wirephoto_models.portraits import Odds, Patterns
+from wirephoto_models.portraits import EntropyModel, Patterns
+from wirephoto_training.portraits.entropy import USUAL_STEPS
 from wirephoto_training.portraits.fitting import export, fit
-from wirephoto_training.portraits.odds import USUAL_STEPS
 from wirephoto_training.precision import fastest
 
 _BATCH = 12
@@ -69,7 +69,7 @@ class Filter(nn.Module):
 
 
 def train_filter(
-    waves: list[Plane], patterns: Patterns, odds: Odds, steps: int, checkpoint: Path, output: Path
+    waves: list[Plane], patterns: Patterns, entropy: EntropyModel, steps: int, checkpoint: Path, output: Path
 ) -> None:
     random = np.random.default_rng(int(checkpoint.exists()))
     torch.manual_seed(0)
@@ -79,7 +79,7 @@ def train_filter(
 
     def loss() -> Tensor:
         if not batches:
-            batches.extend(_batches(random, waves, patterns, odds))
+            batches.extend(_batches(random, waves, patterns, entropy))
         brightness, colour, step, true_brightness, true_colour = batches.pop()
         with fastest():
             brightness, colour = model(brightness, colour, step)
@@ -100,11 +100,11 @@ def train_filter(
 
 
 def _batches(
-    random: np.random.Generator, waves: list[Plane], patterns: Patterns, odds: Odds
+    random: np.random.Generator, waves: list[Plane], patterns: Patterns, entropy: EntropyModel
 ) -> list[list[Tensor]]:
     chosen = random.choice(len(waves[0]), _POOL, replace=False)
     true, steps = [kind[chosen] for kind in waves], random.integers(*USUAL_STEPS, _POOL)
-    tries = quantise(analyse(true, patterns).T, steps, np.full(_POOL, USUAL_PRICE, np.float32), odds)
+    tries = quantise(analyse(true, patterns).T, steps, np.full(_POOL, USUAL_PRICE, np.float32), entropy)
     amounts = np.stack(
         [amounts_of(levels, step) for levels, step in zip(tries.levels.T.tolist(), steps, strict=True)]
     )

@@ -1,4 +1,4 @@
-"""Writing the patterns and their odds in few bytes, as a phone must load them."""
+"""Writing the patterns and their probabilities in few bytes, as a phone must load them."""
 
 from dataclasses import fields
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wirephoto.card.geometry import Plane
-from wirephoto_models.portraits import Odds, Patterns
+from wirephoto_models.portraits import EntropyModel, Patterns
 
 
 def rounded_rows(rows: Plane, units: Plane) -> Plane:
@@ -16,8 +16,10 @@ def rounded_rows(rows: Plane, units: Plane) -> Plane:
     return np.asarray(np.rint(rows / units) * units, np.float32)
 
 
-def save(path: Path, patterns: Patterns, odds: Odds) -> None:
-    whole = {"order": patterns.order} | {field.name: getattr(odds, field.name) for field in fields(Odds)}
+def save(path: Path, patterns: Patterns, model: EntropyModel) -> None:
+    whole = {"order": patterns.order} | {
+        field.name: getattr(model, field.name) for field in fields(EntropyModel)
+    }
     arrays: dict[str, Any] = {}
     for place, kind in enumerate(patterns.kinds):
         whole[f"waves{place}"], arrays[f"usual{place}"] = kind.waves, kind.usual

@@ -1,4 +1,4 @@
-"""The quantised amounts, called levels: what each stands for, and the odds with which it is coded.
+"""The quantised amounts, called levels: what each stands for, and the probabilities with which it is coded.
 
 Two quantisers take turns, as the parity of the levels so far steers a small state machine. The sender
 searches its paths, and so gets closer for the same bits than rounding could (trellis-coded quantisation).
@@ -8,9 +8,10 @@ All of this is in integers but for `amounts_of`.
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wirephoto.card.geometry import Plane
-from wirephoto_models.portraits import Integers, Odds
+from wirephoto_models.portraits import EntropyModel, Integers
 
 STEPS = 160
 """Steps are numbered from the finest, sixteen to a doubling."""
@@ -65,27 +66,35 @@ class Forecast:
     beard, overprint), the next are expected to be so too.
     """
 
-    def __init__(self, steps: Integers, odds: Odds) -> None:
-        self._odds = odds
-        self.usual = np.clip((odds.spreads[:, None] - steps) // 4 + _CLASS_OFFSET, 0, CLASSES - 1)
-        expected = odds.expected[self.usual]
+    def __init__(self, steps: Integers, model: EntropyModel) -> None:
+        self._model = model
+        self.usual = np.clip((model.spreads[:, None] - steps) // 4 + _CLASS_OFFSET, 0, CLASSES - 1)
+        expected = model.expected[self.usual]
         self._scales = expected + _ONE // 2
-        self._expected = (_ONE * expected // self._scales).astype(np.int32)
-        self._seen = np.zeros_like(self._expected)
+        self._seen = np.zeros(expected.shape, np.int32)
+        # Tries often share a step, and what is expected of the neighbours depends on nothing else.
+        _, firsts, places = np.unique(steps, return_index=True, return_inverse=True)
+        self._expected = self._said(
+            slice(None), (_ONE * expected // self._scales)[:, firsts].astype(np.int32)
+        )[:, places]
 
     def groups(self) -> Iterator[slice]:
-        ends = self._odds.group_ends.tolist()
+        ends = self._model.group_ends.tolist()
         return map(slice, [0, *ends], ends)
 
     def classes(self, group: slice) -> Integers:
         """A row for each pattern of the group, and a column for each step."""
-        neighbours, says = self._odds.neighbours[group], self._odds.says[group].astype(np.int32)
-        seen, expected = (
-            np.einsum("pn,pns->ps", says, sizes[neighbours]).astype(np.int64) + _DOUBT
-            for sizes in (self._seen, self._expected)
-        )
+        seen, expected = self._said(group, self._seen), self._expected[group]
         shifts = np.searchsorted(_SHIFTS, _ONE * seen // expected, side="right") - len(_SHIFTS) // 2
         return np.asarray(np.clip(self.usual[group] + shifts, 0, CLASSES - 1))
 
     def note(self, group: slice, levels: Integers) -> None:
         self._seen[group] = np.minimum(_ONE * _ONE * np.abs(levels) // self._scales[group], 8 * _ONE)
+
+    def _said(self, group: slice, sizes: NDArray[np.int32]) -> Integers:
+        """For each pattern of the group, the weighted sum of its neighbours' sizes."""
+        near, says = (
+            sizes.take(self._model.neighbours[group], axis=0),
+            self._model.says[group].astype(np.int32),
+        )
+        return np.asarray(np.einsum("pn,pns->ps", says, near), np.int64) + _DOUBT

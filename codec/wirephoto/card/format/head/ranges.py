@@ -1,4 +1,4 @@
-"""A range coder in integers, for symbols whose odds are given as running totals."""
+"""A range coder in integers, for symbols whose probabilities are given as running totals."""
 
 from bisect import bisect_right
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
 """The portrait as it travels in card format 2. docs/format/portrait.md is the specification."""
 
 from dataclasses import astuple, dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -13,7 +13,7 @@ from wirephoto.card.format.head.ranges import RangeReader, RangeWriter, Totals
 from wirephoto.card.format.head.tone import Tone
 from wirephoto.errors import SmsError
 from wirephoto.results import Box
-from wirephoto_models.portraits import odds
+from wirephoto_models.portraits import entropy_model
 
 BOX_UNIT = 4
 LARGEST_BOX = (1020, 2044, 1020, 2044)
@@ -84,7 +84,9 @@ _PLAIN_BOX_BITS = (8, 9, 8, 9)
 _PLAIN_HEADER = 6
 
 
+@lru_cache(maxsize=1)
 def pack_portrait(portrait: Portrait) -> bytes:
+    """The last is kept, since laying out a payload asks for its size several times."""
     if isinstance(portrait, PlainPortrait):
         bits = "".join(map(field, (side // BOX_UNIT for side in portrait.box), _PLAIN_BOX_BITS))
         return _PLAIN_MARK + to_bytes(bits) + portrait.av1
@@ -124,7 +126,7 @@ def unpack_portrait(data: bytes) -> Portrait:
 
 
 def _write_levels(writer: RangeWriter, levels: tuple[int, ...], step: int) -> None:
-    forecast, tables, state = Forecast(np.array([step]), odds()), _tables(), 0
+    forecast, tables, state = Forecast(np.array([step]), entropy_model()), _tables(), 0
     for group in forecast.groups():
         some = np.array(levels[group])
         classes, tokens = forecast.classes(group)[:, 0].tolist(), tokens_of(np.abs(some)).tolist()
@@ -138,7 +140,7 @@ def _write_levels(writer: RangeWriter, levels: tuple[int, ...], step: int) -> No
 
 
 def _read_levels(reader: RangeReader, step: int) -> tuple[int, ...]:
-    forecast, tables, state = Forecast(np.array([step]), odds()), _tables(), 0
+    forecast, tables, state = Forecast(np.array([step]), entropy_model()), _tables(), 0
     levels: list[int] = []
     for group in forecast.groups():
         for size_class in forecast.classes(group)[:, 0].tolist():
@@ -155,4 +157,4 @@ def _read_levels(reader: RangeReader, step: int) -> tuple[int, ...]:
 
 @cache
 def _tables() -> list[Totals]:
-    return [[0, *accumulate(counts)] for counts in odds().counts.tolist()]
+    return [[0, *accumulate(counts)] for counts in entropy_model().counts.tolist()]

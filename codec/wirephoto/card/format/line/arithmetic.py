@@ -1,8 +1,11 @@
 """The arithmetic coder that a line's whole record goes through, so that no field is rounded up to a bit."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
 
 from wirephoto.errors import SmsError
 
@@ -19,6 +22,16 @@ class Writer:
     def weighted(self, symbol: int, weights: Sequence[int]) -> None:
         self._narrow(sum(weights[:symbol]), weights[symbol], sum(weights))
 
+    def shares(self, shares: Iterable[Sequence[int]]) -> None:
+        """Many symbols, each as the weight of those before it, its own weight, and the total."""
+        low, span, length = self._low, self._span, self._length
+        for below, weight, total in shares:
+            unit = span // total
+            low, span = low + unit * below, unit * weight
+            while span < _LEAST_SPAN:
+                low, span, length = low << 8, span << 8, length + 1
+        self._low, self._span, self._length = low, span, length
+
     def finish(self) -> bytes:
         """The fewest bytes that read back as the symbols when zeros follow."""
         for unit in (_FULL_SPAN, _LEAST_SPAN):
@@ -29,10 +42,7 @@ class Writer:
     def _narrow(self, below: int, weight: int, total: int) -> None:
         if not 0 <= below < total or not weight:
             raise ValueError("a line's record cannot state this value")
-        unit = self._span // total
-        self._low, self._span = self._low + unit * below, unit * weight
-        while self._span < _LEAST_SPAN:
-            self._low, self._span, self._length = self._low << 8, self._span << 8, self._length + 1
+        self.shares([(below, weight, total)])
 
 
 class Reader:
@@ -67,3 +77,10 @@ class Reader:
 def favouring(count: int, usual: range, weight: int) -> list[int]:
     """Weights for `count` symbols: `weight` for the usual ones, and 1 for the rest."""
     return [weight if symbol in usual else 1 for symbol in range(count)]
+
+
+def shares_of(symbols: NDArray[np.integer], weights: NDArray[np.int64]) -> Iterable[Sequence[int]]:
+    """What `Writer.shares` takes, from a row of weights for each symbol."""
+    ends, rows = weights.cumsum(1), np.arange(len(symbols))
+    own = weights[rows, symbols]
+    return zip((ends[rows, symbols] - own).tolist(), own.tolist(), ends[:, -1].tolist(), strict=True)

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto.card.format.line.arithmetic import Reader, Writer, favouring
+from wirephoto.card.format.line.arithmetic import Reader, Writer, favouring, shares_of
 from wirephoto.card.format.line.layer import stretched
 from wirephoto.card.geometry import Plane
 from wirephoto.errors import SmsError
 from wirephoto_models import lines
-from wirephoto_models.line_odds import ONE, odds
+from wirephoto_models.line_entropy import ONE, entropy_model
 from wirephoto_models.lines import DEPTHS, LEVELS, Code
 
 MOST_COLUMNS = 128
@@ -60,7 +60,7 @@ def kinds_of(code: Code) -> NDArray[np.intp]:
 
 
 def contexts(code: Code, columns: NDArray[np.intp], ranks: NDArray[np.intp]) -> NDArray[np.int32]:
-    """What the odds of each of these values depend on: the columns before it, and its own column so far."""
+    """What each value's probabilities depend on: the columns before it, and its own column so far."""
     padded = np.concatenate([np.zeros((PERIOD, _RANKS), np.int32), code])
     window = padded[columns[:, None] + np.arange(PERIOD + 1)]
     window[:, -1] *= np.arange(_RANKS) < ranks[:, None]
@@ -76,8 +76,7 @@ def write_learned(writer: Writer, strokes: Learned, characters: int) -> None:
         writer.weighted(kind, KIND_WEIGHTS[last])
         last = kind
     columns, ranks = np.nonzero(code * (kinds != REPEAT)[:, None])
-    for value, weights in zip(code[columns, ranks].tolist(), _weights(code, columns, ranks), strict=True):
-        writer.weighted((value + LEVELS - 1) // 2, weights)
+    writer.shares(shares_of((code[columns, ranks] + LEVELS - 1) // 2, _weights(code, columns, ranks)))
 
 
 def read_learned(reader: Reader, characters: int, most_columns: int) -> Learned:
@@ -92,13 +91,13 @@ def read_learned(reader: Reader, characters: int, most_columns: int) -> Learned:
             code[column] = code[column - PERIOD] if column >= PERIOD else 0
             continue
         for rank in range(DEPTHS[kind]):
-            (weights,) = _weights(code, np.array([column]), np.array([rank]))
+            (weights,) = _weights(code, np.array([column]), np.array([rank])).tolist()
             code[column, rank] = 2 * reader.weighted(weights) - (LEVELS - 1)
     return Learned(code)
 
 
-def _weights(code: Code, columns: NDArray[np.intp], ranks: NDArray[np.intp]) -> list[list[int]]:
-    return odds("learned").weights(contexts(code, columns, ranks), ranks, LEVELS)
+def _weights(code: Code, columns: NDArray[np.intp], ranks: NDArray[np.intp]) -> NDArray[np.int64]:
+    return entropy_model("learned").weights(contexts(code, columns, ranks), ranks, LEVELS)
 
 
 def _column_weights(characters: int) -> list[int]:

@@ -1,6 +1,6 @@
 """A strip as plain pixels in a few shades, coded without loss.
 
-The odds only set how many bits a shape costs: whatever goes in comes out, so no character can be invented.
+The entropy model only sets what a shape costs: whatever goes in comes out, so no character can be invented.
 """
 
 from collections.abc import Iterator
@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto.card.format.line.arithmetic import Reader, Writer, favouring
+from wirephoto.card.format.line.arithmetic import Reader, Writer, favouring, shares_of
 from wirephoto.card.format.line.layer import stretched
 from wirephoto.card.geometry import Plane
 from wirephoto.errors import SmsError
-from wirephoto_models.line_odds import ONE, odds
+from wirephoto_models.line_entropy import ONE, entropy_model
 
 SHADES = (2, 3, 4, 6)
 LARGEST = (1024, 64)
@@ -50,7 +50,7 @@ def smoothed(ink: Plane, shades: int, size: tuple[int, int]) -> Plane:
 
 
 def contexts(strokes: Shaded) -> NDArray[np.int32]:
-    """What the odds of each pixel depend on, row by row."""
+    """What the probabilities of each pixel depend on, row by row."""
     rows, columns = np.indices(strokes.pixels.shape).reshape(2, -1)
     return _contexts(_padded(strokes.pixels), strokes.shades, (rows, columns))
 
@@ -60,10 +60,12 @@ def write_shaded(writer: Writer, strokes: Shaded) -> None:
     writer.uniform(SHADES.index(strokes.shades), len(SHADES))
     writer.weighted(height - 1, _HEIGHT_WEIGHTS)
     writer.weighted(width - 1, _WIDTH_WEIGHTS)
-    rows, columns = map(np.concatenate, zip(*_diagonals((height, width)), strict=True))
-    weights = _weights(_padded(strokes.pixels), strokes.shades, (rows, columns))
-    for pixel, its_weights in zip(strokes.pixels[rows, columns].tolist(), weights, strict=True):
-        writer.weighted(pixel, its_weights)
+    rows, columns = np.indices((height, width)).reshape(2, -1)
+    by_diagonal = np.argsort(columns + 2 * rows, kind="stable")
+    places = rows[by_diagonal], columns[by_diagonal]
+    writer.shares(
+        shares_of(strokes.pixels[places], _weights(_padded(strokes.pixels), strokes.shades, places))
+    )
 
 
 def read_shaded(reader: Reader, most_pixels: int) -> Shaded:
@@ -74,12 +76,12 @@ def read_shaded(reader: Reader, most_pixels: int) -> Shaded:
     padded = _padded(np.zeros((height, width), np.uint8))
     for rows, columns in _diagonals((height, width)):
         weights = _weights(padded, shades, (rows, columns))
-        padded[rows + _REACH, columns + _REACH] = [reader.weighted(each) for each in weights]
+        padded[rows + _REACH, columns + _REACH] = [reader.weighted(each) for each in weights.tolist()]
     return Shaded(padded[_REACH:, _REACH:-_REACH].astype(np.uint8), shades)
 
 
 def _diagonals(shape: tuple[int, int]) -> Iterator[Places]:
-    """Each row runs two pixels behind the one above, so the odds of a whole diagonal are found at once."""
+    """Each row runs two pixels behind the one above, so a whole diagonal is predicted at once."""
     height, width = shape
     for diagonal in range(width + 2 * (height - 1)):
         rows = np.arange(max(0, (diagonal - width) // 2 + 1), min(height, diagonal // 2 + 1))
@@ -103,5 +105,5 @@ def _contexts(padded: NDArray[np.int32], shades: int, places: Places) -> NDArray
     return found
 
 
-def _weights(padded: NDArray[np.int32], shades: int, places: Places) -> list[list[int]]:
-    return odds("shaded").weights(_contexts(padded, shades, places), SHADES.index(shades), shades)
+def _weights(padded: NDArray[np.int32], shades: int, places: Places) -> NDArray[np.int64]:
+    return entropy_model("shaded").weights(_contexts(padded, shades, places), SHADES.index(shades), shades)

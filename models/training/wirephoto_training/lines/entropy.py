@@ -1,4 +1,4 @@
-"""Fits the networks that give the odds of a learned code's values and of a shaded strip's pixels."""
+"""Fits the networks that give the probabilities of a learned code's values and of a shaded strip's pixels."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,7 @@ from torch import nn
 from wirephoto.card.format.line import learned, shaded
 from wirephoto.card.text import shading
 from wirephoto_models import lines
-from wirephoto_models.line_odds import MOST_SYMBOLS, ONE, WEIGHT_BITS
+from wirephoto_models.line_entropy import MOST_SYMBOLS, ONE, WEIGHT_BITS
 from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, LEVELS, STRIP_HEIGHT
 from wirephoto_models.native import cv
 from wirephoto_training.lines.network import Encoder

@@ -1,4 +1,4 @@
-"""Learning the odds of the levels, from the amounts of many heads."""
+"""Learning the probabilities of the levels, from the amounts of many heads."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 from wirephoto.card.format.head.levels import CLASSES, STEPS, TOKENS, Forecast, range_of, step_size, tokens_of
 from wirephoto.card.geometry import Plane
 from wirephoto.card.head.trellis import USUAL_PRICE, quantise
-from wirephoto_models.portraits import Integers, Odds
+from wirephoto_models.portraits import EntropyModel, Integers
 
 USUAL_STEPS = (28, 78)
 """The steps that budgets of 900 to 100 bytes come to."""
@@ -21,7 +21,7 @@ _ROUNDS = 5
 _HEADS_A_ROUND = 500
 
 
-def learn_odds(amounts: Plane) -> Odds:
+def learn_entropy_model(amounts: Plane) -> EntropyModel:
     """`amounts` has a row for each head. Tables and levels depend on each other, so they take turns."""
     random = np.random.default_rng(0)
     sizes = np.abs(amounts).mean(0)
@@ -33,23 +33,23 @@ def learn_odds(amounts: Plane) -> Odds:
     falling = np.exp(-least / np.repeat(means, 2)[:, None]) * counts * np.where(least, 2, 1)
     guess = falling / falling.sum(1, keepdims=True)
     neighbours, says = _neighbours(np.minimum(np.abs(amounts) / sizes, 6), ends)
-    odds = Odds(
+    model = EntropyModel(
         spreads, ends, neighbours, says, np.rint(256 * guess[::2] @ least).astype(np.int64), _whole(guess)
     )
     seen = np.zeros((2 * CLASSES, TOKENS))
     for _ in range(_ROUNDS):
         steps = random.integers(USUAL_STEPS[0] - 8, min(USUAL_STEPS[1] + 8, STEPS), _HEADS_A_ROUND)
         heads = amounts[random.choice(len(amounts), _HEADS_A_ROUND, replace=False)].T
-        tries = quantise(heads, steps, np.full(len(steps), USUAL_PRICE, np.float32), odds)
-        magnitudes, usual = np.abs(tries.levels), Forecast(steps, odds).usual.ravel()
+        tries = quantise(heads, steps, np.full(len(steps), USUAL_PRICE, np.float32), model)
+        magnitudes, usual = np.abs(tries.levels), Forecast(steps, model).usual.ravel()
         seen = 0.3 * seen + np.bincount(
             (tries.tables * TOKENS + tokens_of(magnitudes)).ravel(), minlength=seen.size
         ).reshape(seen.shape)
-        expected = (256 * np.bincount(usual, magnitudes.ravel(), CLASSES) + odds.expected) / (
+        expected = (256 * np.bincount(usual, magnitudes.ravel(), CLASSES) + model.expected) / (
             np.bincount(usual, minlength=CLASSES) + 1
         )
-        odds = replace(odds, expected=np.rint(expected).astype(np.int64), counts=_whole(seen + 30 * guess))
-    return odds
+        model = replace(model, expected=np.rint(expected).astype(np.int64), counts=_whole(seen + 30 * guess))
+    return model
 
 
 def _whole(counts: np.ndarray) -> Integers:

@@ -1,4 +1,4 @@
-"""The odds with which a line is coded, from small networks in integers, which every machine runs alike."""
+"""The entropy models of a line: small networks in integers, which every machine runs alike."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -15,18 +15,20 @@ WEIGHT_BITS = 8
 MOST_SYMBOLS = 6
 
 _HALVING = (4096, 3756, 3444, 3158, 2896, 2656, 2435, 2233)
-_WEIGHT_BY_SHORTFALL = np.array([weight >> halvings for halvings in range(12) for weight in _HALVING])
+_WEIGHT_BY_SHORTFALL = np.array(
+    [weight >> halvings for halvings in range(12) for weight in _HALVING], np.int64
+)
 """By eighths of a bit below the likeliest symbol."""
 
 
 @dataclass(frozen=True)
-class Odds:
+class EntropyModel:
     layers: tuple[NDArray[np.int32], ...]
     """Matrices whose last row is the bias. The last gives `MOST_SYMBOLS` outputs for each head."""
 
     def weights(
         self, contexts: NDArray[np.int32], heads: NDArray[np.intp] | int, symbols: int
-    ) -> list[list[int]]:
+    ) -> NDArray[np.int64]:
         """For each context, the weight of each symbol, from 1 to 4096."""
         values = contexts
         for place, layer in enumerate(self.layers):
@@ -36,11 +38,12 @@ class Odds:
         by_head = values.reshape(len(values), values.shape[1] // MOST_SYMBOLS, MOST_SYMBOLS)
         bits = by_head[np.arange(len(values)), heads, :symbols]
         shortfall = (bits.max(1, keepdims=True) - bits) // (ONE // len(_HALVING))
-        found: list[list[int]] = _WEIGHT_BY_SHORTFALL.take(shortfall, mode="clip").tolist()
-        return found
+        return np.asarray(_WEIGHT_BY_SHORTFALL.take(shortfall, mode="clip"))
 
 
 @cache
-def odds(form: str) -> Odds:
+def entropy_model(form: str) -> EntropyModel:
     with np.load(WEIGHTS / FILE) as stored:
-        return Odds(tuple(np.asfortranarray(stored[f"{form}{place}"], np.int32) for place in range(3)))
+        return EntropyModel(
+            tuple(np.asfortranarray(stored[f"{form}{place}"], np.int32) for place in range(3))
+        )
