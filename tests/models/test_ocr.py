@@ -13,30 +13,36 @@ def line(text):
     return np.array(image)
 
 
-def test_each_character_has_a_margin_and_a_place():
+def margins(reading):
+    ranked = ([*chances.values(), 0] for chances in reading.candidates)
+    return [first - second for first, second, *_ in ranked]
+
+
+@pytest.mark.parametrize("rows", [ocr.FINE, ocr.COARSE])
+def test_each_character_has_a_margin_and_a_place(rows):
     text = "AB4071 DIALLO"
-    (reading,) = ocr.read([line(text)])
+    (reading,) = ocr.read([line(text)], rows)
     assert reading.text == text
-    assert all(
-        0.5 < margin <= sure <= 1 for margin, sure in zip(reading.margins, reading.confidences, strict=True)
-    )
+    assert min(margins(reading)) > 0.5
+    assert reading.confidences == tuple(max(chances.values()) for chances in reading.candidates)
     middles = [10 + FONT.getlength(text[:i]) + FONT.getlength(c) / 2 for i, c in enumerate(text)]
-    assert reading.positions == pytest.approx(middles, abs=12)
+    assert reading.positions == pytest.approx(middles, abs=12 * ocr.FINE / rows)
 
 
 def test_a_character_between_two_others_has_a_small_margin():
     three, eight = line("15372").astype(float), line("15872").astype(float)
     blends = [(three + share * (eight - three)).astype(np.uint8) for share in np.linspace(0, 1, 21)]
-    margins = [reading.margins[2] for reading in ocr.read(blends)]
-    assert min(margins) < 0.6 < 0.9 < min(margins[0], margins[-1])
+    leads = [margins(reading)[2] for reading in ocr.read(blends)]
+    assert min(leads) < 0.6 < 0.9 < min(leads[0], leads[-1])
 
 
 def test_a_fading_character_is_doubted_before_it_is_forgotten():
     pixels, start = line("58274"), 10 + int(FONT.getlength("5827"))
-    crops = []
-    for strength in np.linspace(0.01, 0.025, 16):
+    # So faint a print has only a few grey levels. Dithering fills the steps between them.
+    crops, dither = [], np.random.default_rng(0).random(pixels[:, start:, :1].shape)
+    for strength in np.linspace(0.01, 0.035, 26):
         faded = pixels.copy()
-        faded[:, start:] = 255 - strength * (255 - pixels[:, start:])
+        faded[:, start:] = 255 - strength * (255 - pixels[:, start:]) + dither
         crops.append(faded)
     doubts = [
         doubt for reading in ocr.read(crops) if reading.text.strip() == "5827" for doubt in reading.doubts
