@@ -91,6 +91,11 @@ def test_a_french_observer_on_a_phone_loses_no_score_when_the_server_restarts(op
         page.get_by_role("button", name="Continuer").tap()
         wait_for_pair(page, "Paire 1 sur 4")
         assert_usable(page)
+        untinted = page.locator("#pictures").screenshot()
+        for place in "#left", "#question", "#progress":
+            page.locator(place).dblclick()
+            assert page.evaluate("getSelection().type") != "Range"
+        assert page.locator("#pictures").screenshot() == untinted
         assert page.locator("#right").bounding_box()["width"] == 160
     page.get_by_role("button", name="−3 Bien moins bonne").tap()
     expect(page.get_by_role("alert")).to_contain_text("ne répond pas")
