@@ -17,45 +17,45 @@ from wirephoto.options import Options
 from wirephoto.photo import decode_photo, encode_photo
 from wirephoto.reading import read_picture
 from wirephoto.resilient import decode_resilient, encode_resilient
-from wirephoto.resilient.part import read_part
+from wirephoto.resilient.shard import read_shard
 
 SIZES = Options(sms=20, parity=0).part_sizes
 DRAWS = {2: 3, 5: 1, 10: 1, 15: 1}
 """For each number of SMS lost, how many random choices of them are decoded for each picture."""
 
 
-def without(parts: list[bytes], lost: Iterable[int]) -> Image.Image:
+def without(shards: list[bytes], lost: Iterable[int]) -> Image.Image:
     gone = set(lost)
     return decode_resilient(
-        [None if index in gone else part for index, part in enumerate(parts)], "off"
+        [None if index in gone else shard for index, shard in enumerate(shards)], "off"
     ).image
 
 
-def costliest_pair(parts: list[bytes], whole: Image.Image) -> list[int]:
-    """The two parts whose cells are concealed worst. Losses add up, so this spares trying all 190 pairs."""
-    layout = read_part(parts[0], 0, len(parts)).heading.layout
-    dealt, harm = layout.deal(len(parts)), np.zeros(len(parts))
+def costliest_pair(shards: list[bytes], whole: Image.Image) -> list[int]:
+    """The two shards whose cells are concealed worst. Losses add up, so this spares trying all 190 pairs."""
+    tiling = read_shard(shards[0], 0, len(shards)).heading.tiling
+    dealt, harm = tiling.deal(len(shards)), np.zeros(len(shards))
     for first in range(5):
-        lost = range(first, len(parts), 5)
-        error = ((np.asarray(without(parts, lost), np.float32) - np.asarray(whole)) ** 2).sum(axis=2)
-        by_cell = cv2.resize(error, layout.grid[::-1], interpolation=cv2.INTER_AREA).ravel()
+        lost = range(first, len(shards), 5)
+        error = ((np.asarray(without(shards, lost), np.float32) - np.asarray(whole)) ** 2).sum(axis=2)
+        by_cell = cv2.resize(error, tiling.grid[::-1], interpolation=cv2.INTER_AREA).ravel()
         harm[lost] = [by_cell[dealt[index]].sum() for index in lost]
     return [int(index) for index in harm.argsort()[-2:]]
 
 
 def measure(image: Image.Image, rng: np.random.Generator) -> dict[str, float]:
     began = time.process_time()
-    parts = encode_resilient(image, SIZES)
+    shards = encode_resilient(image, SIZES)
     seconds = time.process_time() - began
-    whole = without(parts, ())
+    whole = without(shards, ())
     row = {
         "ordinary": psnr(image, decode_photo(encode_photo(image, sum(SIZES)), "off").image),
         "none lost": psnr(image, whole),
-        "worst 2 lost": psnr(image, without(parts, costliest_pair(parts, whole))),
+        "worst 2 lost": psnr(image, without(shards, costliest_pair(shards, whole))),
     }
     for count, draws in DRAWS.items():
-        choices = [rng.choice(len(parts), count, replace=False) for _ in range(draws)]
-        row[f"{count} lost"] = float(np.mean([psnr(image, without(parts, lost)) for lost in choices]))
+        choices = [rng.choice(len(shards), count, replace=False) for _ in range(draws)]
+        row[f"{count} lost"] = float(np.mean([psnr(image, without(shards, lost)) for lost in choices]))
     return row | {"processor seconds to encode": seconds}
 
 

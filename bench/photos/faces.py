@@ -21,7 +21,7 @@ from bench.photos.drawing import contact_sheet
 from bench.photos.kodak import kodak
 from bench.photos.trip import Trip
 from wirephoto.photo.faces import oval
-from wirephoto.photo.payload import HEADER_BYTES, Payload
+from wirephoto.photo.payload import HEADER_BYTES, CodedPhoto
 from wirephoto.photo.restoring import draw_layer
 from wirephoto.photo.search import best_layer
 from wirephoto_models.faces import find_faces
@@ -63,11 +63,11 @@ def sittings() -> Iterator[Sitting]:
 
 def as_one_picture(image: Image.Image, budget: int) -> bytes:
     scene = best_layer(image, budget - HEADER_BYTES)
-    return bytes(Payload(scene.size, scene.fade, scene.coded, scene.view))
+    return bytes(CodedPhoto(scene.size, scene.fade, scene.coded, scene.view))
 
 
 def received(trip: Trip, sitting: Sitting) -> dict[str, Image.Image]:
-    whole = Payload.parse(trip.sent(f"{sitting.name}-whole", sitting.photo, _SMS, as_one_picture))
+    whole = CodedPhoto.parse(trip.sent(f"{sitting.name}-whole", sitting.photo, _SMS, as_one_picture))
     ours = trip.received(sitting.name, sitting.photo, _SMS)
     return {
         "faces ignored, faithful": draw_layer(whole, "faithful", trip.restorer),

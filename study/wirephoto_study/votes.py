@@ -27,7 +27,7 @@ _DASHES = str.maketrans("−–—‐‑", "-----")
 _AS_LATIN = {0xDC00 + byte: byte for byte in range(128, 256)}
 _BLANKS = re.compile(r"[\s\x00-\x1f\x7f]+")
 _WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -87,7 +87,7 @@ def _text(path: Path, warnings: list[str]) -> str:
         raise StudyError(f"{path} is larger than {_LARGEST_FILE // 10**6} MB")
     if data.startswith(_WORKBOOKS):
         raise StudyError(f"{path} is a workbook: save it as CSV")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    encoding = next((name for bom, name in _BOMS.items() if data.startswith(bom)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:

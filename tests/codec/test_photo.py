@@ -8,7 +8,7 @@ from wirephoto import av1
 from wirephoto.errors import OptionError, SmsError
 from wirephoto.photo import decode_photo, encode_photo, faces
 from wirephoto.photo.layer import Layer, faded
-from wirephoto.photo.payload import Payload
+from wirephoto.photo.payload import CodedPhoto
 from wirephoto.photo.view import HUES, TURNS, View
 from wirephoto_models.runtime import ModelError
 
@@ -104,7 +104,7 @@ def test_a_sender_whose_network_fails_can_still_send(monkeypatch):
 @pytest.mark.parametrize("fade", [0, 9, 15])
 def test_a_fade_is_undone(fade):
     ramp = Image.linear_gradient("L")
-    decoded = Payload(ramp.size, fade, av1.encode(faded(ramp, fade), 1, speed=8)).decode()
+    decoded = CodedPhoto(ramp.size, fade, av1.encode(faded(ramp, fade), 1, speed=8)).decode()
     assert error(decoded, ramp.convert("RGB")) < 0.5
 
 
@@ -112,7 +112,7 @@ def test_a_fade_is_undone(fade):
 def test_every_view_is_undone(turn, hue):
     image = scene((40, 24)).point(lambda level: 64 + level // 2)  # strong colours can clip
     layer = Layer.code(image, image.size, 1, 0, View(turn, hue), speed=8)
-    payload = bytes(Payload(layer.size, layer.fade, layer.coded, layer.view))
+    payload = bytes(CodedPhoto(layer.size, layer.fade, layer.coded, layer.view))
     assert error(decode_photo(payload, "off").image, image) < 4
 
 
@@ -128,7 +128,7 @@ def test_padding_is_ignored(payload):
 
 
 def test_the_published_vector_decodes():
-    photo = Payload.parse(bytes.fromhex(VECTOR))
+    photo = CodedPhoto.parse(bytes.fromhex(VECTOR))
     decoded = photo.decode()
     assert (photo.size, photo.fade, photo.quantiser, decoded.size) == ((32, 24), 3, 40, (16, 16))
     for place, colour in VECTOR_PIXELS.items():
@@ -142,7 +142,7 @@ def test_a_later_format_is_named(payload):
 
 def test_a_picture_coded_larger_than_it_is_shown_is_refused():
     with pytest.raises(SmsError, match="larger"):
-        decode_photo(bytes(Payload((8, 8), 0, av1.encode(scene((16, 16)), 40))), "off")
+        decode_photo(bytes(CodedPhoto((8, 8), 0, av1.encode(scene((16, 16)), 40))), "off")
 
 
 @given(st.integers(0, 8 * 40), st.integers(0, 500))

@@ -11,7 +11,7 @@ from wirephoto.errors import SmsError
 from wirephoto.photo import decode_photo, encode_photo
 from wirephoto.photo.faces import code_faces
 from wirephoto.photo.layer import Layer
-from wirephoto.photo.payload import HEADER_BYTES, MOST_PATCHES, Patch, Payload
+from wirephoto.photo.payload import HEADER_BYTES, MOST_PATCHES, CodedPhoto, Patch
 from wirephoto.photo.search import best_layer
 from wirephoto.photo.view import View
 from wirephoto.specimen.face import draw_face
@@ -52,7 +52,7 @@ def payload(photo):
 
 def test_a_face_gets_more_of_the_bytes(photo, payload):
     assert 0.93 * BUDGET <= len(payload) <= BUDGET
-    assert len(Payload.parse(payload).patches) == 1
+    assert len(CodedPhoto.parse(payload).patches) == 1
     apart, as_one = decode_photo(payload, "off").image, best_layer(photo, BUDGET - HEADER_BYTES).plain()
     face = photo.crop(FEATURES)
     assert psnr(apart.crop(FEATURES), face) > psnr(as_one.crop(FEATURES), face) + 2
@@ -76,7 +76,7 @@ def test_a_crowd_fits_the_budget_and_the_largest_faces_come_first():
             draw_face(np.random.default_rng(seed)).resize(size), (170 * (seed % 3), 120 * (seed // 3))
         )
     payload = encode_photo(crowd, 1300)
-    heights = [patch.layer.size[1] for patch in Payload.parse(payload).patches]
+    heights = [patch.layer.size[1] for patch in CodedPhoto.parse(payload).patches]
     assert len(payload) <= 1300
     assert 2 <= len(heights) <= MOST_PATCHES
     assert heights == sorted(heights, reverse=True)
@@ -86,7 +86,7 @@ def test_a_crowd_fits_the_budget_and_the_largest_faces_come_first():
 def test_the_gan_leaves_a_face_alone(photo, payload, sender):
     if sender == "marks none":
         whole = Layer.code(photo, photo.size, 50, 0, View(), speed=8)
-        payload = bytes(Payload(whole.size, whole.fade, whole.coded))
+        payload = bytes(CodedPhoto(whole.size, whole.fade, whole.coded))
     gan, faithful = (decode_photo(payload, way) for way in ("gan", "faithful"))
     assert gan.restore == "gan"
     assert gan.image.crop(FEATURES).tobytes() == faithful.image.crop(FEATURES).tobytes()
@@ -94,7 +94,7 @@ def test_the_gan_leaves_a_face_alone(photo, payload, sender):
 
 
 def test_the_published_vector_decodes():
-    photo = Payload.parse(bytes.fromhex(VECTOR))
+    photo = CodedPhoto.parse(bytes.fromhex(VECTOR))
     (patch,) = photo.patches
     assert (photo.size, photo.fade, photo.view) == ((32, 24), 3, View(5, 9))
     assert (patch.box, patch.layer.fade, patch.layer.view) == ((12, 4, 16, 16), 0, View(2, 0))
@@ -108,7 +108,7 @@ def test_the_published_vector_decodes():
     ("corners", "reason"), [([(20, 4)], "lies outside"), ([(0, 0)] * (MOST_PATCHES + 1), "too many faces")]
 )
 def test_impossible_faces_are_refused(corners, reason):
-    photo = Payload.parse(bytes.fromhex(VECTOR))
+    photo = CodedPhoto.parse(bytes.fromhex(VECTOR))
     patches = tuple(Patch(corner, photo.patches[0].layer) for corner in corners)
     with pytest.raises(SmsError, match=reason):
         decode_photo(bytes(replace(photo, patches=patches)), "off")

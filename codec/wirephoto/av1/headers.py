@@ -60,7 +60,7 @@ class Sequence:
 
 
 @dataclass(frozen=True)
-class Frame:
+class FrameHeader:
     """The few fields of a frame header that vary between the pictures we code."""
 
     screen_content: bool

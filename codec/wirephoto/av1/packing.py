@@ -3,7 +3,7 @@
 from wirephoto.av1.bits import BitReader, field, to_bytes
 from wirephoto.av1.headers import (
     USUAL_TOOLS,
-    Frame,
+    FrameHeader,
     Sequence,
     Subsampling,
     read_deblocking,
@@ -51,7 +51,7 @@ def _shorten(sequence: Sequence, frame: bytes) -> str | None:
     """None if the encoder used anything that the short form cannot say, as a later libaom may."""
     if sequence.tools not in (USUAL_TOOLS, _NO_LOOP_RESTORATION):
         return None
-    fields = Frame.parse(frame, sequence)
+    fields = FrameHeader.parse(frame, sequence)
     header = fields.header(sequence)
     if fields.q_index not in Q_INDEX[1:] or not frame.startswith(header):
         return None
@@ -65,13 +65,13 @@ def _shorten(sequence: Sequence, frame: bytes) -> str | None:
     )
 
 
-def _read_frame(bits: BitReader, sequence: Sequence) -> Frame:
+def _read_frame(bits: BitReader, sequence: Sequence) -> FrameHeader:
     quantiser, screen_content, transform_select = bits.number(6), bits.flag(), bits.flag()
     if not quantiser:
         raise SmsError("the coded picture is damaged: its header is impossible")
     deblocking = read_deblocking(bits, sequence)
     loop_restoration = read_loop_restoration(bits, sequence) if bits.flag() else "00" * sequence.planes
-    return Frame(screen_content, Q_INDEX[quantiser], deblocking, loop_restoration, transform_select)
+    return FrameHeader(screen_content, Q_INDEX[quantiser], deblocking, loop_restoration, transform_select)
 
 
 def _side_bits(side: int) -> str:

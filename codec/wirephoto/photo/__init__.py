@@ -4,7 +4,7 @@ from PIL import Image
 
 from wirephoto.errors import OptionError
 from wirephoto.photo.faces import code_faces, without_faces
-from wirephoto.photo.payload import HEADER_BYTES, PATCH_HEADER_BYTES, PHOTO_VERSION, Payload
+from wirephoto.photo.payload import HEADER_BYTES, PATCH_HEADER_BYTES, PHOTO_VERSION, CodedPhoto
 from wirephoto.photo.restoring import restore_or_enlarge, restore_photo
 from wirephoto.photo.search import best_layer
 from wirephoto.reading import read_picture
@@ -27,8 +27,8 @@ def encode_photo(image: Image.Image, budget: int) -> bytes:
     patches = code_faces(image, budget)
     budget -= sum(PATCH_HEADER_BYTES + len(patch.layer.coded) for patch in patches)
     scene = best_layer(without_faces(image, patches), budget)
-    return bytes(Payload(scene.size, scene.fade, scene.coded, scene.view, tuple(patches)))
+    return bytes(CodedPhoto(scene.size, scene.fade, scene.coded, scene.view, tuple(patches)))
 
 
 def decode_photo(payload: bytes, restore: Restore, restorer: Restorer | None = None) -> Picture:
-    return restore_photo(Payload.parse(payload), restore, restorer)
+    return restore_photo(CodedPhoto.parse(payload), restore, restorer)

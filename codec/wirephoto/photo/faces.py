@@ -13,12 +13,16 @@ from wirephoto_models.photo_faces import POSSIBLE, SURE, find_photo_faces
 from wirephoto_models.restoration import Size
 from wirephoto_models.runtime import ModelError
 
-_LEAST_HEIGHT, _LEAST_HEIGHT_SHARE = 20, 0.055
-"""From brows to chin, in pixels and as a share of the longer side. A smaller face is a passer-by's."""
+_LEAST_HEIGHT = 20
+"""Pixels from brows to chin. A smaller face is taken for a passer-by's, and gets no extra bytes."""
+_LEAST_HEIGHT_SHARE = 0.055
+"""The same limit, as a share of the photo's longer side."""
 _WEIGHT = 3.5
 """A face claims this many times the bytes that it would get as a part of the scene."""
-_FEWEST_BYTES, _ENOUGH_BYTES = 60, 520
-"""Under the first, headers eat the gain. By the second, a face is known for sure."""
+_FEWEST_BYTES = 60
+"""A smaller patch would spend most of its bytes on headers."""
+_ENOUGH_BYTES = 520
+"""With this many a face is reliably recognised, so more would be better spent on the scene."""
 _LEAST_RAISE = 1.3
 """A patch repeats headers and its rim, so a smaller raise would leave the face no better."""
 _MOST_SHARE = 0.6

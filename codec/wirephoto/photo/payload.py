@@ -18,7 +18,8 @@ PATCH_UNIT = 4
 """A patch's box is in steps of this many pixels."""
 MOST_PATCHES = 4
 
-_FIRST_VERSION, _FIRST_HEADER_BYTES = 1, 4
+_FIRST_VERSION = 1
+_FIRST_HEADER_BYTES = 4
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Patch:
 
 
 @dataclass(frozen=True)
-class Payload(Layer):
+class CodedPhoto(Layer):
     """The scene's layer, with the patches that lie on it."""
 
     patches: tuple[Patch, ...] = ()
@@ -99,3 +100,6 @@ def _split(data: bytes, length: int) -> tuple[bytes, bytes]:
     if len(data) <= length:
         raise SmsError("the photo is damaged: it ends within its header")
     return data[:length], data[length:]
+
+
+Payload = CodedPhoto

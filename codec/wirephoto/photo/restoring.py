@@ -6,7 +6,7 @@ from PIL import Image
 
 from wirephoto.photo.faces import oval, possible_faces
 from wirephoto.photo.layer import Layer
-from wirephoto.photo.payload import Payload
+from wirephoto.photo.payload import CodedPhoto
 from wirephoto.results import Picture, Restore
 from wirephoto_models.restoration import Restorer, Size, enlarge, shipped_restorer
 from wirephoto_models.runtime import ModelError
@@ -14,7 +14,7 @@ from wirephoto_models.runtime import ModelError
 Draw = Callable[[Restore], Image.Image]
 
 
-def restore_photo(photo: Payload, restore: Restore, restorer: Restorer | None = None) -> Picture:
+def restore_photo(photo: CodedPhoto, restore: Restore, restorer: Restorer | None = None) -> Picture:
     def draw(way: Restore) -> Image.Image:
         scene = draw_layer(photo, way, restorer)
         for patch in reversed(photo.patches):

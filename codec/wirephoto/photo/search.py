@@ -21,6 +21,7 @@ from wirephoto_models.native import thread_pool
 from wirephoto_models.restoration import Size
 
 _QUICK, _CAREFUL = 6, 3
+"""Speeds of libaom."""
 _CAREFUL_BYTES = 1.055
 """A careful encode spends this much more than a quick one at the same level."""
 
@@ -30,7 +31,9 @@ _FINEST, _COARSEST = av1.QUANTISERS[0] * _FADES, av1.QUANTISERS[-1] * _FADES + _
 _LEVELS = (_FINEST, 40, 100, 300, 520, 560, 600, 630, _COARSEST)
 _SAVINGS = (0.0, 0.45, 1.0, 1.96, 3.38, 3.67, 4.07, 4.62, 4.72)
 """How far the logarithm of the bytes falls by each of those levels, on an average photo."""
-_USUAL_LEVEL, _USUAL_BITS_PER_PIXEL = 540, 0.19
+_USUAL_LEVEL = 540
+_USUAL_BITS_PER_PIXEL = 0.19
+"""What an average photo costs at the usual level. The search starts from there."""
 _DECIBELS_PER_LOG_BYTE = 3.2
 _SIZE_STEP = 0.82
 _DECIBELS_PER_RUNG = 0.035

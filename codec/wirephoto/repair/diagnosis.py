@@ -8,7 +8,7 @@ from wirephoto.concealment import Mask, Pixels
 from wirephoto.errors import PictureError
 from wirephoto.repair.alignment import Places, align, rims
 from wirephoto.repair.brightness import Steps
-from wirephoto.repair.entropy import Reading, has_filler, read
+from wirephoto.repair.entropy import ParsedScan, has_filler, read
 from wirephoto.repair.planes import plane, tiles
 from wirephoto.repair.structure import END, Interval, Jpeg, intervals
 from wirephoto.repair.vote import vote
@@ -98,17 +98,17 @@ class _Scan:
             self.displaced[here] |= shifts != 0
             self.suspect[here] = _widened(self.lost[here] | (np.diff(shifts, prepend=0) != 0))
 
-    def _place(self, interval: Interval, reading: Reading, sources: Places) -> None:
+    def _place(self, interval: Interval, reading: ParsedScan, sources: Places) -> None:
         present = np.flatnonzero(sources >= 0)
         self.units[interval.start + present] = reading.units[sources[present]]
 
 
-def _without_filler(interval: Interval, jpeg: Jpeg) -> Reading:
+def _without_filler(interval: Interval, jpeg: Jpeg) -> ParsedScan:
     reading = read(interval.data, jpeg.components, interval.units)
     complete = len(reading.units) >= interval.units and min(reading.faults, default=np.inf) >= interval.units
     surplus = len(reading.units) > interval.units
     if complete and surplus and has_filler(interval.data, jpeg.components):
-        return Reading(reading.units[: interval.units], [], ends_well=True)
+        return ParsedScan(reading.units[: interval.units], [], ends_well=True)
     return reading
 
 

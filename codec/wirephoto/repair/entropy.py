@@ -23,7 +23,7 @@ _LONGEST_BLOCK = 64 * 4
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedScan:
     units: Units
     faults: list[int]
     """The units that hold an unknown code, a value out of range, or more than 64 coefficients."""
@@ -31,7 +31,7 @@ class Reading:
     """The data ends where a unit does."""
 
 
-def read(data: bytes, components: Sequence[Component], expected: int) -> Reading:
+def read(data: bytes, components: Sequence[Component], expected: int) -> ParsedScan:
     blocks = [
         (index, _lookup(component.dc_code), _lookup(component.ac_code))
         for index, component in enumerate(components)
@@ -80,8 +80,8 @@ def read(data: bytes, components: Sequence[Component], expected: int) -> Reading
         count += 1
     units = np.frombuffer(values, np.int16).reshape(count, len(blocks), 64)
     if bit > end:
-        return Reading(units[:-1], [fault for fault in faults if fault < count - 1], ends_well=False)
-    return Reading(units, faults, ends_well=end - bit < 8)
+        return ParsedScan(units[:-1], [fault for fault in faults if fault < count - 1], ends_well=False)
+    return ParsedScan(units, faults, ends_well=end - bit < 8)
 
 
 def has_filler(data: bytes, components: Sequence[Component]) -> bool:

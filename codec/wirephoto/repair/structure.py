@@ -15,7 +15,14 @@ START, END = b"\xff\xd8", b"\xff\xd9"
 ZIGZAG = np.array(sorted(range(64), key=lambda at: (at // 8 + at % 8, at if (at // 8 + at % 8) % 2 else -at)))
 """For each coefficient in coding order, its place in the block."""
 
-_SEQUENTIAL, _HUFFMAN, _SCAN, _QUANTISERS, _RESTARTS, _ADOBE = (0xC0, 0xC1), 0xC4, 0xDA, 0xDB, 0xDD, 0xEE
+# JPEG's markers.
+_SEQUENTIAL = (0xC0, 0xC1)
+_HUFFMAN = 0xC4
+_SCAN = 0xDA
+_QUANTISERS = 0xDB
+_RESTARTS = 0xDD
+_ADOBE = 0xEE
+
 _SEGMENT = re.compile(rb"\xff([\xc0-\xcf\xda-\xfe])(..)", re.DOTALL)
 _RESTART = re.compile(rb"\xff([\xd0-\xd7])")
 _MARKER = re.compile(rb"\xff([^\x00])", re.DOTALL)

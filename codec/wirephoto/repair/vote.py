@@ -19,7 +19,7 @@ _MAJORITY = 5
 
 
 def vote(plane: Pixels, suspect: Mask, quantum: float) -> Mask:
-    """Which blocks of a component are damaged. `suspect` marks those near a known error."""
+    """Which blocks of a component are damaged. `suspect` is true for those near a known error."""
     rows, columns = suspect.shape
     blocks = plane.reshape(rows, 8, columns, 8).swapaxes(1, 2)
     noise = _NOISE + quantum

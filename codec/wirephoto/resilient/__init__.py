@@ -1,11 +1,11 @@
-"""Photos in parts that decode independently, so that a lost SMS costs only scattered cells.
+"""Photos in shards that decode independently, so that a lost SMS costs only scattered cells.
 
-layout      which cells of the picture a part carries
-transform   a picture to its cells' coefficients and back
-odds        how likely each coefficient is, given those before it in its cell
-arithmetic  symbols to bytes and back
-part        one part's syntax
-search      the coefficients that are worth their bits
+tiling         which cells of the picture a shard carries
+transform      a picture to its cells' coefficients and back
+entropy_model  how likely each coefficient is, given those before it in its cell
+arithmetic     symbols to bytes and back
+shard          one shard's syntax
+search         the coefficients that are worth their bits
 encoding, decoding
 """
 

@@ -61,5 +61,5 @@ class Reader:
     def _locate(self, total: int) -> tuple[int, int]:
         unit = self._span // total
         if self._value >= unit * total:
-            raise SmsError("a part of the resilient photo is malformed")
+            raise SmsError("a shard of the resilient photo is malformed")
         return unit, self._value // unit

@@ -1,4 +1,4 @@
-"""A photo from whichever of its parts arrived."""
+"""A photo from whichever of its shards arrived."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,9 +9,9 @@ from PIL import Image
 from wirephoto.concealment import Mask, Pixels, conceal, smooth
 from wirephoto.errors import SmsError, TooFewSmsError
 from wirephoto.photo import restore_or_enlarge
-from wirephoto.resilient.layout import CELL
-from wirephoto.resilient.odds import Array, step_size
-from wirephoto.resilient.part import Part, read_part
+from wirephoto.resilient.entropy_model import Array, step_size
+from wirephoto.resilient.shard import Shard, read_shard
+from wirephoto.resilient.tiling import CELL
 from wirephoto.resilient.transform import POSITIONS, Coefficients, analyse, synthesise
 from wirephoto.results import Picture, Restore
 from wirephoto_models.native import cv
@@ -20,29 +20,34 @@ from wirephoto_models.restoration import Restorer
 _SPILL = 2
 """How many pixels beyond its edge a lost cell visibly affects, through the transform's overlap."""
 _SMOOTHING_ROUNDS = 3
+_SLACK_IF_SENT = np.float32(0.1)
+"""How far smoothing may move a coefficient that was sent, in quantiser steps."""
+_SLACK_IF_ZERO = np.float32(0.5)
+"""The same for one that was sent as zero, and so may have been anything up to half a step."""
+_QUANTISER_AT_STEP_80 = 48
 
 
 def decode_resilient(
-    parts: Sequence[bytes | None], restore: Restore, restorer: Restorer | None = None
+    shards: Sequence[bytes | None], restore: Restore, restorer: Restorer | None = None
 ) -> Picture:
-    """The photo, with the cells of missing parts concealed and marked in its mask. One part is enough."""
+    """The photo, with the cells of missing shards concealed and shown in its mask. One shard is enough."""
     arrived = {
-        index: read_part(data, index, len(parts)) for index, data in enumerate(parts) if data is not None
+        index: read_shard(data, index, len(shards)) for index, data in enumerate(shards) if data is not None
     }
     if not arrived:
         raise TooFewSmsError(0, 1)
-    headings = {part.heading for part in arrived.values()}
+    headings = {shard.heading for shard in arrived.values()}
     if len(headings) > 1:
-        raise SmsError("the parts of the resilient photo belong to different pictures")
-    layout = headings.pop().layout
-    cells = _Cells(layout.grid, layout.deal(len(parts)), arrived)
+        raise SmsError("the shards of the resilient photo belong to different pictures")
+    tiling = headings.pop().tiling
+    cells = _Cells(tiling.grid, tiling.deal(len(shards)), arrived)
     coded = Image.fromarray(np.rint(cells.pixels()).clip(0, 255).astype(np.uint8))
-    picture = restore_or_enlarge(coded, _like_quantiser(cells.usual_step), layout.size, restore, restorer)
-    if len(arrived) == len(parts):
+    picture = restore_or_enlarge(coded, _like_quantiser(cells.usual_step), tiling.size, restore, restorer)
+    if len(arrived) == len(shards):
         return picture
-    mask = Image.fromarray(cells.holes(_SPILL)).resize(layout.size, Image.Resampling.NEAREST).convert("L")
+    mask = Image.fromarray(cells.holes(_SPILL)).resize(tiling.size, Image.Resampling.NEAREST).convert("L")
     note = (
-        f"{len(arrived)} of {len(parts)} SMS arrived; "
+        f"{len(arrived)} of {len(shards)} SMS arrived; "
         f"{np.mean(np.asarray(mask) > 0):.0%} of the picture is filled in from its surroundings"
     )
     return replace(picture, complete=False, mask=mask, notes=(note, *picture.notes))
@@ -51,15 +56,15 @@ def decode_resilient(
 class _Cells:
     """What is known of each cell's coefficients."""
 
-    def __init__(self, grid: tuple[int, int], dealt: Sequence[Array], arrived: dict[int, Part]) -> None:
+    def __init__(self, grid: tuple[int, int], dealt: Sequence[Array], arrived: dict[int, Shard]) -> None:
         self._grid = grid
         self._sent = np.zeros((grid[0] * grid[1], POSITIONS), np.float32)
         self._nonzero = np.zeros(self._sent.shape, bool)
         self._steps = np.zeros((len(self._sent), 1), np.float32)
-        for index, part in arrived.items():
-            self._sent[dealt[index]] = part.coefficients
-            self._nonzero[dealt[index]] = part.levels != 0
-            self._steps[dealt[index]] = step_size(part.step)
+        for index, shard in arrived.items():
+            self._sent[dealt[index]] = shard.coefficients
+            self._nonzero[dealt[index]] = shard.levels != 0
+            self._steps[dealt[index]] = step_size(shard.step)
         self._lost = self._steps[:, 0] == 0
         self.usual_step = float(np.median(self._steps[~self._lost]))
 
@@ -80,17 +85,11 @@ class _Cells:
 
     def _agreeing(self, guess: Coefficients) -> Coefficients:
         """The guess, held to what was sent, so that smoothing removes ringing and leaves detail."""
-        slack = self._steps * np.where(self._nonzero, np.float32(_S1), np.float32(_S0))
+        slack = self._steps * np.where(self._nonzero, _SLACK_IF_SENT, _SLACK_IF_ZERO)
         held = guess.clip(self._sent - slack, self._sent + slack)
         return np.where(self._lost[:, None], guess, held)
 
 
-_S1, _S0 = 0.1, 0.5
-
-
 def _like_quantiser(step: float) -> int:
     """The AV1 quantiser that loses about as much, which is what the restorer understands."""
-    return int(np.clip(_Q + 11 * np.log2(step / 80), 1, 63))
-
-
-_Q = 48
+    return int(np.clip(_QUANTISER_AT_STEP_80 + 11 * np.log2(step / 80), 1, 63))

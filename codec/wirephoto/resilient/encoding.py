@@ -1,4 +1,4 @@
-"""Fit a photo into its parts: one grid of cells for the picture, and a step for each part."""
+"""Fit a photo into its shards: one grid of cells for the picture, and a step for each shard."""
 
 from collections.abc import Sequence
 
@@ -7,10 +7,10 @@ from PIL import Image
 
 from wirephoto.errors import OptionError
 from wirephoto.reading import read_picture
-from wirephoto.resilient.layout import CELL, LONGEST, Layout
-from wirephoto.resilient.odds import STEPS, Array, shipped_odds, step_size
-from wirephoto.resilient.part import Heading, Levels, Part, heading_bits, write_part
+from wirephoto.resilient.entropy_model import STEPS, Array, shipped_model, step_size
 from wirephoto.resilient.search import USUAL_PRICE, choose_levels
+from wirephoto.resilient.shard import Heading, Levels, Shard, heading_bits, write_shard
+from wirephoto.resilient.tiling import CELL, LONGEST, Tiling
 from wirephoto.resilient.transform import analyse, synthesise
 
 SMALLEST_PART = 24
@@ -25,14 +25,14 @@ _MOST_ROUNDS = 25
 
 
 def encode_resilient(image: Image.Image, sizes: Sequence[int]) -> list[bytes]:
-    """The photo in parts that decode independently, part i of at most `sizes[i]` bytes."""
+    """The photo in shards that decode independently, shard i of at most `sizes[i]` bytes."""
     if not sizes or min(sizes) < SMALLEST_PART:
         raise OptionError(f"a resilient photo needs at least {SMALLEST_PART} bytes in each SMS")
     image = read_picture(image, longest=LONGEST)
     sizes = [min(size, LARGEST_PART) for size in sizes]
     best, least = None, np.inf
-    for layout in _layouts(image.size, sum(sizes)):
-        plan = _Plan(image, layout, sizes)
+    for tiling in _tilings(image.size, sum(sizes)):
+        plan = _Plan(image, tiling, sizes)
         error = plan.rough_error()
         if error * _COARSER_GAIN >= least:
             break
@@ -41,25 +41,25 @@ def encode_resilient(image: Image.Image, sizes: Sequence[int]) -> list[bytes]:
     return best.fit()
 
 
-def _layouts(size: tuple[int, int], budget: int) -> list[Layout]:
+def _tilings(size: tuple[int, int], budget: int) -> list[Tiling]:
     """The grids worth trying, finest first."""
-    layouts = [Layout(size, along) for along in range(1, -(-max(size) // CELL) + 1)]
+    tilings = [Tiling(size, along) for along in range(1, -(-max(size) // CELL) + 1)]
     chosen = {
-        min(layouts, key=lambda layout: abs(np.prod(layout.grid) * spend - budget)) for spend in _BYTES_A_CELL
+        min(tilings, key=lambda tiling: abs(np.prod(tiling.grid) * spend - budget)) for spend in _BYTES_A_CELL
     }
-    return sorted(chosen, key=lambda layout: -layout.along)
+    return sorted(chosen, key=lambda tiling: -tiling.along)
 
 
 class _Plan:
-    """A picture on one grid, with its cells listed part by part."""
+    """A picture on one grid, with its cells listed shard by shard."""
 
-    def __init__(self, image: Image.Image, layout: Layout, sizes: Sequence[int]) -> None:
+    def __init__(self, image: Image.Image, tiling: Tiling, sizes: Sequence[int]) -> None:
         self._image, self._sizes = image, sizes
         coefficients = analyse(
-            np.asarray(image.resize(layout.coded_size, Image.Resampling.LANCZOS), np.float32)
+            np.asarray(image.resize(tiling.coded_size, Image.Resampling.LANCZOS), np.float32)
         )
-        self._heading = Heading.of(layout, coefficients)
-        dealt = layout.deal(len(sizes))
+        self._heading = Heading.of(tiling, coefficients)
+        dealt = tiling.deal(len(sizes))
         self._cells = np.concatenate(dealt)
         self._owner = np.repeat(np.arange(len(sizes)), [len(cells) for cells in dealt])
         self._exact = coefficients[self._cells] - self._heading.origin
@@ -67,27 +67,27 @@ class _Plan:
         self._steps = self._first_steps()
 
     def rough_error(self) -> float:
-        """Settle each part's step with a quick search, and tell the squared error that it will give."""
+        """Settle each shard's step with a quick search, and tell the squared error that it will give."""
         prices = np.full(len(self._sizes), USUAL_PRICE)
         for _ in range(2):
             steps = self._steps
             levels, bits = self._search(steps, prices, beam=1)
             # Halving the step about doubles the bits.
             self._steps = np.rint(steps + 6.5 * np.log2(bits / self._room)).clip(0, STEPS - 1).astype(int)
-        layout = self._heading.layout
-        coefficients = np.empty((np.prod(layout.grid), levels.shape[1]), np.float32)
+        tiling = self._heading.tiling
+        coefficients = np.empty((np.prod(tiling.grid), levels.shape[1]), np.float32)
         coefficients[self._cells] = levels * step_size(steps)[self._owner, None] + self._heading.origin
-        coded = Image.fromarray(np.rint(synthesise(coefficients, layout.grid)).clip(0, 255).astype(np.uint8))
-        shown = np.asarray(coded.resize(layout.size, Image.Resampling.LANCZOS), np.float32)
+        coded = Image.fromarray(np.rint(synthesise(coefficients, tiling.grid)).clip(0, 255).astype(np.uint8))
+        shown = np.asarray(coded.resize(tiling.size, Image.Resampling.LANCZOS), np.float32)
         error = np.sum((shown - np.asarray(self._image)) ** 2)
         return float(max(0, error + np.sum(prices * step_size(steps) ** 2 * (bits - self._room))))
 
     def fit(self) -> list[bytes]:
-        """Fill each part to the brim, by moving the price of a bit between the steps that can be coded."""
+        """Fill each shard to the brim, by moving the price of a bit between the steps that can be coded."""
         count = len(self._sizes)
         best = [b""] * count
         least = np.full(count, np.inf)
-        # How coarsely each part is coded, in steps; the fraction goes into the price.
+        # How coarsely each shard is coded, in steps; the fraction goes into the price.
         coarseness = self._steps.astype(float)
         for rounds in range(1, _MOST_ROUNDS):
             steps = np.rint(coarseness).clip(0, STEPS - 1).astype(int)
@@ -95,13 +95,13 @@ class _Plan:
             missed = self._exact - levels * step_size(steps)[self._owner, None]
             errors = np.bincount(self._owner, (missed**2).sum(axis=1))
             for index in np.flatnonzero((errors < least) & (bits <= self._room)):
-                part = Part(self._heading, int(steps[index]), levels[self._owner == index])
-                if data := write_part(part, self._sizes[int(index)]):
+                shard = Shard(self._heading, int(steps[index]), levels[self._owner == index])
+                if data := write_shard(shard, self._sizes[int(index)]):
                     best[index], least[index] = data, errors[index]
             if rounds >= _FITTING_ROUNDS and all(best):
                 return best
             coarseness += 6 * np.log2(bits / (self._room - 4)).clip(-0.5, None)
-            # A part that still does not fit is pressed harder each round, until it is empty if need be.
+            # A shard that still does not fit is pressed harder each round, until it is empty if need be.
             coarseness[np.isinf(least)] += 0.05 * max(0, rounds - 2) ** 2
             coarseness = coarseness.clip(0, None)
         raise OptionError("the SMS are too unequal in size for a resilient photo")
@@ -114,8 +114,8 @@ class _Plan:
         return np.full(len(self._sizes), step)
 
     def _search(self, steps: Array, prices: Array, beam: int) -> tuple[Levels, Array]:
-        """Every cell's levels, and every part's bits."""
-        odds, steps = shipped_odds(np.float32), steps[self._owner]
-        exact, starts = self._exact / step_size(steps)[:, None], odds.start(steps, self._heading.tint)
-        levels, bits = choose_levels(odds, exact, starts, prices[self._owner], beam)
+        """Every cell's levels, and every shard's bits."""
+        model, steps = shipped_model(np.float32), steps[self._owner]
+        exact, starts = self._exact / step_size(steps)[:, None], model.start(steps, self._heading.tint)
+        levels, bits = choose_levels(model, exact, starts, prices[self._owner], beam)
         return levels, np.bincount(self._owner, bits) + 1

@@ -2,8 +2,16 @@
 
 import numpy as np
 
-from wirephoto.resilient.odds import CLASS_SIZES, CLASS_STARTS, END, ONE, Array, Odds, symbol_of
-from wirephoto.resilient.part import Levels
+from wirephoto.resilient.entropy_model import (
+    CLASS_SIZES,
+    CLASS_STARTS,
+    END,
+    ONE,
+    Array,
+    EntropyModel,
+    symbol_of,
+)
+from wirephoto.resilient.shard import Levels
 
 USUAL_PRICE = 0.12
 """What a bit costs, in squared steps of error."""
@@ -12,7 +20,9 @@ _CLASS_BITS = np.log2(CLASS_SIZES)
 _LARGEST = CLASS_STARTS[-1] - 1
 
 
-def choose_levels(odds: Odds, exact: Array, starts: Array, prices: Array, beam: int) -> tuple[Levels, Array]:
+def choose_levels(
+    model: EntropyModel, exact: Array, starts: Array, prices: Array, beam: int
+) -> tuple[Levels, Array]:
     """For each cell, the levels with the least squared error plus priced bits, and those bits.
 
     `exact` holds the coefficients in steps, and `starts` each cell's first state.
@@ -37,7 +47,7 @@ def choose_levels(odds: Odds, exact: Array, starts: Array, prices: Array, beam: 
         value = exact[cells, position]
         # Each path may skip the position, or code the nearest level or the one below it.
         options = (nearest[cells, position] - [0, 0, 1]) * [0, 1, 1] * np.where(value < 0, -1, 1)
-        paid, owed = _bits(odds, state[:live], first[:live], position, options[:, 1:])
+        paid, owed = _bits(model, state[:live], first[:live], position, options[:, 1:])
         new_bits = bits[:live, :, None] + paid
         new_error = error[:live, :, None] + (value - options)[:, None] ** 2
         new_error[options[:, 2] == 0, :, 2] = np.inf
@@ -46,12 +56,12 @@ def choose_levels(odds: Odds, exact: Array, starts: Array, prices: Array, beam: 
 
         level = options[cells, option]
         coded = level != 0
-        state[:live] = state[cells, path] + odds.change(position, symbol_of(level)) * coded[..., None]
+        state[:live] = state[cells, path] + model.change(position, symbol_of(level)) * coded[..., None]
         first[:live] = np.where(coded, position + 1, first[cells, path])
         bits[:live], error[:live] = new_bits[cells, path, option], new_error[cells, path, option]
         trail.append((path, level))
 
-    chances = _chances(odds, _hidden(odds, state, first), first)
+    chances = _chances(model, _hidden(model, state, first), first)
     bits += np.log2(chances.sum(axis=2) / chances[..., END])
     best = np.argmin(error + prices * bits, axis=1)
     spent = bits[np.arange(len(best)), best]
@@ -64,15 +74,17 @@ def choose_levels(odds: Odds, exact: Array, starts: Array, prices: Array, beam: 
     return levels[unsorted], spent[unsorted]
 
 
-def _bits(odds: Odds, state: Array, first: Array, position: Array, levels: Array) -> tuple[Array, Array]:
+def _bits(
+    model: EntropyModel, state: Array, first: Array, position: Array, levels: Array
+) -> tuple[Array, Array]:
     """By cell, path and option: the bits paid now, and those that skipping is sure to cost later."""
     cells = np.arange(len(state))
-    hidden = _hidden(odds, state, first)
-    chances = _chances(odds, hidden, first)
+    hidden = _hidden(model, state, first)
+    chances = _chances(model, hidden, first)
     total = chances.sum(axis=2)
     later = (chances @ (np.arange(END + 1) > position)[..., None].astype(np.float32))[..., 0]
     symbols = symbol_of(levels)[:, None]
-    kinds = _powers(odds.symbol_scores(hidden, position))
+    kinds = _powers(model.symbol_scores(hidden, position))
     kind = np.take_along_axis(kinds, symbols, axis=2) / kinds.sum(axis=2, keepdims=True)
     paid, owed = np.zeros((2, *first.shape, 3))
     paid[..., 1:] = np.log2(total / chances[cells, :, position[:, 0]])[..., None] - np.log2(kind)
@@ -81,13 +93,13 @@ def _bits(odds: Odds, state: Array, first: Array, position: Array, levels: Array
     return paid, owed
 
 
-def _hidden(odds: Odds, state: Array, first: Array) -> Array:
+def _hidden(model: EntropyModel, state: Array, first: Array) -> Array:
     # One large product is several times quicker than a stack of small ones.
-    return odds.hidden(state.reshape(first.size, -1), first.ravel()).reshape(state.shape)
+    return model.hidden(state.reshape(first.size, -1), first.ravel()).reshape(state.shape)
 
 
-def _chances(odds: Odds, hidden: Array, first: Array) -> Array:
-    scores = odds.position_scores(hidden.reshape(first.size, -1)).reshape(*first.shape, -1)
+def _chances(model: EntropyModel, hidden: Array, first: Array) -> Array:
+    scores = model.position_scores(hidden.reshape(first.size, -1)).reshape(*first.shape, -1)
     is_open = np.arange(END + 1) >= first[..., None]
     scores[~is_open] = -np.inf
     chances: Array = _powers(scores) * is_open
@@ -95,7 +107,7 @@ def _chances(odds: Odds, hidden: Array, first: Array) -> Array:
 
 
 def _powers(scores: Array) -> Array:
-    """What `odds.weights` gives, to within its rounding."""
+    """What `entropy_model.weights` gives, to within its rounding."""
     exponents = (scores - scores.max(axis=-1, keepdims=True)) * np.float32(np.log(2) / ONE**2)
     powers: Array = np.exp(np.maximum(exponents, -20)) + np.float32(2**-20)
     return powers

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wirephoto.concealment import Pixels
-from wirephoto.resilient.layout import CELL
+from wirephoto.resilient.tiling import CELL
 
 Coefficients = NDArray[np.float32]
 """A row for each cell, in raster order, and a column for each position."""

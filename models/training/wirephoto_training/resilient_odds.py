@@ -1,4 +1,4 @@
-"""Train the network that gives resilient photos their odds.
+"""Train the network that gives resilient photos their probabilities.
 
     python -m wirephoto_training.resilient_odds OUTPUT.npz FOLDER...
 
@@ -18,10 +18,20 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from wirephoto.reading import read_picture
-from wirephoto.resilient.layout import Layout
-from wirephoto.resilient.odds import CLASS_SIZES, END, ONE, STEPS, TINTS, Array, Odds, step_size, symbol_of
-from wirephoto.resilient.part import Heading
+from wirephoto.resilient.entropy_model import (
+    CLASS_SIZES,
+    END,
+    ONE,
+    STEPS,
+    TINTS,
+    Array,
+    EntropyModel,
+    step_size,
+    symbol_of,
+)
 from wirephoto.resilient.search import USUAL_PRICE, choose_levels
+from wirephoto.resilient.shard import Heading
+from wirephoto.resilient.tiling import Tiling
 from wirephoto.resilient.transform import analyse
 from wirephoto_training.restoration.pairs import find_pictures
 
@@ -34,7 +44,7 @@ _LEVELS_A_VIEW = 1200
 
 
 class Network(nn.Module):
-    """`Odds` in floating point, over whole cells at once."""
+    """`EntropyModel` in floating point, over whole cells at once."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -87,9 +97,9 @@ def views(pictures: list[Image.Image], rng: np.random.Generator) -> Iterator[tup
         )
         if rng.random() < 0.04:
             image = image.convert("L").convert("RGB")
-        layout = Layout(image.size, int(rng.integers(12, 27)))
-        cells = analyse(np.asarray(image.resize(layout.coded_size, Image.Resampling.LANCZOS), np.float32))
-        heading = Heading.of(layout, cells)
+        tiling = Tiling(image.size, int(rng.integers(12, 27)))
+        cells = analyse(np.asarray(image.resize(tiling.coded_size, Image.Resampling.LANCZOS), np.float32))
+        heading = Heading.of(tiling, cells)
         # As in the encoder, the step follows from how many levels a cell can afford.
         busy = min(rng.lognormal(2.4, 0.4 if rng.random() < 0.9 else 1.5), 200)
         exact = rng.permutation(cells - heading.origin)[: round(_LEVELS_A_VIEW / (busy + 1))]
@@ -121,7 +131,7 @@ def main(
     passes: Annotated[int, typer.Option(min=1, help="Views of each photo in the first round.")] = 3,
     seed: int = 0,
 ) -> None:
-    """Learn from rounded levels first, then from those that the search picks under the odds so far."""
+    """Learn from rounded levels first, then from those that the search picks with the model so far."""
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)
     rng = np.random.default_rng(seed)
@@ -130,7 +140,7 @@ def main(
         raise typer.BadParameter("the folders hold no photos")
     network = Network()
     for stage, rate in enumerate((8e-3, 2e-3)):
-        odds = Odds(network.export(), np.float32)
+        model = EntropyModel(network.export(), np.float32)
         levels, steps, tints = [], [], []
         for group in range(0, len(pictures) * (1 if stage else passes), 20):
             batch = list(views([pictures[(group + at) % len(pictures)] for at in range(20)], rng))
@@ -139,8 +149,8 @@ def main(
             tints += [tint for cells, _, tint in batch for _ in cells]
             chosen = np.trunc(exact + 0.38 * np.sign(exact))
             if stage:
-                starts = np.array([odds.start(step, tint) for cells, step, tint in batch for _ in cells])
-                chosen, _ = choose_levels(odds, exact, starts, np.full(len(exact), USUAL_PRICE), beam=2)
+                starts = np.array([model.start(step, tint) for cells, step, tint in batch for _ in cells])
+                chosen, _ = choose_levels(model, exact, starts, np.full(len(exact), USUAL_PRICE), beam=2)
             levels.append(chosen.astype(np.int16))
         fit(network, np.concatenate(levels), np.array(steps), np.array(tints), rate, epochs=2)
         np.savez_compressed(output, allow_pickle=False, **network.export())

@@ -88,8 +88,8 @@ def load(generator: Generator, kind: Kind, folder: Path) -> None:
 def architecture(kind: Kind, folder: Path) -> Architecture:
     """The generator that exported files hold, told by a part that only it has."""
     names = " ".join(_read(kind, folder))
-    marks: dict[Architecture, str] = {"rrdb": ".merge.", "large": "middle.", "residual": "blocks."}
-    return next((name for name, mark in marks.items() if mark in names), "compact")
+    telltales: dict[Architecture, str] = {"rrdb": ".merge.", "large": "middle.", "residual": "blocks."}
+    return next((name for name, layer in telltales.items() if layer in names), "compact")
 
 
 def _read(kind: Kind, folder: Path) -> dict[str, Tensor]:

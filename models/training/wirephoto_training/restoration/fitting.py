@@ -32,8 +32,10 @@ _FIRST_PAIRS = 400
 """Fewer would be learnt by heart, at the cost of what the starting model knew."""
 _RATE = {"faithful": 1.2e-3, "gan": 1e-3}
 _DISCRIMINATOR_RATE = 1e-3
-_WARM_UP_STEPS, _MOST_WARM_UP = 100, 0.1
-"""The rate rises over so many steps, or over this share of a short run."""
+_WARM_UP_STEPS = 100
+"""The learning rate rises from zero over this many steps."""
+_MOST_WARM_UP = 0.1
+"""A short run warms up over this share of its length instead."""
 _SAVE_SECONDS = 180
 
 

@@ -17,7 +17,7 @@ from torch import Tensor
 from wirephoto import av1
 from wirephoto.errors import PictureError
 from wirephoto.photo.layer import LIBAOM_OPTIONS
-from wirephoto.photo.payload import Payload
+from wirephoto.photo.payload import CodedPhoto
 from wirephoto.photo.view import View, main_hue
 from wirephoto.reading import read_picture
 from wirephoto_models.restoration import ALIGNMENT, SCALES, Size, choose_scale, grid_planes, grid_waves
@@ -120,7 +120,7 @@ class Pool:
             partial = kept.with_suffix(f".{os.getpid()}")
             partial.write_bytes(bytes(_code(original, scale, random)))
             partial.replace(kept)
-        photo = Payload.parse(kept.read_bytes())
+        photo = CodedPhoto.parse(kept.read_bytes())
         header = av1.read_header(photo.coded)
         plain = np.asarray(photo.plain())
         error = float(np.mean(np.square(plain / np.float32(255) - np.asarray(original) / np.float32(255))))
@@ -141,7 +141,7 @@ def _original(path: Path, scale: int, random: np.random.Generator) -> Image.Imag
     )
 
 
-def _code(original: Image.Image, scale: int, random: np.random.Generator) -> Payload:
+def _code(original: Image.Image, scale: int, random: np.random.Generator) -> CodedPhoto:
     """As senders code: mostly coarsely, but also for 100 SMS, in a hurry, or with other settings."""
     ratio = scale * 2 ** max(random.uniform(-0.2, 0.85), 0)
     small = original.resize([round(side / ratio) for side in original.size], Image.Resampling.LANCZOS)
@@ -154,7 +154,7 @@ def _code(original: Image.Image, scale: int, random: np.random.Generator) -> Pay
         subsampling="4:4:4" if random.random() < 0.95 else "4:2:0",
         options=LIBAOM_OPTIONS if random.random() < 0.85 else None,
     )
-    return Payload(original.size, 0, coded, view)
+    return CodedPhoto(original.size, 0, coded, view)
 
 
 def _crop(

@@ -1,4 +1,4 @@
-"""How a picture is cut into cells, and the cells dealt to parts."""
+"""How a picture is cut into cells, and the cells dealt to shards."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ MOST_ALONG = LONGEST // CELL
 
 
 @dataclass(frozen=True)
-class Layout:
+class Tiling:
     size: tuple[int, int]
     """The width and height at which the picture is shown."""
     along: int
@@ -30,20 +30,20 @@ class Layout:
         rows, columns = self.grid
         return columns * CELL, rows * CELL
 
-    def deal(self, parts: int) -> list[NDArray[np.intp]]:
-        """Each part's cells, by raster number. With fewer cells than parts, a cell rides in several."""
+    def deal(self, shards: int) -> list[NDArray[np.intp]]:
+        """Each shard's cells, by raster number. With fewer cells than shards, a cell rides in several."""
         rows, columns = self.grid
         count = rows * columns
         y, x = np.divmod(np.arange(count), columns)
-        order = np.argsort((x + _shear(parts) * y) % parts, kind="stable")
-        starts = [index * count // parts for index in range(parts + 1)]
-        return [order[starts[index] : max(starts[index + 1], starts[index] + 1)] for index in range(parts)]
+        order = np.argsort((x + _shear(shards) * y) % shards, kind="stable")
+        starts = [index * count // shards for index in range(shards + 1)]
+        return [order[starts[index] : max(starts[index + 1], starts[index] + 1)] for index in range(shards)]
 
 
-def _shear(parts: int) -> int:
-    """The shift from row to row that keeps the cells of one part farthest apart."""
+def _shear(shards: int) -> int:
+    """The shift from row to row that keeps the cells of one shard farthest apart."""
 
     def nearest(shear: int) -> int:
-        return min(y * y + min(shear * y % parts, -shear * y % parts) ** 2 for y in range(1, parts + 1))
+        return min(y * y + min(shear * y % shards, -shear * y % shards) ** 2 for y in range(1, shards + 1))
 
-    return max(range(parts), key=nearest)
+    return max(range(shards), key=nearest)

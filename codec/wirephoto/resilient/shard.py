@@ -1,4 +1,4 @@
-"""One part: what every part repeats about the picture, then its own cells."""
+"""One shard: what every shard repeats about the picture, then its own cells."""
 
 from dataclasses import dataclass
 
@@ -7,18 +7,18 @@ from numpy.typing import NDArray
 
 from wirephoto.errors import SmsError
 from wirephoto.resilient.arithmetic import Reader, Writer
-from wirephoto.resilient.layout import LONGEST, MOST_ALONG, Layout
-from wirephoto.resilient.odds import (
+from wirephoto.resilient.entropy_model import (
     CLASS_SIZES,
     CLASS_STARTS,
     END,
     STEPS,
     TINTS,
-    shipped_odds,
+    shipped_model,
     step_size,
     symbol_of,
     weights,
 )
+from wirephoto.resilient.tiling import LONGEST, MOST_ALONG, Tiling
 from wirephoto.resilient.transform import POSITIONS, Coefficients
 
 Levels = NDArray[np.int64]
@@ -32,19 +32,19 @@ _SHAPES = ((4, 3), (3, 2), (16, 9), (1, 1))
 
 @dataclass(frozen=True)
 class Heading:
-    """What all the parts of a picture have in common."""
+    """What all the shards of a picture have in common."""
 
-    layout: Layout
+    tiling: Tiling
     means: tuple[int, ...]
     """The picture's mean in each plane, coarsely."""
     tint: int
     """How much its colour varies, from 0 for a grey picture."""
 
     @classmethod
-    def of(cls, layout: Layout, coefficients: Coefficients) -> "Heading":
+    def of(cls, tiling: Tiling, coefficients: Coefficients) -> "Heading":
         means = np.rint(coefficients[:, :3].mean(axis=0) / _MEAN_UNITS) + _MEANS // 2
         tint = np.searchsorted([15, 120, 260], coefficients[:, 1:3].std(axis=0).mean())
-        return cls(layout, tuple(int(mean) for mean in means.clip(0, _MEANS - 1)), int(tint))
+        return cls(tiling, tuple(int(mean) for mean in means.clip(0, _MEANS - 1)), int(tint))
 
     @property
     def origin(self) -> Coefficients:
@@ -55,7 +55,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Part:
+class Shard:
     heading: Heading
     step: int
     levels: Levels
@@ -66,53 +66,53 @@ class Part:
 
 
 def heading_bits(heading: Heading) -> float:
-    """What a part spends before its cells."""
+    """What a shard spends before its cells."""
     return float(sum(np.log2(count) for _, count in _fields(heading, 0)))
 
 
-def write_part(part: Part, most: int) -> bytes | None:
-    """The part in at most `most` bytes, or None if it needs more."""
-    odds, writer = shipped_odds(np.int64), Writer()
-    for symbol, count in _fields(part.heading, part.step):
+def write_shard(shard: Shard, most: int) -> bytes | None:
+    """The shard in at most `most` bytes, or None if it needs more."""
+    model, writer = shipped_model(np.int64), Writer()
+    for symbol, count in _fields(shard.heading, shard.step):
         writer.uniform(symbol, count)
-    for cell in part.levels:
-        state, first = odds.start(part.step, part.heading.tint), 0
+    for cell in shard.levels:
+        state, first = model.start(shard.step, shard.heading.tint), 0
         for position in [*np.flatnonzero(cell).tolist(), END]:
-            hidden = odds.hidden(state, first)
-            writer.weighted(position - first, weights(odds.position_scores(hidden)[first:]))
+            hidden = model.hidden(state, first)
+            writer.weighted(position - first, weights(model.position_scores(hidden)[first:]))
             if position == END:
                 break
             symbol = int(symbol_of(cell[position]))
-            writer.weighted(symbol, weights(odds.symbol_scores(hidden, position)))
+            writer.weighted(symbol, weights(model.symbol_scores(hidden, position)))
             writer.uniform(
                 int(abs(cell[position]) - CLASS_STARTS[symbol // 2]), int(CLASS_SIZES[symbol // 2])
             )
-            state, first = state + odds.change(position, symbol), position + 1
+            state, first = state + model.change(position, symbol), position + 1
     return writer.finish(most)
 
 
-def read_part(data: bytes, index: int, parts: int) -> Part:
-    odds, reader = shipped_odds(np.int64), Reader(data)
+def read_shard(data: bytes, index: int, shards: int) -> Shard:
+    model, reader = shipped_model(np.int64), Reader(data)
     heading = _read_heading(reader)
     step = reader.uniform(STEPS)
-    levels = np.zeros((len(heading.layout.deal(parts)[index]), POSITIONS), np.int64)
+    levels = np.zeros((len(heading.tiling.deal(shards)[index]), POSITIONS), np.int64)
     for cell in levels:
-        state, first = odds.start(step, heading.tint), 0
+        state, first = model.start(step, heading.tint), 0
         while True:
-            hidden = odds.hidden(state, first)
-            position = first + reader.weighted(weights(odds.position_scores(hidden)[first:]))
+            hidden = model.hidden(state, first)
+            position = first + reader.weighted(weights(model.position_scores(hidden)[first:]))
             if position == END:
                 break
-            symbol = reader.weighted(weights(odds.symbol_scores(hidden, position)))
+            symbol = reader.weighted(weights(model.symbol_scores(hidden, position)))
             size = CLASS_STARTS[symbol // 2] + reader.uniform(int(CLASS_SIZES[symbol // 2]))
             cell[position] = -size if symbol % 2 else size
-            state, first = state + odds.change(position, symbol), position + 1
-    return Part(heading, step, levels)
+            state, first = state + model.change(position, symbol), position + 1
+    return Shard(heading, step, levels)
 
 
 def _fields(heading: Heading, step: int) -> list[tuple[int, int]]:
     """The symbols before the cells, each with the number of values that it can take."""
-    width, height = heading.layout.size
+    width, height = heading.tiling.size
     long, short = max(width, height), min(width, height)
     fields = [(RESILIENT_VERSION, 256), (int(long < LONGEST), 2)]
     if long < LONGEST:
@@ -122,7 +122,7 @@ def _fields(heading: Heading, step: int) -> list[tuple[int, int]]:
         fields.append((usual.index(short), len(usual) + 1))
     else:
         fields += [(len(usual), len(usual) + 1), (short - 1, long)]
-    fields += [(int(height > width), 2), (heading.layout.along - 1, MOST_ALONG)]
+    fields += [(int(height > width), 2), (heading.tiling.along - 1, MOST_ALONG)]
     return [*fields, *((mean, _MEANS) for mean in heading.means), (heading.tint, TINTS), (step, STEPS)]
 
 
@@ -135,8 +135,8 @@ def _read_heading(reader: Reader) -> Heading:
     shape = reader.uniform(len(usual) + 1)
     short = usual[shape] if shape < len(usual) else reader.uniform(long) + 1
     size = (short, long) if reader.uniform(2) else (long, short)
-    layout = Layout(size, reader.uniform(MOST_ALONG) + 1)
-    return Heading(layout, tuple(reader.uniform(_MEANS) for _ in range(3)), reader.uniform(TINTS))
+    tiling = Tiling(size, reader.uniform(MOST_ALONG) + 1)
+    return Heading(tiling, tuple(reader.uniform(_MEANS) for _ in range(3)), reader.uniform(TINTS))
 
 
 def _usual_sides(long: int) -> list[int]:

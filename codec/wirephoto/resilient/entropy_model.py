@@ -1,7 +1,7 @@
 """How likely a cell's next coefficient is: a small network in integers, which is part of the format.
 
-A cell is a list of its nonzero levels. For each the network gives the odds of where it is (or that the
-list ends), and then of its sign and size class.
+A cell is a list of its nonzero levels. For each the network gives the probabilities of where it is (or that
+the list ends), and then of its sign and size class.
 """
 
 import functools
@@ -31,7 +31,7 @@ _POWERS = np.array(
 )  # fmt: skip
 
 
-class Odds:
+class EntropyModel:
     """Each method takes one state or a batch. Parsing uses int64; the search uses float32, for speed."""
 
     def __init__(self, tables: Mapping[str, Array], dtype: DTypeLike) -> None:
@@ -65,9 +65,9 @@ class Odds:
 
 
 @functools.cache
-def shipped_odds(dtype: DTypeLike) -> Odds:
+def shipped_model(dtype: DTypeLike) -> EntropyModel:
     with (files("wirephoto.resilient") / "odds.npz").open("rb") as file, np.load(file) as tables:
-        return Odds(tables, dtype)
+        return EntropyModel(tables, dtype)
 
 
 def weights(scores: Array) -> Weights:
