@@ -1,8 +1,10 @@
 """The specimen card's design, registered from one card as an administrator would."""
 
 import io
+from typing import Any
 
 from wirephoto.card.design import Design, make_design
+from wirephoto.card.design.kinds import ZONE_FIELD
 from wirephoto.specimen.card import Specimen
 
 FIELDS = {
@@ -24,5 +26,22 @@ def design_of(specimen: Specimen, name: str = "velmara_id") -> Design:
         "portrait": boxes.pop("portrait"),
         "personal": list(boxes.values()),
     }
+    return _registered(name, settings, specimen)
+
+
+def back_design_of(back: Specimen, name: str = "velmara_id_back") -> Design:
+    settings = {
+        "title": "Identity card of Velmara, back (a specimen)",
+        "dates": "dmy",
+        "fields": {
+            "address": back.boxes["address"],
+            "issue_date": back.boxes["date_of_issue"],
+            ZONE_FIELD: back.boxes["zone"],
+        },
+    }
+    return _registered(name, settings, back)
+
+
+def _registered(name: str, settings: dict[str, Any], specimen: Specimen) -> Design:
     specimen.card.save(file := io.BytesIO(), "BMP")
     return make_design(name, settings, file.getvalue())
