@@ -2,7 +2,8 @@
 
 WirephotoError
 ├── PictureError        the input is not a picture that can be read
-│   └── NoCardError     card mode was asked for and the picture shows none
+│   ├── NoCardError     card mode was asked for and the picture shows none
+│   └── DifferentCardsError
 ├── OptionError         a budget, key or other option that cannot be met
 │   └── DetailError     one of a customer's details is malformed or missing
 └── SmsError            the SMS do not give a picture
@@ -21,6 +22,10 @@ class PictureError(WirephotoError):
 
 class NoCardError(PictureError):
     """Card mode was asked for and the picture shows no card."""
+
+
+class DifferentCardsError(PictureError):
+    """Shots that were given as one side show different cards."""
 
 
 class OptionError(WirephotoError, ValueError):

@@ -11,7 +11,8 @@ from wirephoto.case.facts import Facts, Setup, designs_tag
 from wirephoto.case.form import Form
 from wirephoto.case.format import read_case
 from wirephoto.case.heading import heading
-from wirephoto.case.parts import Prepared, prepare, prepare_together
+from wirephoto.case.parts import prepare, prepare_together
+from wirephoto.case.prepared import Prepared
 from wirephoto.errors import OptionError
 from wirephoto.options import MOST_SMS, Options
 from wirephoto.packing import pack
@@ -28,7 +29,11 @@ def case_payload(
     shots: Mapping[Part, Shots], options: Options, designs: Sequence[Design] = (), form: Form | None = None
 ) -> Payload:
     """Both steps at once. Details are checked first, since that is quick."""
-    options = replace(options, details=(form or Form()).check(options.details, retake=bool(options.case)))
+    form = form or Form()
+    details = form.check(options.details, retake=bool(options.case))
+    options = replace(
+        options, details=details, scene=options.scene or ("front" in shots and form.draws_scene())
+    )
     return encode_case(prepare_together(shots, options, designs), options, designs, form)
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from PIL import Image
 
 from wirephoto.card.format.head import Head, draw_portrait, pack_portrait, unpack_portrait
-from wirephoto.card.head import code_portrait
+from wirephoto.card.head import code_portrait, find_face
+from wirephoto.card.head.framing import is_in
 from wirephoto.errors import SmsError
 from wirephoto.results import Advice, Box, Notice, Picture, Restore
 from wirephoto_models.landmarks import find_landmarks
-from wirephoto_models.photo_faces import POSSIBLE, SURE, find_photo_faces
+from wirephoto_models.photo_faces import POSSIBLE, find_photo_faces
 from wirephoto_models.restoration import Restorer
 
 LONGEST_FOR_FACES = 1280
@@ -21,12 +22,15 @@ SIZE = (264, 328)
 
 _FRAME = np.array([(-1.7, -1.85), (1.7, 2.375)])
 """The picture's corners from between the eyes, in units of the distance between them."""
+_MIDDLE = (92, 130, 80, 90)
+"""Where the middle of the face then lies, at `SIZE`."""
+_MOST_TRIED = 6
 _BROW_TO_CHIN = (0.24, 0.98)
 """Within the finder's box, which starts at the hairline."""
 _LEAST_EYE_DISTANCE = 32
 """In pixels. The portrait codec has 26 cells between the eyes, and a camera's finest pixels are soft."""
 _RIVAL = 0.5
-"""A face of less than this share of the largest one's height is a passer-by, or the card in the hand."""
+"""A face of less than this share of the largest one's size is a passer-by, or the card in the hand."""
 _LEAST_HIGHLIGHT = 60
 """Of 255. Highlights judge the light, where the mean would take dark skin for darkness."""
 _OUT_OF_FRAME = (128, 128, 128)
@@ -54,34 +58,38 @@ def best_framed(shots: Sequence[Image.Image]) -> tuple[int, Framed]:
 
 
 def frame_face(photo: Image.Image) -> Framed:
-    found = find_photo_faces(photo, POSSIBLE)
-    sure = sorted((face.box for face in found if face.confidence >= SURE), key=lambda box: -box[3])
-    if not found:
+    """The largest face on which two finders agree. Either alone takes some patterns for faces."""
+    found = sorted(find_photo_faces(photo, POSSIBLE)[:_MOST_TRIED], key=lambda face: -face.box[3])
+    heads = filter(None, (_head(photo, face.box) for face in found))
+    head = next(heads, None)
+    if head is None or head.face is None:
         return Framed(photo, None, (_NO_FACE,))
-    x, y, width, height = sure[0] if sure else found[0].box
-    brow, chin = (y + share * height for share in _BROW_TO_CHIN)
-    marks = find_landmarks(np.asarray(photo), (x, round(brow), width, round(chin - brow)))
+    x, y, width, height = head.face
+    skin = np.asarray(_at_size(head.picture))[max(y, 0) : y + height, x + width // 5 : x + width - width // 5]
+    advice = {
+        _SEVERAL: any(other.eye_distance >= _RIVAL * head.eye_distance for other in heads),
+        _SMALL: head.eye_distance < _LEAST_EYE_DISTANCE,
+        _DARK: np.percentile(skin.max(axis=2), 90) < _LEAST_HIGHLIGHT,
+    }
+    return replace(head, advice=tuple(one for one, applies in advice.items() if applies))
+
+
+def _head(photo: Image.Image, box: Box) -> Framed | None:
+    """What lies round a possible face, unless the finder for portraits sees none there."""
+    x, y, width, height = box
+    brow, chin = (round(y + share * height) for share in _BROW_TO_CHIN)
+    marks = find_landmarks(np.asarray(photo), (x, brow, width, max(chin - brow, 1)))
     middle = marks[:2].mean(0)
     eye_distance = float(np.linalg.norm([marks[1] - marks[0], marks[2] - middle], axis=1).mean())
     (left, top), (right, bottom) = (middle + max(eye_distance, 2) * _FRAME).round().astype(int).tolist()
     picture = Image.new("RGB", (right - left, bottom - top), _OUT_OF_FRAME)
     picture.paste(photo, (-left, -top))
+    face = find_face(np.asarray(_at_size(picture)), (0, 0, *SIZE))
+    return Framed(picture, face, (), eye_distance) if face and is_in(face, _MIDDLE) else None
 
-    scale = SIZE[0] / picture.width
-    face = (
-        round((x - left) * scale),
-        round((brow - top) * scale),
-        round(width * scale),
-        round((chin - brow) * scale),
-    )
-    skin = np.asarray(photo.crop((x + width // 5, round(brow), x + width - width // 5 + 1, round(chin) + 1)))
-    advice = {
-        _NO_FACE: not sure,
-        _SEVERAL: len(sure) > 1 and sure[1][3] >= _RIVAL * height,
-        _SMALL: eye_distance < _LEAST_EYE_DISTANCE,
-        _DARK: np.percentile(skin.max(axis=2), 90) < _LEAST_HIGHLIGHT,
-    }
-    return Framed(picture, face, tuple(one for one, applies in advice.items() if applies), eye_distance)
+
+def _at_size(picture: Image.Image, size: tuple[int, int] = SIZE) -> Image.Image:
+    return picture.resize(size, Image.Resampling.LANCZOS)
 
 
 def code_face(framed: Framed) -> tuple[bytes, ...]:
@@ -91,7 +99,7 @@ def code_face(framed: Framed) -> tuple[bytes, ...]:
         scale = max(SIZE) / max(framed.picture.size)
         width, height = (max(16, 4 * round(side * scale / 4)) for side in framed.picture.size)
         size = width, height
-    pixels = np.asarray(framed.picture.resize(size, Image.Resampling.LANCZOS))
+    pixels = np.asarray(_at_size(framed.picture, size))
     budgets = FACE_SIZES if framed.face else FACE_SIZES[:1]
     portraits = [code_portrait(pixels, framed.face, budget, (0, 0, *size)) for budget in budgets]
     return tuple(pack_portrait(portrait) for portrait in portraits if portrait)

@@ -4,9 +4,11 @@ import hashlib
 import json
 import os
 import secrets
+import zipfile
+import zlib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, Self, get_args
 
 from wirephoto.case.checks import Detail, DetailKind, check_detail
@@ -78,9 +80,9 @@ class Form:
     def id(self) -> str:
         return hashlib.sha256(self.to_json()).digest()[:TAG_BYTES].hex()
 
-    def draws_scene(self) -> bool:
-        """Whether a new case carries the scene. It is drawn at random, so that an agent cannot foresee it."""
-        return secrets.randbelow(100) < self.scene_share
+    def draws_scene(self, lot: int | None = None) -> bool:
+        """Whether a new case carries the scene. The lot is a random number, which an agent cannot foresee."""
+        return (secrets.randbelow(100) if lot is None else lot % 100) < self.scene_share
 
     def missing(self, parts: Collection[Part]) -> tuple[Part, ...]:
         return tuple(part for part in self.required if part not in parts)
@@ -123,15 +125,21 @@ class Form:
 
 
 def load_form(folder: str | os.PathLike[str]) -> Form:
-    """The form that was exported with a folder of designs, or the default one if there is none."""
+    """The form that was exported with a folder or ZIP of designs, or the default one if there is none."""
     path = Path(folder) / FORM_FILE
     try:
-        with path.open("rb") as file:
-            return Form.parse(file.read(LARGEST_FORM + 1))
-    except (FileNotFoundError, NotADirectoryError):
+        if not zipfile.is_zipfile(folder):
+            with path.open("rb") as file:
+                return Form.parse(file.read(LARGEST_FORM + 1))
+        with zipfile.ZipFile(folder) as archive:
+            # People zip the folder as often as its content.
+            named = [name for name in archive.namelist() if PureWindowsPath(name).name == FORM_FILE]
+            with archive.open(min(named, key=len, default=FORM_FILE)) as member:
+                return Form.parse(member.read(LARGEST_FORM + 1))
+    except (FileNotFoundError, NotADirectoryError, KeyError):
         return Form()
-    except OSError as error:
-        raise OptionError(f"cannot read {path}: {error.strerror}") from error
+    except (OSError, zipfile.BadZipFile, zlib.error) as error:
+        raise OptionError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
     except OptionError as error:
         raise OptionError(f"{path}: {error}") from None
 

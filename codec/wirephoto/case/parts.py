@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from PIL import Image
 
@@ -15,12 +15,13 @@ from wirephoto.case.form import Form
 from wirephoto.case.format import OPENINGS
 from wirephoto.case.heading import heading_size
 from wirephoto.case.keeping import Keepsake
+from wirephoto.case.prepared import Prepared
 from wirephoto.case.scene import code_scene
 from wirephoto.case.stream import HEADER_BYTES, Type, record
 from wirephoto.errors import OptionError, PictureError
 from wirephoto.options import Options
 from wirephoto.photo import encode_photo
-from wirephoto.results import Advice, Mode
+from wirephoto.results import Advice
 from wirephoto.shots import Seen, Shots, look_for_card, read_shots
 from wirephoto.wire.cases import ALL_PARTS, Part
 
@@ -35,25 +36,6 @@ _TO_COME: dict[Part, Claim] = {
 _PHOTO_OPENING = HEADER_BYTES + 3
 _LEAST_PHOTO = 60
 _WRONG_SIDE = Advice("wrong_side", "This looks like the front. Photograph the back.")
-
-
-@dataclass(frozen=True)
-class Prepared:
-    """One part, coded. It holds plain values, and no photo at full size."""
-
-    part: Part
-    mode: Mode
-    codings: tuple[tuple[bytes, ...], ...] = field(repr=False)
-    """Its records in one or more sizes, the smallest first."""
-    advice: tuple[Advice, ...]
-    kept: bytes = field(repr=False)
-    design: str | None = None
-    scene: bytes = field(default=b"", repr=False)
-    """The scene's record, if it was asked for."""
-
-    @property
-    def size(self) -> int:
-        return sum(map(len, self.codings[0])) + len(self.scene)
 
 
 def prepare(
@@ -78,16 +60,17 @@ def prepare_together(
     """Parts that share what the budget has left.
 
     `beside` has the case's other parts, each either prepared or named as still to come. With a `form`, room
-    is left for any details and reference that may yet be typed. `options.corners` are the first part's.
+    is left for any details and reference that may yet be typed.
+    `options.corners` are those of `options.part`, or of the front.
     """
     if options.resilient:
         raise OptionError("resilient is for a photo that travels alone; a case's cards decode in part anyway")
     faces = [_customer(shots["customer"])] if "customer" in shots else []
     sides: dict[Part, Seen] = {}
-    for place, part in enumerate(shots):
+    for part in shots:
         if part != "customer":
             with _naming(part):
-                corners = None if place else options.corners
+                corners = options.corners if part == (options.part or "front") else None
                 sides[part] = look_for_card(shots[part], options.mode, designs, corners)
     done = [*faces, *(one for one in beside if isinstance(one, Prepared) and one.part not in shots)]
     to_come = [one for one in beside if isinstance(one, str) and one not in shots]

@@ -76,9 +76,16 @@ class Progress:
         return self._sending.patience
 
     @property
+    def settled(self) -> bool:
+        """Whether its photos are of no more use. A retake of one part leaves a case's others under review."""
+        if self.decision is None:
+            return False
+        return self.frame_header.kind is not Kind.CASE or self.decision["outcome"] != "retake"
+
+    @property
     def may_send_close_up(self) -> bool:
         has_card = self.frame_header.kind in (Kind.CARD, Kind.CASE)
-        return has_card and self.decision is None and len(self.close_ups) < MOST_CLOSE_UPS
+        return has_card and not self.settled and len(self.close_ups) < MOST_CLOSE_UPS
 
     def sms(self, key: Key, start: int = 0) -> list[Sms]:
         """The SMS that have been made, from the one with the index `start`."""

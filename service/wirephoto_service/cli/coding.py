@@ -4,13 +4,16 @@ import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from wirephoto.errors import SmsError
 from wirephoto_service.cli.files import check_path, check_picture_path, write_atomically, write_picture
 from wirephoto_service.cli.options import AsJson, Budget, ModeChoice
+
+if TYPE_CHECKING:
+    from wirephoto.results import Advice, Picture
 
 DeviceKey = Annotated[
     str | None, typer.Option("--key", metavar="KEY", envvar="WIREPHOTO_DEVICE_KEY", help="The device's key.")
@@ -19,8 +22,23 @@ Designs = Annotated[Path | None, typer.Option(metavar="FOLDER", help="A folder o
 
 
 def encode(
-    image: Annotated[Path, typer.Argument(metavar="IMAGE", help="A photo, or a photo of a card.")],
+    image: Annotated[
+        list[Path],
+        typer.Argument(metavar="IMAGE...", help="A photo, or one or more shots of one side of a card."),
+    ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="Gets one SMS a line.")],
+    back: Annotated[
+        list[Path] | None, typer.Option(metavar="IMAGE", help="The card's other side. Repeat for more shots.")
+    ] = None,
+    customer: Annotated[
+        list[Path] | None, typer.Option(metavar="IMAGE", help="A photo of the customer.")
+    ] = None,
+    detail: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Such as msisdn or iccid. Repeatable.")
+    ] = None,
+    scene: Annotated[
+        bool, typer.Option("--scene", help="Add a coarse view of the whole first photo.")
+    ] = False,
     sms: Budget = 20,
     parity: Annotated[
         int | None, typer.Option(metavar="P", help="How many of them may be lost.", show_default="2")
@@ -39,18 +57,23 @@ def encode(
     ] = "",
     keyword: Annotated[str, typer.Option(metavar="WORD", help="A short code's keyword, for text.")] = "",
     part: Annotated[
-        Literal["front", "back", "customer"] | None, typer.Option(help="What it is to a customer's case.")
+        Literal["front", "back", "customer"] | None, typer.Option(help="What IMAGE is to its case.")
     ] = None,
     case: Annotated[str, typer.Option(metavar="ID", help="The id of the case's first transfer.")] = "",
+    retake: Annotated[
+        int, typer.Option(metavar="N", help="With --case, the count of this retake, from 1.")
+    ] = 0,
     designs: Designs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Turn a picture into SMS."""
-    check_path(output, source=image)
+    """Turn a picture, or a customer's whole case, into SMS."""
+    for source in (*image, *(back or ()), *(customer or ())):
+        check_path(output, source=source)
 
     from wirephoto import api
     from wirephoto.results import summary
     from wirephoto_service.sender.corners import parse_corners
+    from wirephoto_service.sender.details import parse_details
 
     encoded = api.encode(
         image,
@@ -66,15 +89,27 @@ def encode(
         part=part,
         case=case,
         designs=designs,
+        back=back or None,
+        customer=customer or None,
+        scene=scene,
+        details=parse_details(detail or ()),
+        retake=retake,
     )
     write_atomically(output, "".join(f"{line}\n" for line in encoded.sms).encode())
     for advice in encoded.advice:
-        typer.echo(f"advice: {advice.message}", err=True)
+        typer.echo(advice_line(advice), err=True)
     count = len(encoded.sms)
     if as_json:
         typer.echo(json.dumps(summary(encoded, sealed=key is not None)))
     else:
         what = f"{encoded.mode} of the design {encoded.design}" if encoded.design else encoded.mode
+        others = [
+            name
+            for name, given in (("the back", back), ("the customer", customer), ("details", detail))
+            if given
+        ]
+        if others:
+            what += f", with {' and '.join(others)},"
         typer.echo(f"{output}: a {what} in {count} SMS, of which any {encoded.needed} will do", err=True)
 
 
@@ -92,7 +127,7 @@ def decode(
     designs: Designs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Turn SMS back into a picture."""
+    """Turn SMS back into a picture. A case's other parts are written beside it, as OUT-back.png and so on."""
     check_picture_path(output, source=file)
     if mask:
         check_picture_path(mask, source=file)
@@ -105,20 +140,44 @@ def decode(
     from wirephoto import api
 
     picture = api.decode(saved, key=key, restore=restore, designs=designs)
-    how = f"{picture.mode}, restore {picture.restore}, {'complete' if picture.complete else 'incomplete'}"
-    write_picture(output, picture.image, comment=f"Wirephoto: {how}")
+    first, *others = picture.parts
+    files = {first: output} | {name: output.with_stem(f"{output.stem}-{name}") for name in others}
+    for name in others:
+        check_picture_path(files[name], source=file)
+        if mask and mask.resolve() == files[name].resolve():
+            raise typer.BadParameter(f"the mask needs a name of its own: this one is the {name}'s")
+    pictures = {**picture.parts, first: picture}
+    for name, each in pictures.items():
+        write_picture(files[name], each.image, comment=f"Wirephoto: {_how(each)}")
     if mask:
         write_picture(mask, picture.mask or Image.new("L", picture.image.size))
     if not picture.complete:
         typer.echo(f"incomplete: have {picture.received} of the {picture.needed} SMS needed", err=True)
-    for note in picture.notes:
-        typer.echo(f"note: {note}", err=True)
-    width, height = picture.image.size
+    for name, each in pictures.items():
+        for note in each.notes:
+            typer.echo(f"note: {note}" if name == first else f"note on the {name}: {note}", err=True)
     if as_json:
-        facts = {name: value for name, value in vars(picture).items() if name not in ("image", "mask")}
-        typer.echo(json.dumps(facts | {"width": width, "height": height}, default=asdict))
-    else:
-        typer.echo(f"{output}: {width} by {height}, {how}", err=True)
+        parts = {name: _described(each) | {"file": str(files[name])} for name, each in picture.parts.items()}
+        taken_at = picture.taken_at.isoformat() if picture.taken_at else None
+        typer.echo(json.dumps(_described(picture) | {"parts": parts, "taken_at": taken_at}, default=asdict))
+        return
+    for name, each in pictures.items():
+        typer.echo(f"{files[name]}: {each.image.width} by {each.image.height}, {_how(each)}", err=True)
+    for name, value in picture.details.items():
+        typer.echo(f"{name}: {value}", err=True)
+
+
+def advice_line(advice: "Advice") -> str:
+    return f"advice on the {advice.part}: {advice.message}" if advice.part else f"advice: {advice.message}"
+
+
+def _how(picture: "Picture") -> str:
+    return f"{picture.mode}, restore {picture.restore}, {'complete' if picture.complete else 'incomplete'}"
+
+
+def _described(picture: "Picture") -> dict[str, Any]:
+    facts = {name: value for name, value in vars(picture).items() if name not in ("image", "mask")}
+    return facts | {"width": picture.image.width, "height": picture.image.height}
 
 
 def _read_list(file: Path) -> bytes:

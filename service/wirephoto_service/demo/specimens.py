@@ -8,7 +8,7 @@ from wirephoto.options import Options
 from wirephoto_service.demo.photo import specimen_design, specimen_photo
 from wirephoto_service.records.designs.store import Blank
 from wirephoto_service.records.errors import InvalidError
-from wirephoto_service.sender.encoder import Request
+from wirephoto_service.sender.request import Request
 from wirephoto_service.server.context import Context
 
 _SPECIMENS = ((True, 20), (False, 20), (True, 20), (False, 10), (True, 4), (False, 16))
@@ -30,5 +30,5 @@ async def send_specimens(context: Context) -> None:
         options = Options(sms=sms, transport=gateway.transport, reference=f"SPECIMEN-{seed + 1}")
         with suppress(InvalidError):  # An earlier release sent it, and drew it otherwise.
             await context.sender.send(
-                await Request.of(io.BytesIO(photo), options), "demo", f"specimen {seed}"
+                await Request.of({"front": [io.BytesIO(photo)]}, options), "demo", f"specimen {seed}"
             )

@@ -122,6 +122,11 @@ class Transfers:
         query = sa.select(transfers).where(transfers.c.id.between(name, last))
         return self._found(query.order_by(transfers.c.position.desc()))
 
+    def others_in_case(self, transfer: Outgoing) -> list[Outgoing]:
+        first = transfer.case_of or transfer.id
+        in_case = sa.or_(transfers.c.id == first, transfers.c.case_of == first)
+        return self._found(sa.select(transfers).where(in_case, transfers.c.id != transfer.id))
+
     def previews_of(self, transfer: Outgoing) -> list[str]:
         """What its owner looked at before having it sent. None of an app's own, which it may have sent."""
         if transfer.gateway is None:
@@ -135,12 +140,20 @@ class Transfers:
         same = (transfers.c.owner == owner, transfers.c.idempotency_key == idempotency_key)
         return next(iter(self._found(sa.select(transfers).where(*same))), None)
 
-    def page(self, owner: str | None, *, limit: int, before: int | None) -> list[Outgoing]:
+    def page(self, owner: str | None, *, limit: int, before: int | None, search: str = "") -> list[Outgoing]:
         """Newest first. Everybody's if `owner` is None."""
         query = sa.select(transfers).where(~_PREVIEW, transfers.c.close_up_of.is_(None))
         query = query.order_by(transfers.c.position.desc()).limit(limit)
         if owner is not None:
             query = query.where(transfers.c.owner == owner)
+        for word in search.casefold().split():
+            # A retake carries no details, so it is found by its case.
+            other = transfers.alias()
+            cases = sa.select(sa.func.coalesce(other.c.case_of, other.c.id))
+            cases = cases.where(other.c.searchable.contains(word, autoescape=True))
+            if owner is not None:
+                cases = cases.where(other.c.owner == owner)
+            query = query.where(sa.func.coalesce(transfers.c.case_of, transfers.c.id).in_(cases))
         if before is not None:
             query = query.where(transfers.c.position < before)
         return self._found(query)

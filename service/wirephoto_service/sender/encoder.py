@@ -1,154 +1,200 @@
 """Codes uploads in the codec processes, a few at a time, and remembers the last ones."""
 
 import asyncio
-import hashlib
-import io
+import hmac
+import secrets
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from wirephoto import close_up
+from wirephoto.case.form import Form
+from wirephoto.case.prepared import Prepared
+from wirephoto.errors import OptionError
 from wirephoto.options import Options
-from wirephoto.results import Line, Payload
-from wirephoto.wire.cases import NO_LINK
+from wirephoto.results import Payload
+from wirephoto.wire.cases import Part
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import CloseUpRequest
 from wirephoto.wire.transfer import Contents, Transfer
 from wirephoto_gateway import ThrottledError
+from wirephoto_service.records import Records
 from wirephoto_service.records.designs.sets import DesignSet, current_designs
-from wirephoto_service.records.designs.store import Designs
+from wirephoto_service.release import installed_version
 from wirephoto_service.runtime.codec_processes import CodecProcesses
 from wirephoto_service.runtime.metrics import Metrics
+from wirephoto_service.sender import coding
+from wirephoto_service.sender.coding import Preview
+from wirephoto_service.sender.request import Request
 
 MOST_WAITING = 100
-# Long enough for an agent to look at a preview and press Send.
-_REMEMBERED_SECONDS = 600
+# Long enough for an agent to take a customer's other pictures, look at the previews and press Send.
+_REMEMBERED_SECONDS = 900
 _MOST_REMEMBERED = 64
 
-
-# A retry may come after an upgrade, so these stand in a request's hash as release 0.1.0 put them.
-_FIRST_OPTIONS = ("sms", "parity", "mode", "transport", "resilient", "reference", "corners", "keyword")
-
-
-@dataclass(frozen=True)
-class Request:
-    """A picture to be coded."""
-
-    file: BinaryIO
-    options: Options
-    image_hash: str
-    coded_for: str | None = None
-    """The reference to leave room for, if not the one that travels."""
-
-    @classmethod
-    async def of(cls, file: BinaryIO, options: Options, coded_for: str | None = None) -> "Request":
-        return cls(file, options, await asyncio.to_thread(_hash_of, file), coded_for)
-
-    @property
-    def hash(self) -> str:
-        first = ", ".join(f"{name}={getattr(self.options, name)!a}" for name in _FIRST_OPTIONS)
-        link = "" if self.options.link == NO_LINK else ascii(self.options.link)
-        return hashlib.sha256(f"{self.image_hash} Options({first}){link}".encode()).hexdigest()
-
-    @property
-    def coding_options(self) -> Options:
-        # Each part of a resilient photo fills its own SMS, so it cannot be cut anew.
-        if self.coded_for is None or self.options.resilient:
-            return self.options
-        return replace(self.options, reference=self.coded_for)
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
 class Coded:
     payload: Payload
-    """Without its card, which is too large to remember."""
-    card: bytes | None
-    """As it is kept for close-ups."""
+    details: dict[str, str]
+    """As they travel."""
 
 
 @dataclass(frozen=True)
-class Preview:
-    png: bytes
-    lines: tuple[Line, ...]
+class _CaseSetting:
+    options: Options
+    designs: DesignSet
+    form: Form
 
 
 class Encoder:
-    def __init__(self, processes: CodecProcesses, size: int, designs: Designs, metrics: Metrics) -> None:
+    def __init__(self, processes: CodecProcesses, size: int, records: Records, metrics: Metrics) -> None:
         self._processes = processes
-        self._designs = designs
+        self._records = records
         self._metrics = metrics
         # An upload stays on disk until its turn.
         self._turn = asyncio.Semaphore(size)
         self._waiting = 0
-        self._remembered: dict[str, Coded] = {}
+        self._remembered: dict[str, Any] = {}
+        self._lots = secrets.token_bytes(16)
+        self._release = installed_version()
 
     async def warm_up(self) -> None:
-        await self._processes.run(_load)
+        await self._processes.run(coding.load)
 
     async def encode(self, request: Request) -> Coded:
-        options = request.coding_options
-        designs = await asyncio.to_thread(current_designs, self._designs)
-        name = f"{request.image_hash} {options!a} {designs.ids}"
-        if coded := self._remembered.get(name):
-            return coded
+        if request.is_case:
+            return await self._encode_case(request)
+        options, designs = request.coding_options, await self._designs()
+
+        async def work() -> Payload:
+            shots = await asyncio.to_thread(request.read, options.part or "front")
+            return await self._processes.run(coding.encode_picture, shots, options, designs)
+
+        return Coded(await self._once(f"{request.image_hash} {options!a} {designs.ids}", work), {})
+
+    async def prepare(self, request: Request) -> tuple[Prepared, Preview]:
+        """One part, ahead of its case. It leaves room for every other part that the form has."""
+        (part,) = request.files
+        setting = await self._setting(request, details={})
+        others = () if request.options.case else (*setting.form.required, *setting.form.optional)
+        work = partial(self._prepare, request, [part], setting, others, setting.form)
+        (prepared,) = await self._once(_name(request, [part], setting), work)
+        return prepared, await self._processes.run(coding.preview_part, prepared, setting.designs)
+
+    async def previews(self, contents: Contents) -> dict[str, Preview]:
+        return await self._processes.run(coding.previews, contents, await self._designs())
+
+    async def barcodes(self, photo: BinaryIO) -> list[str]:
+        async with self._turn:
+            return await self._processes.run(coding.barcodes, await asyncio.to_thread(photo.read))
+
+    async def close_up(
+        self, request: CloseUpRequest, kept: bytes | None, size: int, key: Key, *, may_send: bool
+    ) -> Transfer:
+        return await self._processes.run(
+            partial(close_up.answer, may_send=may_send), request, kept, size, key
+        )
+
+    def forget(self, image_hash: str) -> None:
+        """All that was made from any of these files."""
+        for name in list(self._remembered):
+            if set(name.partition(" ")[0].split("+")).intersection(image_hash.split("+")):
+                del self._remembered[name]
+
+    async def _encode_case(self, request: Request) -> Coded:
+        setting = await self._setting(request)
+        options, parts = setting.options, list(request.files)
+        ahead = [one for part in parts for one in self._remembered.get(_name(request, [part], setting), ())]
+
+        async def encoded(beside: list[Prepared], name_end: str) -> Coded:
+            rest = [part for part in parts if all(part != one.part for one in beside)]
+            work = partial(self._prepare, request, rest, setting, beside, None)
+            name = f"{_name(request, parts, setting)} together {name_end}"
+            prepared = [*beside, *(await self._once(name, work) if rest else ())]
+            payload = await self._processes.run(
+                coding.encode_case, prepared, options, setting.designs, setting.form
+            )
+            return Coded(payload, dict(options.details))
+
+        try:
+            return await encoded(ahead, " ".join(one.part for one in ahead))
+        except OptionError:
+            # What was coded earlier may have left too little room for what has been typed since.
+            return await encoded([], ascii((options.details, options.reference, options.link)))
+
+    async def _setting(self, request: Request, details: dict[str, str] | None = None) -> _CaseSetting:
+        """The request's options as the form completes them. Details are checked before any slow work."""
+        form, options = await asyncio.to_thread(self._records.form.get), request.options
+        if details is None:
+            details = form.check(options.details, retake=bool(options.case))
+        # Drawn from the photo, so that a preview and the transfer after it agree.
+        lot = int.from_bytes(hmac.digest(self._lots, request.hashes.get("front", "").encode(), "sha256"))
+        options = replace(
+            options,
+            details=details,
+            scene=options.scene or ("front" in request.files and form.draws_scene(lot)),
+            taken_at=options.taken_at or self._records.database.now(),
+            release=self._release,
+        )
+        return _CaseSetting(options, await self._designs(), form)
+
+    async def _prepare(
+        self,
+        request: Request,
+        parts: Sequence[Part],
+        setting: _CaseSetting,
+        beside: Sequence[Prepared | Part],
+        form: Form | None,
+    ) -> list[Prepared]:
+        shots = {part: await asyncio.to_thread(request.read, part) for part in parts}
+        return await self._processes.run(
+            coding.prepare, shots, setting.options, setting.designs, beside, form
+        )
+
+    async def _once(self, name: str, work: Callable[[], Awaitable[_Result]]) -> _Result:
+        """What `work` gives, in its turn, unless that is remembered. A name starts with its files' hashes."""
+        result: _Result | None = self._remembered.get(name)
+        if result:
+            return result
         if self._waiting >= MOST_WAITING:
             raise ThrottledError(f"{MOST_WAITING} pictures are waiting to be encoded, which is the limit", 10)
         self._waiting += 1
         try:
             async with self._turn:
-                return self._remembered.get(name) or await self._encode(name, request.file, options, designs)
+                meanwhile: _Result | None = self._remembered.get(name)
+                if meanwhile:
+                    return meanwhile
+                with self._metrics.encoding.time():
+                    result = await work()
         finally:
             self._waiting -= 1
-
-    async def preview(self, contents: Contents) -> Preview:
-        designs = await asyncio.to_thread(current_designs, self._designs)
-        return await self._processes.run(_preview, contents, designs)
-
-    async def close_up(
-        self, request: CloseUpRequest, card: bytes | None, size: int, key: Key, *, may_send: bool
-    ) -> Transfer:
-        return await self._processes.run(
-            partial(close_up.answer, may_send=may_send), request, card, size, key
-        )
-
-    def forget(self, image_hash: str) -> None:
-        for name in [name for name in self._remembered if name.startswith(f"{image_hash} ")]:
-            del self._remembered[name]
-
-    async def _encode(self, name: str, file: BinaryIO, options: Options, designs: DesignSet) -> Coded:
-        file.seek(0)
-        with self._metrics.encoding.time():
-            coded = await self._processes.run(_encode, await asyncio.to_thread(file.read), options, designs)
         if len(self._remembered) >= _MOST_REMEMBERED:
             del self._remembered[next(iter(self._remembered))]
-        self._remembered[name] = coded
+        self._remembered[name] = result
         asyncio.get_running_loop().call_later(_REMEMBERED_SECONDS, self._remembered.pop, name, None)
-        return coded
+        return result
+
+    async def _designs(self) -> DesignSet:
+        return await asyncio.to_thread(current_designs, self._records.designs)
 
 
-def _hash_of(file: BinaryIO) -> str:
-    file.seek(0)
-    digest = hashlib.sha256()
-    while chunk := file.read(1 << 20):
-        digest.update(chunk)
-    return digest.hexdigest()
-
-
-def _load() -> None:
-    import wirephoto.payloads  # noqa: F401
-
-
-def _encode(image: bytes, options: Options, designs: DesignSet) -> Coded:
-    from wirephoto.payloads import encode_payload
-
-    payload = encode_payload(image, options, designs.load())
-    return Coded(replace(payload, card=None), None if payload.card is None else close_up.keep(payload.card))
-
-
-def _preview(contents: Contents, designs: DesignSet) -> Preview:
-    from wirephoto.payloads import decode_payload
-
-    picture = decode_payload(contents, designs=designs.load())
-    png = io.BytesIO()
-    picture.image.save(png, "PNG", compress_level=3)
-    return Preview(png.getvalue(), picture.lines)
+def _name(request: Request, parts: Sequence[Part], setting: _CaseSetting) -> str:
+    """For prepared parts. It leaves out what is typed, since that does not change them."""
+    options = setting.options
+    name: list[object] = [
+        options.sms,
+        options.parity,
+        options.mode,
+        options.frame_size,
+        options.resilient,
+        setting.designs.ids,
+    ]
+    if options.corners and (options.part or "front") in parts:
+        name.append(options.corners)
+    if options.scene and (options.part or "front") in parts and options.part != "customer":
+        name.append("scene")
+    return f"{'+'.join(request.hashes[part] for part in parts)} {list(parts)} {name}"

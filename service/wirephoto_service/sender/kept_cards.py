@@ -1,4 +1,4 @@
-"""The flattened cards that close-ups are cut from. They are files, so that no backup or log holds a copy."""
+"""The photos that close-ups are cut from. They are files, so that no backup or log holds a copy."""
 
 import logging
 import os

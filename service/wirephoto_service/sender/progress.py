@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
-from wirephoto.wire.replies import Reply, SendMore
+from wirephoto.wire.replies import Decided, Reply, SendMore
 from wirephoto_gateway import Tally
 from wirephoto_service.records.transfers import Outgoing
 
@@ -45,8 +45,31 @@ def after_reply(row: Outgoing, reply: Reply, tally: Tally, now: datetime, patien
     if heard.decision and heard.decision != row.decision:
         heard = replace(heard, decision=heard.decision | {"at": now.isoformat()})
     if heard.acknowledged:
-        return replace(heard, queued=row.made, due_at=now + _STALLS_TO_SETTLE * patience.stall)
+        heard = replace(heard, queued=row.made, active_at=now)
+        settled = now + _STALLS_TO_SETTLE * patience.stall
+        return replace(heard, due_at=min(settled, ask_due(heard, patience) or settled))
     return replace(heard, active_at=now, due_at=now)
+
+
+def ask_due(row: Outgoing, patience: Patience) -> datetime | None:
+    """When to ask for a decision that has not come. An app that sends its own SMS asks for itself."""
+    silence = row.ask_after(patience.stall) if row.gateway and patience.expects_replies else None
+    return None if silence is None else row.active_at + silence
+
+
+def after_ask(row: Outgoing, asks: int, now: datetime, patience: Patience) -> Outgoing:
+    asked = replace(row, asks=max(row.asks, asks), active_at=now)
+    settled = now + _STALLS_TO_SETTLE * patience.stall
+    return replace(asked, due_at=min(settled, ask_due(asked, patience) or settled))
+
+
+def shares_decision(row: Outgoing, decided: Outgoing, reply: Decided) -> bool:
+    """Whether a decision on another transfer of its case holds for this one too.
+
+    One with no stamp is from a centre that decides each picture apart. A later transfer answers a retake.
+    """
+    answers_it = reply.outcome == "retake" and row.created_at > decided.created_at
+    return bool(reply.stamp) and row.acknowledged and not answers_it
 
 
 def after_time(row: Outgoing, tally: Tally, now: datetime, patience: Patience) -> Outgoing | None:
@@ -59,7 +82,7 @@ def after_time(row: Outgoing, tally: Tally, now: datetime, patience: Patience) -
         active_at=min(now, max(row.active_at, last_sent) if last_sent <= now else row.active_at),
     )
     if row.shards is None:
-        return replace(row, due_at=None)
+        return replace(row, due_at=ask_due(row, patience))
     if row.gateway and row.queued < row.made:
         return row
     if tally.queued:

@@ -1,11 +1,10 @@
-"""The sender's routes: encode a picture, send it, follow it, hand in a reply."""
+"""The sender's routes: encode a picture or a case, send it, follow it, hand in a reply."""
 
 import asyncio
-import base64
 import time
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Form, Header, Query, Request, Response
+from fastapi import APIRouter, Form, Header, Query, Request, Response, UploadFile
 
 from wirephoto.errors import OptionError, SmsError
 from wirephoto.packing import describe
@@ -18,13 +17,20 @@ from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import NotFoundError
 from wirephoto_service.records.transfers import Outgoing
 from wirephoto_service.runtime.outages import pause
-from wirephoto_service.sender import encoder
-from wirephoto_service.sender.form import EncodeForm
+from wirephoto_service.sender.request import Request as CodingRequest
 from wirephoto_service.sender.sender import Sender
-from wirephoto_service.sender.views import Encoding, ReplyAnswer, TransferView
+from wirephoto_service.sender.upload import Upload
+from wirephoto_service.sender.views import (
+    Barcodes,
+    Encoding,
+    PartPreview,
+    PreparedPart,
+    ReplyAnswer,
+    TransferView,
+)
 from wirephoto_service.web.guard import MaySend
 from wirephoto_service.web.messages import Message
-from wirephoto_service.web.shapes import Limit, Page
+from wirephoto_service.web.shapes import Body, Limit, Page
 from wirephoto_service.web.site import TheSite, part
 from wirephoto_service.web.uploads import UploadRoute
 
@@ -42,7 +48,11 @@ _CARRIED: dict[Transport, set[Transport]] = {
 TheSender = Annotated[Sender, part("sender")]
 
 
-TheForm = Annotated[EncodeForm, Form(media_type="multipart/form-data")]
+TheUpload = Annotated[Upload, Form(media_type="multipart/form-data")]
+
+
+class OwnKey(Body):
+    key: str = ""
 
 
 class HandedReply(Message):
@@ -50,29 +60,57 @@ class HandedReply(Message):
 
 
 @router.post("/encode")
-async def encode(caller: MaySend, sender: TheSender, site: TheSite, form: TheForm, http: Request) -> Encoding:
+async def encode(
+    caller: MaySend, sender: TheSender, site: TheSite, upload: TheUpload, http: Request
+) -> Encoding:
     """Make the SMS and a preview. Nothing is sent."""
-    request = await _request(form, http, caller, sender)
+    request = await _request(upload, http, caller, sender)
     # The key that the simulated carrier's own device was given is of no use to a caller.
-    key = _own_key(sender, form.key) if form.key or site.settings.device_key else NO_KEY
+    key = _own_key(sender, upload.key) if upload.key or site.settings.device_key else NO_KEY
     transfer, coded = await sender.encode(request, key, caller.id)
-    preview = await sender.encoder.preview(transfer.contents)
+    previews = await sender.encoder.previews(transfer.contents)
+    parts = {name: PartPreview.of(preview) for name, preview in previews.items()}
+    first = next(iter(parts.values()))
     encoded = describe(transfer, coded.payload, request.options, key)
     room = len(request.options.reference.encode()) + transfer.room(len(coded.payload.data))
     return Encoding(
         **summary(encoded, sealed=key.seals) | vars(encoded),
-        lines=preview.lines,
-        preview="data:image/png;base64," + base64.b64encode(preview.png).decode(),
+        lines=first.lines,
+        preview=first.preview,
+        parts=parts if request.is_case else {},
+        details=coded.details,
         room=min(room, LONGEST_REFERENCE),
-        ignored=form.ignored,
+        ignored=upload.ignored,
     )
+
+
+@router.post("/parts")
+async def prepare_part(caller: MaySend, sender: TheSender, upload: TheUpload, http: Request) -> PreparedPart:
+    """Code one part while the agent takes the next. Posted again with its case, it is not coded twice."""
+    request = await _request(upload, http, caller, sender)
+    if len(request.files) > 1:
+        raise OptionError("post one part at a time, as `image`, and name it in `part`")
+    prepared, preview = await sender.encoder.prepare(request)
+    return PreparedPart(
+        **vars(PartPreview.of(preview)),
+        part=prepared.part,
+        mode=prepared.mode,
+        advice=prepared.advice,
+        ignored=upload.ignored,
+    )
+
+
+@router.post("/barcodes")
+async def read_barcodes(_caller: MaySend, sender: TheSender, image: UploadFile) -> Barcodes:
+    """The barcodes in a photo, such as the serial on a SIM's packet. Nothing is kept."""
+    return Barcodes(texts=await sender.encoder.barcodes(image.file))
 
 
 @router.post("/transfers", status_code=202)
 async def send(
     caller: MaySend,
     sender: TheSender,
-    form: TheForm,
+    upload: TheUpload,
     http: Request,
     response: Response,
     idempotency_key: Annotated[
@@ -80,15 +118,15 @@ async def send(
     ] = None,
 ) -> TransferView:
     """Make the SMS and queue them."""
-    request = await _request(form, http, caller, sender)
-    if form.key and Key.parse(form.key) != sender.key:
+    request = await _request(upload, http, caller, sender)
+    if upload.key and Key.parse(upload.key) != sender.key:
         raise OptionError("this sender seals with its own `device_key`; for another key, use /v1/encode")
     gateway, transport = sender.routing.gateway, request.options.transport
     if gateway and gateway.provider != "simulated" and transport not in _CARRIED[gateway.transport]:
         raise OptionError(f"the gateway cannot carry the {transport} transport; use {gateway.transport}")
     row = await sender.send(request, caller.id, idempotency_key or None)
     response.headers["Location"] = f"/v1/transfers/{row.id}"
-    return (await _view(sender, row)).model_copy(update={"ignored": form.ignored})
+    return (await _view(sender, row)).model_copy(update={"ignored": upload.ignored})
 
 
 @router.get("/transfers")
@@ -97,10 +135,13 @@ async def list_transfers(
     sender: TheSender,
     limit: Limit = 50,
     after: Annotated[int | None, Query(ge=0, lt=1 << 62)] = None,
+    q: Annotated[
+        str, Query(max_length=200, description="Words to find in the reference or the details.")
+    ] = "",
 ) -> Page[TransferView]:
     """The caller's transfers, newest first. An administrator sees everybody's."""
     owner = None if caller.may("admin") else caller.id
-    rows = await asyncio.to_thread(sender.transfers.page, owner, limit=limit + 1, before=after)
+    rows = await asyncio.to_thread(sender.transfers.page, owner, limit=limit + 1, before=after, search=q)
     items = [await _view(sender, row) for row in rows[:limit]]
     return Page(items=items, next=str(rows[limit - 1].position) if rows[limit:] else None)
 
@@ -136,6 +177,18 @@ async def erase_transfer(id: str, caller: MaySend, sender: TheSender, site: TheS
         await sender.scrubber.ask()
 
 
+@router.post("/transfers/{id}/ask")
+async def ask_for_decision(
+    id: str, caller: MaySend, sender: TheSender, own: OwnKey | None = None
+) -> ReplyAnswer:
+    """Spend one SMS to ask for a case's decision now. An app that sends its own SMS is given it to send."""
+    row = await _owned(sender, caller, id)
+    sms = await sender.ask(row, _own_key(sender, own.key if own else ""))
+    return ReplyAnswer(
+        transfer=await _view(sender, await _owned(sender, caller, id)), sms=list(map(to_line, sms))
+    )
+
+
 @router.post("/replies")
 async def hand_in_reply(reply: HandedReply, caller: MaySend, sender: TheSender) -> ReplyAnswer:
     """For an app that sends its own SMS: hand in one from the centre, and get any more that it asks for."""
@@ -154,11 +207,11 @@ async def hand_in_reply(reply: HandedReply, caller: MaySend, sender: TheSender) 
     return ReplyAnswer(transfer=await _view(sender, await _owned(sender, caller, transfer)), sms=more)
 
 
-async def _request(form: EncodeForm, http: Request, caller: Caller, sender: Sender) -> encoder.Request:
-    options = form.options(sender.routing.gateway, caller.name if caller.id.startswith("user:") else "")
+async def _request(upload: Upload, http: Request, caller: Caller, sender: Sender) -> CodingRequest:
+    options = upload.options(sender.routing.gateway, caller.name if caller.id.startswith("user:") else "")
     # To the form's reader an empty field is a missing one, but here it stands for no reference.
-    coded_for = form.coded_for or ("" if "coded_for" in await http.form() else None)
-    return await encoder.Request.of(form.image.file, options, coded_for)
+    coded_for = upload.coded_for or ("" if "coded_for" in await http.form() else None)
+    return await CodingRequest.of(upload.files(options), options, coded_for)
 
 
 def _own_key(sender: Sender, given: str) -> Key:
@@ -177,4 +230,5 @@ async def _owned(sender: Sender, caller: Caller, transfer: str) -> Outgoing:
 
 async def _view(sender: Sender, row: Outgoing) -> TransferView:
     tally = await sender.tally(row)
-    return TransferView.of(row, tally, gateway_down=await sender.gateway_down(row, tally))
+    down = await sender.gateway_down(row, tally)
+    return TransferView.of(row, tally, gateway_down=down, replies=sender.patience.expects_replies)

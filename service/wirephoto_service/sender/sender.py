@@ -13,9 +13,9 @@ from datetime import timedelta
 from redis import RedisError
 
 from wirephoto.packing import pack
-from wirephoto.wire.keys import Key
+from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.progress import Progress
-from wirephoto.wire.replies import CloseUpRequest, Reply, SendMore
+from wirephoto.wire.replies import CloseUpRequest, Decided, Reply, SendMore
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import Sms as Body
 from wirephoto.wire.transports import frame_size
@@ -25,9 +25,17 @@ from wirephoto_service.records.transfers import Outgoing, Transfers
 from wirephoto_service.runtime.metrics import Metrics
 from wirephoto_service.runtime.redis_client import Scrubber
 from wirephoto_service.runtime.routing import Routing
-from wirephoto_service.sender.encoder import Coded, Encoder, Request
+from wirephoto_service.sender.encoder import Coded, Encoder
 from wirephoto_service.sender.kept_cards import KeptCards
-from wirephoto_service.sender.progress import Patience, after_reply, after_time
+from wirephoto_service.sender.progress import (
+    Patience,
+    after_ask,
+    after_reply,
+    after_time,
+    ask_due,
+    shares_decision,
+)
+from wirephoto_service.sender.request import Request
 
 log = logging.getLogger(__name__)
 
@@ -97,20 +105,30 @@ class Sender:
         answer = await self._close_up(reply, before, key) if isinstance(reply, CloseUpRequest) else []
         if before is None:
             return []
-        tally, now = await self.outbox.tally(before.id), self.transfers.now()
-        row = await asyncio.to_thread(
-            self.transfers.change, before.id, lambda row: after_reply(row, reply, tally, now, self.patience)
-        )
-        if row and row.decision:
-            self.encoder.forget(row.image_hash)
-            await asyncio.to_thread(
-                lambda: self.cards.erase([before.id, *self.transfers.previews_of(before)])
-            )
-        if row and row.acknowledged:
-            await self.outbox.drop(row.id)  # Parity that has not left yet need not be paid for.
+        row = await self._apply(reply, before)
+        if isinstance(reply, Decided):
+            for other in await asyncio.to_thread(self.transfers.others_in_case, before):
+                if shares_decision(other, before, reply):
+                    await self._apply(reply, other)
         if row and key and not row.gateway and isinstance(reply, SendMore) and reply.round == row.answered:
             return row.sms(key, row.made_before)
         return answer
+
+    async def ask(self, row: Outgoing, key: Key) -> list[Body]:
+        """Ask the centre for a case's decision. If the caller sends its own SMS, gives the one to send."""
+        asked = row.ask()
+        if asked is None:
+            raise ConflictError(
+                "cannot_ask", "only a case that the centre has acknowledged can ask, 255 times"
+            )
+        sms, now = asked.ask_sms(key), self.transfers.now()
+        # Queued first: after a crash the same round is queued again, and the outbox ignores it.
+        if row.gateway and self.centre and self._sealed(row, key):
+            await self.outbox.put(row.gateway, row.id, [Sms(self.centre, sms)], once=f"ask {asked.asks}")
+        await asyncio.to_thread(
+            self.transfers.change, row.id, lambda latest: after_ask(latest, asked.asks, now, self.patience)
+        )
+        return [] if row.gateway else [sms]
 
     async def gateway_down(self, row: Outgoing, tally: Tally) -> bool:
         """Whether its SMS are waiting for a gateway that fails."""
@@ -155,8 +173,30 @@ class Sender:
         due = await asyncio.to_thread(self.transfers.due, _BATCH)
         for row in due:
             await self._queue(row)
-            await self._advance(row)
+            if (ask_at := ask_due(row, self.patience)) and ask_at <= self.transfers.now():
+                await self.ask(row, self.key or NO_KEY)
+            else:
+                await self._advance(row)
         return bool(due)
+
+    async def _apply(self, reply: Reply, before: Outgoing) -> Outgoing | None:
+        tally, now = await self.outbox.tally(before.id), self.transfers.now()
+        row = await asyncio.to_thread(
+            self.transfers.change, before.id, lambda row: after_reply(row, reply, tally, now, self.patience)
+        )
+        if row and row.settled:
+            self.encoder.forget(row.image_hash)
+            await asyncio.to_thread(
+                lambda: self.cards.erase([before.id, *self.transfers.previews_of(before)])
+            )
+        if row and row.acknowledged:
+            await self.outbox.drop(row.id)  # Parity that has not left yet need not be paid for.
+        return row
+
+    @staticmethod
+    def _sealed(row: Outgoing, key: Key) -> bool:
+        """Whether this is the transfer's key. Under a changed key, its frames would open for nobody."""
+        return row.frame_header.transfer_id(key, row.digest) == row.id
 
     async def _advance(self, row: Outgoing) -> None:
         tally, now = await self.outbox.tally(row.id), self.transfers.now()
@@ -168,8 +208,7 @@ class Sender:
         """Queue the frames made since last time. A repeat has the same range, so the outbox ignores it."""
         if row.gateway is None or row.queued >= row.made:
             return
-        # After the key has been changed, these frames would open for nobody.
-        if self.key and self.centre and row.frame_header.transfer_id(self.key, row.digest) == row.id:
+        if self.key and self.centre and self._sealed(row, self.key):
             messages = [Sms(self.centre, body) for body in row.sms(self.key, row.queued)]
             await self.outbox.put(row.gateway, row.id, messages, once=str(row.queued))
         await asyncio.to_thread(
@@ -216,8 +255,8 @@ class Sender:
     def _add(self, row: Outgoing, coded: Coded) -> bool:
         if not self.transfers.add(row):
             return False
-        if coded.card:
-            self.cards.keep(row.id, coded.card)
+        if coded.payload.kept:
+            self.cards.keep(row.id, coded.payload.kept)
         return True
 
     def _pack(
@@ -235,6 +274,10 @@ class Sender:
             part=options.part,
             case_of=options.case or None,
             design=payload.design,
+            retake=options.retake,
+            parts=list(payload.parts),
+            details=coded.details,
+            searchable=" ".join([options.reference, *coded.details.values()]).casefold(),
         )
 
     def _row(self, progress: Progress, owner: str, mode: str, gateway: str | None) -> Outgoing:

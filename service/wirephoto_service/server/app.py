@@ -13,6 +13,7 @@ from wirephoto_service.phone import routes as phone_routes
 from wirephoto_service.receiver.routes import close_ups, devices, jobs
 from wirephoto_service.release import installed_version
 from wirephoto_service.runtime.rates import RateLimit
+from wirephoto_service.sender import form_routes
 from wirephoto_service.sender import routes as sender_routes
 from wirephoto_service.server import operations
 from wirephoto_service.server.context import Context
@@ -58,7 +59,7 @@ def create_app(context: Context) -> FastAPI:
 def _routers(settings: Settings) -> Iterator[APIRouter]:
     if settings.role != "worker":
         yield from (inbox_routes.router, pages.router, *assembly.SITE_ROUTERS)
-        yield design_routes.router
+        yield from (design_routes.router, form_routes.router)
     if settings.sends:
         yield from (sender_routes.router, pages.agent_router)
     if settings.receives:

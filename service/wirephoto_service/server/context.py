@@ -72,7 +72,7 @@ class Context:
         self.sender = Sender(
             transfers=Transfers(records.database),
             outbox=outbox,
-            encoder=Encoder(self.codec_processes[0], settings.encoders, records.designs, metrics),
+            encoder=Encoder(self.codec_processes[0], settings.encoders, records, metrics),
             cards=KeptCards(settings.data_dir / "cards", settings.card_keep_seconds),
             metrics=metrics,
             patience=Patience(timedelta(seconds=routing.stall_seconds), wait, settings.replies),

@@ -1,6 +1,8 @@
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import timedelta
 
+from wirephoto.wire.asks import Ask, read_ask
 from wirephoto.wire.frames import Kind, frames_in, slot_of
 from wirephoto.wire.keys import Key
 from wirephoto.wire.progress import MOST_CLOSE_UPS, Progress
@@ -50,3 +52,42 @@ def test_it_survives_being_kept_as_json_and_bytes():
     values = asdict(decided := START.hear(Decided(START.id, "retake", (2,), "glare")))
     plain = {name: value for name, value in values.items() if not isinstance(value, bytes)}
     assert Progress(**values | json.loads(json.dumps(plain))) == decided
+
+
+CASE = Transfer.pack(Kind.CASE, b"\1" * 700, 119, KEY, version=3)
+SENT = Progress.start(CASE, KEY, parity=1)
+MINUTE = timedelta(minutes=1)
+
+
+def test_a_case_asks_for_its_decision_after_the_stated_wait_and_ever_more_seldom():
+    assert (SENT.ask(), SENT.ask_after(MINUTE)) == (None, None)
+    assert START.hear(Received(START.id, CARD.digest)).ask() is None
+    assert SENT.hear(Received(SENT.id, CASE.digest)).ask_after(MINUTE) == 60 * MINUTE
+    progress, silences = SENT.hear(Received(SENT.id, CASE.digest, 100, ("form",))), []
+    while silence := progress.ask_after(MINUTE):
+        progress = progress.ask()
+        silences.append(silence // MINUTE)
+        (frame,) = frames_in(progress.ask_sms(KEY), KEY)
+        assert read_ask(frame, KEY) == Ask(SENT.id, len(silences))
+    assert (silences, progress.stale) == ([100, 200, 400, *[720] * 9], ["form"])
+    assert read_ask(CASE.frames([0])[0], KEY) is None
+
+
+def test_a_decision_ends_the_asking_but_an_agent_may_still_ask():
+    decided = SENT.hear(Decided(SENT.id, "approved", stamp=5))
+    assert (decided.ask_after(MINUTE), decided.ask().asks) == (None, 1)
+
+
+def test_a_restored_centres_decision_stands_though_its_revision_repeats():
+    before = SENT.hear(Decided(SENT.id, "approved", revision=2, stamp=1000))
+    after = before.hear(Decided(SENT.id, "rejected", revision=0, stamp=2000))
+    assert after.decision["outcome"] == "rejected"
+    assert after.hear(Decided(SENT.id, "approved", revision=2, stamp=1000)) == after
+    kept_by_0_2_0 = replace(START, decision={"outcome": "approved", "revision": 3})
+    assert kept_by_0_2_0.hear(Decided(START.id, "rejected", stamp=1)).decision["outcome"] == "rejected"
+
+
+def test_a_retake_of_one_part_leaves_the_others_open_to_a_closer_look():
+    asked = SENT.hear(Decided(SENT.id, "retake", stamp=1, parts=("back",)))
+    assert (asked.decision["parts"], asked.may_send_close_up) == (["back"], True)
+    assert not asked.hear(Decided(SENT.id, "approved", stamp=2)).may_send_close_up

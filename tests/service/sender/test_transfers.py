@@ -19,7 +19,7 @@ from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import Decided, Received, SendMore, reply_sms
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
-from wirephoto_service.sender.encoder import Request
+from wirephoto_service.sender.request import Request
 
 KEY = Key(bytes(range(32)))
 CENTRE = "+15550100000"
@@ -383,6 +383,6 @@ def test_a_request_has_the_hash_that_release_0_1_0_stored():
     released += "reference='\\xe9', corners=None, keyword='')"
 
     assert (
-        Request(io.BytesIO(), Options(reference="é"), "abc").hash
+        Request({"front": [io.BytesIO()]}, Options(reference="é"), {"front": "abc"}).hash
         == hashlib.sha256(released.encode()).hexdigest()
     )

@@ -14,10 +14,11 @@ NEEDS = {
         | GET /phone | GET /phone/designs.zip | GET /phone/{}
         | GET /docs | GET /docs/start.js | GET /docs/swagger.js | GET /docs/swagger.css | GET /openapi.json
         | GET /v1/session | POST /v1/session | POST /v1/setup""",
-    SIGNED_IN: "PUT /v1/session/password | DELETE /v1/session",
+    SIGNED_IN: "PUT /v1/session/password | DELETE /v1/session | GET /v1/form",
     "send": """GET /v1/designs.zip
         | POST /v1/encode | POST /v1/transfers | GET /v1/transfers | GET /v1/transfers/{}
-        | DELETE /v1/transfers/{} | POST /v1/replies""",
+        | DELETE /v1/transfers/{} | POST /v1/replies
+        | POST /v1/parts | POST /v1/barcodes | POST /v1/transfers/{}/ask""",
     "sms": "POST /v1/sms",
     "metrics": "GET /metrics",
     "read": """GET /v1/pictures/{}/close-ups | GET /v1/pictures/{}/close-ups/{}/image
