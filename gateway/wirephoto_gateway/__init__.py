@@ -7,7 +7,7 @@ from wirephoto_gateway.errors import ThrottledError
 from wirephoto_gateway.gateways import Gateways
 from wirephoto_gateway.health import Health, ParkedSms
 from wirephoto_gateway.inbound import Receive
-from wirephoto_gateway.numbers import normalise_number
+from wirephoto_gateway.numbers import is_whole_number, normalise_number
 from wirephoto_gateway.outbox import Outbox, Tally
 from wirephoto_gateway.providers import GatewayConfig
 from wirephoto_gateway.providers.simulated import SimulatedConfig
@@ -28,6 +28,7 @@ __all__ = [
     "Tally",
     "ThrottledError",
     "Transport",
+    "is_whole_number",
     "normalise_number",
     "strip_port_header",
 ]

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 import phonenumbers
-from phonenumbers import PhoneNumber, PhoneNumberFormat
+from phonenumbers import PhoneNumber, PhoneNumberFormat, ValidationResult
 
 _PUNCTUATION = re.compile(r"[\s().\-]")
 _DIALLED = re.compile(r"\+?[0-9]{7,19}")
@@ -17,6 +17,17 @@ def normalise_number(raw: str, region: str | None = None) -> str:
     Short codes, sender names and national numbers of an unknown country come back as they are.
     """
     return _normalise(raw.strip()[:_LONGEST], region)
+
+
+def is_whole_number(number: str) -> bool:
+    """Whether it is +E164, with as many digits as its country's numbers have.
+
+    It need not be in a range that is known to be in use, since carriers open new ones.
+    """
+    parsed = _parse(number, None) if number.startswith("+") and _DIALLED.fullmatch(number) else None
+    if parsed is None:
+        return False
+    return phonenumbers.is_possible_number_with_reason(parsed) == ValidationResult.IS_POSSIBLE
 
 
 @lru_cache(maxsize=16384)  # a transfer brings the same number twenty times

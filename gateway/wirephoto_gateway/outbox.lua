@@ -217,6 +217,12 @@ function operations.retry(id)
   return 1
 end
 
+function operations.retry_each(...)
+  local retried = 0
+  for _, id in ipairs({ ... }) do retried = retried + operations.retry(id) end
+  return retried
+end
+
 function operations.discard(id)
   return is_parked(id) and remove(id) or 0
 end

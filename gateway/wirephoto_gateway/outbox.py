@@ -19,6 +19,8 @@ _PREFIX = "wirephoto:outbox:"
 _SCRIPT = files(__package__).joinpath("outbox.lua").read_text(encoding="utf-8")
 _DAY = 86400
 _WAIT_GRACE = 2.0
+# Redis does nothing else while a script runs.
+_SMS_IN_ONE_SCRIPT = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +89,25 @@ class Outbox:
 
     async def retry(self, parked_id: str) -> bool:
         return bool(await self._call("retry", parked_id))
+
+    async def retry_all(self, *, gateway: str | None = None, transfer: str | None = None) -> int:
+        """Retry what is parked now, or that of one gateway or transfer, and say how many SMS that was.
+
+        A transfer includes what was put under its name with a colon and a suffix, such as its replies.
+        """
+        ids, offset = set(), 0
+        while page := await self.parked(limit=_SMS_IN_ONE_SCRIPT, offset=offset):
+            offset += len(page)
+            ids |= {
+                sms.id
+                for sms in page
+                if gateway in (None, sms.gateway)
+                and transfer in (None, sms.transfer, sms.transfer.partition(":")[0])
+            }
+        oldest_first, retried = sorted(ids), 0
+        for start in range(0, len(oldest_first), _SMS_IN_ONE_SCRIPT):
+            retried += await self._call("retry_each", *oldest_first[start : start + _SMS_IN_ONE_SCRIPT])
+        return retried
 
     async def discard(self, parked_id: str) -> bool:
         return bool(await self._call("discard", parked_id))

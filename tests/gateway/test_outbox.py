@@ -103,6 +103,24 @@ async def test_an_operator_sees_retries_and_discards_parked_sms(outbox):
     assert (await outbox.health("main")).state == "ok"
 
 
+async def test_parked_sms_are_retried_by_transfer_by_gateway_or_all_and_keep_their_order(outbox, monkeypatch):
+    monkeypatch.setattr("wirephoto_gateway.outbox._SMS_IN_ONE_SCRIPT", 2)
+    queued = [
+        ("main", "t"),
+        ("main", "t:reply"),
+        ("spare", "u"),
+        *(("main", name) for name in ("tt", "v", "w")),
+    ]
+    for gateway, transfer in queued:
+        await outbox.put(gateway, transfer, ONE)
+        await outbox.park(await claim(outbox, gateway=gateway), "no credit")
+
+    assert await outbox.retry_all(transfer="t") == 2
+    assert await outbox.retry_all(gateway="spare") == 1
+    assert [await outbox.retry_all(), await outbox.retry_all()] == [3, 0]
+    assert [(await claim(outbox)).transfer for _ in range(5)] == ["t", "t:reply", "tt", "v", "w"]
+
+
 async def test_dropping_leaves_no_trace_of_the_sms_but_counts_one_under_way(outbox, redis):
     await outbox.put("main", "t", ONE * 4)
     await outbox.put("main", "other", ONE)

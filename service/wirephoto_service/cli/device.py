@@ -69,7 +69,11 @@ def add_number(name: Name, number: Number, data_dir: DataDir = None, config: Con
 @app.command()
 def remove_number(name: Name, number: Number, data_dir: DataDir = None, config: Config = None) -> None:
     """Accept no more of a device's SMS from one of its numbers."""
-    number = _whole(number, config)
+    from wirephoto_gateway import normalise_number
+    from wirephoto_service.settings import load_settings
+
+    # Not checked for its length, so that a number which was enrolled by mistake can be removed.
+    number = normalise_number(number, load_settings(config).region)
     with opened_records(config, data_dir) as records:
         records.devices.remove_number(name, number, actor=ACTOR)
     typer.echo(f"{name} may no longer send from {number}", err=True)

@@ -19,7 +19,7 @@ from wirephoto_service.records import Records
 from wirephoto_service.records.errors import NotFoundError
 from wirephoto_service.web.guard import MayAdminister
 from wirephoto_service.web.shapes import Limit, Page
-from wirephoto_service.web.site import part
+from wirephoto_service.web.site import TheSite, part
 
 # `numbers` is a sorted set, by when each was last heard; `untried` those whose `sample` no key has met;
 # `claimed` those that a device's key opens; about:NUMBER is a hash, and held:NUMBER a set.
@@ -38,7 +38,7 @@ class UnknownNumber:
     count: int
     last_at: datetime
     device: str | None
-    """The device whose key opens its SMS."""
+    """The enrolled device whose key opens its SMS."""
 
 
 class UnknownNumbers:
@@ -79,10 +79,13 @@ class UnknownNumbers:
         if untried is None:
             return
         about, _ = _keys(untried.decode())
-        found: Any = await self._redis.hmget(about, "sample", "device")
-        if found[0] and not found[1] and (device := await asyncio.to_thread(self._opener_of, found[0])):
+        found: Any = await self._redis.hmget(about, "sample", "device", "opened")
+        sample, claimant, opened = found
+        if not sample or await self._still_opens(claimant, opened or sample):
+            return
+        if device := await asyncio.to_thread(self._opener_of, sample):
             async with self._redis.pipeline() as pipeline:
-                pipeline.hset(about, "device", device)
+                pipeline.hset(about, mapping={"device": device, "opened": sample})
                 pipeline.sadd(_CLAIMED, untried)
                 pipeline.pexpire(about, self._keep)
                 pipeline.pexpire(_CLAIMED, self._keep)
@@ -107,15 +110,21 @@ class UnknownNumbers:
         numbers: Any = await self._redis.zrevrange(_NUMBERS, 0, limit - 1, withscores=True)
         async with self._redis.pipeline(transaction=False) as pipeline:
             for number, _ in numbers:
-                pipeline.hmget(_keys(number.decode())[0], "count", "device")
+                pipeline.hmget(_keys(number.decode())[0], "count", "device", "opened", "sample")
             facts = await pipeline.execute()
         return [
             UnknownNumber(
-                number.decode(), int(count), datetime.fromtimestamp(last, UTC), device and device.decode()
+                number.decode(),
+                int(count),
+                datetime.fromtimestamp(last, UTC),
+                device.decode() if await self._still_opens(device, opened or sample) else None,
             )
-            for (number, last), (count, device) in zip(numbers, facts, strict=True)
+            for (number, last), (count, device, opened, sample) in zip(numbers, facts, strict=True)
             if count
         ]
+
+    async def count_held(self, number: str) -> int:
+        return int(await self._redis.scard(_keys(number)[1]))
 
     async def forget(self, number: str) -> bool:
         async with self._redis.pipeline() as pipeline:
@@ -125,6 +134,11 @@ class UnknownNumbers:
             pipeline.delete(*_keys(number))
             listed, *_ = await pipeline.execute()
         return bool(listed)
+
+    async def _still_opens(self, name: bytes | None, frame: bytes) -> bool:
+        """False once the device is revoked, or enrolled again with another key."""
+        device = await self._devices.named(name.decode()) if name else None
+        return device is not None and open_frame(frame, device.key) is not None
 
     def _opener_of(self, frame: bytes) -> str | None:
         enrolled = (device for device in self._records.devices.all() if not device.revoked_at)
@@ -156,7 +170,9 @@ async def list_unknown_numbers(
 
 
 @router.delete("/{number}", status_code=204)
-async def forget_number(number: str, _caller: MayAdminister, unknown: TheUnknown) -> None:
+async def forget_number(number: str, caller: MayAdminister, unknown: TheUnknown, site: TheSite) -> None:
     """Drop its count and its SMS."""
+    held = await unknown.count_held(number)
     if not await unknown.forget(number):
         raise NotFoundError("not_found", "no SMS from this number is held")
+    await asyncio.to_thread(site.records.audit.note, caller.name, "sms.held_discarded", number, f"{held} SMS")

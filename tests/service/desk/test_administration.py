@@ -2,6 +2,14 @@
 
 import pytest
 
+from tests.service.running import eventually
+from wirephoto.wire.frames import Kind
+from wirephoto.wire.transfer import Transfer
+from wirephoto_service.records.access.devices import whole_number
+from wirephoto_service.records.errors import InvalidError
+
+OLD, NEW = "+254712345678", "+254798765432"
+
 
 @pytest.fixture
 def service(serve):
@@ -24,3 +32,71 @@ def test_rules_that_were_read_before_a_change_are_not_saved(service, proxied):
     [entry] = trail(service, action="rules.changed")
     assert entry["detail"] == "expired=false (was true)\nminimum_age=21 (was 18)"
     assert client.patch("/v1/rules", json={"minimum_age": 16}).json()["minimum_age"] == 16
+
+
+def test_the_trail_is_searched_by_what_the_screens_show(service, store, visitor):
+    client, amina = service.client, visitor("amina")
+    card, other = store(reference="KYC-Été 7"), store(reference="KYC-Été 77")
+    for picture in (card, other):
+        amina.get(f"/v1/pictures/{picture}").raise_for_status()
+    key = client.post("/v1/keys", json={"name": "Billing", "scopes": ["read"]}).json()["key"]
+    visitor().get(f"/v1/pictures/{other}", headers={"Authorization": f"Bearer {key}"}).raise_for_status()
+    service.enrol("Kiosk-7", OLD)
+
+    def found(**wanted):
+        return [(entry["action"], entry["subject"]) for entry in trail(service, **wanted)]
+
+    assert found(actor=" Amina", action="picture.seen") == [("picture.seen", other), ("picture.seen", card)]
+    assert found(actor="billing") == [("picture.seen", other)]
+    for typed in (card, card[:8].upper(), "kyc-ete 7"):
+        assert found(subject=typed) == [("picture.seen", card)], typed
+    assert found(subject="AMINA") == [("user.added", "amina")]
+    assert found(subject="kiosk-7") == [("device.enrolled", "Kiosk-7")]
+    assert found(subject="billing") == [("key.added", "key/1 Billing")]
+    assert len(found(action=["key.added", "device.enrolled"])) == 2
+    assert found(actor="ami") == found(subject="%") == found(subject=card[:4]) == []
+
+
+@pytest.mark.parametrize("number", ["+2547", "+25471234", "+2547123456789012", "+0123456789", "+", "40404"])
+def test_a_number_that_is_too_short_or_too_long_for_its_country_is_refused(number):
+    with pytest.raises(InvalidError, match="whole phone number"):
+        whole_number(number, "KE")
+
+
+def test_numbers_are_audited_and_a_revoked_device_is_not_offered_a_new_one(service):
+    client, key = service.client, service.enrol("kiosk-7", OLD)
+    assert client.post("/v1/devices/kiosk-7/numbers", json={"number": "+2547"}).json()["code"] == "bad_number"
+    client.post("/v1/devices/kiosk-7/numbers", json={"number": "+33 6 12 34 56 78"}).raise_for_status()
+    client.delete("/v1/devices/kiosk-7/numbers/+33612345678").raise_for_status()
+    assert [entry["detail"] for entry in trail(service, subject="kiosk-7")] == ["+33612345678"] * 2 + [OLD]
+
+    def offered():
+        return client.get("/v1/unknown-numbers").json()["items"][0]["device"]
+
+    service.deliver(NEW, Transfer.pack(Kind.CARD, bytes(700), 140, key).sms([0, 1], key))
+    assert eventually(offered) == "kiosk-7"
+    client.delete("/v1/devices/kiosk-7").raise_for_status()
+    assert offered() is None
+    service.enrol("kiosk-7", OLD)
+    assert offered() is None
+
+    client.delete(f"/v1/unknown-numbers/{NEW}").raise_for_status()
+    [entry] = trail(service, action="sms.held_discarded")
+    assert (entry["actor"], entry["subject"], entry["detail"]) == ("key/settings", NEW, "2 SMS")
+
+
+def test_a_second_webhook_at_one_address_is_pointed_out(service):
+    urls = ("http://localhost:9", "http://LOCALHOST:9/", "http://localhost:9/other")
+    made = [service.client.post("/v1/webhooks", json={"url": url}).json() for url in urls]
+    assert [webhook["same_address"] for webhook in made] == [[], [made[0]["id"]], []]
+
+
+def test_every_parked_transfer_is_retried_at_once(serve):
+    service = serve(role="receiver")
+    key = service.enrol("kiosk-7", OLD)
+    for payload in (b"\xff" * 50, b"\xfe" * 50):
+        service.deliver(OLD, Transfer.pack(Kind.CARD, payload, 140, key).sms([0], key))
+    eventually(lambda: len(service.client.get("/v1/parked/jobs").json()["items"]) == 2)
+
+    assert service.client.post("/v1/parked/jobs/retry").json() == {"retried": 2}
+    assert len(trail(service, action="job.retried")) == 2

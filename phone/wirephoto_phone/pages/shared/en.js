@@ -86,7 +86,7 @@ export default {
   "error.name_taken": "This name is already in use.",
   "error.short_password": "A password needs at least 10 characters.",
   "error.last_administrator": "The last administrator must stay one.",
-  "error.bad_number": "Give the number with its country code, as in +33612345678.",
+  "error.bad_number": "Give the whole number with its country code, as in +33612345678.",
   "error.bad_url": "Give a whole address that starts with https:// or http://.",
   "error.no_scope": "Choose at least one scope.",
   "error.not_found": "This no longer exists.",

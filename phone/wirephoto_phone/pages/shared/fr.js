@@ -87,7 +87,7 @@ export default {
   "error.name_taken": "Ce nom est déjà utilisé.",
   "error.short_password": "Un mot de passe compte au moins 10 caractères.",
   "error.last_administrator": "Il doit rester au moins un administrateur.",
-  "error.bad_number": "Indiquez le numéro avec son indicatif, par exemple +33612345678.",
+  "error.bad_number": "Indiquez le numéro complet avec son indicatif, par exemple +33612345678.",
   "error.bad_url": "Indiquez une adresse complète, commençant par https:// ou http://.",
   "error.no_scope": "Choisissez au moins un droit.",
   "error.not_found": "Cet élément n’existe plus.",

@@ -23,6 +23,11 @@ class GatewayHealth(Health):
     transport: str
 
 
+@dataclass(frozen=True)
+class Retried:
+    retried: int
+
+
 @router.get("/gateways")
 async def list_gateways(_caller: MayAdminister, desk: TheDesk) -> Page[GatewayHealth]:
     items = []
@@ -42,6 +47,17 @@ async def list_parked_sms(
     """SMS that a gateway refused for good, newest first."""
     parked = await desk.outbox.parked(limit=limit + 1, offset=after)
     return Page(items=parked[:limit], next=str(after + limit) if parked[limit:] else None)
+
+
+@router.post("/parked/sms/retry")
+async def retry_all_sms(
+    caller: MayAdminister, desk: TheDesk, gateway: str | None = None, transfer: str | None = None
+) -> Retried:
+    """Queue every parked SMS again, or those of one gateway or one transfer."""
+    if count := await desk.outbox.retry_all(gateway=gateway, transfer=transfer):
+        subject = transfer or gateway or ""
+        await run_in_threadpool(desk.records.audit.note, caller.name, "sms.retried", subject, f"{count} SMS")
+    return Retried(count)
 
 
 @router.post("/parked/sms/{id}/retry", status_code=204)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from wirephoto_service.desk.context import TheDesk
 from wirephoto_service.records.access.audit import AuditEntry
+from wirephoto_service.records.access.audit_search import actors_called, subjects_called
 from wirephoto_service.records.pictures.tallies import Day
 from wirephoto_service.records.reviews.queue import Filter
 from wirephoto_service.records.reviews.rates import Kind, Rate
@@ -44,15 +45,26 @@ def get_alerts(_caller: MayRead, desk: TheDesk) -> Alerts:
 def list_audit(
     _caller: MayAdminister,
     desk: TheDesk,
-    actor: str | None = None,
-    action: str | None = None,
-    subject: Annotated[str | None, Query(description="A picture's id, or a user's or device's name.")] = None,
+    actor: Annotated[str | None, Query(description="A user's or an API key's name, in any case.")] = None,
+    action: Annotated[list[str] | None, Query(description="Repeat it for several.", max_length=100)] = None,
+    subject: Annotated[
+        str | None,
+        Query(
+            description="A picture's id, the first 8 digits of it, or its reference; "
+            "or the name of a user, key, device or design, in any case."
+        ),
+    ] = None,
     limit: Limit = 50,
     after: Annotated[int | None, Query(ge=0, lt=1 << 53)] = None,
 ) -> Page[AuditEntry]:
     """Who did what, newest first."""
+    database = desk.records.database
     entries = desk.records.audit.page(
-        limit=limit + 1, before=after, actor=actor, action=action, subject=subject
+        limit=limit + 1,
+        before=after,
+        actor=actor and actors_called(database, actor.strip()),
+        action=[name for name in action or () if name],
+        subject=subject and subjects_called(database, subject.strip()),
     )
     return Page(items=entries[:limit], next=str(entries[limit - 1].id) if entries[limit:] else None)
 

@@ -25,6 +25,10 @@ class WebhookView(BaseModel):
     error: str | None = Field(description="Why the latest attempt failed.")
     waiting: int
     given_up: int
+    same_address: list[int] = Field(
+        description="Other webhooks with this address, which so gets each event more than once. "
+        "That is useful only while its secret is being replaced."
+    )
 
 
 class MadeWebhook(WebhookView):
@@ -33,14 +37,15 @@ class MadeWebhook(WebhookView):
 
 @router.get("")
 def list_webhooks(_caller: MayAdminister, desk: TheDesk) -> Page[WebhookView]:
-    return Page(items=[_view(desk, webhook) for webhook in desk.records.webhooks.all()])
+    webhooks = desk.records.webhooks.all()
+    return Page(items=[_view(desk, webhook, webhooks) for webhook in webhooks])
 
 
 @router.post("", status_code=201)
 def add_webhook(webhook: NewWebhook, caller: MayAdminister, desk: TheDesk) -> MadeWebhook:
     """Only this answer holds the signing secret."""
     made = desk.records.webhooks.add(webhook.url.strip(), actor=caller.name)
-    return MadeWebhook(**dict(_view(desk, made)), secret=made.secret)
+    return MadeWebhook(**dict(_view(desk, made, desk.records.webhooks.all())), secret=made.secret)
 
 
 @router.post("/{id}/retry", status_code=204)
@@ -54,6 +59,7 @@ def remove_webhook(id: RowId, caller: MayAdminister, desk: TheDesk) -> None:
     desk.records.webhooks.remove(id, actor=caller.name)
 
 
-def _view(desk: Desk, webhook: Webhook) -> WebhookView:
+def _view(desk: Desk, webhook: Webhook, webhooks: list[Webhook]) -> WebhookView:
     waiting, given_up = desk.records.webhooks.backlog(webhook.id)
-    return WebhookView(**vars(webhook), waiting=waiting, given_up=given_up)
+    same = [other.id for other in webhooks if other.id != webhook.id and other.address == webhook.address]
+    return WebhookView(**vars(webhook), waiting=waiting, given_up=given_up, same_address=same)

@@ -42,8 +42,10 @@ export function users(signal) {
       content: [roleField(user.role), field(t("password.new"), password, t("password.keep"))],
       action: t("save"),
       submit(data) {
-        const body = { role: data.get("role"), password: data.get("password") || null };
-        return api("PATCH", pathOf(user), { body }).then(list.refresh);
+        // Only what was changed here is sent, so that a role which was changed elsewhere meanwhile stays.
+        const role = data.get("role") === user.role ? null : data.get("role");
+        const body = { role, password: data.get("password") || null };
+        return (body.role || body.password) && api("PATCH", pathOf(user), { body }).then(list.refresh);
       },
     });
   }

@@ -1,14 +1,22 @@
 // What Wirephoto talks to: gateways with what is parked, and webhooks.
 
-import { api, session } from "../shared/api.js";
-import { badge, button, empty, field, h } from "../shared/dom.js";
+import { api, query, session } from "../shared/api.js";
+import { badge, button, empty, field, h, toast } from "../shared/dom.js";
 import { askInDialog } from "../shared/forms.js";
 import { number, t } from "../shared/words.js";
 import { serverText } from "./messages.js";
 import { showSecret } from "./secret.js";
 import { liveTable, rowAction, screen, when } from "./tables.js";
 
+/** An SMS is queued under its transfer's id, with a suffix if it is a reply. */
+const transferOf = (sms) => sms.transfer.split(":")[0];
+
 function parked(signal, kind, columns) {
+  const retry = (which) => () =>
+    api("POST", `parked/${kind}/retry${query(which)}`).then(
+      ({ retried }) => list.refresh().then(() => toast(t("parked.retried", { n: number(retried) }))),
+      (error) => toast(error.message),
+    );
   const pathOf = (item) => `parked/${kind}/${encodeURIComponent(item.id)}`;
   const list = liveTable(signal, {
     path: `parked/${kind}`,
@@ -20,11 +28,14 @@ function parked(signal, kind, columns) {
       attempts: (item) => item.attempts,
       actions: (item) => [
         rowAction(t("retry"), "POST", `${pathOf(item)}/retry`, list.refresh),
+        kind === "sms" &&
+          button("small", t("parked.retry_transfer"), retry({ transfer: transferOf(item) }), { "data-key": item.id }),
         rowAction(t("discard"), "DELETE", pathOf(item), list.refresh, { question: t("discard.question") }),
       ],
     },
   });
-  return [h("h2", t(`parked.${kind}`)), list.element];
+  const all = button("small.retry-all", t("parked.retry_all"), retry({}));
+  return h("section.stack.parked", h("div.row.apart", h("h2", t(`parked.${kind}`)), all), list.element);
 }
 
 export function gateways(signal) {
@@ -48,7 +59,14 @@ export function gateways(signal) {
         gateway.last_error ? [serverText(gateway.last_error), h("p.hint", when(gateway.last_error_at))] : "—",
     },
   });
-  const sms = { gateway: (item) => item.gateway, phone: (item) => h("span.mono", item.number) };
+  const sms = {
+    transfer: (item) => [
+      h("code", { title: transferOf(item) }, transferOf(item).slice(0, 8)),
+      item.transfer.endsWith(":reply") && h("p.hint", t("parked.reply")),
+    ],
+    gateway: (item) => item.gateway,
+    phone: (item) => h("span.mono.number", item.number),
+  };
   const jobs = { transfer: (item) => h("code", item.id), device: (item) => h("bdi", item.device ?? "—") };
   return screen(
     "gateways",
@@ -68,7 +86,10 @@ export function webhooks(signal) {
     path: "webhooks",
     nothing: () => empty(t("webhooks.none"), t("webhooks.none_text")),
     columns: {
-      address: (webhook) => h("code", webhook.url),
+      address: (webhook) => [
+        h("code", webhook.url),
+        webhook.same_address.length > 0 && h("p", badge("warn", t("webhook.twice"))),
+      ],
       state,
       "webhook.delivered": (webhook) => when(webhook.delivered_at),
       "gateway.queued": (webhook) => number(webhook.waiting),
@@ -82,6 +103,15 @@ export function webhooks(signal) {
       ],
     },
   });
+  // A second webhook at one address is how a secret is replaced without losing events, so it is only warned of.
+  let warnedOf;
+  async function warnOnceIfPresent(url) {
+    const address = (text) => new URL(text).href.split("#")[0];
+    const { items } = await api("GET", "webhooks");
+    if (url === warnedOf || !items.some((webhook) => address(webhook.url) === address(url))) return;
+    warnedOf = url;
+    throw new Error(t("webhook.present"));
+  }
   const add = () =>
     askInDialog({
       title: t("webhooks.add"),
@@ -91,7 +121,9 @@ export function webhooks(signal) {
       ),
       action: t("add"),
       async submit(data) {
+        await warnOnceIfPresent(data.get("url"));
         const made = await api("POST", "webhooks", { body: Object.fromEntries(data) });
+        warnedOf = null;
         list.refresh();
         showSecret(t("webhook.secret"), made.secret, t("webhook.secret_hint"));
       },

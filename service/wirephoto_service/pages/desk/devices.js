@@ -13,7 +13,11 @@ const phoneField = () => field(t("phone"), h("input", { name: "number", type: "t
 
 function enrolment(made) {
   if (!made.enrolment) return h("p.hint", t("device.no_code"));
-  const caption = h("figcaption", t("device.scan"), " ", h("a", { href: "phone/", target: "_blank" }, t("device.app")));
+  const caption = h("figcaption", t("device.scan"), " ");
+  // This server has the app only if `phone_app` is set. Phones may have got it elsewhere.
+  fetch("phone/release.json").then(({ ok }) =>
+    caption.append(ok ? h("a", { href: "phone/", target: "_blank" }, t("device.app")) : h("p.hint", t("device.no_app"))),
+  );
   return h("figure.enrolment", h("img", { src: made.enrolment.qr, alt: t("device.code") }), caption);
 }
 

@@ -1,43 +1,87 @@
 // The rules for approval, which an administrator sets.
 
-import { api } from "../shared/api.js";
-import { field, fill, h, select, toast } from "../shared/dom.js";
+import { api, request } from "../shared/api.js";
+import { field, fill, h, notice, select, toast } from "../shared/dom.js";
 import { form, problemBox } from "../shared/forms.js";
-import { t } from "../shared/words.js";
+import { keysBeginning, knows, t } from "../shared/words.js";
 import { fieldName } from "./labels.js";
 import { screen } from "./tables.js";
 
-const SWITCHES = ["expired", "impossible_date", "not_a_card", "mark", "unconfirmed", "disagreement"];
 const USUAL_FIELDS = ["name", "number", "birth_date", "expiry_date"];
 const OVERRIDERS = ["reviewer", "supervisor", "nobody"];
+const LARGEST = { minimum_age: 100, undo_seconds: 60 };
 
-const check = (name, value, checked, label) =>
+export const ruleName = (name) => (knows(`rule.${name}`) ? t(`rule.${name}`) : name);
+
+export function ruleValue(name, value) {
+  if (typeof value === "boolean") return t(value ? "rules.on" : "rules.off");
+  if (name === "override_by") return t(`override_by.${value}`);
+  if (value === "all") return t("rules.every_key");
+  if (!Array.isArray(value)) return value;
+  return value.map((one) => (name === "required" ? fieldName(one) : `key/${one}`)).join(", ") || "—";
+}
+
+const namesOfType = (rules, type) => Object.keys(rules).filter((name) => typeof rules[name] === type);
+const comparable = (value) => JSON.stringify(Array.isArray(value) ? value.toSorted() : value);
+const changesOf = (before, after) =>
+  Object.fromEntries(Object.entries(after).filter(([name, value]) => comparable(value) !== comparable(before[name])));
+
+/** Another's changes and this user's together. Of a list, both keep what they added and removed. */
+function merged(read, mine, theirs) {
+  const together = (name, value) => {
+    if (![read[name], value, theirs[name]].every(Array.isArray)) return value;
+    const kept = theirs[name].filter((one) => value.includes(one) || !read[name].includes(one));
+    return [...new Set([...kept, ...value.filter((one) => !read[name].includes(one))])];
+  };
+  return { ...theirs, ...Object.fromEntries(Object.entries(mine).map(([name, value]) => [name, together(name, value)])) };
+}
+
+/** A field may be typed by its name in a design, or as the desk shows it: "Personal number". */
+function fieldCalled(typed, known) {
+  const plain = (text) => text.normalize("NFKC").toLowerCase().replace(/[\s_]+/g, " ");
+  const usual = keysBeginning("name.").map((key) => key.slice("name.".length));
+  const fits = (name) => [name, fieldName(name)].some((spelling) => plain(spelling) === plain(typed));
+  return known.find((name) => name === typed) ?? [...known, ...usual].find(fits) ?? typed;
+}
+
+const check = (name, value, checked, ...label) =>
   h("label.check", h("input", { type: "checkbox", name, value, checked }), label);
 
 const group = (title, hint, ...content) =>
   h("fieldset.panel.stack", h("legend", t(title)), hint && h("p.hint", t(hint)), content);
 
-const whole = (name, value, max) => h("input", { type: "number", name, value, min: 0, max, required: true });
+function numberField(rules, name) {
+  const input = h("input", { type: "number", name, value: rules[name], min: 0, max: LARGEST[name], required: true });
+  return field(ruleName(name), input, knows(`rule.${name}_hint`) && t(`rule.${name}_hint`));
+}
 
-function rulesForm(rules, keys) {
-  const others = rules.required.filter((name) => !USUAL_FIELDS.includes(name));
+function controls(rules, keys, fields) {
   const deciding = keys.filter(
     ({ scopes, revoked_at }) => !revoked_at && ["review", "supervise", "admin"].some((one) => scopes.includes(one)),
   );
   const everyKey = rules.keys === "all";
-  const content = h(
+  const fieldBox = (name) =>
+    check(
+      "required",
+      name,
+      rules.required.includes(name),
+      h("span", h("bdi", fieldName(name)), !fields.includes(name) && h("span.hint", " ", t("rules.in_no_design"))),
+    );
+  return h(
     "div.rules",
     group(
       "rules.stops",
       null,
-      h("div", SWITCHES.map((name) => check(name, "on", rules[name], t(`rule.${name}`)))),
-      field(t("rule.minimum_age"), whole("minimum_age", rules.minimum_age, 100), t("rule.minimum_age_hint")),
+      h("div", namesOfType(rules, "boolean").map((name) => check(name, "on", rules[name], ruleName(name)))),
+      namesOfType(rules, "number")
+        .filter((name) => name !== "undo_seconds")
+        .map((name) => numberField(rules, name)),
     ),
     group(
-      "rules.required",
+      "rule.required",
       "rules.required_hint",
-      h("div", USUAL_FIELDS.map((name) => check("required", name, rules.required.includes(name), fieldName(name)))),
-      field(t("rules.more"), h("input", { name: "more", value: others.join(", ") }), t("rules.more_hint")),
+      h("div", [...new Set([...fields, ...rules.required])].map(fieldBox)),
+      field(t("rules.more"), h("input", { name: "more" }), t("rules.more_hint")),
     ),
     group(
       "rules.second_thoughts",
@@ -46,10 +90,10 @@ function rulesForm(rules, keys) {
         t("rule.override_by"),
         select({ name: "override_by" }, OVERRIDERS.map((who) => [who, t(`override_by.${who}`)]), rules.override_by),
       ),
-      field(t("rule.undo_seconds"), whole("undo_seconds", rules.undo_seconds, 60), t("rule.undo_hint")),
+      numberField(rules, "undo_seconds"),
     ),
     group(
-      "nav.keys",
+      "rule.keys",
       "rules.keys_hint",
       h(
         "div",
@@ -58,26 +102,53 @@ function rulesForm(rules, keys) {
       ),
     ),
   );
-  return form(content, h("button.primary", t("save")), async (data) => {
-    const body = {
-      ...Object.fromEntries(SWITCHES.map((name) => [name, data.has(name)])),
-      minimum_age: Number(data.get("minimum_age")),
-      undo_seconds: Number(data.get("undo_seconds")),
-      override_by: data.get("override_by"),
-      required: [...data.getAll("required"), ...data.get("more").split(/[\s,;]+/).filter(Boolean)],
-      keys: data.has("every_key") ? "all" : data.getAll("keys").map(Number),
-    };
-    await api("PATCH", "rules", { body });
-    toast(t("rules.saved"));
-  });
+}
+
+function entered(data, rules, fields) {
+  const typed = data.get("more").split(/[,;]/).map((name) => name.trim()).filter(Boolean);
+  return {
+    ...Object.fromEntries(namesOfType(rules, "boolean").map((name) => [name, data.has(name)])),
+    ...Object.fromEntries(namesOfType(rules, "number").map((name) => [name, Number(data.get(name))])),
+    override_by: data.get("override_by"),
+    required: [...new Set([...data.getAll("required"), ...typed.map((name) => fieldCalled(name, fields))])],
+    keys: data.has("every_key") ? "all" : data.getAll("keys").map(Number),
+  };
 }
 
 export function rules(signal) {
   const problem = problemBox();
   const body = h("div");
-  Promise.all(["rules", "keys"].map((path) => api("GET", path, { signal }))).then(
-    ([stored, keys]) => fill(body, rulesForm(stored, keys.items)),
-    problem.show,
-  );
+
+  async function read() {
+    const [answer, keys, designs] = await Promise.all([
+      request("GET", "rules", { signal }),
+      api("GET", "keys", { signal }),
+      api("GET", "designs", { signal }),
+    ]);
+    const inDesigns = designs.items.flatMap((design) => Object.keys(design.fields));
+    const fields = [...new Set([...USUAL_FIELDS, ...inDesigns])];
+    return { stored: await answer.json(), version: answer.headers.get("ETag"), keys: keys.items, fields };
+  }
+
+  function draw({ stored, version, keys, fields }, shown = stored, message = null) {
+    async function save(data) {
+      const changes = changesOf(stored, entered(data, stored, fields));
+      try {
+        await api("PATCH", "rules", { body: changes, headers: { "If-Match": version } });
+        draw(await read());
+        toast(t("rules.saved"));
+      } catch (error) {
+        if (error.code !== "stale") throw error;
+        const now = await read();
+        const theirs = Object.keys(changesOf(stored, now.stored)).map(ruleName).join(", ");
+        const told = h("div", { role: "alert" }, notice("warn", t("rules.stale", { rules: theirs })));
+        draw(now, merged(stored, changes, now.stored), told);
+      }
+      body.querySelector("button.primary").focus();
+    }
+    fill(body, form([controls(shown, keys, fields), message], h("button.primary", t("save")), save));
+  }
+
+  read().then(draw, problem.show);
   return screen("rules", null, problem.element, body);
 }

@@ -1,5 +1,7 @@
 """Whole transfers that the workers could not turn into a picture."""
 
+from dataclasses import dataclass
+
 from fastapi import APIRouter
 from fastapi.concurrency import run_in_threadpool
 
@@ -12,12 +14,28 @@ from wirephoto_service.web.site import TheSite
 router = APIRouter(prefix="/v1/parked/jobs", tags=["administration"])
 
 
+@dataclass(frozen=True)
+class RetriedJobs:
+    retried: int
+
+
 @router.get("")
 async def list_parked_jobs(
     _caller: MayAdminister, receiver: TheReceiver, limit: Limit = 50
 ) -> Page[ParkedJob]:
     """Whole transfers that the workers could not turn into a picture."""
     return Page(items=await receiver.parked_jobs(limit))
+
+
+@router.post("/retry")
+async def retry_all_jobs(caller: MayAdminister, receiver: TheReceiver, site: TheSite) -> RetriedJobs:
+    """Give every parked transfer to the workers again."""
+    count = 0
+    for job in await receiver.parked_jobs(await receiver.reassembly.count("parked")):
+        if await receiver.retry_job(job.id):
+            count += 1
+            await run_in_threadpool(site.records.audit.note, caller.name, "job.retried", job.id)
+    return RetriedJobs(count)
 
 
 @router.post("/{id}/retry", status_code=204)

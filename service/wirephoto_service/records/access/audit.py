@@ -1,5 +1,6 @@
 """The append-only trail of who did what. It outlives erasure, so it holds nothing read from a card."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -46,10 +47,14 @@ class Audit:
         if not any((row.actor, row.action) == (actor, action) and row.at > since for row in rows):
             self.note(actor, action, subject)
 
-    def page(self, *, limit: int, before: int | None = None, **equal: str | None) -> list[AuditEntry]:
-        """Newest first. `equal` may name an actor, an action and a subject."""
+    def page(
+        self, *, limit: int, before: int | None = None, **among: str | Collection[str] | None
+    ) -> list[AuditEntry]:
+        """Newest first. `among` may give an `actor`, an `action` and a `subject`, or several of each."""
         query = sa.select(audit).order_by(audit.c.id.desc()).limit(limit)
-        query = query.where(*(audit.c[column] == value for column, value in equal.items() if value))
+        for column, values in among.items():
+            if values:
+                query = query.where(audit.c[column].in_([values] if isinstance(values, str) else values))
         if before is not None:
             query = query.where(audit.c.id < before)
         with self._database.reading() as connection:

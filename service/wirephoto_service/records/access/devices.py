@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from wirephoto_gateway import normalise_number
+from wirephoto_gateway import is_whole_number, normalise_number
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.names import checked_name
 from wirephoto_service.records.db.columns import Moment, Words, metadata
@@ -66,7 +66,7 @@ class Devices:
             if connection.scalar(upsert.returning(devices.c.name)) is None:
                 raise ConflictError("name_taken", f"a device named {name} is already enrolled")
             connection.execute(device_numbers.delete().where(device_numbers.c.device == name))
-            self._audit.note_in(connection, actor, "device.enrolled", name)
+            self._audit.note_in(connection, actor, "device.enrolled", name, number)
         return Device(name, number, key, now, None, (number,))
 
     def revoke(self, name: str, *, actor: str) -> None:
@@ -84,7 +84,7 @@ class Devices:
             if len(device.numbers) >= MOST_NUMBERS:
                 raise ConflictError("number_limit", f"{name} has {MOST_NUMBERS} numbers, which is the limit")
             connection.execute(device_numbers.insert().values(device=name, number=number))
-            self._audit.note_in(connection, actor, "device.number_added", name)
+            self._audit.note_in(connection, actor, "device.number_added", name, number)
             return _locked(connection, name)
 
     def remove_number(self, name: str, number: str, *, actor: str) -> None:
@@ -98,7 +98,7 @@ class Devices:
             connection.execute(devices.update().where(devices.c.name == name).values(number=first))
             own = device_numbers.delete().where(device_numbers.c.device == name)
             connection.execute(own.where(device_numbers.c.number.in_([number, first])))
-            self._audit.note_in(connection, actor, "device.number_removed", name)
+            self._audit.note_in(connection, actor, "device.number_removed", name, number)
 
     def named(self, name: str) -> Device | None:
         return next(iter(self._where(devices.c.name == name)), None)
@@ -134,8 +134,10 @@ _ENROLLED = devices.c.revoked_at.is_(None)
 def whole_number(given: str, region: str | None) -> str:
     """A number as it is enrolled, from any usual spelling."""
     number = normalise_number(given, region)
-    if not (number.startswith("+") and number[1:].isdecimal()):
-        raise InvalidError("bad_number", "give the phone number with its country code, as in +33612345678")
+    if not is_whole_number(number):
+        raise InvalidError(
+            "bad_number", "give the whole phone number with its country code, as in +33612345678"
+        )
     return number
 
 

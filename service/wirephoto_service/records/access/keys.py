@@ -59,7 +59,7 @@ class Keys:
             )
             if name is None:
                 raise NotFoundError("not_found", f"no key in use has the id {key_id}")
-            self._audit.note_in(connection, actor, "key.revoked", _label(key_id, name))
+            self._audit.note_in(connection, actor, "key.revoked", key_label(key_id, name))
 
     def all(self) -> list[ApiKey]:
         with self._database.reading() as connection:
@@ -80,7 +80,7 @@ class Keys:
         if key.used_at is None or now - key.used_at > _USE_PRECISION:
             with self._database.writing() as connection:
                 connection.execute(api_keys.update().where(condition).values(used_at=now))
-        return Caller(f"key:{key.id}", _label(key.id, key.name), frozenset(key.scopes))
+        return Caller(f"key:{key.id}", key_label(key.id, key.name), frozenset(key.scopes))
 
     def _add(
         self, connection: sa.Connection, name: str, scopes: list[Scope], actor: str
@@ -96,10 +96,10 @@ class Keys:
             created_at=self._database.now(),
         )
         key = ApiKey(*connection.execute(insert.returning(*_SHOWN)).one())
-        self._audit.note_in(connection, actor, "key.added", _label(key.id, key.name), " ".join(scopes))
+        self._audit.note_in(connection, actor, "key.added", key_label(key.id, key.name), " ".join(scopes))
         return key, secret
 
 
-def _label(key_id: int, name: str) -> str:
+def key_label(key_id: int, name: str) -> str:
     """No user's name holds a slash, so the audit trail never confuses a key with a user."""
     return f"key/{key_id} {name}"

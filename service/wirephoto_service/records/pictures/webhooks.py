@@ -23,6 +23,12 @@ class Webhook:
     delivered_at: datetime | None
     error: str | None
 
+    @property
+    def address(self) -> str:
+        """The same for every spelling of its URL."""
+        url = httpx.URL(self.url)
+        return str(url.copy_with(raw_path=url.raw_path, fragment=None))
+
 
 class Webhooks:
     def __init__(self, database: Database, audit: Audit) -> None:
