@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import pg8000.native
+import psycopg
 import pytest
 
 
@@ -35,8 +35,9 @@ class Postgres:
             "initdb", "--username=wirephoto", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync"
         )
 
-    def start(self) -> None:
-        options = f"-h 127.0.0.1 -p {self.port} -k '' -c fsync={'on' if self._durable else 'off'}"
+    def start(self, *, sockets: str = "") -> None:
+        """`sockets` is a folder for its Unix socket."""
+        options = f"-h 127.0.0.1 -p {self.port} -k '{sockets}' -c fsync={'on' if self._durable else 'off'}"
         self._run("pg_ctl", "start", "--timeout=120", "-o", options, "-l", str(self.data / "server.log"))
 
     def stop(self) -> None:
@@ -44,9 +45,13 @@ class Postgres:
 
     def new_database(self) -> str:
         name = f"records{next(self._names)}"
-        with pg8000.native.Connection("wirephoto", "127.0.0.1", "postgres", self.port) as connection:
-            connection.run(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name}")
         return f"postgresql://wirephoto@127.0.0.1:{self.port}/{name}"
+
+    def execute(self, statement: str) -> None:
+        url = f"postgresql://wirephoto@127.0.0.1:{self.port}/postgres"
+        with psycopg.connect(url, autocommit=True) as connection:
+            connection.execute(statement.encode())
 
     def _run(self, program: str, *arguments: str) -> None:
         command = [f"{programs()}/{program}", "-D", str(self.data), *arguments]

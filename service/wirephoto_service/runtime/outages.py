@@ -57,7 +57,7 @@ async def patiently(step: Callable[[], Awaitable[T]], stopping: asyncio.Event) -
 
 
 def _is_away(error: DBAPIError) -> bool:
-    # pg8000 gives the server's fields. Class 53 is a lack of resources, 57 a shutdown or a start.
-    fields = error.orig.args[0] if error.orig and error.orig.args else None
-    state = fields.get("C", "") if isinstance(fields, dict) else ""
-    return isinstance(error, InterfaceError | OperationalError) or state.startswith(("08", "53", "57"))
+    if state := getattr(error.orig, "sqlstate", None):
+        # PostgreSQL's class 08 is a broken connection, 53 a lack of resources, and 57 a shutdown or a start.
+        return bool(state.startswith(("08", "53", "57")))
+    return isinstance(error, InterfaceError | OperationalError)

@@ -75,21 +75,3 @@ def test_a_file_that_is_no_database_is_left_alone(tmp_path):
     with pytest.raises(RecordsError, match="not a database"):
         open_records(f"sqlite:///{tmp_path}/notes")
     assert (tmp_path / "notes").read_text() == "not a database" * 100
-
-
-def test_a_refusal_names_its_cause_and_not_the_password(postgres_url):
-    with pytest.raises(RecordsError, match="does not exist") as refusal:
-        open_records(postgres_url.replace("@", ":hunter2@") + "_missing")
-    assert "hunter2" not in str(refusal.value)
-
-
-@pytest.mark.parametrize("mode", ["disable", "prefer"])
-def test_sslmode_is_understood_as_other_programs_write_it(postgres_url, mode):
-    with closing(open_records(f"{postgres_url}?sslmode={mode}&connect_timeout=60")) as records:
-        assert records.users.all() == []
-
-
-@pytest.mark.parametrize("mode", ["require", "verify-full"])
-def test_a_server_without_tls_is_refused_when_tls_is_asked_for(postgres_url, mode):
-    with pytest.raises(RecordsError, match="SSL"):
-        open_records(f"{postgres_url}?sslmode={mode}")

@@ -19,7 +19,8 @@ from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy.dialects import postgresql, sqlite
 
-from wirephoto_service.records.db.postgresql import for_pg8000
+from wirephoto_service.records.db.postgresql import URL as POSTGRESQL_URL
+from wirephoto_service.records.db.postgresql import connection_arguments, place_of
 from wirephoto_service.records.errors import RecordsError
 
 Clock = Callable[[], datetime]
@@ -42,7 +43,7 @@ class Database:
     def __init__(self, url: str, clock: Clock = system_clock) -> None:
         self.url = url
         self.now = clock
-        self.engine = _engine(url)
+        self.engine, self._place = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
         self._scrubbing = threading.Lock()
         self._scrubbed_at = 0.0
@@ -83,7 +84,7 @@ class Database:
         """Bring the tables up to date. Processes that start together take turns."""
         config = Config()
         config.set_main_option("script_location", "wirephoto_service.records.db:migrations")
-        place = self.engine.url.render_as_string()
+        place = self._place
         try:
             with _ALEMBIC, self.writing() as connection:
                 if not self.is_sqlite:
@@ -158,8 +159,6 @@ class Database:
 
     def _outside_transaction(self, *statements: str) -> None:
         with self.engine.connect() as connection:
-            # The pool's ping leaves pg8000 inside one.
-            connection.connection.rollback()
             connection.execution_options(isolation_level="AUTOCOMMIT")
             try:
                 for statement in statements:
@@ -169,11 +168,8 @@ class Database:
                 raise
 
 
-def _engine(text: str) -> sa.Engine:
-    try:
-        url = sa.make_url(text)
-    except (sa.exc.ArgumentError, ValueError):
-        url = sa.URL.create("unknown")
+def _engine(text: str) -> tuple[sa.Engine, str]:
+    """The engine, and its place as messages name it."""
     create = partial(
         sa.create_engine,
         # Errors are logged, and parameters are names, numbers and keys.
@@ -182,19 +178,21 @@ def _engine(text: str) -> sa.Engine:
         pool_size=8,
         max_overflow=16,
     )
-    if url.get_backend_name() == "sqlite" and url.database and url.database != ":memory:":
-        _create_private(Path(url.database))
-        engine = create(url, connect_args={"timeout": _BUSY_SECONDS, "isolation_level": None})
-        sa.event.listen(engine, "connect", _prepare_sqlite)
-        return engine
-    if url.get_backend_name() not in ("postgres", "postgresql"):
-        raise RecordsError("database", "the database URL must be sqlite:///FILE or postgresql://HOST/NAME")
-    url, arguments = (url, {}) if "+" in url.drivername else for_pg8000(url)
+    if found := POSTGRESQL_URL.fullmatch(text.strip()):
+        arguments = connection_arguments(found)
+        return create("postgresql+psycopg://", connect_args=arguments, pool_pre_ping=True), place_of(
+            arguments
+        )
     try:
-        return create(url, connect_args=arguments, pool_pre_ping=True)
-    except ImportError as error:
-        message = f"PostgreSQL needs {error.name}: install Wirephoto with its `postgres` extra"
-        raise RecordsError("database", message) from error
+        url = sa.make_url(text)
+    except (sa.exc.ArgumentError, ValueError):
+        url = sa.URL.create("unknown")
+    if url.get_backend_name() != "sqlite" or not url.database or url.database == ":memory:":
+        raise RecordsError("database", "the database URL must be sqlite:///FILE or postgresql://HOST/NAME")
+    _create_private(Path(url.database))
+    engine = create(url, connect_args={"timeout": _BUSY_SECONDS, "isolation_level": None})
+    sa.event.listen(engine, "connect", _prepare_sqlite)
+    return engine, url.render_as_string()
 
 
 def _create_private(path: Path) -> None:
@@ -224,7 +222,4 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
 
 
 def _cause(error: Exception) -> str:
-    original = getattr(error, "orig", error)
-    first = original.args[0] if original.args else original
-    # pg8000 raises the server's fields as a dictionary, with the message under M.
-    return str(first.get("M", first) if isinstance(first, dict) else first).splitlines()[0]
+    return str(getattr(error, "orig", error)).partition("\n")[0]

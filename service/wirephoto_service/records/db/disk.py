@@ -57,8 +57,7 @@ class Disk:
 
     def _note(self, context: sa.engine.ExceptionContext) -> None:
         error = context.original_exception
-        fields = error.args[0] if error.args else None
-        state = fields.get("C") if isinstance(fields, dict) else getattr(error, "sqlstate", None)
+        state = getattr(error, "sqlstate", None)
         if state == _POSTGRESQL_FULL or getattr(error, "sqlite_errorcode", None) in _SQLITE_FULL:
             self._refused = True
 
