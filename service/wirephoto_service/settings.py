@@ -2,7 +2,9 @@
 
 import codecs
 import difflib
+import ipaddress
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,6 +17,7 @@ from pydantic_core import ErrorDetails
 from pydantic_settings import (
     BaseSettings,
     EnvSettingsSource,
+    NoDecode,
     PydanticBaseSettingsSource,
     SettingsConfigDict,
     SettingsError,
@@ -53,6 +56,7 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     api_key: SecretStr | None = None
     public_url: str | None = None
+    trusted_proxies: Annotated[list[str] | None, NoDecode] = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
@@ -145,6 +149,18 @@ class Settings(BaseSettings):
         if url and not url.startswith(("http://", "https://")):
             raise ValueError("should start with https:// or http://")
         return url and url.rstrip("/")
+
+    @field_validator("trusted_proxies", mode="before")
+    @classmethod
+    def _networks(cls, given: object) -> object:
+        """Uvicorn takes a mistyped address for a socket's name, and so trusts nobody without a word."""
+        names = re.findall(r"[^\s,\[\]\"']+", given) if isinstance(given, str) else given
+        if not isinstance(names, list):
+            return names
+        try:
+            return [str(ipaddress.ip_network(str(name), strict=False)) for name in names]
+        except ValueError:
+            raise ValueError("should be addresses or networks, such as 10.0.0.5, 172.16.0.0/12") from None
 
     @field_validator("region")
     @classmethod

@@ -50,6 +50,7 @@ def test_options_beat_variables_which_beat_the_file(monkeypatch):
         ("port = 70000", "wirephoto.toml: port: should be less than or equal to 65535"),
         ("port = ", "wirephoto.toml is not valid TOML"),
         ("\n# é", "wirephoto.toml: line 2 is not UTF-8"),
+        ('trusted_proxies = ["10.0.0.300"]', "trusted_proxies: should be addresses or networks"),
         ('region = "Kenya"', "region: should be a country's two letters"),
         ('device_key = "wpk1_hunter2"', "device_key: the device key is mistyped or cut short"),
         ('redis_url = "hunter2@host"', "redis_url: should start with redis://"),
@@ -75,6 +76,12 @@ def test_a_bad_variable_or_a_missing_file_is_named(monkeypatch):
     monkeypatch.setenv("WIREPHOTO_ROLE", "boss")
     with pytest.raises(OptionError, match="WIREPHOTO_ROLE: should be 'all'"):
         load_settings()
+
+
+@pytest.mark.parametrize("written", ["10.0.0.5, 172.16.0.1/12", '["10.0.0.5","172.16.0.0/12"]'])
+def test_proxies_are_listed_with_commas_or_in_json(monkeypatch, written):
+    monkeypatch.setenv("WIREPHOTO_TRUSTED_PROXIES", written)
+    assert load_settings().trusted_proxies == ["10.0.0.5/32", "172.16.0.0/12"]
 
 
 def test_a_misspelt_variable_is_pointed_out(monkeypatch):

@@ -102,6 +102,7 @@ async def answer_requests(context: Context, listener: socket.socket | None) -> N
             log_config=None,
             access_log=False,
             server_header=False,
+            forwarded_allow_ips=context.settings.trusted_proxies,
             timeout_keep_alive=75,  # Longer than proxies keep theirs, or they would reuse one as it closes.
             timeout_graceful_shutdown=_GRACE_SECONDS,
         )

@@ -2,6 +2,7 @@ import io
 from dataclasses import replace
 from datetime import timedelta
 
+import httpx
 import pytest
 from pydantic import SecretStr
 
@@ -87,6 +88,24 @@ def test_guessing_is_throttled_and_the_command_line_lets_the_owner_back(
     monkeypatch.setattr("sys.stdin", io.StringIO("un mot de passe né ici\r\n"))
     assert run(["user", "reset", "amina", "--data-dir", str(tmp_path / "data")]) == 0
     assert sign_in(client, "amina", "un mot de passe ne\u0301 ici").is_success
+
+
+def test_behind_a_trusted_proxy_each_user_has_their_own_address(serve):
+    service = serve(role="receiver", workers=0, trusted_proxies=["127.0.0.2/31"])
+    service.context.records.users.add("amina", "reviewer", PASSWORD, actor="test")
+
+    def through(proxy, forwarded, password):
+        transport, headers = httpx.HTTPTransport(local_address=proxy), {"X-Forwarded-For": forwarded}
+        with httpx.Client(base_url=service.url, transport=transport, headers=headers) as client:
+            return sign_in(client, "amina", password).status_code
+
+    # The proxy adds the address that it sees to whatever the browser claims.
+    guesses = [through("127.0.0.2", f"192.0.2.{claim}, 203.0.113.9", "wrong") for claim in range(6)]
+    assert guesses == [401] * 5 + [429]
+    assert through("127.0.0.2", "198.51.100.7", PASSWORD) == 200
+    assert through("127.0.0.1", "198.51.100.7", PASSWORD) == 200
+    entries = service.client.get("/v1/audit", params={"limit": 3}).json()["items"]
+    assert [entry["detail"] for entry in entries] == ["127.0.0.1", "198.51.100.7", "203.0.113.9"]
 
 
 def test_no_secret_is_stored(service, visitor, tmp_path, capsys):
