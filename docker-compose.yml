@@ -1,5 +1,5 @@
 # The centre: API and desk, workers, Redis and PostgreSQL. docs/operations.md explains it.
-#   (umask 077 && docker/make-secrets > .env) && docker compose up --detach --build
+#   docker/make-secrets --save && docker compose up --detach --build
 name: wirephoto
 
 x-locked-down: &locked-down
@@ -11,9 +11,9 @@ x-locked-down: &locked-down
 
 x-settings: &settings
   WIREPHOTO_CONFIG: /etc/wirephoto/wirephoto.toml
-  WIREPHOTO_REDIS_URL: redis://:${REDIS_PASSWORD:?run docker/make-secrets}@redis:6379
-  WIREPHOTO_DATABASE_URL: postgresql://wirephoto:${POSTGRES_PASSWORD:?run docker/make-secrets}@postgres/wirephoto
-  WIREPHOTO_API_KEY: ${WIREPHOTO_API_KEY:?run docker/make-secrets}
+  WIREPHOTO_REDIS_URL: redis://:${REDIS_PASSWORD:?run docker/make-secrets --save}@redis:6379
+  WIREPHOTO_DATABASE_URL: postgresql://wirephoto:${POSTGRES_PASSWORD:?run docker/make-secrets --save}@postgres/wirephoto
+  WIREPHOTO_API_KEY: ${WIREPHOTO_API_KEY:?run docker/make-secrets --save}
   # Empty, and so unset, unless the secrets were made for Kannel.
   WIREPHOTO_GATEWAYS__KANNEL__PROVIDER: ${KANNEL_SECRET:+kannel}
   WIREPHOTO_GATEWAYS__KANNEL__URL: ${KANNEL_SECRET:+http://bearerbox:13013}
@@ -60,7 +60,11 @@ services:
   api:
     <<: *wirephoto
     command: [wirephoto, serve, --role, receiver, --host, 0.0.0.0]
-    environment: {<<: *settings, WIREPHOTO_WORKERS: "0"}
+    environment:
+      <<: *settings
+      WIREPHOTO_WORKERS: "0"
+      # Docker hands over each connection to the published port from an address of this network.
+      WIREPHOTO_TRUSTED_PROXIES: ${SUBNET:-172.29.83.0/24},${TRUSTED_PROXIES:-}
     # For a proxy on this machine, which adds TLS.
     ports: ["127.0.0.1:8000:8000"]
     healthcheck:
@@ -99,9 +103,9 @@ services:
       - --maxmemory-policy
       - noeviction
       - --requirepass
-      - ${REDIS_PASSWORD:?run docker/make-secrets}
+      - ${REDIS_PASSWORD:?run docker/make-secrets --save}
     environment:
-      REDISCLI_AUTH: ${REDIS_PASSWORD:?run docker/make-secrets}
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?run docker/make-secrets --save}
     volumes: ["redis:/data"]
     healthcheck:
       <<: *health
@@ -114,7 +118,7 @@ services:
     tmpfs: [/tmp, /var/run/postgresql]
     environment:
       POSTGRES_USER: wirephoto
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?run docker/make-secrets}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?run docker/make-secrets --save}
     volumes: ["postgres:/var/lib/postgresql/data"]
     healthcheck:
       <<: *health
@@ -139,6 +143,13 @@ services:
     healthcheck:
       <<: *health
       test: [CMD, curl, --silent, --output, /dev/null, "http://127.0.0.1:13013/"]
+
+networks:
+  default:
+    # Named, so that the API can trust this network without trusting every private one, where users may be.
+    ipam:
+      config:
+        - subnet: ${SUBNET:-172.29.83.0/24}
 
 volumes:
   redis:

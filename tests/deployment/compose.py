@@ -1,8 +1,9 @@
-"""docker-compose.yml without Docker: each service's own command and settings, as a plain process.
+"""docker-compose.yml as Compose itself reads it, with each service's command and settings as a plain process.
 
 All share one loopback, so service names become 127.0.0.1, and each volume's path becomes a temporary folder.
 """
 
+import json
 import os
 import re
 import shutil
@@ -12,36 +13,42 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import redis
-import yaml
 
-from tests.gateway.waiting import wait_for
+from tests.gateway.waiting import require, wait_for
 from tests.postgres_server import programs
 from wirephoto_service.runtime.redis_program import server_program
 
 ROOT = Path(__file__).parents[2]
-FILE = ROOT / "docker-compose.yml"
 NOT_ROOT = ["unshare", "--user", "--map-user=65534", "--map-group=65534"]
 PATIENCE = 300
 
 
-def make_secrets(*arguments):
-    printed = subprocess.check_output([ROOT / "docker/make-secrets", *arguments], text=True)
-    return dict(line.split("=") for line in printed.splitlines())
+def check_out(folder):
+    """What an operator has before the first start."""
+    shutil.copytree(ROOT / "docker", folder / "docker", ignore=shutil.ignore_patterns("*.env"))
+    shutil.copy(ROOT / "docker-compose.yml", folder)
+    return folder
 
 
-def load(variables):
-    """The services, with ${NAME:?error}, ${NAME:-default} and ${NAME:+replacement} filled in."""
+def make_secrets(folder, *arguments):
+    """The variables in .env afterwards."""
+    subprocess.run([folder / "docker/make-secrets", "--save", *arguments], check=True)
+    return variables_in(folder)
 
-    def fill(match):
-        value, operator, word = variables.get(match[1], ""), match[2], match[3]
-        if operator == "?" and not value:
-            raise LookupError(f"{match[1]}: {word}")
-        return (value and word) if operator == "+" else (value or word)
 
-    return _each_text(
-        yaml.safe_load(FILE.read_text())["services"],
-        lambda text: re.sub(r"\$\{(\w+):([-+?])([^}]*)\}", fill, text),
-    )
+def variables_in(folder):
+    return dict(line.split("=") for line in (folder / ".env").read_text().splitlines())
+
+
+def configuration(folder, *options):
+    """What `docker-compose config` makes of the folder. It needs no Docker daemon."""
+    program = shutil.which("docker-compose")
+    require(program, "docker-compose")
+    command = [program, *options, "config", "--format", "json"]
+    run = subprocess.run(command, cwd=folder, env={"HOME": str(folder)}, capture_output=True, text=True)
+    if run.returncode or run.stderr:
+        raise ValueError(run.stderr)
+    return json.loads(run.stdout)
 
 
 def _each_text(value, change):
@@ -53,19 +60,17 @@ def _each_text(value, change):
 
 
 class Composed:
-    def __init__(self, folder, variables, stack):
+    def __init__(self, folder, stack):
         self.folder, self._stack = folder, stack
         self.processes = {}
-        shutil.copytree(ROOT / "docker", folder / "docker", ignore=shutil.ignore_patterns("*.env"))
         (folder / "bin").mkdir()
         (folder / "bin/valkey-server").symlink_to(server_program())
-        services = load(variables)
+        services = configuration(folder, "--profile", "*")["services"]
         self._places = {}
         for volume in (volume for service in services.values() for volume in service["volumes"]):
-            source, target = volume.split(":")[:2]
-            self._places[target] = folder / source
-            if not source.startswith("."):
-                self._places[target].mkdir(mode=0o700)
+            place = self._places[volume["target"]] = folder / volume["source"]
+            if volume["type"] == "volume":
+                place.mkdir(mode=0o700)
         self._hosts = re.compile(rf"(?<=[@/])(?:{'|'.join(services)})(?=:\d|/wirephoto$)")
         self.services = _each_text(services, self._localised)
         kannel = folder / "docker/kannel/kannel.conf"
@@ -122,6 +127,6 @@ class Composed:
 
 
 @contextmanager
-def composed(folder, variables):
+def composed(folder):
     with ExitStack() as stack:
-        yield Composed(folder, variables, stack)
+        yield Composed(folder, stack)

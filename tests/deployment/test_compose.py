@@ -1,7 +1,6 @@
 import re
 import socket
 import subprocess
-import sys
 import tomllib
 from urllib.parse import quote_from_bytes, unquote_to_bytes
 
@@ -9,41 +8,80 @@ import httpx
 import pytest
 
 import wirephoto
-from tests.deployment.compose import FILE, PATIENCE, ROOT, composed, load, make_secrets
+from tests.deployment.compose import (
+    PATIENCE,
+    ROOT,
+    check_out,
+    composed,
+    configuration,
+    make_secrets,
+    variables_in,
+)
 from tests.isolation import isolated
 from wirephoto.specimen import render_specimen
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import Received, replies_in
+from wirephoto_service.settings import Settings
 
 PHONE, CENTRE = "+254712345678", "+254700000000"
 
 
-def test_the_file_follows_the_compose_schema():
-    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", FILE]
-    run = subprocess.run(check, capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout + run.stderr
+@pytest.fixture
+def site(tmp_path):
+    return check_out(tmp_path)
 
 
 @pytest.mark.parametrize("name", ["REDIS_PASSWORD", "POSTGRES_PASSWORD", "WIREPHOTO_API_KEY"])
-def test_no_secret_has_a_default(name):
-    secrets = make_secrets()
-    assert secrets.pop(name) != make_secrets()[name]
-    with pytest.raises(LookupError, match=name):
-        load(secrets)
+def test_no_secret_has_a_default(site, name):
+    secrets = make_secrets(site)
+    assert secrets.pop(name) != make_secrets(check_out(site / "another"))[name]
+    (site / ".env").write_text("".join(f"{other}={value}\n" for other, value in secrets.items()))
+    with pytest.raises(ValueError, match=name):
+        configuration(site)
 
 
-def test_kannel_without_a_number_is_warned_of():
-    run = subprocess.run([ROOT / "docker/make-secrets", "kannel"], capture_output=True, text=True, check=True)
-    assert "set KANNEL_NUMBER" in run.stderr
-    settings = load(make_secrets("kannel", CENTRE))["api"]["environment"]
-    assert settings["WIREPHOTO_GATEWAYS__KANNEL__NUMBER"] == CENTRE
+def test_adding_kannel_keeps_the_secrets_and_the_operator_s_own_lines(site):
+    first = make_secrets(site) | {"COMPOSE_PROFILES": "gpu", "SUBNET": "10.9.8.0/24"}
+    # As an earlier release left it, with no second copy, and then saved on Windows.
+    (site / "docker/.env").unlink()
+    (site / ".env").write_text("\r\n".join(f"{name}={value}" for name, value in first.items()))
+
+    second = make_secrets(site, "kannel", CENTRE)
+
+    assert second.items() > (first | {"COMPOSE_PROFILES": "gpu,kannel"}).items()
+    assert make_secrets(site) == make_secrets(site, "kannel") == second
+    assert {(site / name).stat().st_mode & 0o777 for name in (".env", "docker/.env")} == {0o600}
+    services = configuration(site)["services"]
+    assert services.keys() >= {"bearerbox", "gpu-worker"}
+    assert services["api"]["environment"]["WIREPHOTO_GATEWAYS__KANNEL__NUMBER"] == CENTRE
 
 
-def test_every_service_is_checked_unprivileged_and_off_the_open_network():
-    for name, service in load(make_secrets()).items():
+def test_secrets_that_are_printed_over_the_file_stay_the_same_too(site):
+    subprocess.run("docker/make-secrets > .env", shell=True, cwd=site, check=True)
+    first = variables_in(site)
+    again = subprocess.run("docker/make-secrets kannel > .env", shell=True, cwd=site, capture_output=True)
+    assert variables_in(site).items() > first.items()
+    assert b"set KANNEL_NUMBER" in again.stderr
+
+
+def test_the_api_trusts_compose_s_own_network_as_its_proxy(site):
+    make_secrets(site)
+    for lines, further in (("", []), ("SUBNET=10.9.8.0/24\nTRUSTED_PROXIES=192.0.2.1\n", ["192.0.2.1/32"])):
+        with (site / ".env").open("a") as file:
+            file.write(lines)
+        project = configuration(site)
+        [network] = project["networks"]["default"]["ipam"]["config"]
+        trusted = project["services"]["api"]["environment"]["WIREPHOTO_TRUSTED_PROXIES"]
+        assert Settings(trusted_proxies=trusted).trusted_proxies == [network["subnet"], *further]
+
+
+def test_every_service_is_checked_unprivileged_and_off_the_open_network(site):
+    make_secrets(site)
+    assert configuration(site)["services"].keys() == {"api", "worker", "redis", "postgres"}
+    for name, service in configuration(site, "--profile", "*")["services"].items():
         assert service["healthcheck"]["test"], name
         assert service["user"] not in ("root", "0"), name
-        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", [])), name
+        assert all(port["host_ip"] == "127.0.0.1" for port in service.get("ports", [])), name
 
 
 def test_the_image_is_built_from_files_that_exist_and_are_not_ignored():
@@ -55,10 +93,10 @@ def test_the_image_is_built_from_files_that_exist_and_are_not_ignored():
     assert {package.split("/")[0] for package in wheel["packages"]} <= copied
 
 
-@isolated("bearerbox", "curl", "pg_isready")
+@isolated("bearerbox", "curl", "pg_isready", "docker-compose")
 def test_its_commands_and_settings_take_a_card_from_kannel_to_the_api(tmp_path):
-    variables = make_secrets("kannel", CENTRE)
-    with composed(tmp_path, variables) as centre:
+    variables = make_secrets(check_out(tmp_path), "kannel", CENTRE)
+    with composed(tmp_path) as centre:
         (tmp_path / "docker/kannel/smsc.conf").write_text("group = smsc\nsmsc = fake\nport = 10000\n")
         for name in ("api", "worker", "smsbox"):
             centre.up(name)
@@ -86,9 +124,10 @@ def test_its_commands_and_settings_take_a_card_from_kannel_to_the_api(tmp_path):
     assert not [word for word in (*secrets, PHONE, "not durable") if word in logs]
 
 
-@isolated("bearerbox", "curl", "pg_isready")
+@isolated("bearerbox", "curl", "pg_isready", "docker-compose")
 def test_without_kannels_secrets_there_is_no_kannel_gateway(tmp_path):
-    with composed(tmp_path, make_secrets()) as centre:
+    make_secrets(check_out(tmp_path))
+    with composed(tmp_path) as centre:
         centre.up("api")
         assert '"gateways": []' in centre.log("api")
         assert "KANNEL_PASSWORD" in centre.run("bearerbox", *centre.services["bearerbox"]["command"]).stderr
