@@ -1,14 +1,20 @@
 import json
+import ssl
 import threading
+from contextlib import contextmanager
 from datetime import timedelta
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import sqlalchemy as sa
+import trustme
 from standardwebhooks import Webhook
 
 from tests.service.running import eventually
-from tests.service.samples import arrival
+from tests.service.samples import Clock, arrival
 from wirephoto_service.desk import webhook_delivery
+from wirephoto_service.records.pictures.events import notifications
 
 
 class Customer(BaseHTTPRequestHandler):
@@ -25,17 +31,33 @@ class Customer(BaseHTTPRequestHandler):
         pass
 
 
+@contextmanager
+def listening(certificate=None):
+    with ThreadingHTTPServer(("127.0.0.1", 0), Customer) as server:
+        server.calls, server.statuses, server.leaving = [], [], threading.Event()
+        server.url = f"{'https' if certificate else 'http'}://127.0.0.1:{server.server_port}"
+        if certificate:
+            tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+            certificate.configure_cert(tls)
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.leaving.set()
+            server.shutdown()
+
+
+@pytest.fixture(autouse=True)
+def _no_proxy(monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+
+
 @pytest.fixture
 def customer(monkeypatch):
     monkeypatch.setattr(webhook_delivery, "RETRY_DELAYS", [timedelta()] * 2)
-    monkeypatch.setenv("no_proxy", "*")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Customer) as server:
-        server.calls, server.statuses, server.leaving = [], [], threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+    with listening() as server:
         yield server
-        server.leaving.set()
-        server.shutdown()
 
 
 def add(service, url):
@@ -76,6 +98,62 @@ def test_an_event_that_was_given_up_can_be_sent_again_without_what_was_erased(cu
     service.client.post(f"/v1/webhooks/{webhook['id']}/retry")
     eventually(lambda: len(customer.calls) == 5)
     assert [b"Zebulon" in body for _, _, body in customer.calls] == [True] * 3 + [False] * 2
+
+
+def test_over_https_only_a_trusted_certificate_for_that_host_gets_events(serve, tmp_path, monkeypatch):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "authority.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "authority.pem"))
+    service = serve(role="receiver", workers=0)
+    with (
+        listening(authority.issue_cert("127.0.0.1")) as right,
+        listening(authority.issue_cert("other.example")) as misnamed,
+        listening(trustme.CA().issue_cert("127.0.0.1")) as untrusted,
+    ):
+        secret, *_ = [add(service, server.url)["secret"] for server in (right, misnamed, untrusted)]
+        card = service.context.records.intake.store(arrival()).id
+
+        def tried():
+            webhooks = service.client.get("/v1/webhooks").json()["items"]
+            return all(webhook["delivered_at"] or webhook["error"] for webhook in webhooks) and webhooks
+
+        delivered, *refused = eventually(tried)
+    assert delivered["error"] is None
+    assert {Webhook(secret).verify(body, headers)["data"]["id"] for _, headers, body in right.calls} == {card}
+    assert ["CERTIFICATE_VERIFY_FAILED" in webhook["error"] for webhook in refused] == [True, True]
+    assert misnamed.calls == untrusted.calls == []
+
+
+@pytest.mark.slow
+def test_an_event_is_tried_for_three_days_and_then_waits_for_an_administrator(service, store, monkeypatch):
+    monkeypatch.setattr(webhook_delivery, "_PAUSE_SECONDS", 0.02)
+    records = service.context.records
+    clock = records.database.now = Clock()
+    began = clock.time
+
+    def due_after(attempts):
+        query = sa.select(notifications.c.attempts, notifications.c.due_at).where(notifications.c.webhook > 0)
+        with records.database.reading() as connection:
+            rows = connection.execute(query).all()
+        return {row.attempts for row in rows} == {attempts} and [row.due_at for row in rows]
+
+    with listening() as customer:
+        card = store()
+        webhook = add(service, customer.url)
+        customer.statuses += [503] * 10
+        records.erasure.erase(card, actor="test")
+        for attempt in range(1, 10):
+            [clock.time] = eventually(partial(due_after, attempt))
+        assert eventually(partial(due_after, 10)) == [None]
+        # Each pause is shortened by up to a fifth, so that events which failed together spread out.
+        assert timedelta(hours=60) < clock.time - began < timedelta(hours=76)
+        clock.advance(days=30)
+        assert records.events.take(webhook["id"], 5) == []
+        assert (state(service)["waiting"], state(service)["given_up"], len(customer.calls)) == (0, 1, 10)
+
+        service.client.post(f"/v1/webhooks/{webhook['id']}/retry").raise_for_status()
+        eventually(lambda: state(service)["delivered_at"])
+    assert [headers["webhook-id"] for _, headers, _ in customer.calls] == [f"evt_{card}_erased"] * 11
 
 
 def test_a_slow_webhook_holds_up_no_other(customer, service, store, monkeypatch):
