@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, Protocol, TypeVar
 from wirephoto_gateway.config import ProviderConfig
 from wirephoto_gateway.errors import WebhookError
 from wirephoto_gateway.numbers import normalise_number
-from wirephoto_gateway.sms import Event, Part, Sms, strip_port_header
+from wirephoto_gateway.sms import Event, Segment, Sms, strip_port_header
 from wirephoto_gateway.user_data import flagged_header, read_user_data, unflagged_header
 from wirephoto_gateway.webhook import Answer, WebhookRequest
 
@@ -64,9 +64,15 @@ class Adapter(ABC, Generic[ConfigT]):
         return Sms(normalise_number(number, self.config.region), body)
 
     def arrived_raw(
-        self, number: str, data: bytes, data_coding: int, *, has_header: bool = False, is_part: bool = False
-    ) -> Sms | Part:
+        self,
+        number: str,
+        data: bytes,
+        data_coding: int,
+        *,
+        has_header: bool = False,
+        is_segment: bool = False,
+    ) -> Sms | Segment:
         """For providers that pass on the network's own bytes, with any header still in front."""
         header = flagged_header(data) if has_header else unflagged_header(data)
         number = normalise_number(number, self.config.region)
-        return read_user_data(number, data[len(header) :], data_coding, header, is_part=is_part)
+        return read_user_data(number, data[len(header) :], data_coding, header, is_segment=is_segment)

@@ -125,7 +125,7 @@ class Dispatcher:
         except TimeoutError:
             raise TemporaryError(f"no answer within {self._policy.send_timeout:g} s") from None
         except Exception as error:
-            # Left to its lease, an SMS that trips a fault of ours would be sent, and paid for, for ever.
+            # Otherwise its lease would run out, and the SMS would be sent and paid for again without end.
             raise PermanentError(f"the adapter failed ({type(error).__name__})") from error
 
     async def _park(self, lease: Lease, reason: str) -> None:

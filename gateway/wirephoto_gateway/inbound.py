@@ -12,8 +12,8 @@ from wirephoto_gateway.config import ProviderConfig
 from wirephoto_gateway.dispatcher import RetryPolicy
 from wirephoto_gateway.errors import GatewayError, ThrottledError, WebhookError
 from wirephoto_gateway.outbox import Outbox
-from wirephoto_gateway.parts import with_neighbours
-from wirephoto_gateway.sms import Event, Part, Sms
+from wirephoto_gateway.segments import with_neighbours
+from wirephoto_gateway.sms import Event, Segment, Sms
 from wirephoto_gateway.webhook import Answer, WebhookRequest
 
 logger = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ class Inbound:
             async with asyncio.timeout(_STORE_TIMEOUT):
                 if isinstance(event, Sms):
                     await self._store_sms(event)
-                elif isinstance(event, Part):
+                elif isinstance(event, Segment):
                     await self._store_sms(await with_neighbours(self._outbox.redis, self.adapter.name, event))
                 else:
                     await self._outbox.report(self.adapter.name, event)

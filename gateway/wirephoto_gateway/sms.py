@@ -24,8 +24,8 @@ class Sms:
     _: KW_ONLY
     other_readings: tuple[bytes | str, ...] = field(default=(), compare=False)
     """What else the same bytes may mean. Only whoever can check the content knows which is right."""
-    is_part: bool = field(default=False, compare=False)
-    """One part of a long message, with the edges of the parts on either side."""
+    is_segment: bool = field(default=False, compare=False)
+    """One segment of a long message, with the edges of the segments on either side."""
 
     @property
     def readings(self) -> tuple[bytes | str, ...]:
@@ -33,7 +33,7 @@ class Sms:
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class Segment:
     """A piece of a long message that the provider has not joined for us. `index` counts from 1."""
 
     sms: Sms
@@ -52,7 +52,7 @@ class Report:
     """Other spellings of the id. Each kind of spelling keeps its place, and is "" where there is none."""
 
 
-Event = Sms | Part | Report
+Event = Sms | Segment | Report
 
 
 def check_fits(body: bytes | str, transport: Transport = "binary") -> None:

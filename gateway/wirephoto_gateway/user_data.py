@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wirephoto_gateway.sms import MAX_BYTES, Part, Sms
+from wirephoto_gateway.sms import MAX_BYTES, Segment, Sms
 
 DEFAULT_ALPHABET = 0
 
@@ -15,12 +15,12 @@ _SHORT_CONCATENATION_HEADER = 6
 
 
 def read_user_data(
-    number: str, data: bytes, data_coding: int, header: bytes, *, is_part: bool = False
-) -> Sms | Part:
+    number: str, data: bytes, data_coding: int, header: bytes, *, is_segment: bool = False
+) -> Sms | Segment:
     """What `data` says, after `header`, under an SMPP `data_coding`.
 
     Under the default alphabet one centre sends a byte for each character, another packs them into seven
-    bits, and a third passes binary through. Nothing marks which, so the SMS carries all three readings.
+    bits, and a third passes binary through. Nothing says which, so the SMS carries all three readings.
     """
     coding = _alphabet(data_coding)
     if coding in _BINARY_CODINGS:
@@ -28,17 +28,17 @@ def read_user_data(
     if coding == _UCS2:
         return under_header(Sms(number, data.decode("utf-16-be", "replace")), header)
     text = data.decode("latin-1")
-    # A whole SMS of packed or binary bytes has high bits set, but the short last part of a long one may not.
-    if data.isascii() and not (header or is_part):
+    # A whole SMS of packed or binary bytes has high bits set, but a short last segment may not.
+    if data.isascii() and not (header or is_segment):
         return Sms(number, text)
     readings: list[bytes | str] = [data, _unpack(data, len(header))]
-    if len(data) > MAX_BYTES and not (header or is_part):
+    if len(data) > MAX_BYTES and not (header or is_segment):
         readings.append(_unpack_joined(data))
     return under_header(Sms(number, text, other_readings=tuple(readings)), header)
 
 
 def flagged_header(data: bytes) -> bytes:
-    """The header of an SMS that is marked as having one, length byte included."""
+    """The header of an SMS that is flagged as having one, length byte included."""
     return data[: data[0] + 1] if data else b""
 
 
@@ -55,17 +55,17 @@ def unflagged_header(data: bytes) -> bytes:
     return header if covered == len(header) > 1 else b""
 
 
-def under_header(sms: Sms, header: bytes) -> Sms | Part:
-    """`sms` as a Part if its user data header, length byte included, says that it is one."""
+def under_header(sms: Sms, header: bytes) -> Sms | Segment:
+    """`sms` as a Segment if its user data header, length byte included, says that it is one."""
     for identifier, element in _elements(header):
         if _CONCATENATION.get(identifier) == len(element):
-            return as_part(sms, element[:-2].hex(), index=element[-1], total=element[-2])
+            return as_segment(sms, element[:-2].hex(), index=element[-1], total=element[-2])
     return sms
 
 
-def as_part(sms: Sms, reference: str, *, index: int, total: int) -> Sms | Part:
+def as_segment(sms: Sms, reference: str, *, index: int, total: int) -> Sms | Segment:
     """GSM 03.40 has a receiver ignore a numbering that makes no sense."""
-    return Part(sms, reference, index, total) if 1 <= index <= total and 1 < total <= 255 else sms
+    return Segment(sms, reference, index, total) if 1 <= index <= total and 1 < total <= 255 else sms
 
 
 def _elements(header: bytes) -> Iterator[tuple[int, bytes]]:
@@ -98,7 +98,7 @@ def _unpack(data: bytes, header_length: int) -> str:
 
 
 def _unpack_joined(data: bytes) -> str:
-    """Jasmin joins packed parts as bytes, so each still starts with the bit that padded its header."""
+    """Jasmin joins packed segments as bytes, so each still starts with the bit that padded its header."""
     size = MAX_BYTES - _SHORT_CONCATENATION_HEADER
-    parts = (data[start : start + size] for start in range(0, len(data), size))
-    return "".join(_unpack(part, _SHORT_CONCATENATION_HEADER) for part in parts)
+    segments = (data[start : start + size] for start in range(0, len(data), size))
+    return "".join(_unpack(segment, _SHORT_CONCATENATION_HEADER) for segment in segments)

@@ -10,7 +10,7 @@ from tests.gateway.providers.table import PHONE, PUBLIC_URL, SECRET
 from tests.gateway.waiting import eventually, free_port
 from wirephoto_gateway import Carrier, Gateways, RetryPolicy, SimulatedConfig, Sms
 from wirephoto_gateway.providers.kannel import KannelConfig
-from wirephoto_gateway.sms import Part
+from wirephoto_gateway.sms import Segment
 
 pytestmark = pytest.mark.anyio
 
@@ -172,10 +172,10 @@ async def test_an_old_sms_is_not_given_up_at_its_first_failure(outbox, provider)
 async def test_parts_are_joined_in_any_order_across_processes(outbox):
     arrived = []
     one, other = (simulated_gateways(outbox, arrived).inbound["main"] for _ in range(2))
-    await one.store(Part(Sms(PHONE, "three"), "7", 3, 3))
-    await other.store(Part(Sms(PHONE, "one "), "7", 1, 3))
-    await one.store(Part(Sms("4040", "a stranger's "), "7", 2, 3))
-    await one.store(Part(Sms(PHONE, "two "), "7", 2, 3))
+    await one.store(Segment(Sms(PHONE, "three"), "7", 3, 3))
+    await other.store(Segment(Sms(PHONE, "one "), "7", 1, 3))
+    await one.store(Segment(Sms("4040", "a stranger's "), "7", 2, 3))
+    await one.store(Segment(Sms(PHONE, "two "), "7", 2, 3))
     assert [sms.body for sms in arrived] == ["three", "one ", "a stranger's ", "one two three"]
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from wirephoto_gateway import Sms, normalise_number
-from wirephoto_gateway.sms import Part, check_fits
+from wirephoto_gateway.sms import Segment, check_fits
 from wirephoto_gateway.user_data import under_header
 
 
@@ -69,4 +69,4 @@ def test_refuses_what_a_text_gateway_would_split_or_spoil(body, words):
 )
 def test_a_header_may_number_a_part(header, part):
     sms = Sms("4040", "Ab3")
-    assert under_header(sms, bytes.fromhex(header)) == (Part(sms, *part) if part else sms)
+    assert under_header(sms, bytes.fromhex(header)) == (Segment(sms, *part) if part else sms)

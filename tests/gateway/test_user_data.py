@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from tests.gateway.packing import long_message, packed
 from tests.gateway.providers.table import DATA, PHONE, TEXT
-from wirephoto_gateway.parts import with_neighbours
-from wirephoto_gateway.sms import Part, Sms
+from wirephoto_gateway.segments import with_neighbours
+from wirephoto_gateway.sms import Segment, Sms
 from wirephoto_gateway.user_data import read_user_data, unflagged_header
 
 FRAMES = [letter * 80 + letter.upper() * 80 for letter in "abcdef"]
@@ -44,7 +44,7 @@ def test_what_only_starts_like_a_header_is_content(data):
 
 @given(data=st.binary(max_size=300), coding=st.integers(0, 255), header=st.binary(max_size=12))
 def test_any_bytes_are_read(data, coding, header):
-    assert isinstance(read_user_data(PHONE, data, coding, header), Sms | Part)
+    assert isinstance(read_user_data(PHONE, data, coding, header), Sms | Segment)
 
 
 async def frames_seen(redis, parts, pack=False):
@@ -78,6 +78,6 @@ async def test_what_a_lost_part_left_behind_does_not_spoil_the_next_message(redi
 
 @pytest.mark.anyio
 async def test_bytes_are_offered_joined_and_alone(redis):
-    await with_neighbours(redis, "main", Part(Sms(PHONE, DATA), "7", 1, 2))
-    stretch = await with_neighbours(redis, "main", Part(Sms(PHONE, DATA[::-1]), "7", 2, 2))
+    await with_neighbours(redis, "main", Segment(Sms(PHONE, DATA), "7", 1, 2))
+    stretch = await with_neighbours(redis, "main", Segment(Sms(PHONE, DATA[::-1]), "7", 2, 2))
     assert stretch.readings == (DATA + DATA[::-1], DATA[::-1])

@@ -14,7 +14,11 @@ from wirephoto_gateway.sms import Event, Report, Sms, Transport, port_header
 from wirephoto_gateway.user_data import DEFAULT_ALPHABET, under_header
 from wirephoto_gateway.webhook import WebhookRequest
 
-_DELIVERED, _FAILED, _REJECTED, _EXPIRED = 1, 2, 16, 34
+# Kannel's kinds of delivery report.
+_DELIVERED = 1
+_FAILED = 2
+_REJECTED = 16
+_EXPIRED = 34
 _ENCODINGS = {0: "utf-8", 2: "utf-16-be"}  # by Kannel's coding; 1 is binary
 _CODING_UNKNOWN = b"-1"  # when the link to the carrier did not say
 

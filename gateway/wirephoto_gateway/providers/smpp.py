@@ -16,7 +16,7 @@ from wirephoto_gateway.smpp.pdu import Command, Delivery, Status, Tag
 from wirephoto_gateway.smpp.receipts import canonical_id, is_receipt, read_receipt
 from wirephoto_gateway.smpp.session import Session, Store
 from wirephoto_gateway.sms import Event, Sms, Transport, port_header
-from wirephoto_gateway.user_data import as_part
+from wirephoto_gateway.user_data import as_segment
 
 _CONNECT_TIMEOUT = 10.0
 _THROTTLE_PAUSE = 1.0
@@ -127,11 +127,11 @@ class SmppAdapter(Adapter[SmppConfig]):
             delivery.data,
             delivery.data_coding,
             has_header=bool(delivery.esm_class & pdu.HAS_HEADER),
-            is_part=Tag.SAR_REFERENCE in options,
+            is_segment=Tag.SAR_REFERENCE in options,
         )
         if isinstance(arrival, Sms) and Tag.SAR_REFERENCE in options:
             index, total = (int.from_bytes(options.get(tag, b"")) for tag in (Tag.SAR_INDEX, Tag.SAR_TOTAL))
-            return as_part(arrival, options[Tag.SAR_REFERENCE].hex(), index=index, total=total)
+            return as_segment(arrival, options[Tag.SAR_REFERENCE].hex(), index=index, total=total)
         return arrival
 
 

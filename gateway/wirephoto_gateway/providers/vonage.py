@@ -13,7 +13,7 @@ from wirephoto_gateway.config import ANDROID_PORT, BaseUrl, HttpConfig, Port, Ra
 from wirephoto_gateway.errors import PermanentError, TemporaryError, WebhookError
 from wirephoto_gateway.http_adapter import THROTTLE_PAUSE, HttpAdapter
 from wirephoto_gateway.sms import Event, Report, Sms, Transport, port_header
-from wirephoto_gateway.user_data import as_part, under_header
+from wirephoto_gateway.user_data import as_segment, under_header
 from wirephoto_gateway.webhook import Fields, WebhookRequest, parse_form
 
 _DELIVERED = {"delivered": True, "expired": False, "failed": False, "rejected": False}
@@ -58,7 +58,7 @@ class VonageAdapter(HttpAdapter[VonageConfig]):
         sms = self.arrived(fields.text("msisdn"), fields.text("text"))
         if fields.get("concat") == b"true":
             index, total = fields.integer("concat-part"), fields.integer("concat-total")
-            return [as_part(sms, fields.text("concat-ref"), index=index, total=total)]
+            return [as_segment(sms, fields.text("concat-ref"), index=index, total=total)]
         return [sms]
 
     def _check_signature(self, fields: Fields, secret: SecretStr) -> None:

@@ -13,7 +13,9 @@ MESSAGE_TYPE = 0x3C
 RECEIPT = 0x04
 
 _VERSION = 0x34
-_INTERNATIONAL, _ALPHANUMERIC = 1, 5
+# Types of number.
+_INTERNATIONAL = 1
+_ALPHANUMERIC = 5
 
 
 class Command(IntEnum):

@@ -40,7 +40,7 @@ def list_users(data_dir: DataDir = None, config: Config = None) -> None:
     """List the users."""
     with opened_records(config, data_dir) as records:
         for user in records.users.all():
-            typer.echo(f"{user.name:<24}  {user.role}{'  disabled' * user.disabled}")
+            typer.echo(f"{user.name:<24}  {user.role}" + ("  disabled" if user.disabled else ""))
 
 
 def _password() -> str:

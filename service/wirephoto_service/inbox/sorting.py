@@ -71,8 +71,10 @@ class Inbox:
     async def _sort(self, gateway: str | None, sms: Sms) -> Receipt:
         readings = [body for body in sms.readings if _SHORTEST_FRAME <= len(body) <= LONGEST_SMS]
         if not readings:
-            return Receipt("stored" if sms.is_part else "ignored")
-        if seconds := self.rate.spend(sms.number, 1 if sms.is_part else max(1, len(readings[0]) // _ONE_SMS)):
+            return Receipt("stored" if sms.is_segment else "ignored")
+        if seconds := self.rate.spend(
+            sms.number, 1 if sms.is_segment else max(1, len(readings[0]) // _ONE_SMS)
+        ):
             raise ThrottledError(f"over the limit of {self.rate.most} SMS a minute from one number", seconds)
         if self.settings.receives and (found := await self._open(sms.number, readings)):
             return await self._store(gateway, found)
@@ -84,8 +86,8 @@ class Inbox:
         if self.settings.receives:
             enrolled, _ = await self.devices.at(sms.number)
             await self.unknown.note(gateway, sms.number, readings, enrolled=bool(enrolled))
-        # A part with no whole frame waits in Redis for the rest of its message.
-        return Receipt("stored" if sms.is_part else "ignored")
+        # A segment with no whole frame waits in Redis for the rest of its message.
+        return Receipt("stored" if sms.is_segment else "ignored")
 
     async def take_in_held(self) -> None:
         """Take in the SMS of numbers that have been added to their device since."""

@@ -21,10 +21,11 @@ from wirephoto_service.web.guard import MayAdminister
 from wirephoto_service.web.shapes import Limit, Page
 from wirephoto_service.web.site import TheSite, part
 
-# `numbers` is a sorted set, by when each was last heard; `untried` those whose `sample` no key has met;
-# `claimed` those that a device's key opens; about:NUMBER is a hash, and held:NUMBER a set.
+# Besides these, each number has a hash about:NUMBER, and a set held:NUMBER of its SMS.
 _PREFIX = "wirephoto:unknown:"
-_NUMBERS, _UNTRIED, _CLAIMED = (_PREFIX + name for name in ("numbers", "untried", "claimed"))
+_NUMBERS = _PREFIX + "numbers"  # A sorted set, by when each was last heard.
+_UNTRIED = _PREFIX + "untried"  # Those whose latest SMS has yet to be tried with the devices' keys.
+_CLAIMED = _PREFIX + "claimed"  # Those whose SMS a device's key opens.
 # Anyone can send an SMS, so all of this is bounded.
 MOST_NUMBERS = 1000
 MOST_HELD = 100

@@ -48,11 +48,9 @@ async def _serve(settings: Settings, listener: socket.socket | None, demo: Chore
         asyncio.get_running_loop().add_signal_handler(number, signalled.set)
     async with open_context(settings) as context, working(context):
         await _announce(context, listener)
-        chores = [
-            _stop_on(signalled, context),
-            warm_up(context),
-            *([demo(context)] if demo else []),
-        ]
+        chores: list[Awaitable[None]] = [_stop_on(signalled, context), warm_up(context)]
+        if demo:
+            chores.append(demo(context))
         tasks = [asyncio.create_task(_logging_failure(chore)) for chore in chores]
         try:
             gc.freeze()  # A full collection would walk every module, and stall one request for 150 ms.

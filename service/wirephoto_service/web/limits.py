@@ -15,7 +15,7 @@ TOO_LARGE_A_FILE = "the file is over the limit of 40 MB"
 _UPLOAD_PATHS = re.compile(
     r"/v1/(encode|transfers|designs|designs/[^/]+/revisions|design-(drafts|blanks|trials))"
 )
-# Each is the bytes allowed and the size to name. An upload has some room for the form around the picture.
+# Each is the limit in bytes, and as a refusal words it. An upload also has room for the form around the file.
 _OTHER = (256 << 10, "256 KB")
 _UPLOAD = (LARGEST_FILE + _OTHER[0], "40 MB")
 # SMS are limited by the number that they come from: one gateway's caller speaks for a whole country.

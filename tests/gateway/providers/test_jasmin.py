@@ -16,7 +16,7 @@ from tests.gateway.providers.table import (
     table,
 )
 from wirephoto_gateway.errors import PermanentError, TemporaryError
-from wirephoto_gateway.sms import Part, Report, Sms
+from wirephoto_gateway.sms import Report, Segment, Sms
 
 SETTINGS = {
     "provider": "jasmin",
@@ -61,13 +61,13 @@ CASES = [
     Inbound("port header in front", [Sms(PHONE, DATA)], KEY, message(PORT_HEADER + DATA)),
     Inbound(
         "16-bit part header in front",
-        [Part(Sms(PHONE, "Ab3"), "012a", 2, 3)],
+        [Segment(Sms(PHONE, "Ab3"), "012a", 2, 3)],
         KEY,
         message(bytes.fromhex("060804012a0302") + b"Ab3", coding=b"\x00"),
     ),
     Inbound(
         "port and part header in front",
-        [Part(Sms(PHONE, DATA), "2a", 2, 2)],
+        [Segment(Sms(PHONE, DATA), "2a", 2, 2)],
         KEY,
         message(bytes.fromhex("0b0504d1eb000000032a0202") + DATA),
     ),

@@ -15,7 +15,7 @@ from tests.gateway.providers.table import (
     table,
 )
 from wirephoto_gateway.errors import PermanentError, TemporaryError
-from wirephoto_gateway.sms import Part, Report, Sms
+from wirephoto_gateway.sms import Report, Segment, Sms
 
 SETTINGS = {
     "provider": "kannel",
@@ -48,7 +48,7 @@ CASES = [
     Inbound("coding unknown", [Sms(PHONE, TEXT)], query(TEXT.encode(), coding=-1)),
     Inbound(
         "coding unknown, in a part",
-        [Part(Sms(PHONE, "Ab3"), "07", 1, 2)],
+        [Segment(Sms(PHONE, "Ab3"), "07", 1, 2)],
         query(b"Ab3", coding=-1, udh=b"\5\0\3\7\2\1"),
     ),
     Inbound("wrong secret", (403, "secret"), query(secret=SECRET[::-1])),

@@ -18,7 +18,7 @@ from wirephoto_gateway import Gateways, RetryPolicy, Sms
 from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.providers.smpp import SmppAdapter, SmppConfig
 from wirephoto_gateway.smpp.pdu import Command, MalformedPduError, Pdu, read_delivery
-from wirephoto_gateway.sms import Part, Report
+from wirephoto_gateway.sms import Report, Segment
 
 pytestmark = pytest.mark.anyio
 
@@ -47,11 +47,11 @@ DELIVERIES = [
     (message(b"", esm_class=0x40), Sms(PHONE, b"")),
     (
         message(b"\x05\x00\x03\x07\x03\x02Ab3", esm_class=0x40, data_coding=0),
-        Part(Sms(PHONE, "Ab3"), "07", 2, 3),
+        Segment(Sms(PHONE, "Ab3"), "07", 2, 3),
     ),
     (
         message(sar_msg_ref_num=7, sar_segment_seqnum=1, sar_total_segments=2),
-        Part(Sms(PHONE, DATA), "0007", 1, 2),
+        Segment(Sms(PHONE, DATA), "0007", 1, 2),
     ),
     (receipt("id:00AB sub:001 stat:DELIVRD err:000"), Report("ab", True)),
     (receipt("id:AB stat:EXPIRED"), Report("ab", False)),

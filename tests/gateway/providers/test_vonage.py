@@ -24,7 +24,7 @@ from tests.gateway.providers.table import (
 )
 from wirephoto_gateway.errors import PermanentError, TemporaryError
 from wirephoto_gateway.providers.vonage import VonageAdapter, VonageConfig
-from wirephoto_gateway.sms import Part, Report, Sms
+from wirephoto_gateway.sms import Report, Segment, Sms
 from wirephoto_gateway.webhook import WebhookRequest
 
 SETTINGS = {
@@ -82,7 +82,7 @@ CASES = [
     Inbound("port header in front", [Sms(PHONE, DATA)], binary(PORT_HEADER + DATA)),
     Inbound(
         "part of a long text",
-        [Part(ARRIVED[0], "7", 2, 3)],
+        [Segment(ARRIVED[0], "7", 2, 3)],
         form(
             signed(MESSAGE | {"concat": "true", "concat-ref": "7", "concat-part": "2", "concat-total": "3"})
         ),
