@@ -39,9 +39,9 @@ export async function request(method, path, { body, headers, ...options } = {}) 
     throw error.name === "AbortError" ? error : new Refusal(0, "offline");
   }
   if (response.ok) return response;
-  const { code, detail } = await response.json().catch(() => ({}));
+  const { code, detail, field, problem } = await response.json().catch(() => ({}));
   if (code === "signed_out") dispatchEvent(new Event("signed-out"));
-  throw new Refusal(response.status, code, typeof detail === "string" ? detail : "");
+  throw Object.assign(new Refusal(response.status, code, typeof detail === "string" ? detail : ""), { field, problem });
 }
 
 export async function api(method, path, options) {
