@@ -11,7 +11,7 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from wirephoto.errors import NoCardError, OptionError, PictureError, SmsError, WirephotoError
+from wirephoto.errors import DetailError, NoCardError, OptionError, PictureError, SmsError, WirephotoError
 from wirephoto_gateway import ThrottledError
 from wirephoto_service.records import errors
 from wirephoto_service.runtime.codec_processes import CrashError
@@ -33,6 +33,9 @@ def refusal(status: int, code: str, detail: str, headers: Mapping[str, str] | No
 
 
 async def _bad_input(_request: Request, error: WirephotoError) -> JSONResponse:
+    if isinstance(error, DetailError):
+        body = {"detail": str(error), "code": "bad_detail", "field": error.field, "problem": error.code}
+        return JSONResponse(body, 422)
     code = next((code for kind, code in _CODES.items() if isinstance(error, kind)), "invalid")
     return refusal(422, code, str(error))
 
