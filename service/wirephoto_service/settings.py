@@ -3,16 +3,25 @@
 import codecs
 import difflib
 import ipaddress
+import json
 import os
-import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
-from urllib.parse import quote
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import quote, urlsplit
 
 from phonenumbers import SUPPORTED_REGIONS
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 from pydantic_settings import (
     BaseSettings,
@@ -32,6 +41,62 @@ Role = Literal["all", "sender", "receiver", "worker"]
 Positive = Annotated[float, Field(gt=0, le=100_000)]
 
 DEFAULT_FILE = Path("wirephoto.toml")
+
+
+def _listed(given: object) -> object:
+    """A variable may hold a list in JSON, or with commas between."""
+    if not isinstance(given, str):
+        return [str(given)] if isinstance(given, int) else given
+    if given.lstrip().startswith("["):
+        return json.loads(given)
+    return [name.strip() for name in given.split(",") if name.strip()]
+
+
+Names = Annotated[list[str], NoDecode, BeforeValidator(_listed)]
+
+
+class SingleSignOn(BaseModel):
+    """An OpenID Connect provider. docs/signing-in.md explains each of these."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        hide_input_in_errors=True,
+        str_strip_whitespace=True,
+        coerce_numbers_to_str=True,
+    )
+
+    issuer: str
+    client_id: str
+    client_secret: SecretStr | None = None
+    name: str = "SSO"
+    scope: str = "openid profile email"
+    name_claim: str = "preferred_username"
+    groups_claim: str = "groups"
+    administrators: Names = []
+    supervisors: Names = []
+    reviewers: Names = []
+    agents: Names = []
+
+    @field_validator("issuer")
+    @classmethod
+    def _protected(cls, issuer: str) -> str:
+        url = urlsplit(issuer)
+        is_local = url.scheme == "http" and url.hostname in ("localhost", "127.0.0.1", "::1")
+        if not (is_local or (url.scheme == "https" and url.hostname)):
+            raise ValueError("should start with https://")
+        return issuer.removesuffix("/.well-known/openid-configuration")
+
+    @field_validator("scope")
+    @classmethod
+    def _with_openid(cls, scope: str) -> str:
+        return " ".join(dict.fromkeys(["openid", *scope.split()]))
+
+    @model_validator(mode="after")
+    def _admits_somebody(self) -> Self:
+        if not (self.administrators or self.supervisors or self.reviewers or self.agents):
+            raise ValueError("needs groups in `administrators`, `supervisors`, `reviewers` or `agents`")
+        return self
 
 
 class Settings(BaseSettings):
@@ -56,7 +121,7 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     api_key: SecretStr | None = None
     public_url: str | None = None
-    trusted_proxies: Annotated[list[str] | None, NoDecode] = None
+    trusted_proxies: Annotated[Names | None, NoDecode] = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
@@ -86,6 +151,7 @@ class Settings(BaseSettings):
     centre_number: str | None = Field(None, pattern=r"^\+?[0-9]{3,15}$")
 
     # The desk
+    sso: SingleSignOn | None = None
     review_hours: float = Field(48, gt=0, le=24 * 366)
     retention_days: float | None = Field(None, gt=0, le=36_600)
     retention_spares_unreviewed: bool = False
@@ -150,15 +216,12 @@ class Settings(BaseSettings):
             raise ValueError("should start with https:// or http://")
         return url and url.rstrip("/")
 
-    @field_validator("trusted_proxies", mode="before")
+    @field_validator("trusted_proxies")
     @classmethod
-    def _networks(cls, given: object) -> object:
+    def _networks(cls, names: list[str] | None) -> list[str] | None:
         """Uvicorn takes a mistyped address for a socket's name, and so trusts nobody without a word."""
-        names = re.findall(r"[^\s,\[\]\"']+", given) if isinstance(given, str) else given
-        if not isinstance(names, list):
-            return names
         try:
-            return [str(ipaddress.ip_network(str(name), strict=False)) for name in names]
+            return names and [str(ipaddress.ip_network(name, strict=False)) for name in names]
         except ValueError:
             raise ValueError("should be addresses or networks, such as 10.0.0.5, 172.16.0.0/12") from None
 

@@ -8,6 +8,7 @@ import typer
 
 from wirephoto.errors import WirephotoError
 from wirephoto_service.cli import (
+    audit,
     coding,
     demo,
     design,
@@ -37,6 +38,7 @@ app.add_typer(phone.app, name="phone")
 app.add_typer(gateway.app, name="gateway")
 app.add_typer(user.app, name="user")
 app.add_typer(key.app, name="key")
+app.add_typer(audit.app, name="audit")
 app.add_typer(records.app, name="records")
 app.add_typer(study.app, name="study")
 

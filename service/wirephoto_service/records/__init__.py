@@ -3,6 +3,7 @@
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.devices import Devices
 from wirephoto_service.records.access.keys import Keys
+from wirephoto_service.records.access.one_time_codes import OneTimeCodes
 from wirephoto_service.records.access.sessions import Sessions, Throttle
 from wirephoto_service.records.access.users import Users
 from wirephoto_service.records.db.database import Clock, Database, system_clock
@@ -35,6 +36,7 @@ class Records:
         self.form = FormStore(database, self.audit)
         self.keys = Keys(database, self.audit)
         self.users = Users(database, self.audit)
+        self.codes = OneTimeCodes(database, self.audit)
         self.sessions = Sessions(database)
         self.throttle = Throttle(database)
         self.events = Events(database)

@@ -79,6 +79,8 @@ class Needs:
         self.scope = scope
 
     async def __call__(self, caller: AnyCaller) -> Caller:
+        if caller.is_user and not caller.scopes:
+            raise ForbiddenError("codes_required", "set up one-time codes first, which your role requires")
         if not caller.may(self.scope):
             raise ForbiddenError("forbidden", f"this needs the `{self.scope}` scope")
         return caller

@@ -10,7 +10,8 @@ from tests.service.running import ADMIN_KEY
 from tests.service.samples import PASSWORD
 from wirephoto_service.cli import run
 from wirephoto_service.desk.assembly import welcome
-from wirephoto_service.records.errors import ConflictError, ThrottledError
+from wirephoto_service.records.access.passwords import refuse_trivial
+from wirephoto_service.records.errors import ConflictError, InvalidError, ThrottledError
 from wirephoto_service.web.guard import caller_with_session
 
 
@@ -131,6 +132,45 @@ def test_changing_a_password_needs_the_old_one(visitor):
     assert client.put("/v1/session/password", json=change).is_success
     assert client.get("/v1/pictures").is_success
     assert sign_in(visitor(), "amina").status_code == 401
+
+
+@pytest.mark.parametrize(
+    "password",
+    [
+        "a" * 12,
+        "1234567890",
+        "Password123!",
+        "azertyuiop",
+        "motdepasse123",
+        "Wirephoto2026",
+        "okonkwo1985",
+        "ab" * 200,
+    ],
+)
+def test_a_trivial_password_is_known(password):
+    with pytest.raises(InvalidError, match="easy to guess"):
+        refuse_trivial(password, "okonkwo")
+
+
+def test_the_desk_takes_no_trivial_password_but_programs_and_old_passwords_go_on(
+    service, visitor, tmp_path, monkeypatch, capsys
+):
+    weak = "a" * 12
+    setup = visitor().post("/v1/setup", json={"token": ADMIN_KEY, "name": "ada", "password": weak})
+    ada, bruno = visitor("ada", "administrator"), {"name": "bruno", "role": "agent", "password": weak}
+    refusals = [
+        setup,
+        ada.post("/v1/users", json=bruno),
+        ada.patch("/v1/users/ada", json={"password": weak}),
+        ada.put("/v1/session/password", json={"old": PASSWORD, "new": weak}),
+    ]
+    assert [refusal.json()["code"] for refusal in refusals] == ["weak_password"] * 4
+
+    service.client.post("/v1/users", json=bruno).raise_for_status()
+    assert sign_in(visitor(), "bruno", weak).is_success
+    monkeypatch.setattr("sys.stdin", io.StringIO(weak))
+    assert run(["user", "add", "carla", "--data-dir", str(tmp_path / "data")]) == 0
+    assert "easy to guess" in capsys.readouterr().err
 
 
 def test_sessions_and_the_throttle_expire(records, clock):

@@ -41,6 +41,7 @@ export async function request(method, path, { body, headers, ...options } = {}) 
   if (response.ok) return response;
   const { code, detail, field, problem } = await response.json().catch(() => ({}));
   if (code === "signed_out") dispatchEvent(new Event("signed-out"));
+  if (code === "codes_required") dispatchEvent(new Event("codes-required"));
   throw Object.assign(new Refusal(response.status, code, typeof detail === "string" ? detail : ""), { field, problem });
 }
 

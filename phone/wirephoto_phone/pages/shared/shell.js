@@ -1,9 +1,10 @@
 // What both pages do around their own work: the top bar, signing in and out, and the first set-up.
 
+import { codeInput, codeSetup, showAccount } from "./account.js";
 import { api, may, session } from "./api.js";
 import { button, field, fill, h, notice, toast } from "./dom.js";
-import { askInDialog, form, nameInput, passwordInput } from "./forms.js";
-import { language, setLanguage, t } from "./words.js";
+import { form, nameInput, passwordInput } from "./forms.js";
+import { knows, language, setLanguage, t } from "./words.js";
 
 const page = document.getElementById("page");
 let setupToken = "";
@@ -17,7 +18,9 @@ export function run(scope, draw) {
     shown = new AbortController();
     document.querySelector("dialog")?.close();
     const allowed = session.name && may(scope);
-    const { nav, main } = allowed ? draw(shown.signal) : { main: entrance(scope, enter, message) };
+    const outside = () =>
+      session.codes?.required && !session.codes.on ? requiredCodes(enter) : entrance(scope, enter, message);
+    const { nav, main } = allowed ? draw(shown.signal) : { main: outside() };
     fill(page, topBar(nav, show, enter), main);
     document.title = `${main.querySelector("h1")?.dataset.title ?? t(`title.${scope}`)} · Wirephoto`;
     main.tabIndex = -1;
@@ -29,6 +32,11 @@ export function run(scope, draw) {
     // The token leaves the address bar, and so the browser's history, at once.
     if (location.hash.startsWith("#setup=")) {
       setupToken = location.hash.slice("#setup=".length);
+      history.replaceState(null, "", location.pathname);
+    }
+    if (location.hash.startsWith("#sso=")) {
+      const reason = `sso.${location.hash.slice("#sso=".length)}`;
+      message = knows(reason) && t(reason);
       history.replaceState(null, "", location.pathname);
     }
     try {
@@ -45,6 +53,7 @@ export function run(scope, draw) {
 
   addEventListener("hashchange", () => (location.hash.startsWith("#setup=") ? enter() : show()));
   addEventListener("signed-out", () => session.name && enter(null, t("error.signed_out")));
+  addEventListener("codes-required", () => session.scopes.length > 0 && enter());
   enter();
 }
 
@@ -61,8 +70,8 @@ function topBar(nav, show, enter) {
     dispatchEvent(new Event("signing-out"));
     enter();
   };
-  const who = session.is_user
-    ? button("who", session.name, changePassword, { title: t("password.change") })
+  const who = session.codes
+    ? button("who", session.name, showAccount, { title: t("account") })
     : h("span.who", session.name);
   return h(
     "header.top",
@@ -80,20 +89,14 @@ function topBar(nav, show, enter) {
   );
 }
 
-function changePassword() {
-  const old = h("input", { name: "old", type: "password", required: true, autocomplete: "current-password" });
-  askInDialog({
-    title: t("password.change"),
-    content: [
-      field(t("password.old"), old),
-      field(t("password.new"), passwordInput("new"), t("password.hint")),
-    ],
-    action: t("save"),
-    async submit(data) {
-      Object.assign(session, await api("PUT", "session/password", { body: Object.fromEntries(data) }));
-      toast(t("password.changed"));
-    },
-  });
+const requiredCodes = (enter) =>
+  h("main.entrance", h("div.panel.stack", h("h1", t("codes")), notice("warn", t("error.codes_required")), codeSetup(() => enter())));
+
+/** Leaves for the provider, which sends the browser back to this screen. */
+function providerLink(scope) {
+  const to = (scope === "read" ? "desk" : "agent") + location.hash;
+  const href = `v1/sso/start?${new URLSearchParams({ to })}`;
+  return session.provider && h("a.button.wide", { href }, t("sign_in.provider", { name: session.provider }));
 }
 
 const notSetUp = () =>
@@ -108,9 +111,16 @@ function entrance(scope, enter, message) {
     h("input", { name, type: "password", required: true, autocomplete });
 
   function signIn(withKey) {
+    // The code is asked for only once the password is right, since most users have none.
+    const code = h("div");
+    const submit = (data) =>
+      post("session")(data).catch((error) => {
+        if (error.code !== "code_needed") throw error;
+        fill(code, field(t("codes.code"), codeInput(), t("codes.code_hint"))).querySelector("input").focus();
+      });
     const fields = withKey
       ? field(t("sign_in.key"), secret("key"))
-      : [name(), field(t("password"), secret("password", "current-password"))];
+      : [name(), field(t("password"), secret("password", "current-password")), code];
     const agentHere = scope === "read" && may("send");
     fill(
       panel,
@@ -119,7 +129,8 @@ function entrance(scope, enter, message) {
       session.name && notice("warn", t("sign_in.wrong_role", { name: session.name })),
       session.needs_setup && scope === "send" && notSetUp(),
       agentHere && h("a", { href: "agent" }, t("nav.agent")),
-      form(fields, h("button.primary.wide", t("sign_in")), post("session")),
+      providerLink(scope),
+      form(fields, h("button.primary.wide", t("sign_in")), submit),
       button("link", t(withKey ? "sign_in.use_password" : "sign_in.use_key"), () => signIn(!withKey)),
     );
     panel.querySelector("input").focus();
@@ -135,6 +146,8 @@ function entrance(scope, enter, message) {
     fill(
       panel,
       h("h1", t("setup")),
+      message && notice("warn", message),
+      providerLink(scope),
       h("p.muted", t("setup.text")),
       form(fields, create, post("setup", { token: setupToken })),
       button("link", t("setup.skip"), () => signIn(true)),

@@ -1,7 +1,7 @@
 // Users and API keys.
 
-import { api } from "../shared/api.js";
-import { badge, button, empty, field, h, select } from "../shared/dom.js";
+import { api, request } from "../shared/api.js";
+import { badge, button, empty, field, h, select, toast } from "../shared/dom.js";
 import { askInDialog, nameInput, passwordInput } from "../shared/forms.js";
 import { t } from "../shared/words.js";
 import { showSecret } from "./secret.js";
@@ -15,6 +15,28 @@ function roleField(chosen) {
   return field(t("role"), select({ name: "role" }, options, chosen), t("role.hint"));
 }
 
+function signsInWith(user) {
+  if (user.single_sign_on) return t("user.single_sign_on");
+  if (user.has_codes) return t("user.with_codes");
+  return [t("password"), user.codes_required && h("p", badge("warn", t("user.codes_due")))];
+}
+
+async function requireCodes(refresh) {
+  const answer = await request("GET", "sign-in-rules");
+  const { codes_required_for: roles } = await answer.json();
+  const roleBox = (role) =>
+    h("label.check", h("input", { type: "checkbox", name: "roles", value: role, checked: roles.includes(role) }), t(`role.${role}`));
+  askInDialog({
+    title: t("users.require_codes"),
+    content: [h("p.hint", t("users.require_codes_hint")), h("fieldset", h("legend", t("role")), ROLES.map(roleBox))],
+    action: t("save"),
+    submit(data) {
+      const body = { codes_required_for: data.getAll("roles") };
+      return api("PUT", "sign-in-rules", { body, headers: { "If-Match": answer.headers.get("ETag") } }).then(refresh);
+    },
+  });
+}
+
 export function users(signal) {
   const pathOf = (user) => `users/${encodeURIComponent(user.name)}`;
   const list = liveTable(signal, {
@@ -24,9 +46,14 @@ export function users(signal) {
       "user.name": (user) => h("bdi.strong", user.name),
       role: (user) => t(`role.${user.role}`),
       state: (user) => (user.disabled ? badge("plain", t("user.disabled")) : badge("good", t("active"))),
+      "user.signs_in": signsInWith,
       created: (user) => when(user.created_at),
       actions: (user) => [
-        button("small", t("edit"), () => edit(user), { "data-key": user.id }),
+        user.has_codes &&
+          rowAction(t("user.forget_codes"), "DELETE", `${pathOf(user)}/codes`, list.refresh, {
+            question: t("user.forget_codes_question", user),
+          }),
+        !user.single_sign_on && button("small", t("edit"), () => edit(user), { "data-key": user.id }),
         rowAction(t(user.disabled ? "user.enable" : "user.disable"), "PATCH", pathOf(user), list.refresh, {
           body: { disabled: !user.disabled },
           question: !user.disabled && t("user.disable_question", user),
@@ -61,7 +88,8 @@ export function users(signal) {
       action: t("add"),
       submit: (data) => api("POST", "users", { body: Object.fromEntries(data) }).then(list.refresh),
     });
-  return screen("users", button("primary", t("users.add"), add), list.element);
+  const codes = button("", t("users.require_codes"), () => requireCodes(list.refresh).catch((error) => toast(error.message)));
+  return screen("users", [codes, button("primary", t("users.add"), add)], list.element);
 }
 
 export function keys(signal) {

@@ -6,7 +6,9 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
+from wirephoto_service.records.access import audit_chain
 from wirephoto_service.records.access.tables import audit
+from wirephoto_service.records.db.columns import Words
 from wirephoto_service.records.db.database import Database
 
 # One look at a card fetches its record and several images.
@@ -21,6 +23,8 @@ class AuditEntry:
     action: str
     subject: str
     detail: str
+    hash: str | None
+    """Of this entry and all before it."""
 
 
 class Audit:
@@ -35,8 +39,23 @@ class Audit:
         self, connection: sa.Connection, actor: str, action: str, subject: str = "", detail: str = ""
     ) -> None:
         """Note an action in the transaction that performs it."""
-        entry = {"actor": actor, "action": action, "subject": subject, "detail": detail}
-        connection.execute(audit.insert(), {"at": self._database.now(), **entry})
+        texts = {"actor": actor, "action": action, "subject": subject, "detail": detail}
+        stored = {
+            name: Words().process_bind_param(text, connection.dialect) or "" for name, text in texts.items()
+        }
+
+        def append() -> None:
+            self._database.take_turn(connection, "audit")
+            at = self._database.now()
+            link = audit_chain.next_hash(audit_chain.head(connection), at, **stored)
+            connection.execute(audit.insert(), {"at": at, "hash": link, **stored})
+
+        # Entries must be chained one at a time. Taken last, that turn is short and is part of no deadlock.
+        self._database.before_commit(connection, append)
+
+    def verify(self, earlier_head: str | None = None) -> audit_chain.Verdict:
+        with self._database.reading() as connection:
+            return audit_chain.verify(connection, earlier_head)
 
     def note_look(self, actor: str, action: str, subject: str) -> None:
         """Note that something was shown, unless that was noted a moment ago."""

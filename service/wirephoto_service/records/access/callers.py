@@ -24,6 +24,10 @@ class Caller:
     """As the audit trail and other reviewers see it."""
     scopes: frozenset[Scope]
 
+    @property
+    def is_user(self) -> bool:
+        return self.id.startswith("user:")
+
     def may(self, scope: Scope) -> bool:
         return bool({scope, "admin", *_INCLUDED_IN.get(scope, ())} & self.scopes)
 

@@ -26,7 +26,26 @@ users = sa.Table(
     sa.Column("password_hash", sa.Text, nullable=False),
     sa.Column("disabled", sa.Boolean, nullable=False),
     sa.Column("created_at", Moment, nullable=False),
+    # The issuer and subject of a user who comes by single sign-on. Their password_hash is empty.
+    sa.Column("identity", Words),
+    sa.Index("ix_users_identity", "identity", unique=True),
 )
+
+# A user's app for one-time codes.
+authenticators = sa.Table(
+    "authenticators",
+    metadata,
+    sa.Column("user_id", Serial, sa.ForeignKey("users.id"), primary_key=True),
+    sa.Column("secret", sa.Text),
+    # It becomes the secret once the user has typed a code of it.
+    sa.Column("offered_secret", sa.Text),
+    # The 30-second step of the last code that was taken, so that none is taken twice.
+    sa.Column("used_step", sa.BigInteger, nullable=False),
+    sa.Column("recovery_hashes", sa.JSON, nullable=False),
+)
+
+# The roles whose users must have an authenticator.
+code_roles = sa.Table("code_roles", metadata, sa.Column("role", sa.Text, primary_key=True))
 
 sessions = sa.Table(
     "sessions",
@@ -54,6 +73,8 @@ audit = sa.Table(
     sa.Column("action", Words, nullable=False),
     sa.Column("subject", Words, nullable=False),
     sa.Column("detail", Words, nullable=False),
+    # Of this entry and all before it. Entries from before the chain began have none.
+    sa.Column("hash", sa.Text),
     sa.Index("ix_audit_subject", "subject", "id"),
     sa.Index("ix_audit_actor", "actor", "id"),
     sa.Index("ix_audit_action", "action", "id"),

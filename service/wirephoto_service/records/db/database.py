@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 _BUSY_SECONDS = 60
 _QUICK_TO_COMPACT = 256 << 20
 _EMPTY_LOG = "PRAGMA wal_checkpoint(TRUNCATE)"
+_LAST_STEPS = "last steps"
 _MIGRATION_LOCK = int.from_bytes(b"wirephot")
 # Alembic keeps the running migration in module globals.
 _ALEMBIC = threading.Lock()
@@ -60,7 +61,19 @@ class Database:
             if self.is_sqlite:
                 # A transaction that reads first and asks for the lock later fails instead of waiting.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+            last_steps: list[Callable[[], None]] = []
+            connection.info[_LAST_STEPS] = last_steps
+            try:
+                yield connection
+                for step in last_steps:
+                    step()
+            finally:
+                if not connection.invalidated:
+                    del connection.info[_LAST_STEPS]
+
+    def before_commit(self, connection: sa.Connection, step: Callable[[], None]) -> None:
+        """Have a step run when the rest of a `writing` block is done, in the same transaction."""
+        connection.info[_LAST_STEPS].append(step)
 
     def insert(self, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
         """An insert that has the `on_conflict` methods."""
