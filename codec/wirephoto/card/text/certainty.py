@@ -7,7 +7,7 @@ import numpy as np
 
 from wirephoto.card.format.line.reading import can_carry
 from wirephoto.card.geometry import Plane
-from wirephoto.card.text import agreement, omissions
+from wirephoto.card.text import agreement, look_alikes, omissions
 from wirephoto.card.text.glare import runs_into_glare
 from wirephoto.card.text.line import RawLine, TextLine
 from wirephoto.card.text.rings import with_rings_of
@@ -58,13 +58,18 @@ def judged(line: ReadTwice, spelling: Spelling, *, zone: bool = False, rings_tol
         guess = text or " ".join(line.reading.text.split())
         return TextLine(line.ink, line.reading, line.strips, guess, hint=None, certain=False, zone=zone)
     support = line.views.support(text)
-    likely = zone or (line.is_likely(text) and not agreement.contradicted(text, support))
+    likely = zone or (
+        line.is_likely(text)
+        and not agreement.contradicted(text, support)
+        and not look_alikes.may_be_other_digits(line.ink, text, support)
+    )
     reading = with_rings_of(text, line.reading) if rings_told else line.reading
     certain = (
         likely
         and spelling.seconded
         and not agreement.doubtful(text, reading, support, agreement.OF_PHOTO, zone=zone)
-        # A zone's rows have a known length, so nothing can be missing from one.
+        # A zone's rows have a known length, and a known kind of character at each place.
+        and (zone or not look_alikes.has_untold_twin(line.ink, text, support, rings_told=rings_told))
         and (zone or _is_whole(line, text, support))
     )
     hint = text if likely else None
@@ -85,8 +90,7 @@ def _omits_ink(line: ReadTwice, text: str, support: Support) -> bool:
     ink = line.ink
     if line.foreign:
         # The first reader skips Cyrillic letters, so the second says where they lie.
-        middles = np.rint(ink.box[0] - ink.origin[0] + ink.box[2] * support.places).astype(int).tolist()
-        letters = list(zip(text.replace(" ", ""), middles, strict=True))
+        letters = look_alikes.placed_by(ink, text, support)
         return omissions.has_unread_accent(ink.plane, letters, ink.size, support.marks[:, 0].tolist())
     first = line.views.support(line.reading.text)
     characters = omissions.placed(agreement.with_marks(line.reading, first), line.reading, ink.surround()[0])

@@ -11,14 +11,14 @@ from wirephoto.card.format.line.record import LONGEST_LINE
 from wirephoto.card.text.agreement import first_leads
 from wirephoto.card.text.line import TextLine
 from wirephoto.card.verify.confirming import faults, read_back
+from wirephoto.card.verify.pieces import letters_among_digits
 from wirephoto.card.verify.search import Search, best_first
 from wirephoto.card.verify.shading import ever_closer, shade
 
-_PRICES = ((0.25, 0.05, 0.01), (0.18, 0.03), (0.12, 0.02))
+_PRICES = ((0.2, 0.05, 0.01), (0.15, 0.03), (0.1, 0.02))
 """Of a bit, in error, for each width of the line: at first, and then wherever the checks find fault."""
-_CLEAN_PRICES = ((0.1, 0.03, 0.01), (0.08, 0.02), (0.06, 0.015))
+_CLEAN_PRICES = ((0.085, 0.03, 0.01), (0.07, 0.02), (0.05, 0.015))
 """A sixth more bytes clear away the faint strokes that the readers overlook and a reviewer would not."""
-_ROUNDS = 2
 
 _LESSER_ERROR, _READ_ERROR, _UNREAD_ERROR = 0.15, 0.09, 0.055
 """How near plain pixels must come to the photo: for a line that is not key, for one that is then read back,
@@ -92,11 +92,15 @@ def _learned(line: TextLine, prices: Sequence[Sequence[float]]) -> LineLayer | N
     strips = line.strips if line.zone else best_first(line.strips)
     for strip, (first, *lower) in zip(strips, prices, strict=False):
         search = Search(strip)
-        code = search.closest(first, _ROUNDS)
+        code = search.closest(first)
+        # No word round them helps a reviewer with a number's letters, so they are drawn finely at once.
+        if not line.zone and (letters := letters_among_digits(line.text)):
+            count = len(line.text.replace(" ", ""))
+            code = search.closer(code, [(at + 0.5) / count for at in letters], lower[-1])
         while places := faults(layer := _layer(line, Learned(code)), line):
             if not lower:
                 break
-            code = search.closer(code, places, lower.pop(0), _ROUNDS)
+            code = search.closer(code, places, lower.pop(0))
         else:
             return replace(layer, verified=True)
     return None

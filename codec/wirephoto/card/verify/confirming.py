@@ -41,6 +41,8 @@ def faults(layer: LineLayer, line: TextLine) -> list[float]:
     support = second_reader.support([lines.read(strip) for strip in drawn], text)
     if learned and (closed := pieces.closed_up(drawn[0], text, support.places.tolist())):
         return closed
+    if learned and not zone and (rounded := pieces.like_digits(drawn[0], text, support)):
+        return rounded
     reading = with_rings_of(text, read_back(layer)) if line.rings_told else read_back(layer)
     if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):
         return [float(support.places[doubt]) for doubt in doubts]

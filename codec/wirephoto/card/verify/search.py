@@ -3,7 +3,9 @@
 Only pixels lead this search. The readers say no more than where to look harder, so they remain a check.
 """
 
+import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +20,13 @@ _DEPTHS = np.array(DEPTHS)
 _BITS = np.append(1.8 * _DEPTHS, 1)
 """Roughly, for a column of each depth and for a repeat."""
 _TRIAL_DEPTH = 8
-_DEPTH_CHANGES = np.array([0, -1, 1, 0, 2, 0])
-"""What each round tries on a column, with its values rounded afresh. The last is cleared on paper."""
-_JITTER = 0.25
+Moves = Sequence[tuple[int, bool]]
+"""What one round tries on a column: a change of depth, and whether its values are rounded afresh."""
+_FIRST_ROUNDS: Sequence[Moves] = (((-1, False), (1, False), (0, True)), ((-1, False), (0, True), (0, True)))
+_CLOSER_ROUNDS: Sequence[Moves] = (((1, False), (2, False), (0, True), (1, True)), ((1, False), (0, True), (0, True)))
+_JITTER = 0.2
+_CONTEXT = 3
+"""Columns that are drawn on each side of those that change."""
 _APART = 3
 """Columns this far apart hardly touch each other's pixels, so one drawing tries a change in each."""
 _CHARACTER_REACH = 1.3
@@ -48,23 +54,20 @@ class Search:
         self._errors_by_depth = self._errors(drawn)
         self._random = np.random.default_rng(0)
 
-    def closest(self, price: float, rounds: int) -> Code:
+    def closest(self, price: float) -> Code:
         """The code at which one more bit would take away less error than `price`."""
         costs = self._errors_by_depth / _APART + price * _BITS[1:REPEAT, None]
         code: Code = self._by_depth[costs.argmin(0), np.arange(len(self._values))]
-        for turn in range(rounds * _APART):
-            self._improve(code, np.arange(turn % _APART, len(code), _APART), price)
+        self._improve(code, np.arange(len(code)), price, _FIRST_ROUNDS)
         if len(code) >= _WORTH_REPEATING:
             self._repeat(code, price)
         return code
 
-    def closer(self, code: Code, places: Sequence[float], price: float, rounds: int) -> Code:
+    def closer(self, code: Code, places: Sequence[float], price: float) -> Code:
         """The code with bits at a lower price round these places, which are shares of the line's width."""
         distances = np.abs(np.arange(len(code))[:, None] + 0.5 - len(code) * np.array(places))
-        near, code = np.flatnonzero(distances.min(1) < _CHARACTER_REACH), code.copy()
-        for turn in range(rounds * _APART):
-            if len(chosen := near[near % _APART == turn % _APART]):
-                self._improve(code, chosen, price)
+        code = code.copy()
+        self._improve(code, np.flatnonzero(distances.min(1) < _CHARACTER_REACH), price, _CLOSER_ROUNDS)
         return code
 
     def _repeat(self, code: Code, price: float) -> None:
@@ -84,24 +87,29 @@ class Search:
             run = slice(totals[trial, :end].argmin(), end)
             code[run], gains[:, run] = trials[trial, run], -_TAKEN
 
-    def _improve(self, code: Code, chosen: NDArray[np.intp], price: float) -> None:
-        places = np.searchsorted(_DEPTHS, np.count_nonzero(code[chosen], axis=1))
-        depths = _DEPTHS[np.clip(places + _DEPTH_CHANGES[:, None], 0, len(DEPTHS) - 1)]
-        jitter = self._random.normal(0, _JITTER, (*depths.shape, DEPTHS[-1]))
-        jitter[_DEPTH_CHANGES != 0] /= 3
-        trials = np.repeat(code[None], 1 + len(depths), axis=0)
-        trials[1:, chosen] = lines.to_code(self._values[chosen] + jitter, depths)
-        trials[-1, chosen] *= (self._clean.reshape(len(self._clean), len(code), -1).max((0, 2)) > 0.3)[
-            chosen, None
-        ]
-        bits = _BITS[kinds_of(trials)]
-        costs = self._errors(lines.synthesise(trials)) + price * bits
-        code[chosen] = trials[costs[:, chosen].argmin(0), chosen]
+    def _improve(self, code: Code, columns: NDArray[np.intp], price: float, rounds: Sequence[Moves]) -> None:
+        for moves, turn in itertools.product(rounds, range(_APART)):
+            if not len(chosen := columns[columns % _APART == turn]):
+                continue
+            start, end = max(0, chosen[0] - _CONTEXT), chosen[-1] + _CONTEXT + 1
+            trials = np.repeat(code[None], 1 + len(moves), axis=0)
+            trials[1:, chosen] = self._moved(code[chosen], self._values[chosen], moves)
+            errors = self._errors(lines.synthesise(trials[:, start:end]), start)
+            costs = errors[:, chosen - start] + price * _BITS[kinds_of(trials)[:, chosen]]
+            code[chosen] = trials[costs.argmin(0), chosen]
 
-    def _errors(self, drawings: Plane) -> Plane:
-        """For each drawing, the error in each column and its two neighbours."""
-        strays = np.square(self.seen - self._camera.shoot(drawings))
-        return _round_columns(strays + _CLEAN_WEIGHT * np.square(self._clean - drawings))
+    def _moved(self, columns: Code, values: Plane, moves: Moves) -> Code:
+        changes, afresh = map(np.array, zip(*moves, strict=True))
+        places = np.searchsorted(_DEPTHS, np.count_nonzero(columns, axis=1)) + changes[:, None]
+        jittered = values + self._random.normal(0, _JITTER, (len(moves), *values.shape))
+        kept = np.where(columns, columns / 2, values)
+        return lines.to_code(np.where(afresh[:, None, None], jittered, kept), _DEPTHS.take(places, mode="clip"))
+
+    def _errors(self, drawings: Plane, start: int = 0) -> Plane:
+        """For each drawing of the columns from `start`, the error in each column and its two neighbours."""
+        part = np.s_[:, start * COLUMN_WIDTH : start * COLUMN_WIDTH + drawings.shape[-1]]
+        strays = np.square(self.seen[part] - replace(self._camera, gain=self._camera.gain[part]).shoot(drawings))
+        return _round_columns(strays + _CLEAN_WEIGHT * np.square(self._clean[part] - drawings))
 
 
 def _first_error(seen: Plane) -> float:

@@ -1,6 +1,7 @@
 """What may be called verified, tried on single lines whose true text is known."""
 
-from dataclasses import replace
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -13,14 +14,26 @@ from wirephoto.card.format.line.shaded import Shaded
 from wirephoto.card.geometry import UNIT_SQUARE
 from wirephoto.card.text.ink import lift_line
 from wirephoto.card.text.reading import read_fields, read_zone_rows
+from wirephoto.card.text.second_reader import support
 from wirephoto.card.verify.camera import mismatch
 from wirephoto.card.verify.coding import code_line, code_within
 from wirephoto.card.verify.confirming import MOST_MISMATCH, faults, read_back
-from wirephoto.card.verify.pieces import closed_up
+from wirephoto.card.verify.pieces import closed_up, like_digits
 from wirephoto.card.verify.search import Search
 from wirephoto.card.verify.shading import ever_closer
+from wirephoto_models import lines
 
 PLACE = (40, 100)
+MONO, BENGALI = "DejaVuSansMono.ttf", "NotoSansBengali-Regular.ttf"
+
+
+@dataclass(frozen=True)
+class Rule:
+    pattern: str = ".*"
+    script: str | None = None
+
+    def accepts(self, text):
+        return re.fullmatch(self.pattern, text) is not None
 
 
 def printed(*args, beside=(), rule=None, **options):
@@ -112,7 +125,7 @@ def test_light_letters_on_a_dark_ground_are_verified_too():
 @pytest.mark.parametrize("other", ["23.03.1986", "28.08.1986", "28.03.4986", "28.03.1988", "28.03 1986"])
 def test_a_codec_that_draws_another_character_is_caught(other, monkeypatch):
     line = printed(other)
-    wrong = Search(line.strips[0]).closest(0.05, rounds=1)
+    wrong = Search(line.strips[0]).closest(0.05)
     for method in ("closest", "closer"):
         monkeypatch.setattr(Search, method, lambda *_: wrong)
     layer = code_line(printed("28.03.1986"))
@@ -224,3 +237,69 @@ def test_more_bytes_never_read_worse():
     right = [read_back(layer).text == "58.65.1986" for layer in layers]
     assert right == sorted(right)
     assert right[-3]
+
+
+@pytest.mark.parametrize("font", [SANS, MONO, ZONE])
+@pytest.mark.parametrize("number", ["LO696674940", "L0696674940", "AO1274935", "IO8416179"])
+def test_an_o_is_never_verified_as_a_zero(number, font):
+    line = printed(number, font)
+    assert line.text == number or not line.certain
+
+
+@pytest.mark.parametrize("font", [SANS, MONO])
+def test_a_pattern_tells_an_o_from_a_zero(font):
+    layer = code_line(printed("LO696674941", font, rule=Rule("[A-Z]{2}[0-9]{9}")))
+    assert (layer.text, layer.verified) == ("LO696674941", True)
+
+
+def test_a_zero_after_a_letter_is_told_by_another_zero():
+    assert printed("A01234067").certain
+
+
+@pytest.mark.parametrize("name", ["Al-Ilbana", "Ilika Hoim"])
+def test_a_capital_i_is_never_verified_as_a_small_l(name):
+    line = printed(name)
+    assert line.text == name or not line.certain
+
+
+def test_a_number_that_its_pattern_refuses_is_implausible_and_not_verified():
+    whole, short = (printed(number, rule=Rule("[0-9]{9}")) for number in ("712995798", "7129957"))
+    assert (whole.certain, whole.implausible) == (True, False)
+    assert (short.hint, short.certain, short.implausible) == ("7129957", False, True)
+
+
+@pytest.mark.parametrize("number", ["৪৪০৭", "৪৭৭৪২৪", "৪০৭০৪৭"])
+def test_bengali_digits_are_not_even_hinted_as_latin_ones(number):
+    assert printed(number, BENGALI, beside=["11.09.2033"]).hint is None
+
+
+@pytest.mark.parametrize("number", ["8809", "02.09.2020", "000000000"])
+def test_latin_digits_that_bengali_ones_look_like_are_still_certain(number):
+    assert printed(number).certain
+
+
+def test_nothing_is_read_in_a_field_whose_script_neither_reader_knows():
+    assert printed("8809", rule=Rule(script="bengali")).hint is None
+
+
+@pytest.mark.parametrize(
+    ("beside", "script", "hint", "certain"),
+    [
+        ([], None, "TECT", False),
+        (["МИЛИЦА"], None, None, False),
+        (["GRUNDER"], None, "TECT", True),
+        (["GRUNDER"], "cyrillic", "ТЕСТ", False),
+        (["МИЛИЦА"], "latin", "TECT", True),
+    ],
+)
+def test_a_word_that_two_scripts_print_alike_takes_its_script_from_the_card(beside, script, hint, certain):
+    line = printed("ТЕСТ", beside=beside, rule=Rule(script=script))
+    assert (line.hint, line.certain) == (hint, certain)
+
+
+def test_a_b_with_round_corners_is_found_in_its_place():
+    true, round_ = (printed(text, BOLD, blur=0) for text in ("AB472913", "A8472913"))
+    strip = true.strips[0]
+    seen = support([lines.read(strip)], true.text)
+    assert like_digits(strip, true.text, seen) == []
+    assert like_digits(round_.ink.strip(*strip.shape[::-1]), true.text, seen) == [seen.places[1]]
