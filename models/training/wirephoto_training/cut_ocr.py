@@ -62,7 +62,7 @@ def with_fewer_classes(model: onnx.ModelProto) -> None:
             helper.make_node("Concat", ["kept", "other"], ["chances"], axis=2),
         ]
     )
-    shape = ["count", "columns", len(kept) + 1]
+    shape = ("count", "columns", len(kept) + 1)
     graph.output[0].CopyFrom(helper.make_tensor_value_info("chances", onnx.TensorProto.FLOAT, shape))
     listed.value = "".join(alphabet[n] for n in kept) + UNKNOWN
 

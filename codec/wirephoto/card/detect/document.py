@@ -90,6 +90,6 @@ def _readings(flat: Pixels, rows: Sequence[Box]) -> Iterator[ocr.Reading]:
     # Values are printed larger than their captions.
     for x, y, width, height in sorted(rows, key=lambda box: -box[3]):
         length = min(width, _LONGEST_READ * height)
-        yield ocr.read([crop(flat, (x + width - length, y, length, height))])[0]
+        yield ocr.read([crop(flat, (x + width - length, y, length, height))], ocr.COARSE)[0]
         if (allowance := allowance - length / height) <= 0:
             return

@@ -68,7 +68,7 @@ def find_turn(flat: Pixels, lines: Sequence[Box], face: Face | None, turned_face
 
 
 def _telling_characters(line: Pixels) -> int:
-    reading = ocr.read([np.ascontiguousarray(line)])[0]
+    reading = ocr.read([np.ascontiguousarray(line)], ocr.COARSE)[0]
     return (
         len(set(reading.text) & _TELLING) if reading.text and np.mean(reading.confidences) > _CONFIDENT else 0
     )

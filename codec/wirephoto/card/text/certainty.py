@@ -31,7 +31,8 @@ class ReadTwice(RawLine):
     @property
     def foreign(self) -> bool:
         """Whether it has a letter that is not Latin, and does not look it."""
-        return bool(self.views.support(self.reading.text).foreign.max(initial=0) > _FOREIGN)
+        # In a word with no Latin letter the first reader may find nothing, so any character stands in.
+        return bool(self.views.support(self.reading.text.strip() or ".").foreign.max() > _FOREIGN)
 
     @property
     def shapes(self) -> str:
@@ -42,7 +43,8 @@ class ReadTwice(RawLine):
 
         def weakest(text: str) -> float:
             support = self.views.support(text)
-            return min(float(support.shapes.min(initial=1)), 1 - support.extra)
+            # Between two spellings that differ only by twins, as in o and O, the exact shapes decide.
+            return min(float((support.shapes + support.exact).min(initial=2)) / 2, 1 - support.extra)
 
         return max(self.views.spellings(), key=weakest)
 

@@ -30,7 +30,9 @@ def may_be_other_digits(ink: Ink, text: str, support: Support) -> bool:
     """Whether a number could be in another script, as the Bengali 4407 looks like 8809."""
     if not _OTHER_DIGITS.fullmatch(text) or sum(map(str.isdigit, text)) < _FEWEST_DIGITS:
         return False
-    _, _, extents, centres = cv.connectedComponentsWithStats((ink.plane < _SOLID).astype(np.uint8), connectivity=4)
+    _, _, extents, centres = cv.connectedComponentsWithStats(
+        (ink.plane < _SOLID).astype(np.uint8), connectivity=4
+    )
     zeros = [middle for one, middle in placed_by(ink, text, support) if one == "0"]
     holes = [
         width / height
@@ -48,7 +50,9 @@ def has_untold_twin(ink: Ink, text: str, support: Support, *, rings_told: bool) 
     for serial in _SERIAL.finditer(text):
         start = len(text[: serial.start()].replace(" ", ""))
         open_ = [start + found.start() for found in _LETTERS_END.finditer(serial[0])]
-        zeros = [middle for place, (one, middle) in enumerate(characters) if one == "0" and place not in open_]
+        zeros = [
+            middle for place, (one, middle) in enumerate(characters) if one == "0" and place not in open_
+        ]
         for place in open_:
             character, middle = characters[place]
             if character in "O0" and rings_told:
@@ -78,6 +82,9 @@ def _difference(ink: Ink, first: int, second: int) -> float:
         return plane[:, middle + reach : middle + 3 * reach + 1]
 
     # The first is centred on its own hole, so that no neighbour has a say.
-    first = min(range(first - reach // 2, first + reach // 2 + 1), key=lambda x: np.abs(cell(x) - cell(x)[:, ::-1]).sum())
+    first = min(
+        range(first - reach // 2, first + reach // 2 + 1),
+        key=lambda x: np.abs(cell(x) - cell(x)[:, ::-1]).sum(),
+    )
     shifts = range(max(0, second - reach), min(second + reach, ink.plane.shape[1] - 1) + 1)
     return min(float(np.abs(cv.blur(cell(first) - cell(x), (3, 3))).max()) for x in shifts)

@@ -26,7 +26,7 @@ from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, STRIP_HE
 _MOST_LINES = 80
 _WIDER = 1.18
 _WIDEST_TYPE = 1.25
-"""As a share of its height. The first reader skips letters that it does not know, so its count may be low."""
+"""As a share of its height."""
 _NUMBERED = re.compile(r"\s*\d[a-z]?(?:(\.)| )")
 _FEWEST_NUMBERED = 3
 
@@ -69,26 +69,33 @@ def read_fields(fields: Sequence[Sequence[Ink]], rules: Sequence[Rule | None]) -
     ]
 
 
-def first_reading(pixels: Pixels, rows: int = ocr.FINE) -> ocr.Reading:
+def first_reading(pixels: Pixels, rows: int) -> ocr.Reading:
     reading = ocr.read([pixels], rows)[0]
     return replace(reading, text=tidied(reading.text))
 
 
 def _read_once(ink: Ink) -> RawLine:
     left, top, right, bottom = ink.surround()
-    return RawLine(ink, first_reading(ink.photo[top:bottom, left:right]))
+    rows = ocr.FINE if bottom - top > ocr.COARSE else ocr.COARSE
+    return RawLine(ink, first_reading(ink.photo[top:bottom, left:right], rows))
 
 
 def _read_again(line: RawLine, zone_text: str | None = None) -> ReadTwice:
     """By the second reader, at widths at which characters are about as large as it was trained on."""
     if zone_text:
         # With the true count, two characters take exactly three columns, and a row of fillers repeats.
-        wanted = COLUMNS_PER_CHARACTER * len(zone_text)
-    else:
-        width, steps = line.ink.extent[2], np.diff(line.reading.positions)
-        by_pitch = 0.9 * width / np.median(steps) if len(steps) > 2 else 0
-        characters = max(len(line.reading.text.strip()), by_pitch, width / (_WIDEST_TYPE * line.size))
-        wanted = COLUMNS_PER_CHARACTER * characters + 0.5
+        return _read_at(line, COLUMNS_PER_CHARACTER * len(zone_text))
+    width, steps = line.ink.extent[2], np.diff(line.reading.positions)
+    by_pitch = 0.9 * width / np.median(steps) if len(steps) > 2 else 0
+    count = max(len(line.reading.text.strip()), by_pitch, width / (_WIDEST_TYPE * line.size))
+    seen = _read_at(line, COLUMNS_PER_CHARACTER * count + 0.5)
+    # The first reader skips letters that it does not know, and squeezed too far the second drops some too.
+    if seen.foreign and (spelt := max(map(len, seen.views.spellings()))) > count:
+        return _read_at(line, COLUMNS_PER_CHARACTER * spelt + 0.5)
+    return seen
+
+
+def _read_at(line: RawLine, wanted: float) -> ReadTwice:
     columns = min(max(round(wanted), 4), MOST_COLUMNS - 1)
     widths = columns, columns + 1, min(max(round(_WIDER * columns), columns + 2), MOST_COLUMNS)
     strips = tuple(line.ink.strip(width * COLUMN_WIDTH, STRIP_HEIGHT) for width in widths)

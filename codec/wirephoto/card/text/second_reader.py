@@ -4,6 +4,7 @@ and it knows Cyrillic, which the first reader takes for Latin."""
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +24,15 @@ _TWIN_SAY = 0.6
 _BLANKS = [SHAPES.index(GAP), SHAPES.index(" ")]
 
 
+@cache
 def _among(shapes: str) -> NDArray[np.bool_]:
     return np.array([shape != GAP and shape in shapes for shape in SHAPES])
+
+
+@cache
+def _like(shape: str) -> NDArray[np.bool_]:
+    # A sign that this reader does not know may be taken for anything, or for nothing.
+    return _among(shape + "".join(group for group in _ALIKE if shape in group)) | (shape == UNKNOWN)
 
 
 _FOREIGN = _among(CYRILLIC + GREEK + UNKNOWN)
@@ -84,21 +92,25 @@ def spell(view: Glyphs) -> str:
 def support(views: Sequence[Glyphs], text: str) -> Support:
     """The mean over several views of one line, which fall differently on the reader's frames."""
     shapes = [glyph_of(character)[0] for character in text.replace(" ", "")]
-    exact = np.array([_among(shape) for shape in shapes]).reshape(len(shapes), len(SHAPES))
-    alike = exact.copy()
-    for place, shape in enumerate(shapes):
-        # A sign that this reader does not know may be taken for anything, or for nothing.
-        alike[place] |= shape == UNKNOWN or _among("".join(group for group in _ALIKE if shape in group))
-    each = [_support(view.shapes, view.marks, exact, alike) for view in views]
+    exact = np.array([_among(shape) for shape in shapes], bool).reshape(len(shapes), len(SHAPES))
+    alike = np.array([_like(shape) for shape in shapes], bool).reshape(exact.shape)
+    fits = [view.shapes @ alike.T.astype(np.float32) for view in views]
+    blanks = [view.shapes[:, _BLANKS].sum(1) for view in views]
+    paths = _aligned(fits, blanks) if shapes else [None] * len(views)
+    each = [_support(*one, exact, alike) for one in zip(views, fits, blanks, paths, strict=True)]
     *by_character, extra = (np.mean(parts, axis=0) for parts in zip(*each, strict=True))
     return Support(*by_character, float(extra))  # type: ignore[call-arg]
 
 
 def _support(
-    frames: Chances, marks: Chances, exact: NDArray[np.bool_], alike: NDArray[np.bool_]
+    view: Glyphs,
+    fits: Chances,
+    blank: Chances,
+    states: NDArray[np.intp] | None,
+    exact: NDArray[np.bool_],
+    alike: NDArray[np.bool_],
 ) -> tuple[Chances, Chances, Chances, Chances, Chances, Chances, float]:
-    count, fits, blank = len(exact), frames @ alike.T.astype(np.float32), frames[:, _BLANKS].sum(1)
-    states = _aligned(fits, blank) if count else None
+    count, frames, marks = len(exact), view.shapes, view.marks
     if states is None:
         none = np.zeros(count, np.float32)
         return (
@@ -133,24 +145,31 @@ def _support(
     return shapes, own, marks[peaks], foreign, spaces, places, float(others.sum(1).max())
 
 
-def _aligned(fits: Chances, blank: Chances) -> NDArray[np.intp] | None:
-    """Each frame's state on the likeliest path: 2n + 1 in character n, and 2n in the gap before it."""
-    frames, count = fits.shape
-    scores = np.repeat(blank[:, None], 2 * count + 1, axis=1)
-    scores[:, 1::2] = fits
-    scores = np.log(scores + 1e-7)
+def _aligned(fits: Sequence[Chances], blanks: Sequence[Chances]) -> list[NDArray[np.intp] | None]:
+    """For each view, each frame's state on the likeliest path: 2n + 1 in character n, 2n in the gap before.
+
+    The views are searched side by side, the shorter ones followed by frames that can only be gaps.
+    """
+    frames, count = max(map(len, fits)), fits[0].shape[1]
+    scores = np.zeros((frames, len(fits), 2 * count + 1))
+    scores[..., 1::2] = -np.inf
+    for view, (fit, blank) in enumerate(zip(fits, blanks, strict=True)):
+        scores[: len(fit), view, ::2] = np.log(blank[:, None] + 1e-7)
+        scores[: len(fit), view, 1::2] = np.log(fit + 1e-7)
     # Two like characters need a gap between them; others may follow at once.
     no_leap = np.full(2 * count + 1, -np.inf)
-    no_leap[3::2] = np.where((fits[:, 1:] == fits[:, :-1]).all(0), -np.inf, 0)
-    best = np.full(2 * count + 3, -np.inf)
-    best[2], steps, ways = 0, [], np.empty((3, 2 * count + 1))
-    for frame in range(frames):
-        ways[0], ways[1], ways[2] = best[2:], best[1:-1], best[:-2] + no_leap
-        steps.append(ways.argmax(0))
-        best[2:] = ways.max(0) + scores[frame]
-    if np.isinf(best[-2:].max()):
-        return None
-    path = [2 * count - 1 + int(best[-2:].argmax())]
-    for step in steps[:0:-1]:
-        path.append(path[-1] - int(step[path[-1]]))
-    return np.array(path[::-1])
+    no_leap[3::2] = np.where((fits[0][:, 1:] == fits[0][:, :-1]).all(0), -np.inf, 0)
+    best = np.full((frames + 1, len(fits), 2 * count + 3), -np.inf)
+    best[0, :, 2] = 0
+    stay, step, leap = best[..., 2:], best[..., 1:-1], best[..., :-2]
+    for frame, score in enumerate(scores):
+        stay[frame + 1] = np.maximum(np.maximum(stay[frame], step[frame]), leap[frame] + no_leap) + score
+    moves = np.where(leap + no_leap > np.maximum(stay, step), 2, step > stay)
+
+    def path(view: int) -> NDArray[np.intp] | None:
+        states = [2 * count - 1 + int(best[-1, view, -2:].argmax())]
+        for frame in range(frames - 1, 0, -1):
+            states.append(states[-1] - moves.item(frame, view, states[-1]))
+        return None if np.isinf(best[-1, view, -2:].max()) else np.array(states[::-1][: len(fits[view])])
+
+    return [path(view) for view in range(len(fits))]

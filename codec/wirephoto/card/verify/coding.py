@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, takewhile
+from itertools import chain, dropwhile, islice
 
 from wirephoto.card.format.line import LineLayer, pack_line
 from wirephoto.card.format.line.layer import Strokes
@@ -26,6 +26,7 @@ and for one that no reader can vouch for."""
 _FINE_ENOUGH = 17
 """Type of so many pixels is legible in any script. What error is left is the paper's pattern."""
 _SHADED_TRIES = 3
+_STRIDE = 2
 _FAIR_LEAD = 0.5
 _SIGNATURE_TYPE = 26
 
@@ -52,9 +53,22 @@ def code_within(line: TextLine, budget: int) -> LineLayer | None:
     Every budget chooses among the same drawings, and prefers one that reads as the photo does. So a line
     that reads right within some budget also does within any larger one.
     """
-    layers = (_layer(line, one.strokes) for one in ever_closer(line.ink, line.size))
-    fitting = list(takewhile(lambda layer: len(pack_line(layer)) <= min(budget, LONGEST_LINE), layers))[::-1]
-    return next((layer for layer in fitting if _is_fair(layer, line)), fitting[0]) if fitting else None
+
+    def fits(layer: LineLayer) -> bool:
+        return len(pack_line(layer)) <= min(budget, LONGEST_LINE)
+
+    # Packing is dear and sizes only grow, so on the way up only every few drawings are measured.
+    layers = []
+    for shading in ever_closer(line.ink):
+        layers.append(_layer(line, shading.strokes))
+        if len(layers) % _STRIDE == 0 and not fits(layers[-1]):
+            break
+    fitting = list(dropwhile(lambda layer: not fits(layer), reversed(layers)))
+    return (
+        next((layer for layer in fitting if _is_fair(layer, line) and fits(layer)), fitting[0])
+        if fitting
+        else None
+    )
 
 
 def in_place_of(first: LineLayer, other: LineLayer, line: TextLine) -> LineLayer:
@@ -75,7 +89,7 @@ def code_cleaner(line: TextLine) -> LineLayer | None:
 
 def code_signature(line: TextLine) -> LineLayer:
     """A signature or an emblem, in black and white and without a check: it has no characters to get wrong."""
-    strokes = shade(line.ink, line.size, min(0.6 * line.size, _SIGNATURE_TYPE), shades=2)
+    strokes = shade(line.ink, min(0.6 * line.size, _SIGNATURE_TYPE), shades=2)
     return LineLayer(line.ink.box, strokes, line.ink.colour, line.ink.light)
 
 
@@ -116,7 +130,7 @@ def _fairest(layers: Sequence[LineLayer], line: TextLine, certain: bool) -> Line
 
 def _shaded(line: TextLine, error: float) -> Iterator[LineLayer]:
     """Ever closer drawings, from the first that is within `error` of the photo."""
-    shadings = ever_closer(line.ink, line.size)
+    shadings = ever_closer(line.ink)
     for first in shadings:
         if first.error <= error or first.type_size >= _FINE_ENOUGH:
             break

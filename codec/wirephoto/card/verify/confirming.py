@@ -1,8 +1,11 @@
 """Checking a line as the receiver will draw it: by its pixels, then by reading it back."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from wirephoto.card.format.line import LineLayer, draw_line
+from wirephoto.card.format.line.layer import Strokes
 from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.text import omissions, second_reader
 from wirephoto.card.text.agreement import OF_DRAWING, doubtful
@@ -21,6 +24,7 @@ MOST_STRAY_INK = 0.35
 _PAPER = 215
 _SIDE_ROOM, _ROOM_ABOVE = 0.22, 0.1
 """Paper that the first reader likes round a drawing, as shares of its height."""
+_readings = WeakKeyDictionary[Strokes, ocr.Reading]()
 
 
 def faults(layer: LineLayer, line: TextLine) -> list[float]:
@@ -41,7 +45,7 @@ def faults(layer: LineLayer, line: TextLine) -> list[float]:
     support = second_reader.support([lines.read(strip) for strip in drawn], text)
     if learned and (closed := pieces.closed_up(drawn[0], text, support.places.tolist())):
         return closed
-    if learned and not zone and (rounded := pieces.like_digits(drawn[0], text, support)):
+    if not zone and (rounded := pieces.like_digits(drawn[0], text, support)):
         return rounded
     reading = with_rings_of(text, read_back(layer)) if line.rings_told else read_back(layer)
     if doubts := doubtful(text, reading, support, OF_DRAWING, zone=zone):
@@ -53,6 +57,13 @@ def faults(layer: LineLayer, line: TextLine) -> list[float]:
 
 
 def read_back(layer: LineLayer) -> ocr.Reading:
+    """By the first reader, which runs once for each drawing."""
+    if layer.strokes not in _readings:
+        _readings[layer.strokes] = _read_back(layer)
+    return _readings[layer.strokes]
+
+
+def _read_back(layer: LineLayer) -> ocr.Reading:
     width, height = layer.box[2:]
     side, above = round(_SIDE_ROOM * height), round(_ROOM_ABOVE * height)
     shape = (height + 2 * above, width + 2 * side, 3)

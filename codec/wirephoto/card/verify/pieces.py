@@ -19,8 +19,8 @@ _DOTS = {
 }
 """How many small pieces a shape or a mark may have, apart from its letter."""
 _LIKE_A_DIGIT = re.compile(r"[BDGSZ](?=[A-Z]{0,2} ?[0-9]{3})|(?<=[0-9]{2})[BDGSZ]")
-_SURELY_A_LETTER = 0.95
-_WHOLE_STEM = 0.7
+_SURELY_A_LETTER = 0.9
+_WHOLE_STEM = 0.65
 """The left side of an 8 measures up to 0.6."""
 _OPEN = frozenset("2357CFGS")
 _LEAST_HOLE = 4

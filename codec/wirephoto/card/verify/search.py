@@ -23,7 +23,10 @@ _TRIAL_DEPTH = 8
 Moves = Sequence[tuple[int, bool]]
 """What one round tries on a column: a change of depth, and whether its values are rounded afresh."""
 _FIRST_ROUNDS: Sequence[Moves] = (((-1, False), (1, False), (0, True)), ((-1, False), (0, True), (0, True)))
-_CLOSER_ROUNDS: Sequence[Moves] = (((1, False), (2, False), (0, True), (1, True)), ((1, False), (0, True), (0, True)))
+_CLOSER_ROUNDS: Sequence[Moves] = (
+    ((1, False), (2, False), (0, True), (1, True)),
+    ((1, False), (0, True), (0, True)),
+)
 _JITTER = 0.2
 _CONTEXT = 3
 """Columns that are drawn on each side of those that change."""
@@ -103,12 +106,16 @@ class Search:
         places = np.searchsorted(_DEPTHS, np.count_nonzero(columns, axis=1)) + changes[:, None]
         jittered = values + self._random.normal(0, _JITTER, (len(moves), *values.shape))
         kept = np.where(columns, columns / 2, values)
-        return lines.to_code(np.where(afresh[:, None, None], jittered, kept), _DEPTHS.take(places, mode="clip"))
+        return lines.to_code(
+            np.where(afresh[:, None, None], jittered, kept), _DEPTHS.take(places, mode="clip")
+        )
 
     def _errors(self, drawings: Plane, start: int = 0) -> Plane:
         """For each drawing of the columns from `start`, the error in each column and its two neighbours."""
         part = np.s_[:, start * COLUMN_WIDTH : start * COLUMN_WIDTH + drawings.shape[-1]]
-        strays = np.square(self.seen[part] - replace(self._camera, gain=self._camera.gain[part]).shoot(drawings))
+        strays = np.square(
+            self.seen[part] - replace(self._camera, gain=self._camera.gain[part]).shoot(drawings)
+        )
         return _round_columns(strays + _CLEAN_WEIGHT * np.square(self._clean[part] - drawings))
 
 

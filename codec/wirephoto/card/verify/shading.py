@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,11 +13,15 @@ from wirephoto_models.native import cv
 
 _SQUEEZE = 0.85
 """Print bears squeezing lengthwise better than it bears losing rows."""
-_SHARPENING, _SHARPENING_REACH = 0.7, 0.08
+_SHARPENING = 0.7
+_SHARPENING_REACH = 0.08
 """Against the camera's blur, which fills the gap that tells 5 and 8 from 6. The reach is in type sizes."""
-_PAPER, _SOLID_RANK, _FAINTEST_SOLID = 0.08, 0.985, 0.3
+_PAPER = 0.08
+_FAINTEST_SOLID = 0.3
+_SOLID_RANK = 0.985
 """Only a stroke's very middle is solid. In blurred print, the gaps are little paler than that."""
-_CORRECTIONS, _CORRECTION = 2, 0.8
+_CORRECTIONS = 2
+_CORRECTION_STRENGTH = 0.8
 
 _LEAST_TYPE, _FINEST_TYPE = 7.5, 26.0
 """Sizes of shaded type, in pixels. Under the least, digits can be taken for each other."""
@@ -34,20 +39,26 @@ class Shading:
     """How far its drawing is from the photo's ink: 0 for not at all, and 1 for blank paper."""
 
 
-def ever_closer(ink: Ink, size: float) -> Iterator[Shading]:
+_tried = WeakKeyDictionary[Ink, dict[tuple[float, int], Shading]]()
+"""Sharing out a budget comes back to a line several times."""
+
+
+def ever_closer(ink: Ink) -> Iterator[Shading]:
     """From the coarsest on. Each step takes a finer grid or more shades, whichever gains more by the byte.
 
     Sharp print with small signs, such as Thai, gains by the grid, and blurred print by the shades.
     """
-    box = ink.box[2:]
+    box, size, tried = ink.box[2:], ink.size, _tried.setdefault(ink, {})
     wanted = _wanted(ink.strip(*box), size, squeeze=1)
     # A grid much finer than the photo's would add nothing.
     finest = min(_FINEST_TYPE, max(size, 2 * _LEAST_TYPE))
 
     def shading(type_size: float, shades: int) -> Shading:
-        strokes = shade(ink, size, type_size, shades)
-        error = np.square(strokes.coverage(box) - wanted).sum() / max(np.square(wanted).sum(), 1)
-        return Shading(strokes, type_size, float(error))
+        if (type_size, shades) not in tried:
+            strokes = shade(ink, type_size, shades)
+            error = np.square(strokes.coverage(box) - wanted).sum() / max(np.square(wanted).sum(), 1)
+            tried[type_size, shades] = Shading(strokes, type_size, float(error))
+        return tried[type_size, shades]
 
     last: Shading | None = shading(_LEAST_TYPE, SHADES[1])
     while last:
@@ -63,9 +74,9 @@ def ever_closer(ink: Ink, size: float) -> Iterator[Shading]:
             return
 
 
-def shade(ink: Ink, size: float, type_size: float, shades: int) -> Shaded:
-    """The line on a grid in which its type, of `size` on the card, is `type_size` pixels high."""
-    width, height = (side * type_size / size for side in ink.box[2:])
+def shade(ink: Ink, type_size: float, shades: int) -> Shaded:
+    """The line on a grid in which its type is `type_size` pixels high."""
+    width, height = (side * type_size / ink.size for side in ink.box[2:])
     rows = int(np.clip(round(height), 4, LARGEST[1]))
     # Rows come in whole numbers, so the width makes up the difference.
     columns = int(np.clip(round(_SQUEEZE * width * min(height / rows, 1.1)), 4, LARGEST[0]))
@@ -82,7 +93,7 @@ def shaded(strip: Plane, grid: tuple[int, int], type_size: float, shades: int) -
     ink = on_grid(wanted)
     for _ in range(_CORRECTIONS):  # for the blur that drawing adds
         lacking = wanted - smoothed(ink, shades, (strip.shape[1], len(strip)))
-        ink = np.clip(ink + _CORRECTION * on_grid(lacking), 0, 1)
+        ink = np.clip(ink + _CORRECTION_STRENGTH * on_grid(lacking), 0, 1)
     return Shaded((ink * (shades - 1)).round().astype(np.uint8), shades)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from torch import nn
 
 from wirephoto.card.format.line import learned, shaded
-from wirephoto.card.text import shading
+from wirephoto.card.verify import shading
 from wirephoto_models import lines
 from wirephoto_models.line_entropy import MOST_SYMBOLS, ONE, WEIGHT_BITS
 from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, LEVELS, STRIP_HEIGHT

@@ -224,7 +224,7 @@ def test_a_zone_row_is_verified_for_little_more_than_its_name():
 
 def test_plain_pixels_come_closer_with_every_step():
     line = printed("58.65.1986", blur=1.5)
-    errors = [one.error for one in ever_closer(line.ink, line.size)]
+    errors = [one.error for one in ever_closer(line.ink)]
     assert errors == sorted(errors, reverse=True)
     assert errors[-1] < 0.03
 

@@ -79,8 +79,8 @@ def favouring(count: int, usual: range, weight: int) -> list[int]:
     return [weight if symbol in usual else 1 for symbol in range(count)]
 
 
-def shares_of(symbols: NDArray[np.integer], weights: NDArray[np.int64]) -> Iterable[Sequence[int]]:
+def shares_of(symbols: NDArray[np.integer], weights: NDArray[np.int64]) -> NDArray[np.int64]:
     """What `Writer.shares` takes, from a row of weights for each symbol."""
     ends, rows = weights.cumsum(1), np.arange(len(symbols))
     own = weights[rows, symbols]
-    return zip((ends[rows, symbols] - own).tolist(), own.tolist(), ends[:, -1].tolist(), strict=True)
+    return np.stack([ends[rows, symbols] - own, own, ends[:, -1]], axis=1)

@@ -76,7 +76,9 @@ def write_learned(writer: Writer, strokes: Learned, characters: int) -> None:
         writer.weighted(kind, KIND_WEIGHTS[last])
         last = kind
     columns, ranks = np.nonzero(code * (kinds != REPEAT)[:, None])
-    writer.shares(shares_of((code[columns, ranks] + LEVELS - 1) // 2, _weights(code, columns, ranks)))
+    writer.shares(
+        shares_of((code[columns, ranks] + LEVELS - 1) // 2, _weights(code, columns, ranks)).tolist()
+    )
 
 
 def read_learned(reader: Reader, characters: int, most_columns: int) -> Learned:

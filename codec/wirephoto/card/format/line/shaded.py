@@ -5,6 +5,7 @@ The entropy model only sets what a shape costs: whatever goes in comes out, so n
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +41,14 @@ class Shaded:
     """From 0 (paper) to `shades` - 1."""
     shades: int
 
+    @cached_property
+    def shares(self) -> NDArray[np.int64]:
+        """Each pixel's share of the coder's range, diagonal by diagonal."""
+        rows, columns = np.indices(self.pixels.shape).reshape(2, -1)
+        order = np.argsort(columns + 2 * rows, kind="stable")
+        places = rows[order], columns[order]
+        return shares_of(self.pixels[places], _weights(_padded(self.pixels), self.shades, places))
+
     def coverage(self, size: tuple[int, int]) -> Plane:
         return smoothed(np.asarray(self.pixels / (self.shades - 1), np.float32), self.shades, size)
 
@@ -60,12 +69,7 @@ def write_shaded(writer: Writer, strokes: Shaded) -> None:
     writer.uniform(SHADES.index(strokes.shades), len(SHADES))
     writer.weighted(height - 1, _HEIGHT_WEIGHTS)
     writer.weighted(width - 1, _WIDTH_WEIGHTS)
-    rows, columns = np.indices((height, width)).reshape(2, -1)
-    by_diagonal = np.argsort(columns + 2 * rows, kind="stable")
-    places = rows[by_diagonal], columns[by_diagonal]
-    writer.shares(
-        shares_of(strokes.pixels[places], _weights(_padded(strokes.pixels), strokes.shades, places))
-    )
+    writer.shares(strokes.shares.tolist())
 
 
 def read_shaded(reader: Reader, most_pixels: int) -> Shaded:
