@@ -43,8 +43,7 @@ class ReadTwice(RawLine):
 
         def weakest(text: str) -> float:
             support = self.views.support(text)
-            # Between two spellings that differ only by twins, as in o and O, the exact shapes decide.
-            return min(float((support.shapes + support.exact).min(initial=2)) / 2, 1 - support.extra)
+            return min(float(support.shapes.min(initial=1)), 1 - support.extra)
 
         return max(self.views.spellings(), key=weakest)
 

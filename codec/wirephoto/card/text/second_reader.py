@@ -1,6 +1,7 @@
 """Our own reader. It knows no language, so it sees the accent that a familiar word lacks,
 and it knows Cyrillic, which the first reader takes for Latin."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ _ALIKE = (
     *("Jj", "Øø", "aα", "bЬь", "iıι", "nηп"),
 )
 """Shapes that differ by little more than size, or only in some fonts. Their neighbours have to tell."""
+_OVERSIZED = re.compile("(?<=[а-я])[CKOPX]+")
+"""After a small Cyrillic letter, these capitals are small letters that differ only by size."""
 _TWIN_SAY = 0.6
 """So a к is taken for Cyrillic, and not for a k, only where the reader has little doubt."""
 _BLANKS = [SHAPES.index(GAP), SHAPES.index(" ")]
@@ -86,7 +89,8 @@ def spell(view: Glyphs) -> str:
         shape = SHAPES[winners[run[0]]]
         mark = MARKS[(shapes[run, winners[run]] @ marks[run]).argmax()] if shape.isalpha() else ""
         text += shape + mark
-    return " ".join(unicodedata.normalize("NFC", text).split())
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    return _OVERSIZED.sub(lambda found: found[0].replace("K", "к").lower(), text)
 
 
 def support(views: Sequence[Glyphs], text: str) -> Support:
