@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PIL import Image
 
-from wirephoto.card.format.head import Head, draw_portrait, pack_portrait, unpack_portrait
+from wirephoto.card.format.head import Head, PlainPortrait, draw_portrait, pack_portrait, unpack_portrait
 from wirephoto.card.head import code_portrait, find_face
 from wirephoto.card.head.framing import is_in
+from wirephoto.close_up_coding import code_close_up
 from wirephoto.errors import SmsError
 from wirephoto.results import Advice, Box, Notice, Picture, Restore
 from wirephoto_models.landmarks import find_landmarks
@@ -33,6 +34,7 @@ _RIVAL = 0.5
 """A face of less than this share of the largest one's size is a passer-by, or the card in the hand."""
 _LEAST_HIGHLIGHT = 60
 """Of 255. Highlights judge the light, where the mean would take dark skin for darkness."""
+_PLAIN_HEADER = 6
 _OUT_OF_FRAME = (128, 128, 128)
 
 _NO_FACE = Advice("no_face", "No face was found. Hold the phone upright, facing the customer.")
@@ -94,14 +96,14 @@ def _at_size(picture: Image.Image, size: tuple[int, int] = SIZE) -> Image.Image:
 
 def code_face(framed: Framed) -> tuple[bytes, ...]:
     """The face in each of `FACE_SIZES`. A photo with no face is coded once, as plain pixels."""
-    size = SIZE
     if framed.face is None:
         scale = max(SIZE) / max(framed.picture.size)
         width, height = (max(16, 4 * round(side * scale / 4)) for side in framed.picture.size)
-        size = width, height
-    pixels = np.asarray(_at_size(framed.picture, size))
-    budgets = FACE_SIZES if framed.face else FACE_SIZES[:1]
-    portraits = [code_portrait(pixels, framed.face, budget, (0, 0, *size)) for budget in budgets]
+        small = _at_size(framed.picture, (width // 3, height // 3))
+        pixels = code_close_up(small, FACE_SIZES[0] - _PLAIN_HEADER)
+        return (pack_portrait(PlainPortrait((0, 0, width, height), pixels)),)
+    head = np.asarray(_at_size(framed.picture))
+    portraits = [code_portrait(head, framed.face, budget, (0, 0, *SIZE)) for budget in FACE_SIZES]
     return tuple(pack_portrait(portrait) for portrait in portraits if portrait)
 
 
