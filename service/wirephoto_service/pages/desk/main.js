@@ -1,6 +1,7 @@
 // The desk: which screen each address shows.
 
 import { designs } from "../designs/main.js";
+import { caseForm } from "../form/main.js";
 import { may, session } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { run } from "../shared/shell.js";
@@ -31,6 +32,7 @@ const SCREENS = {
   rules: [rules, receives, administers],
   devices: [devices, receives, administers],
   designs: [designs, administers],
+  form: [caseForm, administers],
   gateways: [gateways, administers],
   users: [users, administers],
   keys: [keys, administers],
