@@ -14,8 +14,10 @@ from wirephoto_service.records.reviews.tables import RATE_COUNTS
 Tables = dict[str, list[tuple[Any, ...]]]
 
 COLUMNS = {
+    "cases": "serial, id, link, device, mode, status, received_at, sms",
+    "decisions": "of_case, outcome, reasons, reviewer, decided_at",
     "pictures": "serial, id, digest, device, mode, status, complete, sms_needed, sms_received, sms_lost, "
-    "received_at, case_id, part, design",
+    "received_at, case_id, part, design, in_case",
     "contents": "picture, reference, note, fields, layout, payload",
     "terms": "picture, term",
     "reviews": "picture, outcome, reasons, reviewer, decided_at",
@@ -53,14 +55,35 @@ def make_tables(count: int) -> Tables:
         status = "pending" if pending else chance.choices(["approved", "rejected", "retake"], [90, 3, 7])[0]
         fields = json.dumps({"name": name, "number": number} | ({} if pending else {"confirmed": True}))
         case = f"{chance.getrandbits(80):020x}" if chance.random() < WHOLE_CASE_SHARE else None
+        first = serial + 1
         for part in ("front", "back", "customer")[: count - serial] if case else (None,):
             serial, picture = serial + 1, f"{chance.getrandbits(80):020x}"
             mode = "photo" if part == "customer" else "card"
             tables["pictures"].append(
-                (serial, picture, DIGEST, device, mode, status, True, 10, 11, 1, at, case, part, design)
+                (
+                    serial,
+                    picture,
+                    DIGEST,
+                    device,
+                    mode,
+                    status,
+                    True,
+                    10,
+                    11,
+                    1,
+                    at,
+                    case,
+                    part,
+                    design,
+                    first,
+                )
             )
+            if serial == first:
+                tables["cases"].append((first, picture, case, device, mode, status, at, 14))
+                if not pending:
+                    tables["decisions"].append((first, status, "[]", reviewer, at))
             tables["contents"].append((serial, reference, "-", fields, LAYOUT, PAYLOAD))
-            texts = [picture, device, reference, name, CAPTIONS * pending]
+            texts = [picture, device, reference, name, CAPTIONS if pending else ""]
             tables["terms"] += [(serial, term) for term in terms_of(texts, number)]
             if not pending:
                 tables["reviews"].append((serial, status, "[]", reviewer, at))
@@ -68,7 +91,7 @@ def make_tables(count: int) -> Tables:
                     (at, reviewer, f"picture.{did}", picture, "-") for did in ("seen", "decided")
                 ]
         for kind, who in () if pending else (("reviewer", reviewer), ("device", device), ("design", design)):
-            rates[kind, at[:10], who].update({status: 1, "approved_sms": 12 * (status == "approved")})
+            rates[kind, at[:10], who].update({status: 1, "approved_sms": 12 if status == "approved" else 0})
     tables["rates"] = [(*key, *(sums[name] for name in RATE_COUNTS)) for key, sums in rates.items()]
     return tables
 
@@ -104,5 +127,7 @@ def _load_postgresql(cursor: Any, tables: Tables) -> None:
     cursor.execute("SET session_replication_role = replica")  # Skips the checks of foreign keys.
     for table, rows in tables.items():
         chunks = ("".join(map(line, rows[start : start + 2000])) for start in range(0, len(rows), 2000))
-        cursor.execute(f"COPY {table} ({COLUMNS[table]}) FROM STDIN", stream=chunks)
+        with cursor.copy(f"COPY {table} ({COLUMNS[table]}) FROM STDIN") as copy:
+            for chunk in chunks:
+                copy.write(chunk)
     cursor.execute("ANALYZE")  # As autovacuum would have done by now.

@@ -138,7 +138,7 @@ def _audit(centre: Centre, sent: list[Sent]) -> dict[str, int]:
         answer = centre.client.get(f"/v1/pictures/{ids.get(one.reference)}/image", params={"restore": "off"})
         return answer.is_success and Image.open(io.BytesIO(answer.content)).tobytes() == one.pixels
 
-    events = Counter(centre.rows("SELECT picture FROM events"))
+    events = Counter(centre.rows("SELECT picture FROM events WHERE type = 'picture.ready'"))
     return {
         "records": len(centre.rows("SELECT id FROM pictures")),
         "correct pictures": sum(map(is_correct, sent)),

@@ -19,6 +19,7 @@ AMINA = Caller("user:101", "amina", frozenset({"review"}))
 BRUNO = Caller("user:102", "bruno", frozenset({"review"}))
 RESTORED, UNRESTORED = (240, 240, 230), (200, 200, 190)
 PHOTO = {"mode": "photo", "lines": (), "portrait": None}
+DETAILS = {"msisdn": "+254712000111", "iccid": "8925402000000000016"}
 ZONE = ("I<VLMXK48219078<<<<<<<<<<<<<<<", "8503127M3811058VLM<<<<<<<<<<<4", "OKAFOR<<CHIDI<<<<<<<<<<<<<<<<<")
 
 
@@ -35,7 +36,7 @@ class Clock:
 
 def decide(records, picture, caller, outcome, reasons=(), note="", fields=None):
     records.decisions.decide(
-        picture, caller, Verdict(outcome=outcome, reasons=reasons, note=note, fields=fields)
+        picture, caller, Verdict(outcome=outcome, reasons=reasons, note=note, fields=fields), by_picture=True
     )
 
 
@@ -50,6 +51,13 @@ def part(name, case="one"):
     """What makes an arrival a part of a case. A back has a zone, and a customer's photo is no card."""
     found = {"back": {"lines": lines(*ZONE), "portrait": None}, "customer": PHOTO}.get(name)
     return {"link": CaseLink(name, agent="Moussa"), "case_id": case, "found": found}
+
+
+def whole_case(*further, **changes):
+    """What makes an arrival a customer in one transfer: a front and, unless told which, both other parts."""
+    others = {name: arrival(**part(name)) for name in further or ("back", "customer")}
+    own = {"wire": 3, "further": others, "details": DETAILS, "source": "camera", "taken_at": Clock().time}
+    return part("front", secrets.token_hex(10)) | own | changes
 
 
 def arrival(

@@ -4,16 +4,15 @@ from collections.abc import Collection
 
 from wirephoto_service.desk.case import Case
 from wirephoto_service.desk.context import Desk
-from wirephoto_service.desk.findings import findings_of
+from wirephoto_service.desk.findings import Review, findings_of
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError, ForbiddenError
 from wirephoto_service.records.reviews.decisions import Verdict, incomplete
 
 
-def open_case(desk: Desk, picture_id: str) -> Case:
+def open_case(desk: Desk, name: str) -> Case:
     records = desk.records
-    pictures = records.pictures.case(picture_id, desk.review_time)
-    return Case(pictures, records.rules.get(), records.database.now().date())
+    return Case(records.cases.get(name, desk.review_time), records.rules.get(), records.database.now().date())
 
 
 def passed(desk: Desk, case: Case, caller: Caller, verdict: Verdict, checked: Collection[str]) -> Verdict:
@@ -22,7 +21,7 @@ def passed(desk: Desk, case: Case, caller: Caller, verdict: Verdict, checked: Co
     if verdict.outcome == "approved":
         if not all(picture.complete for picture in case.current):
             raise incomplete()
-        findings = findings_of(desk, case, verdict.fields or case.values(), checked)
+        findings = findings_of(Review(desk, case, verdict.fields or case.values(), checked))
         stops = [finding for finding in findings if finding.stops]
     if not stops:
         return verdict.model_copy(update={"override": None})

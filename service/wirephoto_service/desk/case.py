@@ -7,11 +7,12 @@ from functools import cached_property
 from pydantic import BaseModel, Field
 
 from wirephoto.results import Box
+from wirephoto.wire.cases import Part
 from wirephoto_service.desk.suggestions import Suggested, suggest
-from wirephoto_service.records.pictures.layout import Layout
+from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import DATE_FIELDS, Source
 from wirephoto_service.records.reviews.rules import Rules
-from wirephoto_service.records.reviews.views import Fields, PictureDetail
+from wirephoto_service.records.reviews.views import CaseRecord, Fields, PictureDetail
 
 _NAME_PARTS = ("surname", "given_names")
 
@@ -23,52 +24,37 @@ class CaseField(BaseModel):
     verified: bool
     confirmed: bool = Field(description="A reviewer has approved this value.")
     required: bool
+    blank: bool = Field(False, description="The sender saw that the card has nothing in this field.")
+    calendar: str | None = Field(None, description="The one that a date was converted from, if any.")
     picture: str | None = Field(description="The picture that `boxes` lie on.")
     boxes: list[Box]
 
 
 @dataclass(frozen=True)
 class Case:
-    pictures: list[PictureDetail]
-    """Oldest first."""
+    record: CaseRecord
     rules: Rules
     today: date
 
-    @cached_property
-    def replaced(self) -> list[str]:
-        """The pictures that a later one of the same part has taken the place of."""
-        kept = [picture for picture in self.pictures if picture.state == "ready"]
-        return [
-            picture.id
-            for place, picture in enumerate(kept)
-            if any(_replaces(later, picture) for later in kept[place + 1 :])
-        ]
+    @property
+    def pictures(self) -> list[PictureDetail]:
+        """In order of arrival."""
+        return self.record.pictures
 
-    @cached_property
+    @property
     def current(self) -> list[PictureDetail]:
-        return [one for one in self.pictures if one.state == "ready" and one.id not in self.replaced]
+        return self.record.current
+
+    @cached_property
+    def replaced(self) -> list[PictureDetail]:
+        """The pictures that a later one of the same part has taken the place of."""
+        current = {picture.id for picture in self.current}
+        return [one for one in self.pictures if one.state == "ready" and one.id not in current]
 
     @property
-    def pending(self) -> list[PictureDetail]:
-        return [picture for picture in self.pictures if picture.status == "pending"]
-
-    @property
-    def last_decided(self) -> PictureDetail | None:
-        decided = [(one.decision.at, place) for place, one in enumerate(self.pictures) if one.decision]
-        return self.pictures[max(decided)[1]] if decided else None
-
-    def to_decide(self) -> list[PictureDetail]:
-        """Those that are pending, and those that were fine when another was asked for again."""
-        waiting = [picture for picture in self.current if picture.status == "retake"]
-        return [picture for picture in self.pictures if picture.status == "pending" or picture in waiting]
-
-    def to_overturn(self) -> list[PictureDetail]:
-        """A request for a retake that has been met stays as it was."""
-        return [
-            picture
-            for picture in self.pictures
-            if picture.status in ("approved", "rejected") or picture in self.current
-        ]
+    def parts(self) -> list[Part]:
+        """Those that it has. A picture whose sender named no part stands for the front."""
+        return [picture.part or "front" for picture in self.current]
 
     @cached_property
     def suggested(self) -> Suggested:
@@ -76,7 +62,7 @@ class Case:
         return self.suggested_by(self.current)
 
     def suggested_by(self, pictures: list[PictureDetail]) -> Suggested:
-        cards = {one.id: Layout.model_validate(dict(one)) for one in pictures if one.mode == "card"}
+        cards = {one.id: CardContent.model_validate(dict(one)) for one in pictures if one.mode == "card"}
         return suggest(cards, self.today)
 
     @cached_property
@@ -102,10 +88,11 @@ class Case:
         fields = []
         for name in dict.fromkeys(listed):
             found = self.suggested.fields.get(name)
-            picture, boxes = (found.picture, found.reading.boxes) if found else (None, ())
+            picture, boxes = (found.picture, found.candidate.boxes) if found else (None, ())
+            printed = of_design.get(name)
             if name in of_design:
                 picture, boxes = of_design[name].id, (of_design[name].design_fields[name].box,)
-            read = found.reading if found else None
+            read = found.candidate if found else None
             value = typed.get(name, "") if typed is not None else read.value if read else ""
             read = read if read and read.value == value else None
             fields.append(
@@ -116,6 +103,8 @@ class Case:
                     verified=bool(read and read.verified),
                     confirmed=bool(value and given and given.status == "approved"),
                     required=name in required,
+                    blank=bool(printed and printed.design_fields[name].text == ""),
+                    calendar=printed.calendars.get(name) if printed else None,
                     picture=picture,
                     boxes=list(boxes),
                 )
@@ -126,13 +115,6 @@ class Case:
         return Fields.of({field.name: field.value for field in self.fields if field.value})
 
     def _given(self) -> PictureDetail | None:
-        """The picture that holds a reviewer's values, unless a newer card has come since."""
-        new_card = any(picture.mode == "card" for picture in self.pending)
-        return None if new_card else next((one for one in reversed(self.current) if one.confirmed), None)
-
-
-def _replaces(later: PictureDetail, earlier: PictureDetail) -> bool:
-    """Where the sender named no part, only a picture that was asked for again can be replaced."""
-    if earlier.part and later.part:
-        return earlier.part == later.part
-    return earlier.status == "retake" and earlier.part != "back" and later.part in (None, "front")
+        """A reviewer's values lie with the front, and are replaced with it."""
+        front = self.record.front
+        return front if front and front.confirmed else None

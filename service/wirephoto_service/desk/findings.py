@@ -1,6 +1,7 @@
 """What a reviewer must know of a case before deciding, and which of it stops an approval."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 from datetime import date
 
 from pydantic import BaseModel, Field
@@ -14,8 +15,6 @@ from wirephoto_service.records.reviews.views import Fields, PictureDetail
 
 _OLDEST_HOLDER_YEARS = 120
 _FARTHEST_EXPIRY_YEARS = 100
-# The sender's notices of something on the card that its design does not have.
-_MARKS = ("mark", "covered")
 
 
 class Finding(BaseModel):
@@ -25,117 +24,175 @@ class Finding(BaseModel):
     about: list[str] = Field([], description="The dates, fields, values or pictures that it speaks of.")
     picture: str | None = None
     box: Box | None = None
+    sure: bool = Field(True, exclude=True, description="One that may be a misreading never stops.")
 
 
-def findings_of(desk: Desk, case: Case, fields: Fields, checked: Collection[str]) -> list[Finding]:
-    """With `fields` as the reviewer has them, of which they have `checked` some against the pixels."""
-    shown = [one for one in case.pictures if one in case.current or one in case.pending]
-    found = [
-        *_of_dates(case, fields),
-        *_of_fields(case, fields, checked),
-        *_of_disagreements(case),
-        *_of_replaced(case),
-        *(finding for picture in shown for finding in _of_picture(case, picture)),
-    ]
-    if case.current and not any(picture.mode == "card" for picture in case.current):
-        found.append(Finding(code="not_a_card", message="no picture is a card", stops=case.rules.not_a_card))
-    if others := desk.records.pictures.others_with(fields.number, case.pictures[0].id):
-        found.append(Finding(code="number_seen", message="this number has been seen before", about=others))
-    if case.pending and (when := desk.coming_erasure(case.pending[0].received_at)):
-        message = f"it will be erased at {when:%Y-%m-%d %H:%M} UTC, reviewed or not"
-        found.append(Finding(code="erasure", message=message, about=[when.isoformat()]))
+@dataclass(frozen=True)
+class Review:
+    desk: Desk
+    case: Case
+    fields: Fields
+    """As the reviewer has them."""
+    checked: Collection[str] = ()
+    """The fields that they have compared with the pixels."""
+
+    @property
+    def values(self) -> dict[str, str]:
+        """The fields that are not empty, by name."""
+        fields = self.fields
+        if fields.name and not (fields.surname or fields.given_names):
+            # A program that knows only `name` has given both.
+            return dict.fromkeys(("surname", "given_names"), fields.name) | fields.by_name()
+        return fields.by_name()
+
+
+def findings_of(review: Review) -> list[Finding]:
+    """Those that stop come first."""
+    found = [finding for check in CHECKS for finding in check(review)]
+    for finding in found:
+        rule = RULES.get(finding.code)
+        finding.stops = bool(finding.sure and rule and getattr(review.case.rules, rule))
     return sorted(found, key=lambda finding: not finding.stops)
 
 
-def _of_dates(case: Case, fields: Fields) -> Iterator[Finding]:
-    birth, expiry, rules, today = fields.birth_date, fields.expiry_date, case.rules, case.today
+def _of_dates(review: Review) -> Iterator[Finding]:
+    birth, expiry, today = review.fields.birth_date, review.fields.expiry_date, review.case.today
+    minimum_age = review.case.rules.minimum_age
 
     def impossible(name: str, day: date) -> Finding:
-        message = f"the {name} cannot be {day}"
-        return Finding(
-            code="impossible_date", message=message, about=[name, str(day)], stops=rules.impossible_date
-        )
+        return Finding(code="impossible_date", message=f"the {name} cannot be {day}", about=[name, str(day)])
 
     if birth and not years_after(today, -_OLDEST_HOLDER_YEARS) <= birth <= today:
         yield impossible("birth_date", birth)
         birth = None
-    if birth and today < years_after(birth, rules.minimum_age):
-        message = f"the holder is under {rules.minimum_age}"
-        yield Finding(code="under_age", message=message, about=[str(rules.minimum_age)], stops=True)
+    if birth and today < years_after(birth, minimum_age):
+        yield Finding(
+            code="under_age", message=f"the holder is under {minimum_age}", about=[str(minimum_age)]
+        )
     if expiry and not (birth or date.min) < expiry <= years_after(today, _FARTHEST_EXPIRY_YEARS):
         yield impossible("expiry_date", expiry)
     if expiry and expiry < today:
-        message = f"the card expired on {expiry}"
-        yield Finding(code="expired", message=message, about=[str(expiry)], stops=rules.expired)
+        yield Finding(code="expired", message=f"the card expired on {expiry}", about=[str(expiry)])
 
 
-def _of_fields(case: Case, fields: Fields, checked: Collection[str]) -> Iterator[Finding]:
-    values = fields.by_name()
-    if fields.name and not (fields.surname or fields.given_names):
-        # A program that knows only `name` has given both.
-        values = dict.fromkeys(("surname", "given_names"), fields.name) | values
-    if empty := [field.name for field in case.fields if field.required and field.name not in values]:
-        yield Finding(code="required", message=f"empty: {', '.join(empty)}", about=empty, stops=True)
+def _of_fields(review: Review) -> Iterator[Finding]:
+    fields, values = review.case.fields, review.values
+    if empty := [field.name for field in fields if field.required and field.name not in values]:
+        yield Finding(code="required", message=f"empty: {', '.join(empty)}", about=empty)
     doubtful = [
         field.name
-        for field in case.fields
-        if field.source and not (field.verified or field.confirmed or field.name in checked)
+        for field in fields
+        if field.source and not (field.verified or field.confirmed or field.name in review.checked)
         if values.get(field.name) == field.value
     ]
     if doubtful:
         message = f"unverified and not confirmed: {', '.join(doubtful)}"
-        yield Finding(code="unconfirmed", message=message, about=doubtful, stops=case.rules.unconfirmed)
+        yield Finding(code="unconfirmed", message=message, about=doubtful)
 
 
-def _of_disagreements(case: Case) -> Iterator[Finding]:
-    for one in case.suggested.disagreements:
-        chosen, other = one.chosen.reading, one.other.reading
+def _of_disagreements(review: Review) -> Iterator[Finding]:
+    for one in review.case.suggested.disagreements:
+        chosen, other = one.chosen.candidate, one.other.candidate
         yield Finding(
             code="disagreement",
             message=f"the {chosen.field} differs between {chosen.source} and {other.source}",
             about=[chosen.field, chosen.source, chosen.value, other.source, other.value],
-            stops=case.rules.disagreement and one.sure,
+            sure=one.sure,
             picture=one.other.picture,
             box=other.boxes[0],
         )
 
 
-def _of_replaced(case: Case) -> Iterator[Finding]:
-    """A pending picture is decided with its case, yet the next customer may have been sent over it."""
-    now = {name: found.reading for name, found in case.suggested.fields.items() if found.reading.sure}
-    for picture in (one for one in case.pending if one.id in case.replaced):
-        before = (found.reading for found in case.suggested_by([picture]).fields.values())
+def _of_replaced(review: Review) -> Iterator[Finding]:
+    """A retake may be of another person's card, whether it was asked for or not."""
+    case = review.case
+    now = {name: found.candidate for name, found in case.suggested.fields.items() if found.candidate.sure}
+    for picture in case.replaced:
+        before = (found.candidate for found in case.suggested_by([picture]).fields.values())
         differing = (
             one for one in before if one.sure and one.field in now and not agree(one, now[one.field])
         )
         if reading := next(differing, None):
             yield Finding(
                 code="replaced_differs",
-                message=f"the {reading.field} differs on a picture that was replaced unreviewed",
+                message=f"the {reading.field} differs on a picture that was replaced",
                 about=[reading.field, reading.value],
-                stops=case.rules.disagreement,
                 picture=picture.id,
                 box=reading.boxes[0],
             )
 
 
-def _of_picture(case: Case, picture: PictureDetail) -> Iterator[Finding]:
-    def finding(code: str, message: str, about: Collection[str] = ()) -> Finding:
-        return Finding(code=code, message=message, about=list(about), picture=picture.id)
+def _of_pictures(review: Review) -> Iterator[Finding]:
+    """What was found on a picture goes with it when it is replaced."""
+    for picture in review.case.current:
+        for finding in _of_picture(picture):
+            finding.picture = picture.id
+            yield finding
 
-    if not picture.complete and picture in case.current:
-        yield finding("incomplete", "part of the picture has not arrived")
+
+def _of_picture(picture: PictureDetail) -> Iterator[Finding]:
+    if not picture.complete:
+        yield Finding(code="incomplete", message="part of the picture has not arrived")
     if picture.failed_checks:
-        yield finding("check_digit", "a check digit of the zone fails", picture.failed_checks)
+        yield Finding(
+            code="check_digit", message="a check digit of the zone fails", about=picture.failed_checks
+        )
     if picture.withheld:
-        yield finding(
-            "withheld", "the phone cannot tell this picture from another, so gets no decision on it"
-        )
+        message = "the phone cannot tell this picture from another, so gets no decision on it"
+        yield Finding(code="withheld", message=message)
     elif picture.ambiguous:
-        yield finding("ambiguous", "the phone has sent another picture under the same id")
+        yield Finding(code="ambiguous", message="the phone has sent another picture under the same id")
     for notice in picture.notices:
-        stops = case.rules.mark and notice.code in _MARKS
         fields = [name for name, line in picture.design_fields.items() if line.box == notice.box]
-        yield finding(notice.code, notice.message, fields).model_copy(
-            update={"stops": stops, "box": notice.box}
-        )
+        yield Finding(code=notice.code, message=notice.message, about=fields, box=notice.box)
+
+
+def _of_parts(review: Review) -> Iterator[Finding]:
+    case = review.case
+    if not any(picture.mode == "card" for picture in case.current):
+        yield Finding(code="not_a_card", message="no picture is a card")
+    # Until a transfer is whole, what seems to be missing may be on its way.
+    if case.record.summary.complete and (missing := list(review.desk.records.form.get().missing(case.parts))):
+        yield Finding(code="part_missing", message=f"the form requires: {', '.join(missing)}", about=missing)
+
+
+def _of_record(review: Review) -> Iterator[Finding]:
+    desk, case = review.desk, review.case
+    if case.record.summary.disputed:
+        outcomes = sorted({one.decision.outcome for one in case.pictures if one.decision})
+        message = "its pictures were decided differently, so a supervisor decides the case"
+        yield Finding(code="disputed", message=message, about=list(outcomes))
+    if others := desk.records.cases.others_with(review.fields.number, case.pictures[0].id):
+        yield Finding(code="number_seen", message="this number has been seen before", about=others)
+    pending = [picture for picture in case.pictures if picture.status == "pending"]
+    if pending and (when := desk.coming_erasure(pending[0].received_at)):
+        message = f"it will be erased at {when:%Y-%m-%d %H:%M} UTC, reviewed or not"
+        yield Finding(code="erasure", message=message, about=[when.isoformat()])
+
+
+CHECKS: tuple[Callable[[Review], Iterator[Finding]], ...] = (
+    _of_dates,
+    _of_fields,
+    _of_disagreements,
+    _of_replaced,
+    _of_pictures,
+    _of_parts,
+    _of_record,
+)
+
+RULES = {
+    "expired": "expired",
+    "impossible_date": "impossible_date",
+    "under_age": "minimum_age",
+    "required": "required",
+    "unconfirmed": "unconfirmed",
+    "disagreement": "disagreement",
+    "replaced_differs": "replaced_differs",
+    "mark": "mark",
+    "covered": "mark",
+    "artwork_missing": "artwork",
+    "other_print": "artwork",
+    "not_a_card": "not_a_card",
+    "part_missing": "part_missing",
+}
+"""Each finding that can stop an approval, and the member of `Rules` that turns that on. Others only warn."""

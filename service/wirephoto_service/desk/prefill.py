@@ -5,20 +5,20 @@ from datetime import date
 from wirephoto.card.text.zone import read_zone
 from wirephoto.results import Box, Picture
 from wirephoto_service.desk.suggestions import suggest
-from wirephoto_service.records.pictures.layout import Layout
+from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import Prefill, Suggestion
 
 
 def prefill(picture: Picture, today: date) -> Prefill:
-    layout = Layout.of(picture, Prefill())
+    layout = CardContent.of(picture, Prefill())
     suggested = {
         field: Suggestion(
-            value=found.reading.value,
-            source=found.reading.source,
-            verified=found.reading.verified,
+            value=found.candidate.value,
+            source=found.candidate.source,
+            verified=found.candidate.verified,
             lines=[
                 index
-                for box in found.reading.boxes
+                for box in found.candidate.boxes
                 for index, line in enumerate(layout.lines)
                 if _is_along(box, line.box)
             ],

@@ -1,24 +1,26 @@
-"""Pictures' records as CSV that a spreadsheet opens safely."""
+"""Records as CSV that a spreadsheet opens safely."""
 
 import csv
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pydantic_core import to_jsonable_python
 
-from wirephoto_service.records.reviews.views import PictureSummary
+from wirephoto_service.records.reviews.views import CaseSummary, PictureSummary
 
-COLUMNS = (
+PICTURE_COLUMNS = (
     *("id", "status", "mode", "complete", "device", "reference"),
     *("name", "number", "birth_date", "expiry_date", "confirmed"),
     *("received_at", "deadline", "decided_at", "decided_by", "reasons", "note", "sms_received", "sms_lost"),
     *("case", "part", "agent", "design", "document_type", "surname", "given_names", "other_fields"),
     *("revision", "overridden", "override_reason", "overturn_reason"),
 )
-# Without the byte-order mark, Excel garbles every accent.
-HEADER = "\ufeff" + ",".join(COLUMNS) + "\r\n"
+CASE_COLUMNS = (
+    *(name for name in PICTURE_COLUMNS if name != "part"),
+    *("parts", "msisdn", "iccid", "other_details", "sms_paid"),
+)
 
 # A spreadsheet set to another separator, as French ones are, starts a cell in the middle of ours.
 _FORMULA = re.compile(r"""(^|[;,\t\r\n])(?=[\s"\ufeff\u200b]*[=+\-@＝＋－＠])""")
@@ -29,8 +31,12 @@ def harmless(text: str) -> str:
     return _FORMULA.sub(r"\1'", text)
 
 
-def cells_of(picture: PictureSummary) -> list[object]:
-    """In the order of COLUMNS."""
+def header(columns: Sequence[str]) -> str:
+    # Without the byte-order mark, Excel garbles every accent.
+    return "\ufeff" + ",".join(columns) + "\r\n"
+
+
+def cells_of(picture: PictureSummary, columns: Sequence[str]) -> list[object]:
     cells: dict[str, object] = dict(picture) | dict(picture.fields)
     cells |= {"sms_received": picture.sms.received, "sms_lost": picture.sms.lost}
     if other := picture.fields.other:
@@ -40,13 +46,18 @@ def cells_of(picture: PictureSummary) -> list[object]:
         cells["reasons"] = " ".join(decision.reasons)
         if override := decision.override:
             cells |= {"overridden": " ".join(override.stops), "override_reason": override.reason}
-    return [cells.get(name) for name in COLUMNS]
+    if isinstance(picture, CaseSummary):
+        details = dict(picture.details)
+        cells |= {name: details.pop(name, None) for name in ("msisdn", "iccid")}
+        cells["parts"] = " ".join(dict.fromkeys(filter(None, picture.parts)))
+        cells["other_details"] = json.dumps(details, ensure_ascii=False) if details else None
+    return [cells.get(name) for name in columns]
 
 
-def rows(pictures: Iterable[PictureSummary]) -> str:
+def rows(pictures: Iterable[PictureSummary], columns: Sequence[str]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     for picture in pictures:
-        cells = to_jsonable_python(cells_of(picture))
+        cells = to_jsonable_python(cells_of(picture, columns))
         writer.writerow("" if cell is None else harmless(str(cell)) for cell in cells)
     return text.getvalue()

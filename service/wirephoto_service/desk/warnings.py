@@ -14,5 +14,5 @@ def warnings_of(picture: PictureDetail, records: Records) -> Iterator[Caution]:
         yield Caution(code="expired", message=f"the card expired on {expiry}", about=[str(expiry)])
     if failed := picture.failed_checks:
         yield Caution(code="check_digit", message="a check digit of the zone fails", about=failed)
-    if others := records.pictures.others_with(picture.fields.number, picture.id):
+    if others := records.cases.others_with(picture.fields.number, picture.id):
         yield Caution(code="number_seen", message="this number has been seen before", about=others)

@@ -14,6 +14,7 @@ from standardwebhooks import Webhook as Signer
 from wirephoto_service.desk.context import Desk
 from wirephoto_service.records.pictures.events import Notification
 from wirephoto_service.records.pictures.webhooks import Webhook
+from wirephoto_service.records.reviews.cases import version_of
 
 log = logging.getLogger(__name__)
 
@@ -86,9 +87,14 @@ async def tell_webhook(
 
 def _body(desk: Desk, notification: Notification) -> str:
     """Made at each attempt, so that nothing erased is sent. What the card says is fetched with a key."""
-    picture = desk.records.pictures.get(notification.picture, desk.review_time)
-    told = {"id", "state", "status", "mode", "complete", "device", "reference", "decision", "case", "part"}
-    data = picture.model_dump(mode="json", include=told)
+    told = {"id", "state", "status", "mode", "complete", "device", "reference", "decision", "case"}
+    if notification.type.startswith("case."):
+        case = desk.records.cases.get(notification.picture, desk.review_time)
+        data = case.summary.model_dump(mode="json", include=told - {"state"} | {"parts"})
+        data |= {"pictures": [one.id for one in case.pictures], "version": version_of(case.pictures)}
+    else:
+        picture = desk.records.pictures.get(notification.picture, desk.review_time)
+        data = picture.model_dump(mode="json", include=told | {"part"})
     return json.dumps({"type": notification.type, "timestamp": notification.at.isoformat(), "data": data})
 
 

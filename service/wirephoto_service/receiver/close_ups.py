@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from wirephoto.close_up import read_answer
+from wirephoto.wire import retries
 from wirephoto.wire.replies import CloseUpRequest
 from wirephoto.wire.transfer import Contents
 from wirephoto_service.receiver.device_cache import DeviceCache, Enrolled
 from wirephoto_service.receiver.replier import Replier
 from wirephoto_service.records import Records
 from wirephoto_service.records.pictures.close_ups import Asking
+from wirephoto_service.records.pictures.identity import transfer_of
 
 log = logging.getLogger(__name__)
 
@@ -39,14 +41,24 @@ class CloseUpRequests:
                 await asyncio.to_thread(self.records.close_ups.give_up, asking)
         return bool(due)
 
-    async def take(self, device: Enrolled, contents: Contents, sms: int) -> None:
-        answer = read_answer(b"".join(part or b"" for part in contents.parts))
-        if not await asyncio.to_thread(self.records.close_ups.answer, answer, device.name, sms):
+    async def take(self, device: Enrolled, contents: Contents, seen: frozenset[int], requests: int) -> None:
+        answer = read_answer(b"".join(shard or b"" for shard in contents.shards))
+        paid = len(seen) + retries.lost(seen) + requests + 1  # With its acknowledgement.
+        if not await asyncio.to_thread(
+            self.records.close_ups.answer, answer, device.name, len(seen), paid=paid
+        ):
             log.info("a close-up was dropped: its card is erased, or nobody asked for it")
 
     async def _ask(self, asking: Asking) -> bool:
         wanted, device = asking.close_up, await self.devices.named(asking.device)
-        request = CloseUpRequest(asking.picture, wanted.id, wanted.box, wanted.sms)
+        request = CloseUpRequest(
+            transfer_of(asking.picture),
+            asking.ticket,
+            wanted.box,
+            wanted.sms,
+            asking.part,
+            not any(wanted.box),
+        )
         return device is not None and await self.replier.send(
-            device, request, f"close-up {wanted.id} {asking.asks}"
+            device, request, f"close-up {asking.ticket} {asking.asks}", paid_by=None
         )

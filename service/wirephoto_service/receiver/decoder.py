@@ -12,7 +12,7 @@ from wirephoto.errors import OptionError
 from wirephoto.results import Box, Picture, Restore
 from wirephoto.wire.frames import Header, Kind
 from wirephoto.wire.transfer import Contents
-from wirephoto_service.records.designs.shelf import DesignSet, every_design
+from wirephoto_service.records.designs.sets import DesignSet, every_design
 from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.records.pictures.renditions import as_png
 from wirephoto_service.runtime.codec_processes import CodecProcesses
@@ -20,7 +20,7 @@ from wirephoto_service.runtime.codec_processes import CodecProcesses
 if TYPE_CHECKING:
     from wirephoto_models.restoration import Restorer
 
-# Records keep this form for years: a version, the kind, the frame size, then each part behind its length.
+# Records keep this form for years: a version, the kind, the frame size, then each shard behind its length.
 _START = struct.Struct("BBB")
 _VERSION = 1
 _LOST = 255
@@ -47,9 +47,14 @@ class Decoder:
         restored, unrestored = await self._draw(contents, None, "off")
         return restored, unrestored
 
-    async def close_up(self, coded: bytes, box: Box) -> bytes:
-        """As a PNG."""
-        return await self._processes.run(_close_up, coded, box)
+    async def close_up(self, coded: bytes, box: Box, payload: bytes) -> bytes:
+        """As a PNG. In a whole photo, the card that `payload` holds is laid in."""
+        card = await self.render(payload, "off") if box == close_up.WHOLE_PHOTO else None
+        return await self._processes.run(_close_up, coded, box, card)
+
+    async def scene(self, coded: bytes, payload: bytes) -> bytes:
+        """As a PNG, with the card that `payload` holds laid in."""
+        return await self._processes.run(_scene, coded, await self.render(payload, "off"))
 
     async def render(self, payload: bytes, restore: Restore) -> Picture:
         (picture,) = await self._draw(unpacked(payload), restore)
@@ -61,19 +66,19 @@ class Decoder:
 
 
 def packed(contents: Contents) -> bytes:
-    parts = (bytes([_LOST]) if part is None else bytes([len(part)]) + part for part in contents.parts)
-    return _START.pack(_VERSION, contents.header.kind, contents.header.size) + b"".join(parts)
+    shards = (bytes([_LOST]) if shard is None else bytes([len(shard)]) + shard for shard in contents.shards)
+    return _START.pack(_VERSION, contents.header.kind, contents.header.size) + b"".join(shards)
 
 
 def unpacked(payload: bytes) -> Contents:
     _, kind, size = _START.unpack_from(payload)
-    parts: list[bytes | None] = []
+    shards: list[bytes | None] = []
     place = _START.size
     while place < len(payload):
         length = payload[place]
-        parts.append(None if length == _LOST else payload[place + 1 : place + 1 + length])
-        place += 1 + len(parts[-1] or b"")
-    return Contents(Header(Kind(kind), 0, len(parts), size, sealed=False), tuple(parts), "")
+        shards.append(None if length == _LOST else payload[place + 1 : place + 1 + length])
+        place += 1 + len(shards[-1] or b"")
+    return Contents(Header(Kind(kind), 0, len(shards), size, sealed=False), tuple(shards), "")
 
 
 @cache
@@ -103,5 +108,11 @@ def _decode(
     return decode_ways(contents, ways, restorer, designs.load())
 
 
-def _close_up(coded: bytes, box: Box) -> bytes:
-    return as_png(close_up.draw(coded, box))
+def _close_up(coded: bytes, box: Box, card: Picture | None) -> bytes:
+    return as_png(close_up.draw(coded, box, card=card.image if card else None))
+
+
+def _scene(coded: bytes, front: Picture) -> bytes:
+    from wirephoto.case.scene import draw_scene
+
+    return as_png(draw_scene(coded, front).image)

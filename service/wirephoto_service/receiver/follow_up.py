@@ -71,14 +71,18 @@ class FollowUp:
         wanted = not settled and transfer.rival != "dormant"
         receiving = transfer.receiving
         request = receiving.request(transfer.id) if wanted else None
-        if request and await self._reply(transfer.source, request, f"more {transfer.first} {request.round}"):
+        # Requests that come before there is a record are counted when it is made.
+        shown = next((record.id for record in records if not record.complete), None)
+        if request and await self._reply(
+            transfer.source, request, f"more {transfer.first} {request.round}", shown
+        ):
             outcome.open |= {"requests": request.round, "unanswered": receiving.unanswered + 1}
             outcome.again_at(now + self._reassembly.stall * receiving.patience)
         else:
             request = None
             # Once more when the frames have expired, to take the transfer off the desk's list.
             outcome.again_at(max(transfer.last + self._reassembly.wait, now) + self._reassembly.stall)
-        shows_in_part = wanted and transfer.kind in (Kind.CARD, Kind.RESILIENT)
+        shows_in_part = wanted and transfer.kind in (Kind.CARD, Kind.RESILIENT, Kind.CASE)
         if shows_in_part and not transfer.shown and (receiving.overdue or not request):
             outcome.open["shown"] = 1
 
@@ -100,16 +104,15 @@ class FollowUp:
             occasion = f"probe {transfer.newest}"
             # A decision tells the sender all that an acknowledgement would.
             if not (transfer.decision and await self._tell(transfer, transfer.decision, occasion)):
-                await self._reply(
-                    transfer.source, Received(transfer_of(transfer.id), transfer.digest), occasion
-                )
+                received = Received(transfer_of(transfer.id), transfer.digest)
+                await self._reply(transfer.source, received, occasion, transfer.id)
 
         if transfer.decision and transfer.copies < retries.DECISION_COPIES:
             gap = retries.DECISION_GAP * stall
             if transfer.told <= now < transfer.told + gap:
                 outcome.again_at(transfer.told + gap)
                 return
-            occasion = f"decision {transfer.digest.hex()} {transfer.revision} {transfer.copies}"
+            occasion = f"decision {transfer.digest.hex()} {transfer.decided} {transfer.copies}"
             if await self._tell(transfer, transfer.decision, occasion):
                 outcome.closed |= {"told": now, "copies": transfer.copies + 1}
             outcome.again_at(now + gap)
@@ -126,14 +129,14 @@ class FollowUp:
             )
             outcome.closed["counted"] = len(transfer.seen)
 
-    async def _reply(self, source: str, reply: Reply, occasion: str) -> bool:
+    async def _reply(self, source: str, reply: Reply, occasion: str, picture: str | None) -> bool:
         name = device_of(source)
         device = await self._devices.named(name) if name else None
-        return device is not None and await self._replier.send(device, reply, occasion)
+        return device is not None and await self._replier.send(device, reply, occasion, paid_by=picture)
 
     async def _tell(self, transfer: ClosedTransfer, sealed_decision: bytes, occasion: str) -> bool:
         device = await self._devices.named(transfer.source)
         # A device that has been enrolled again since has another key, and the decision is not for it.
         if device and (decisions := replies_in(sealed_decision, device.key)):
-            return await self._replier.send(device, decisions[0], occasion)
+            return await self._replier.send(device, decisions[0], occasion, paid_by=transfer.id)
         return False

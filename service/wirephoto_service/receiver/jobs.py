@@ -72,10 +72,10 @@ class Jobs:
         return OpenTransfer.read(job.slot, paired(fields), echoes)
 
     async def close(
-        self, job: Job, picture: str, digest: bytes, checks: bytes, seen: bytes, rival: Rival
+        self, job: Job, picture: str, digest: bytes, checks: bytes, seen: bytes, rival: Rival, changes: int
     ) -> None:
         await self._reassembly.run(
-            "close", job.entry, job.slot, job.source, picture, digest, checks, seen, rival
+            "close", job.entry, job.slot, job.source, picture, digest, checks, seen, rival, changes
         )
 
     async def release(self, job: Job, changes: int) -> None:

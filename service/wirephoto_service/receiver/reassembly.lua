@@ -116,7 +116,7 @@ local function is_full(source)
   return call('ZCARD', FROM .. source) >= most_open
 end
 
-local function take_open(slot, source, route, needed, frame, mark)
+local function take_open(slot, source, route, needed, frame, mark, kind)
   local open, index = OPEN .. slot, frame:sub(5, 5)
   local seen, marks, frames, shown, queued, failure, rival =
     unpack(call('HMGET', open, 'seen', 'marks', 'frames', 'shown', 'queued', 'failure', 'rival'))
@@ -125,7 +125,7 @@ local function take_open(slot, source, route, needed, frame, mark)
   if not seen then
     if is_full(source) then return {'full', 0, slot} end
     seen, frames = '', 0
-    call('HSET', open, 'source', source, 'needed', needed, 'first', now)
+    call('HSET', open, 'source', source, 'needed', needed, 'first', now, 'kind', kind)
     call('ZADD', ARRIVING, now, slot)
     call('ZADD', FROM .. source, now, slot)
     call('PEXPIRE', FROM .. source, wait)
@@ -155,11 +155,11 @@ local function take_open(slot, source, route, needed, frame, mark)
   return stored
 end
 
-local function take(slot, source, route, needed, frame, mark)
+local function take(slot, source, route, needed, frame, mark, kind)
   needed = tonumber(needed)
   local seen, failure = unpack(call('HMGET', OPEN .. slot, 'seen', 'failure'))
   local owner = owner_of(slot, frame, seen)
-  if not owner then return take_open(slot, source, route, needed, frame, mark) end
+  if not owner then return take_open(slot, source, route, needed, frame, mark, kind) end
   if frame:byte(5) < needed and echo(slot, frame) and seen and not failure then
     call('HINCRBY', OPEN .. slot, 'frames', 1)
     if may_be_whole(slot, seen, needed) then enqueue(slot, source) end
@@ -200,10 +200,12 @@ local function frames_of(slot)
 end
 
 -- A transfer has its record. Frames that came meanwhile, or belong to another, are taken in afresh.
--- `rival` says whether that other is still being sent: 'live', 'dormant' or ''.
-function commands.close(entry, slot, source, id, digest, checks, seen, rival)
+-- `rival` says whether that other is still being sent: 'live', 'dormant' or ''. The worker saw
+-- `changes` frames, and one of another transfer's that has come since shows that it is.
+function commands.close(entry, slot, source, id, digest, checks, seen, rival, changes)
   if not dequeue(entry, slot, source) then return end
   local frames, needed = frames_of(slot), tonumber(call('HGET', OPEN .. slot, 'needed'))
+  local kind = call('HGET', OPEN .. slot, 'kind') or ''
   remove(slot)
   -- Where ids repeat, the sender would take an older picture's decision for this one's.
   for _, other in ipairs(closed_in(slot)) do
@@ -224,7 +226,8 @@ function commands.close(entry, slot, source, id, digest, checks, seen, rival)
     if owner then
       take_late(owner, each.frame:sub(5, 5))
     else
-      take_open(slot, source, '', needed, each.frame, each.mark)
+      take_open(slot, source, '', needed, each.frame, each.mark, kind)
+      if rival == 'dormant' and each.place >= tonumber(changes) then rival = 'live' end
     end
   end
   if rival ~= '' and call('EXISTS', OPEN .. slot) == 1 then call('HSET', OPEN .. slot, 'rival', rival) end
@@ -272,13 +275,28 @@ function commands.forget(id)
   if call('HEXISTS', CLOSED .. id, 'told') == 1 then call('HDEL', CLOSED .. id, 'decision') end
 end
 
-function commands.decide(id, source, decision, revision)
+-- `spared` is the number of its copies that need not be sent.
+function commands.decide(id, source, decision, revision, spared, again)
   local decided, latest = unpack(call('HMGET', CLOSED .. id, 'decided', 'revision'))
-  if decided and tonumber(revision) <= tonumber(latest or 0) then return end
-  call('HDEL', CLOSED .. id, 'told', 'copies')
-  call('HSET', CLOSED .. id, 'source', source, 'decision', decision, 'decided', now, 'revision', revision)
+  if decided and tonumber(revision) + tonumber(again) <= tonumber(latest or 0) then return end
+  call('HDEL', CLOSED .. id, 'told')
+  call('HSET', CLOSED .. id, 'source', source, 'decision', decision, 'revision', revision, 'copies', spared,
+    'decided', math.max(now, (decided or 0) + 1))
   call('PEXPIRE', CLOSED .. id, wait)
   call('ZADD', DUE, now, id)
+end
+
+-- These two undo what a restored database knows nothing of.
+function commands.undecide(id)
+  call('HDEL', CLOSED .. id, 'decision')
+end
+
+function commands.reopen(id, ...)
+  call('DEL', CLOSED .. id)
+  for _, slot in ipairs({...}) do
+    call('SREM', WHOLE .. slot, id)
+    call('DEL', ECHOES .. slot)
+  end
 end
 
 -- Hands out the transfers that are due. They fall due again at `lease` if the caller dies.
@@ -294,10 +312,10 @@ function commands.due(limit, lease)
   return {now, due}
 end
 
-function commands.followed(id, lease, revision, outcome)
+function commands.followed(id, lease, decided, outcome)
   outcome = cjson.decode(outcome)
-  -- Otherwise the copies that were counted are of a decision that has been overturned since.
-  if (call('HGET', CLOSED .. id, 'revision') or '0') ~= revision then
+  -- Otherwise the copies that were counted are of a decision that has been replaced since.
+  if (call('HGET', CLOSED .. id, 'decided') or '0') ~= decided then
     outcome.closed.told, outcome.closed.copies = nil, nil
   end
   for key, fields in pairs({[OPEN .. id] = outcome.open, [CLOSED .. id] = outcome.closed}) do

@@ -1,15 +1,18 @@
 """Transfers in Redis, from their first frame to their record. reassembly.lua makes every change."""
 
 import json
+from collections.abc import AsyncIterator
 from dataclasses import asdict, dataclass, field
 from importlib.resources import files
 from typing import Any, Literal
 
 from redis.asyncio import Redis
 
-from wirephoto.wire.frames import Frame
+from wirephoto.wire.frames import Frame, slot_of
 from wirephoto.wire.keys import Key
+from wirephoto.wire.retries import DECISION_COPIES
 from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, marked_id
+from wirephoto_service.records.pictures.identity import transfer_of
 
 PREFIX = "wirephoto:receiver:"
 
@@ -67,8 +70,10 @@ class Reassembly:
 
     async def take(self, frame: Frame, key: Key, source: str, route: str) -> Taken:
         """Store an authentic frame."""
-        slot, needed = frame.header.transfer_id(key), frame.header.needed
-        outcome, *rest = await self.run("take", slot, source, route, needed, frame.seal(key), frame.mark)
+        slot, needed, kind = frame.header.transfer_id(key), frame.header.needed, int(frame.header.kind)
+        outcome, *rest = await self.run(
+            "take", slot, source, route, needed, frame.seal(key), frame.mark, kind
+        )
         return Taken(outcome.decode(), *rest)
 
     async def due(self, limit: int, lease_seconds: float) -> list[Due]:
@@ -88,11 +93,26 @@ class Reassembly:
 
     async def followed(self, due: Due, outcome: Followed) -> bool:
         """Keep the outcome. True if the transfer's frames turn out to have expired."""
-        revision = due.closed.revision if due.closed else 0
-        return bool(await self.run("followed", due.id, due.lease, revision, json.dumps(asdict(outcome))))
+        decided = due.closed.decided if due.closed else 0
+        return bool(await self.run("followed", due.id, due.lease, decided, json.dumps(asdict(outcome))))
 
-    async def decide(self, picture: str, device: str, sealed_decision: bytes, revision: int) -> None:
-        await self.run("decide", picture, device, sealed_decision, revision)
+    async def decide(
+        self, picture: str, device: str, sealed: bytes, revision: int, *, copies: int, again: bool
+    ) -> None:
+        """Have a decision sent, unless Redis has had it or a later one. With `again`, it may have had it."""
+        await self.run("decide", picture, device, sealed, revision, DECISION_COPIES - copies, int(again))
+
+    async def undecide(self, picture: str) -> None:
+        await self.run("undecide", picture)
+
+    async def closed(self) -> AsyncIterator[str]:
+        """The id of each closed transfer. It reads every key."""
+        async for key in self._redis.scan_iter(f"{PREFIX}closed:*", count=1000):
+            yield key.decode().rpartition(":")[2]
+
+    async def reopen(self, picture: str) -> None:
+        """Forget that a transfer was whole, so that its frames are taken in afresh."""
+        await self.run("reopen", picture, slot_of(transfer_of(picture)), transfer_of(picture))
 
     async def drop(self, slot: str, changes: int) -> bool:
         """Drop a slot's frames. False if more have come meanwhile."""

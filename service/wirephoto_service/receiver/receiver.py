@@ -8,7 +8,8 @@ from typing import Annotated, cast
 
 from wirephoto.results import Picture, Restore
 from wirephoto.wire.frames import Kind, slot_of
-from wirephoto.wire.replies import Decided, reply_sms
+from wirephoto.wire.replies import reply_sms
+from wirephoto.wire.retries import DECISION_COPIES
 from wirephoto_service.receiver.decoder import Decoder
 from wirephoto_service.receiver.device_cache import DeviceCache
 from wirephoto_service.receiver.jobs import Jobs
@@ -16,6 +17,7 @@ from wirephoto_service.receiver.reassembly import Reassembly
 from wirephoto_service.receiver.states import OpenTransfer, device_of
 from wirephoto_service.records import Records
 from wirephoto_service.records.pictures.identity import transfer_of
+from wirephoto_service.records.reviews.replies import Owed
 from wirephoto_service.runtime.redis_client import Scrubber
 from wirephoto_service.web.site import part
 
@@ -57,7 +59,9 @@ class Receiver:
     async def arriving(self, limit: int) -> list[Arriving]:
         found = await self.reassembly.newest("arriving", limit)
         return [
-            _arriving(each) for each in found if each.kind is not Kind.CLOSE_UP and each.rival != "dormant"
+            _arriving(each)
+            for each in found
+            if each.kind not in (Kind.CLOSE_UP, Kind.ASK) and each.rival != "dormant"
         ]
 
     async def progress(self, transfer: str) -> Arriving | None:
@@ -86,10 +90,13 @@ class Receiver:
     async def render(self, payload: bytes, restore: Restore) -> Picture:
         return await self.decoder.render(payload, restore)
 
-    async def send_decision(self, picture: str, device: str, decision: Decided) -> None:
-        if enrolled := await self.devices.named(device):
-            sealed = cast(bytes, reply_sms(decision, enrolled.key, "binary"))
-            await self.reassembly.decide(picture, device, sealed, decision.revision)
+    async def send_decision(self, picture: str, owed: Owed, *, again: bool = False) -> None:
+        if enrolled := await self.devices.named(owed.device):
+            sealed = cast(bytes, reply_sms(owed.decided, enrolled.key, "binary"))
+            copies = 1 if owed.once or again else DECISION_COPIES
+            await self.reassembly.decide(
+                picture, owed.device, sealed, owed.revision, copies=copies, again=again
+            )
 
     async def forget(self, picture: str) -> None:
         """Drop all that is held of a picture outside its record, and nothing of another in its slot."""

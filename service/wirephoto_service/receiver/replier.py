@@ -1,5 +1,6 @@
 """Sends replies: only to enrolled devices, by the way they were last heard, and up to a daily cap."""
 
+import asyncio
 from typing import cast
 
 from redis.asyncio import Redis
@@ -9,7 +10,9 @@ from wirephoto.wire.transports import Transport
 from wirephoto_gateway import Outbox, Sms
 from wirephoto_service.receiver.device_cache import Enrolled
 from wirephoto_service.receiver.reassembly import PREFIX, Reassembly
+from wirephoto_service.records.reviews.replies import Replies
 from wirephoto_service.runtime.metrics import Metrics
+from wirephoto_service.runtime.routing import Routing
 
 _DAY_SECONDS = 24 * 3600
 _KINDS = {Received: "received", SendMore: "send_more", Decided: "decision", CloseUpRequest: "close_up"}
@@ -17,18 +20,30 @@ _KINDS = {Received: "received", SendMore: "send_more", Decided: "decision", Clos
 
 class Replier:
     def __init__(
-        self, redis: Redis, reassembly: Reassembly, outbox: Outbox, metrics: Metrics, most_a_day: int
+        self,
+        redis: Redis,
+        reassembly: Reassembly,
+        replies: Replies,
+        routing: Routing,
+        outbox: Outbox,
+        metrics: Metrics,
+        most_a_day: int,
     ) -> None:
         self._redis = redis
         self._reassembly = reassembly
+        self._replies = replies
+        self._routing = routing
         self._outbox = outbox
         self._metrics = metrics
         self._most_a_day = most_a_day
 
-    async def send(self, device: Enrolled, reply: Reply, occasion: str) -> bool:
-        """Queue a reply, once for each occasion. False if there is no way back, or the cap is reached."""
-        route = await self._reassembly.route_to(device.name)
-        if route is None or not self._most_a_day:
+    async def send(self, device: Enrolled, reply: Reply, occasion: str, *, paid_by: str | None) -> bool:
+        """Queue a reply, once for each occasion. False if there is no way back, or the cap is reached.
+
+        `paid_by` is the picture whose case the SMS counts for, unless the caller counts it.
+        """
+        route = await self._route_to(device) if self._most_a_day else ""
+        if not route:
             return False
         if await self._count_today(device) > self._most_a_day:
             self._metrics.replies.labels("capped").inc()
@@ -38,7 +53,23 @@ class Replier:
         sms = Sms(number, reply_sms(reply, device.key, cast(Transport, transport)))
         if await self._outbox.put(gateway, f"{reply.transfer_id}:reply", [sms], once=occasion):
             self._metrics.replies.labels(_KINDS[type(reply)]).inc()
+            if paid_by:
+                told = reply if isinstance(reply, Decided) else None
+                await asyncio.to_thread(self._replies.count, paid_by, told=told)
         return True
+
+    async def keep_route(self, device: Enrolled) -> None:
+        """Copy the way back to the database, for when Redis has lost it."""
+        if route := await self._reassembly.route_to(device.name):
+            await asyncio.to_thread(self._replies.keep_route, device.name, route)
+
+    async def _route_to(self, device: Enrolled) -> str:
+        route = await self._reassembly.route_to(device.name)
+        route = route or await asyncio.to_thread(self._replies.route, device.name)
+        if route and route.split(" ")[1] in self._routing.gateways:
+            return route
+        # It was last heard by an earlier release, or through a gateway that has been removed since.
+        return self._routing.way_back(None, "text")
 
     async def _count_today(self, device: Enrolled) -> int:
         key = f"{PREFIX}replies:{device.name}"

@@ -46,6 +46,8 @@ class OpenTransfer:
     seen: bytes
     marks: bytes
     """Empty in wire 1."""
+    stated_kind: Kind | None
+    """A header does not tell it without the key. Releases before wire 3 did not keep it."""
     rival: Rival
     first: int
     last: int
@@ -62,6 +64,8 @@ class OpenTransfer:
 
     @property
     def kind(self) -> Kind | None:
+        if self.stated_kind is not None:
+            return self.stated_kind
         header = read_header(self.frames[0], 2 if self.marks else 1)
         return header.kind if header else None
 
@@ -84,6 +88,7 @@ class OpenTransfer:
             changes=int(fields[b"frames"]),
             seen=fields[b"seen"],
             marks=fields.get(b"marks", b""),
+            stated_kind=Kind(int(fields[b"kind"])) if fields.get(b"kind") else None,
             rival=cast(Rival, fields.get(b"rival", b"").decode()),
             source=fields[b"source"].decode(),
             receiving=Receiving(
@@ -121,7 +126,8 @@ class ClosedTransfer:
     acknowledgements: int
     decision: bytes | None
     """Sealed, because a reviewer's note may quote the card."""
-    revision: int
+    decided: int
+    """When Redis was given that decision."""
     copies: int
     told: int
 
@@ -142,7 +148,7 @@ class ClosedTransfer:
                     "newest",
                     "acknowledged",
                     "acknowledgements",
-                    "revision",
+                    "decided",
                     "copies",
                     "told",
                 )

@@ -6,29 +6,27 @@ end; the first two change nothing when they are repeated.
 
 import asyncio
 import logging
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 
+from wirephoto.case.format import read_case
 from wirephoto.errors import SmsError
-from wirephoto.results import Picture
-from wirephoto.wire import retries
+from wirephoto.wire.asks import read_ask
 from wirephoto.wire.frames import Kind, open_frame
 from wirephoto.wire.keys import NO_KEY
 from wirephoto.wire.replies import Received
 from wirephoto.wire.transfer import Contents, salvage
+from wirephoto_service.receiver.answers import Answers
+from wirephoto_service.receiver.arrivals import Arrivals
 from wirephoto_service.receiver.close_ups import CloseUpRequests
-from wirephoto_service.receiver.decoder import Decoder, packed
 from wirephoto_service.receiver.device_cache import DeviceCache, Enrolled
 from wirephoto_service.receiver.jobs import Job, Jobs
 from wirephoto_service.receiver.replier import Replier
 from wirephoto_service.receiver.states import OpenTransfer, device_of
 from wirephoto_service.receiver.whole import Whole, find_whole
+from wirephoto_service.receiver.witness import Witness
 from wirephoto_service.records import Records
 from wirephoto_service.records.pictures.identity import Identity
-from wirephoto_service.records.pictures.intake import Arrival
-from wirephoto_service.records.pictures.prefill import Prefill
 from wirephoto_service.runtime.codec_processes import CrashError
 from wirephoto_service.runtime.metrics import Metrics
 from wirephoto_service.runtime.outages import patiently
@@ -42,11 +40,12 @@ MOST_ATTEMPTS = 5
 class Worker:
     jobs: Jobs
     devices: DeviceCache
-    decoder: Decoder
+    arrivals: Arrivals
     records: Records
     replier: Replier
     close_ups: CloseUpRequests
-    prefill: Callable[[Picture, date], Prefill]
+    answers: Answers
+    witness: Witness
     metrics: Metrics
     stopping: asyncio.Event
 
@@ -87,67 +86,62 @@ class Worker:
         if not frames:
             raise SmsError("its device has been revoked")
         if whole := await asyncio.to_thread(find_whole, frames, transfer, key):
-            await self._finish(job, device, whole)
+            await self._finish(transfer, job, device, whole)
             return
         # Frames that are enough and yet do not fit are of two transfers, and must not share a picture.
         if transfer.shown and len(transfer.seen) < transfer.receiving.needed:
             with suppress(SmsError):  # They disagree, or are too few to show anything yet.
-                await self._record(job, device, salvage(frames), transfer.checks, transfer.receiving.seen)
+                await self._record(transfer, device, salvage(frames))
         await self.jobs.release(job, transfer.changes)
 
-    async def _finish(self, job: Job, device: Enrolled | None, whole: Whole) -> None:
+    async def _finish(self, transfer: OpenTransfer, job: Job, device: Enrolled | None, whole: Whole) -> None:
         contents, digest = whole.transfer.contents, whole.transfer.digest
-        transfer_id = picture = contents.id(device.key if device else NO_KEY)
-        if contents.header.kind is not Kind.CLOSE_UP:
-            picture = await self._record(
-                job, device, contents, whole.checks, whole.seen, overlapped=whole.overlapped
-            )
-        elif device:
-            await self.close_ups.take(device, contents, len(whole.seen))
-        if device:
-            await self.replier.send(device, Received(transfer_id, digest), f"whole {digest.hex()}")
-        await self.jobs.close(job, picture, digest, whole.checks_by_index, bytes(whole.seen), whole.rival)
+        kind, name = contents.header.kind, contents.id(device.key if device else NO_KEY)
+        received = Received(name, digest)
+        if kind not in (Kind.ASK, Kind.CLOSE_UP):
+            name = await self._record(transfer, device, contents, whole)
+            facts = read_case(contents).facts if kind is Kind.CASE else None
+            if device:
+                await self.answers.acknowledge(device, received, name, facts.setup if facts else None)
+        elif device and kind is Kind.CLOSE_UP:
+            await self.close_ups.take(device, contents, whole.seen, transfer.receiving.requests)
+            await self.answers.acknowledge(device, received, None, None)
+        elif device and (ask := read_ask(whole.transfer.frames([0])[0], device.key)):
+            await self.answers.answer(device, ask)
+        await self.jobs.close(
+            job, name, digest, whole.checks_by_index, bytes(whole.seen), whole.rival, transfer.changes
+        )
 
     async def _record(
-        self,
-        job: Job,
-        device: Enrolled | None,
-        contents: Contents,
-        checks: bytes,
-        seen: frozenset[int],
-        *,
-        overlapped: bool = False,
+        self, transfer: OpenTransfer, device: Enrolled | None, contents: Contents, whole: Whole | None = None
     ) -> str:
-        """Store a picture, unless that would change nothing, and give its id."""
-        key, header = device.key if device else NO_KEY, contents.header
-        digest = contents.digest if contents.complete else b""
+        """Store a transfer, unless that would change nothing, and give the id of its first picture."""
+        key = device.key if device else NO_KEY
         identity = Identity(
-            transfer=contents.id(key), digest=digest, slot=job.slot, checks=checks, wire=header.version
+            transfer=contents.id(key),
+            digest=contents.digest if contents.complete else b"",
+            slot=transfer.slot,
+            checks=whole.checks if whole else transfer.checks,
+            wire=contents.header.version,
         )
         if final := await asyncio.to_thread(self.records.intake.final_record, identity):
             return final
         with self.metrics.decoding.time():
-            restored, unrestored = await self.decoder.both_ways(contents)
-        may_have_case = header.version == 2 and (contents.digest or contents.link.case)
-        arrival = Arrival(
-            **vars(identity),
-            overlapped=overlapped,
+            seen = whole.seen if whole else transfer.receiving.seen
+            arrival = await self.arrivals.of(contents, identity, key, seen)
+        arrival = replace(
+            arrival,
             device=device.name if device else None,
-            reference=contents.reference,
-            link=contents.link,
-            case_id=contents.link.case_id(identity.transfer, key) if may_have_case else None,
-            sms_needed=header.needed,
-            sms_received=len(seen),
-            sms_lost=retries.lost(seen),
-            payload=packed(contents),
-            restored=restored,
-            unrestored=unrestored,
-            prefill=self.prefill(restored, self.records.database.now().date()),
+            overlapped=bool(whole and whole.overlapped),
+            sms_requests=transfer.receiving.requests,
         )
+        if device:
+            await self.replier.keep_route(device)
         stored = await asyncio.to_thread(self.records.intake.store, arrival)
+        await self.witness.keep_up()
         if stored.outcome != "unchanged":
             self.metrics.transfers.labels("complete" if contents.complete else "incomplete").inc()
-            facts = {"transfer": stored.id, "mode": restored.mode, "complete": contents.complete}
+            facts = {"transfer": stored.id, "mode": arrival.restored.mode, "complete": contents.complete}
             log.info("picture stored", extra=facts)
         return stored.id
 

@@ -16,13 +16,18 @@ from wirephoto_service.records.pictures.erasure import Erasure
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.intake import Intake
 from wirephoto_service.records.pictures.renditions import Renditions
+from wirephoto_service.records.pictures.restores import Restores
 from wirephoto_service.records.pictures.tallies import Tallies
 from wirephoto_service.records.pictures.webhooks import Webhooks
 from wirephoto_service.records.reviews.claims import Claims
 from wirephoto_service.records.reviews.decisions import Decisions
-from wirephoto_service.records.reviews.queue import Pictures
+from wirephoto_service.records.reviews.figures import Figures
+from wirephoto_service.records.reviews.membership import Membership
+from wirephoto_service.records.reviews.queue import Cases, Pictures
 from wirephoto_service.records.reviews.rates import Rates
+from wirephoto_service.records.reviews.replies import Replies
 from wirephoto_service.records.reviews.rules import RuleBook
+from wirephoto_service.records.reviews.standing import Standing
 from wirephoto_service.records.reviews.turns import Turns
 
 
@@ -44,16 +49,22 @@ class Records:
         self.tallies = Tallies(database)
         self.renditions = Renditions(database)
         self.pictures = Pictures(database)
-        self.intake = Intake(
-            database, self.audit, self.events, self.renditions, self.tallies, self.design_uses
-        )
+        self.cases = Cases(database)
         self.rules = RuleBook(database, self.audit)
         self.rates = Rates(database)
+        figures = Figures(self.tallies, self.rates)
+        standing = Standing(database, self.audit, self.events, figures)
+        membership = Membership(database, self.events, standing, figures)
+        self.intake = Intake(
+            database, self.audit, self.events, self.renditions, self.tallies, self.design_uses, membership
+        )
         self.claims = Claims(database)
         self.turns = Turns(database)
-        self.decisions = Decisions(database, self.audit, self.events, self.tallies, self.rates)
-        self.erasure = Erasure(database, self.audit, self.events, self.renditions)
-        self.close_ups = CloseUps(database, self.audit)
+        self.decisions = Decisions(database, self.audit, standing)
+        self.replies = Replies(database, self.audit, self.events, figures)
+        self.restores = Restores(database, self.audit)
+        self.erasure = Erasure(database, self.audit, self.events, self.renditions, membership)
+        self.close_ups = CloseUps(database, self.audit, membership)
         self.disk = Disk(database)
 
     def close(self) -> None:

@@ -14,6 +14,8 @@ from wirephoto_service.desk.context import Desk
 from wirephoto_service.desk.prefill import prefill
 from wirephoto_service.inbox.sorting import Inbox
 from wirephoto_service.inbox.unknown_numbers import UnknownNumbers
+from wirephoto_service.receiver.answers import Answers
+from wirephoto_service.receiver.arrivals import Arrivals
 from wirephoto_service.receiver.close_ups import CloseUpRequests
 from wirephoto_service.receiver.decoder import Decoder, Restoration
 from wirephoto_service.receiver.device_cache import DeviceCache
@@ -23,7 +25,9 @@ from wirephoto_service.receiver.outcomes import Outcomes
 from wirephoto_service.receiver.read_ahead import ReadAhead
 from wirephoto_service.receiver.reassembly import Reassembly
 from wirephoto_service.receiver.receiver import Receiver
+from wirephoto_service.receiver.redescribing import Redescribing
 from wirephoto_service.receiver.replier import Replier
+from wirephoto_service.receiver.witness import Witness
 from wirephoto_service.receiver.worker import Worker
 from wirephoto_service.records import Records
 from wirephoto_service.records.transfers import Transfers
@@ -96,11 +100,23 @@ class Context:
             Restoration(settings.restoration_model, settings.processor),
             records.designs,
         )
-        replier = Replier(redis, reassembly, outbox, metrics, settings.max_replies_per_day * settings.replies)
+        most_replies = settings.max_replies_per_day if settings.replies else 0
+        replier = Replier(redis, reassembly, records.replies, routing, outbox, metrics, most_replies)
+        self.witness = Witness(redis, reassembly, records)
+        self.redescribing = Redescribing(records, decoder, prefill)
         self.close_ups = CloseUpRequests(records, devices, replier, timedelta(seconds=routing.stall_seconds))
         self.read_ahead = ReadAhead(records.renditions, decoder)
         self.worker = Worker(
-            jobs, devices, decoder, records, replier, self.close_ups, prefill, metrics, self.stopping
+            jobs,
+            devices,
+            Arrivals(records, decoder, prefill),
+            records,
+            replier,
+            self.close_ups,
+            Answers(records, replier),
+            self.witness,
+            metrics,
+            self.stopping,
         )
         self.follow_up = FollowUp(
             reassembly, devices, replier, records, self.scrubber, metrics, settings.claim_seconds
@@ -115,7 +131,7 @@ class Context:
         self.receiver = Receiver(
             records, reassembly, jobs, devices, decoder, self.sender.erase, self.scrubber
         )
-        self.outcomes = Outcomes(records, self.receiver)
+        self.outcomes = Outcomes(records, self.receiver, self.witness)
         self.desk = Desk(
             settings=settings,
             records=records,

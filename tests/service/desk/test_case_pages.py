@@ -34,7 +34,7 @@ def test_front_back_and_customer_are_one_row_one_screen_and_one_decision(open_pa
     expect(page.locator("tbody tr")).to_contain_text(["3 pictures"])
     type_in(page, "n")
     expect(shown(page).locator(".review-head")).to_contain_text("Moussa")
-    expect(page.locator(".thumb")).to_have_text(["Customer", "Front", "Back"])
+    expect(page.locator(".thumb")).to_have_text(["Front", "Back"])
     expect(page.locator(".warnings .bad")).to_contain_text(
         re.compile("zone says .XK4821907.*print says .XK4821901")
     )
@@ -46,14 +46,16 @@ def test_front_back_and_customer_are_one_row_one_screen_and_one_decision(open_pa
     expect(page.locator(".barcode a")).to_have_count(0)
     assert_usable(page)
 
-    type_in(page, "k", "2", "Enter")
+    type_in(page, "k", "f", "b", "2", "Enter")
     eventually(lambda: service.picture(front)["decision"])
     expect(page.get_by_text("Nothing to review")).to_be_visible()
     store(**part("front"))
     shown(page, front)
-    expect(page.locator(".thumb")).to_have_text(["Customer", "Front", "Back", "Front, replaced"])
-    expect(page.locator(".warnings .notice")).to_have_count(0)
+    expect(page.locator(".thumb")).to_have_text(["Front", "Back", "Front, replaced"])
+    expect(page.locator(".warnings .notice")).to_contain_text(["may be of another card"])
     type_in(page, "a", "Enter")
+    expect(page.get_by_label("Reason for overriding")).to_be_focused()
+    type_in(page, "the first was misread", "Enter")
     eventually(lambda: service.client.get(f"/v1/cases/{front}").json()["status"] == "approved")
     statuses = [one["status"] for one in service.client.get("/v1/pictures?order=deadline").json()["items"]]
     assert statuses == ["retake", "approved", "approved", "approved"]

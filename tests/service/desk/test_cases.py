@@ -29,7 +29,7 @@ def test_a_customer_s_pictures_are_listed_claimed_and_decided_once(service, stor
         ["back", "front", "customer"],
     )
     assert (first["id"], second["id"]) == (back, alone)
-    assert [one["id"] for one in amina.get("/v1/cases?q=XK4821907").json()["items"]] == [front]
+    assert [one["id"] for one in amina.get("/v1/cases?q=XK4821907").json()["items"]] == [back]
 
     assert [client.post("/v1/queue/next").json()["id"] for client in (amina, bruno)] == [back, alone]
     assert bruno.post(f"/v1/cases/{front}/decision", json=APPROVED).json()["code"] == "claimed"
@@ -64,10 +64,12 @@ def test_a_retake_replaces_its_part_and_the_rest_is_decided_with_it(service, sto
     client.post(f"/v1/cases/{blurred}/decision", json=RETAKE).raise_for_status()
     store(**part("front"))
     case = client.get(f"/v1/cases/{blurred}").json()
-    assert (case["status"], case["replaced"], case["findings"]) == ("pending", [blurred], [])
-    case = client.post(f"/v1/cases/{blurred}/decision", json=APPROVED).json()
+    assert (case["status"], case["replaced"]) == ("pending", [blurred])
+    assert [finding["code"] for finding in case["findings"]] == ["replaced_differs"]
+    override = {"stops": ["replaced_differs"], "reason": "the first was misread"}
+    case = client.post(f"/v1/cases/{blurred}/decision", json=APPROVED | {"override": override}).json()
     assert statuses(case) == [("front", "retake"), ("back", "approved"), ("front", "approved")]
-    assert [one["decision"].get("revision", 0) for one in case["pictures"]] == [0, 1, 0]
+    assert [one["decision"].get("revision", 0) for one in case["pictures"]] == [0, 1, 1]
     (rate,) = client.get("/v1/rates?by=device").json()["items"]
     assert (rate["name"], rate["decisions"], rate["retake_rate"]) == ("kiosk-7", 2, 0.5)
     assert rate["sms_per_approved_case"] == 33

@@ -12,7 +12,7 @@ import trustme
 from standardwebhooks import Webhook
 
 from tests.service.running import eventually
-from tests.service.samples import Clock, arrival
+from tests.service.samples import Clock, arrival, whole_case
 from wirephoto_service.desk import webhook_delivery
 from wirephoto_service.records.pictures.events import notifications
 
@@ -71,14 +71,15 @@ def state(service):
 def test_events_are_signed_and_retried_under_one_id(customer, service, store):
     secret = add(service, f"{customer.url}/hook")["secret"]
     customer.statuses += [500, 307]
-    card = store(reference="Éloïse")
+    card = store(reference="Éloïse", complete=False)  # So its first event is its only one.
     eventually(lambda: state(service)["delivered_at"])
     service.client.post(f"/v1/pictures/{card}/decision", json={"outcome": "rejected", "reasons": ["expired"]})
-    eventually(lambda: len(customer.calls) == 4)
+    eventually(lambda: len(customer.calls) == 5)
     assert {path for path, _, _ in customer.calls} == {"/hook"}
     ids = [headers["webhook-id"] for _, headers, _ in customer.calls]
-    assert ids == [f"evt_{card}_ready"] * 3 + [f"evt_{card}_decided"]
-    *_, ready, decided = (Webhook(secret).verify(body, headers) for _, headers, body in customer.calls)
+    assert (ids[:3], len(set(ids))) == ([f"evt_{card}_ready"] * 3, 3)
+    events = [Webhook(secret).verify(body, headers) for _, headers, body in customer.calls]
+    ready, (_, decided) = events[2], sorted(events[3:], key=lambda event: event["type"])
     assert (ready["type"], ready["data"]["id"], ready["data"]["reference"]) == (
         "picture.ready",
         card,
@@ -91,7 +92,7 @@ def test_events_are_signed_and_retried_under_one_id(customer, service, store):
 def test_an_event_that_was_given_up_can_be_sent_again_without_what_was_erased(customer, service, store):
     webhook = add(service, customer.url)
     customer.statuses += [503] * 3
-    card = store(reference="Zebulon")
+    card = store(reference="Zebulon", complete=False)
     eventually(lambda: state(service)["given_up"])
     assert (state(service)["error"], len(customer.calls)) == ("answered 503", 3)
     service.client.delete(f"/v1/pictures/{card}")
@@ -161,7 +162,7 @@ def test_a_slow_webhook_holds_up_no_other(customer, service, store, monkeypatch)
     add(service, f"{customer.url}/slow")
     add(service, f"{customer.url}/quick")
     for count in (1, 2):
-        store()
+        store(complete=False)
         eventually(lambda count=count: [path for path, _, _ in customer.calls].count("/quick") == count)
     assert state(service)["waiting"] == 2
 
@@ -189,19 +190,30 @@ def test_an_errand_of_a_dead_process_falls_due_again(records, clock):
     assert records.events.take(None, 5) == []
 
 
-def test_an_overturned_decision_is_an_event_of_its_own(customer, service, store):
-    card = store()
+def test_a_case_and_its_pictures_have_events_under_the_ids_that_the_api_uses(customer, service, store):
+    def heard(count):
+        eventually(lambda: len(customer.calls) == count)
+        return [json.loads(body) for _, _, body in customer.calls]
+
     add(service, customer.url)
     service.client.patch("/v1/rules", json={"undo_seconds": 0})
-    service.client.post(f"/v1/cases/{card}/decision", json={"outcome": "approved"})
-    eventually(lambda: customer.calls)
+    card = store(**whole_case())
+    ready = heard(4)
+    assert sorted(event["type"] for event in ready) == ["case.ready", *["picture.ready"] * 3]
+    (told,) = (event["data"] for event in ready if event["type"] == "case.ready")
+    case = service.client.get(f"/v1/cases/{told['id']}").json()
+    assert (told["id"], told["status"], told["version"]) == (case["id"], "pending", case["version"])
+    assert told["pictures"] == [card, f"{card}-back", f"{card}-customer"]
+
+    service.client.post(f"/v1/cases/{card}/decision", json={"outcome": "approved"}).raise_for_status()
+    heard(8)
     overturn = {"outcome": "rejected", "reasons": ["duplicate"], "overturn_reason": "second SIM"}
-    service.client.put(f"/v1/cases/{card}/decision", json=overturn)
-    eventually(lambda: len(customer.calls) == 2)
-    told = [
-        (headers["webhook-id"], json.loads(body)["data"]["decision"]) for _, headers, body in customer.calls
-    ]
-    assert [(name, decision["outcome"], decision.get("revision")) for name, decision in told] == [
-        (f"evt_{card}_decided", "approved", None),
-        (f"evt_{card}_decided_1", "rejected", 1),
-    ]
+    service.client.put(f"/v1/cases/{card}/decision", json=overturn).raise_for_status()
+
+    events = heard(12)
+    for kind, count in (("case.decided", 1), ("picture.decided", 3)):
+        decisions = [event["data"]["decision"] for event in events if event["type"] == kind]
+        expected = [("approved", None)] * count + [("rejected", 1)] * count
+        assert [(one["outcome"], one.get("revision")) for one in decisions] == expected
+    assert len({headers["webhook-id"] for _, headers, _ in customer.calls}) == 12
+    assert not any(b"+254" in body or b"Okafor" in body for _, _, body in customer.calls)

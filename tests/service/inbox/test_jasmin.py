@@ -15,12 +15,12 @@ from wirephoto_gateway import Sms
 CENTRE = "4040"
 
 
-def marked(mark):
-    return mark + TEXT[len(mark) :]
+def labelled(label):
+    return label + TEXT[len(label) :]
 
 
 @isolated("epmd", "node")
-@pytest.mark.anyio
+@pytest.label.anyio
 async def test_every_kind_of_sms_crosses_jasmin(tmp_path, redis_url, smsc):  # noqa: F811
     readings, outage = [], [RedisDown]
 
@@ -49,7 +49,7 @@ async def test_every_kind_of_sms_crosses_jasmin(tmp_path, redis_url, smsc):  # n
         async with webhook_server(port, redis_url, gateways, receive) as outbox:
             await outbox.put("jasmin", "t", [Sms(CENTRE, body) for body in sent])
             await outbox.put("locked", "t", [Sms(CENTRE, DATA)])
-            deliver(packed(marked("packed")))
+            deliver(packed(labelled("packed")))
             deliver(DATA[::-1])
             deliver(PORT_HEADER + DATA, data_coding=4, esm_class=0x40)
             long = {
@@ -58,10 +58,10 @@ async def test_every_kind_of_sms_crosses_jasmin(tmp_path, redis_url, smsc):  # n
                 "8packed": (False, True),
                 "16packed": (True, True),
             }
-            for reference, (mark, (wide, pack)) in enumerate(long.items()):
-                for header, piece in long_message(f"ID {marked(mark)}", reference, wide=wide):
+            for reference, (label, (wide, pack)) in enumerate(long.items()):
+                for header, piece in long_message(f"ID {labelled(label)}", reference, wide=wide):
                     deliver(packed(piece, header) if pack else header + piece.encode(), esm_class=0x40)
-            for content in (*sent, DATA, DATA[::-1], *map(marked, ["packed", *long])):
+            for content in (*sent, DATA, DATA[::-1], *map(labelled, ["packed", *long])):
                 await eventually(lambda content=content: is_read(content))
             [parked] = await eventually(outbox.parked)
             tally = await outbox.tally("t")

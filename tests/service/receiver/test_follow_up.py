@@ -11,6 +11,7 @@ from wirephoto.wire import retries
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.reasons import NOT_REVIEWED
 from wirephoto.wire.replies import Decided, Received, SendMore
+from wirephoto_service.records.reviews.replies import Owed
 
 
 def test_a_stalled_transfer_is_asked_for_a_limited_number_of_times(centre):
@@ -70,7 +71,8 @@ def test_a_decision_goes_twice_as_different_sms_and_is_never_in_the_clear(centre
     centre.service.client.post(f"/v1/pictures/{name}/decision", json=decision).raise_for_status()
 
     eventually(lambda: len(centre.outbox) > before and centre.is_at_rest())
-    assert centre.replies()[before:] == [Decided(name, "retake", (2,), decision["note"])] * 2
+    told, again = centre.replies()[before:]
+    assert told == again == Decided(name, "retake", (2,), decision["note"], stamp=told.stamp)
     assert len({sms.body for sms in centre.outbox[before:]}) == 2
     kept = centre.service.call(centre.service.context.redis.hvals(f"wirephoto:receiver:closed:{name}"))
     assert b"Okonkwo" not in b"".join(kept)
@@ -118,7 +120,9 @@ def test_a_later_revision_of_a_decision_is_sent_and_an_earlier_is_not(centre):
 
     approved, overturned = Decided(name, "approved"), Decided(name, "rejected", (9,), revision=1)
     for decision in (approved, overturned, approved):
-        centre.service.call(receiver.send_decision(name, "phone", decision))
+        centre.service.call(
+            receiver.send_decision(name, Owed("phone", decision, decision.revision, once=False))
+        )
         eventually(centre.is_at_rest)
 
     assert [reply for reply in centre.replies() if isinstance(reply, Decided)] == [approved] * 2 + [

@@ -25,7 +25,7 @@ def failing(owner, name, error, times):
 
 def event_count(centre):
     with centre.service.context.records.database.reading() as connection:
-        return connection.scalar(sa.select(sa.func.count()).select_from(events))
+        return connection.scalar(sa.select(sa.func.count()).where(events.c.type == "picture.ready"))
 
 
 def test_a_dead_workers_job_is_taken_over(centre, serve):

@@ -14,16 +14,16 @@ def held(records):
     """A front and a back, approved a moment ago."""
     cards = [records.intake.store(arrival(**part(name))).id for name in ("front", "back")]
     verdict = Verdict(outcome="approved", note="Zebulon")
-    records.decisions.decide(cards[0], AMINA, verdict, together=cards, undo_time=timedelta(seconds=6))
+    records.decisions.decide(cards[0], AMINA, verdict, undo_time=timedelta(seconds=6))
     return cards
 
 
 def statuses(records, card):
-    return [picture.status for picture in records.pictures.case(card, REVIEW_TIME)]
+    return [picture.status for picture in records.cases.get(card, REVIEW_TIME).pictures]
 
 
 def queue(records):
-    return records.pictures.cases(Filter(status="pending"), REVIEW_TIME, order="deadline", limit=9)[0]
+    return records.cases.page(Filter(status="pending"), REVIEW_TIME, order="deadline", limit=9)[0]
 
 
 def test_nothing_hears_of_a_decision_until_its_time_is_up(records, clock, held):

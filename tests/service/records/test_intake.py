@@ -14,7 +14,11 @@ from wirephoto_service.records.reviews.queue import Filter
 @pytest.fixture
 def events(records):
     webhook = records.webhooks.add("http://127.0.0.1/never-called", actor="test")
-    return lambda: [notification.event_id for notification in records.events.take(webhook.id, 50)]
+    # An event of a case is known by its type, since its id is random.
+    return lambda: [
+        one.type if one.type.startswith("case.") else one.event_id
+        for one in records.events.take(webhook.id, 50)
+    ]
 
 
 def test_workers_that_race_make_one_record_and_one_event(records, events):
@@ -23,7 +27,7 @@ def test_workers_that_race_make_one_record_and_one_event(records, events):
         stored = list(pool.map(records.intake.store, [card] * 4))
     assert sorted(one.outcome for one in stored) == ["created", "unchanged", "unchanged", "unchanged"]
     assert records.pictures.count(Filter(), REVIEW_TIME) == 1
-    assert events() == [f"evt_{card.transfer}_ready"]
+    assert events() == [f"evt_{card.transfer}_ready", "case.ready"]
     assert records.tallies.latest(1)[0].pictures == 1
 
 
@@ -35,7 +39,8 @@ def test_a_replay_does_not_bring_an_erased_picture_back(records, events, complet
     assert records.intake.final_record(whole) == whole.transfer
     assert records.intake.store(whole).outcome == "unchanged"
     assert records.pictures.get(whole.transfer, REVIEW_TIME).state == "erased"
-    assert events() == [f"evt_{whole.transfer}_ready", f"evt_{whole.transfer}_erased"]
+    of_case = ["case.ready"] if complete else []
+    assert events() == [f"evt_{whole.transfer}_ready", *of_case, f"evt_{whole.transfer}_erased"]
 
 
 def test_an_incomplete_picture_is_upgraded_in_place_and_only_then_approved(records, events):
@@ -64,7 +69,7 @@ def test_an_incomplete_picture_is_upgraded_in_place_and_only_then_approved(recor
         [],
     )
     assert "mask" not in records.renditions.find(records.renditions.payload(whole.transfer))
-    assert events() == [f"evt_{whole.transfer}_ready", f"evt_{whole.transfer}_completed"]
+    assert events() == [f"evt_{whole.transfer}_ready", f"evt_{whole.transfer}_completed", "case.ready"]
     decide(records, whole.transfer, AMINA, "approved")
     assert records.intake.store(arrival(transfer=whole.transfer)).id != whole.transfer
 

@@ -18,8 +18,9 @@ from wirephoto_service.records.reviews.decisions import Verdict
 
 RELEASE = FIXTURES / "0.1.0"
 RENAMED = {"errands": "notifications"}
-# A cache, and a time that has become a flag.
-DROPPED = {"renditions", "transfers.acknowledged_at", "alembic_version"}
+# A cache, a time that has become a flag, claims that are now the case's, and sums that are now of cases.
+DROPPED = {"renditions", "transfers.acknowledged_at", "alembic_version", "tallies"}
+DROPPED |= {f"pictures.claimed_{name}" for name in ("by", "name", "until")}
 
 
 def rows_of(database):
@@ -70,6 +71,7 @@ def test_every_row_is_kept_and_old_decisions_can_be_counted_and_overturned(relea
         for table in released.keys() - DROPPED:
             for old, new in zip(released[table], upgraded[RENAMED.get(table, table)], strict=True):
                 assert all(new[name] == old[name] for name in old if f"{table}.{name}" not in DROPPED), table
+        assert [row for row in released["tallies"] if row not in upgraded["tallies"]] == []
         for card, record in expected.items():
             found = records.pictures.get(card, REVIEW_TIME).model_dump(mode="json")
             assert found.items() >= (record | {"warnings": []}).items()

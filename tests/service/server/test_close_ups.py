@@ -15,7 +15,7 @@ from wirephoto.specimen import render_specimen
 from wirephoto.wire.frames import frames_in
 from wirephoto.wire.keys import Key
 from wirephoto.wire.lists import gather
-from wirephoto.wire.replies import CloseUpRequest, Decided, reply_sms
+from wirephoto.wire.replies import CloseUpRequest, Decided, replies_in, reply_sms
 from wirephoto.wire.transfer import Transfer
 from wirephoto_service.receiver.close_ups import PATIENCE
 
@@ -57,7 +57,7 @@ def released_card():
     """A card's payload is laid out for its wire's parts, so one for wire 1 has to be 0.1.0's."""
     key = Key.parse((FIXTURES / "0.1.0/device.key").read_text())
     frames = gather((FIXTURES / "0.1.0/card-binary.sms").read_text().split(), key)
-    return b"".join(Transfer.assemble(frames, key).contents.parts)
+    return b"".join(Transfer.assemble(frames, key).contents.shards)
 
 
 def kept_files(tmp_path):
@@ -130,13 +130,16 @@ def test_a_silent_sender_is_asked_a_few_times_and_only_the_right_answer_counts(s
     assert ask(service, service.picture(old.id(key))["id"]).json()["code"] == "too_old"
     assert ask(service, card, box=[2000, 0, 50, 50]).json()["code"] == "bad_box"
 
-    ticket = ask(service, card, box=[-10, 150, 100, 48]).json()["id"]
+    outbox = service.watch_outbox()
+    ask(service, card, box=[-10, 150, 100, 48]).raise_for_status()
 
     assert (
         answered(service, card)["items"][0].items()
         >= {"state": "unanswered", "box": [0, 150, 90, 48]}.items()
     )
     assert service.metric("replies_total", kind="close_up") == len(PATIENCE)
+    requests = [reply for sms in outbox for reply in replies_in(sms.body, key)]
+    (ticket,) = {request.ticket for request in requests if isinstance(request, CloseUpRequest)}
     for about, sealed_with, state in (
         (old.id(key), key, "unanswered"),
         (card, other_key, "unanswered"),
@@ -162,7 +165,9 @@ def test_an_app_that_sends_its_own_sms_is_given_the_answer_to_send(site, tmp_pat
     transfer = Transfer.assemble(
         [frame for line in sms for frame in frames_in(bytes.fromhex(line), KEY)], KEY
     )
-    assert close_up.draw(close_up.read_answer(b"".join(transfer.contents.parts)).coded, request.box).size == (
+    assert close_up.draw(
+        close_up.read_answer(b"".join(transfer.contents.shards)).coded, request.box
+    ).size == (
         240,
         48,
     )

@@ -13,8 +13,10 @@ NEEDS = {
     PUBLIC: """GET / | GET /desk | GET /agent | GET /pages/{} | GET /healthz | GET /readyz
         | GET /phone | GET /phone/designs.zip | GET /phone/{}
         | GET /docs | GET /docs/start.js | GET /docs/swagger.js | GET /docs/swagger.css | GET /openapi.json
-        | GET /v1/session | POST /v1/session | POST /v1/setup""",
-    SIGNED_IN: "PUT /v1/session/password | DELETE /v1/session | GET /v1/form",
+        | GET /v1/session | POST /v1/session | POST /v1/setup
+        | GET /v1/sso/start | GET /v1/sso/callback""",
+    SIGNED_IN: """PUT /v1/session/password | DELETE /v1/session | GET /v1/form
+        | POST /v1/session/codes | PUT /v1/session/codes | POST /v1/session/codes/off""",
     "send": """GET /v1/designs.zip
         | POST /v1/encode | POST /v1/transfers | GET /v1/transfers | GET /v1/transfers/{}
         | DELETE /v1/transfers/{} | POST /v1/replies
@@ -25,8 +27,9 @@ NEEDS = {
         | GET /v1/pictures | GET /v1/pictures.csv | GET /v1/pictures/{} | GET /v1/pictures/{}/image
         | GET /v1/pictures/{}/portrait | GET /v1/pictures/{}/mask | GET /v1/queue | GET /v1/statistics
         | GET /v1/pictures.xlsx | GET /v1/cases | GET /v1/cases/{} | POST /v1/cases/{}/findings
+        | GET /v1/cases.csv | GET /v1/cases.xlsx | GET /v1/pictures/{}/scene
         | GET /v1/rules | GET /v1/alerts""",
-    "supervise": "PUT /v1/cases/{}/decision | GET /v1/rates",
+    "supervise": "PUT /v1/cases/{}/decision | POST /v1/cases/{}/decision/resend | GET /v1/rates",
     "review": """POST /v1/pictures/{}/close-ups
         | POST /v1/cases/{}/decision | DELETE /v1/cases/{}/decision | PUT /v1/pictures/{}/turns
         | POST /v1/queue/next | PUT /v1/pictures/{}/claim | DELETE /v1/pictures/{}/claim

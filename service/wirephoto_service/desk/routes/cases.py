@@ -1,22 +1,23 @@
 """Cases: one customer's pictures, read together and decided once."""
 
-from datetime import timedelta
-from typing import Annotated
+from datetime import datetime, timedelta
+from typing import Annotated, Literal
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from wirephoto.wire.cases import ALL_PARTS, Part
 from wirephoto.wire.replies import LONGEST_NOTE
 from wirephoto_service.desk.approval import open_case, passed
 from wirephoto_service.desk.case import Case, CaseField
 from wirephoto_service.desk.context import Desk, TheDesk
-from wirephoto_service.desk.findings import Finding, findings_of
+from wirephoto_service.desk.findings import Finding, Review, findings_of
 from wirephoto_service.desk.routes.filters import Wanted
 from wirephoto_service.desk.routes.reviews import NewDecision
 from wirephoto_service.records.access.callers import Caller
-from wirephoto_service.records.errors import ConflictError, ErasedError
+from wirephoto_service.records.errors import ConflictError
 from wirephoto_service.records.reviews.cases import version_of
-from wirephoto_service.records.reviews.decisions import changed
+from wirephoto_service.records.reviews.decisions import changed, require_due
 from wirephoto_service.records.reviews.queue import Order
 from wirephoto_service.records.reviews.views import (
     AuditedReason,
@@ -27,7 +28,7 @@ from wirephoto_service.records.reviews.views import (
     PictureDetail,
     Status,
 )
-from wirephoto_service.web.guard import MayRead, MayReview, MaySupervise
+from wirephoto_service.web.guard import MayAdminister, MayRead, MayReview, MaySupervise
 from wirephoto_service.web.shapes import Body, Limit, Page
 
 router = APIRouter(prefix="/v1/cases", tags=["review"])
@@ -38,15 +39,35 @@ Checked = Annotated[
 ]
 
 
+ReplyState = Literal["waiting", "sent", "withheld", "no_device", "off"]
+
+_NO_REPLY: dict[ReplyState, str] = {
+    "withheld": "the device cannot tell this case from another, so it gets no decision on it",
+    "no_device": "this case came from no device that is still enrolled",
+    "off": "replies are turned off, or the centre has no gateway to send them by",
+}
+
+
+class Reply(BaseModel):
+    state: ReplyState = Field(description="`sent`: handed to the gateway's queue. The last three never are.")
+    at: datetime | None = Field(description="When it was last sent.")
+
+
 class CaseDetail(BaseModel):
     id: str = Field(description="That of its first picture. The `id` or `case` of any of them finds it too.")
     version: str = Field(description="Give it with a decision, which is refused if the case has changed.")
     status: Status
-    pictures: list[PictureDetail] = Field(description="Oldest first.")
+    disputed: bool = Field(False, description="Its pictures were decided differently: a supervisor decides.")
+    pictures: list[PictureDetail] = Field(description="In order of arrival.")
+    front: str | None = Field(None, description="The current picture that a reviewer's values lie with.")
+    parts: list[Part] = Field([], description="Those that a retake can ask for: its own, and any it lacks.")
+    details: dict[str, str] = Field({}, description="What the agent entered in the form, by name.")
+    sms_paid: int = Field(0, description="Every SMS that the centre knows of, in both directions.")
     replaced: list[str] = Field(description="The pictures that a retake has taken the place of.")
     fields: list[CaseField]
     findings: list[Finding] = Field(description="With the fields as they stand here.")
     decision: Decision | None = Field(description="The latest one, even if a retake has come since.")
+    reply: Reply | None = Field(None, description="Whether the device has been sent that decision.")
     held: Held | None = Field(description="A decision that can still be undone.")
     may_override: bool
     note_bytes: int = Field(description="How much of a note, in UTF-8, reaches the agent.")
@@ -75,8 +96,8 @@ def list_cases(
     limit: Limit = 50,
     after: str | None = None,
 ) -> Page[CaseSummary]:
-    """As `/v1/pictures`, but with one item for each case. `status=pending&order=deadline` is the queue."""
-    items, following = desk.records.pictures.cases(
+    """One item for each case, with its own status. `status=pending&order=deadline` is the queue."""
+    items, following = desk.records.cases.page(
         wanted, desk.review_time, order=order, limit=limit, after=after
     )
     if items:
@@ -88,36 +109,45 @@ def list_cases(
 def get_case(id: str, caller: MayRead, desk: TheDesk) -> CaseDetail:
     """A case's pictures, the fields that they suggest together, and what would stop an approval."""
     case = _seen(desk, caller, id)
-    decided = case.last_decided
-    standing = (case.pending or case.current or case.pictures)[-1]
+    summary, front = case.record.summary, case.record.front
     return CaseDetail(
-        id=case.pictures[0].id,
+        id=summary.id,
         version=version_of(case.pictures),
-        status=standing.status or "pending",
+        status=summary.status or "pending",
+        disputed=summary.disputed,
         pictures=case.pictures,
-        replaced=case.replaced,
+        front=front.id if front else None,
+        parts=[part for part in ALL_PARTS if part in (*case.parts, *desk.records.form.get().required)],
+        details=summary.details,
+        sms_paid=summary.sms_paid,
+        replaced=[picture.id for picture in case.replaced],
         fields=case.fields if case.current else [],
-        findings=findings_of(desk, case, case.values(), ()) if case.current else [],
-        decision=decided.decision if decided else None,
+        findings=findings_of(Review(desk, case, case.values())) if case.current else [],
+        decision=summary.decision,
+        reply=_reply(desk, case) if summary.decision else None,
         held=desk.records.decisions.held([picture.id for picture in case.pictures]),
         may_override=case.rules.may_override(caller),
         note_bytes=LONGEST_NOTE,
     )
 
 
+@router.delete("/{id}", status_code=204)
+def erase_case(id: str, caller: MayAdminister, desk: TheDesk) -> None:
+    """Erase each of its pictures, and its details, for good."""
+    pictures = desk.records.cases.get(id, desk.review_time).pictures
+    desk.records.erasure.erase(*(picture.id for picture in pictures), actor=caller.name)
+
+
 @router.post("/{id}/findings")
 def try_fields(id: str, draft: Draft, caller: MayRead, desk: TheDesk) -> Page[Finding]:
     """The warnings and stops that these fields would meet. Nothing is changed."""
-    return Page(items=findings_of(desk, _seen(desk, caller, id), draft.fields, draft.checked))
+    return Page(items=findings_of(Review(desk, _seen(desk, caller, id), draft.fields, draft.checked)))
 
 
 @router.post("/{id}/decision")
 def decide_case(id: str, decision: CaseDecision, caller: MayReview, desk: TheDesk) -> CaseDetail:
-    """Decide every pending picture. It is `held` for the rules' `undo_seconds`, and then takes effect."""
-    case = open_case(desk, id)
-    if case.current and not case.pending:
-        raise ConflictError("decided", "this case has been decided; a supervisor can overturn that")
-    return _decide(desk, caller, _unchanged(case, decision), case.pending, case.to_decide(), decision)
+    """Decide a pending case. It is `held` for the rules' `undo_seconds`, and then takes effect."""
+    return _decide(desk, caller, id, decision)
 
 
 @router.delete("/{id}/decision", status_code=204)
@@ -129,46 +159,52 @@ def undo_decision(id: str, caller: MayReview, desk: TheDesk) -> None:
 @router.put("/{id}/decision")
 def overturn_decision(id: str, decision: Overturn, caller: MaySupervise, desk: TheDesk) -> CaseDetail:
     """Replace a decision with another outcome. The device and the webhooks get it as a new revision."""
-    case = _unchanged(open_case(desk, id), decision)
-    if case.pending:
-        raise ConflictError("not_decided", "a picture of this case is pending; decide it first")
-    chosen = [picture for picture in case.to_overturn() if picture.status != decision.outcome]
-    if not chosen:
-        raise ConflictError("same_outcome", f"the decision is already: {decision.outcome}")
-    return _decide(desk, caller, case, chosen, chosen, decision)
+    return _decide(desk, caller, id, decision)
 
 
-def _seen(desk: Desk, caller: Caller, picture_id: str) -> Case:
-    case = open_case(desk, picture_id)
+@router.post("/{id}/decision/resend", status_code=202)
+def resend_decision(id: str, caller: MaySupervise, desk: TheDesk) -> Reply:
+    """Send the device its decision again. 409 if the case is pending, or the device cannot be told."""
+    state = _reply(desk, open_case(desk, id)).state
+    if state in _NO_REPLY:
+        raise ConflictError(state, _NO_REPLY[state])
+    desk.records.replies.resend(id, actor=caller.name)
+    return Reply(state="waiting", at=None)
+
+
+def _seen(desk: Desk, caller: Caller, name: str) -> Case:
+    case = open_case(desk, name)
     for picture in case.pictures:
         if picture.state == "ready":
             desk.records.audit.note_look(caller.name, "picture.seen", picture.id)
     return case
 
 
-def _unchanged(case: Case, decision: CaseDecision) -> Case:
-    if not case.current:
-        raise ErasedError
-    if decision.version not in (None, version_of(case.pictures)):
+def _reply(desk: Desk, case: Case) -> Reply:
+    summary, told_at = case.record.summary, case.record.told_at
+    device = desk.records.devices.named(summary.device) if summary.device else None
+    state: ReplyState = "sent" if told_at else "waiting"
+    if summary.withheld:
+        state = "withheld"
+    elif device is None or device.revoked_at:
+        state = "no_device"
+    elif not (desk.settings.replies and desk.settings.max_replies_per_day and desk.gateways):
+        state = "off"
+    return Reply(state=state, at=told_at)
+
+
+def _decide(desk: Desk, caller: Caller, name: str, decision: CaseDecision) -> CaseDetail:
+    case, verdict = open_case(desk, name), decision.verdict()
+    summary, version = case.record.summary, version_of(case.pictures)
+    # Asked here too, so that a case that is decided says so before it says what the rules stop.
+    require_due(summary.status or "pending", summary.disputed, verdict)
+    if decision.version not in (None, version):
         raise changed()
-    return case
-
-
-def _decide(
-    desk: Desk,
-    caller: Caller,
-    case: Case,
-    leading: list[PictureDetail],
-    chosen: list[PictureDetail],
-    decision: CaseDecision,
-) -> CaseDetail:
-    verdict = passed(desk, case, caller, decision.verdict(), decision.checked)
     desk.records.decisions.decide(
-        leading[-1].id,
+        name,
         caller,
-        verdict,
-        together=[picture.id for picture in chosen],
-        version=version_of(case.pictures),
+        passed(desk, case, caller, verdict, decision.checked),
+        version=version,
         undo_time=timedelta(seconds=case.rules.undo_seconds),
     )
-    return get_case(leading[-1].id, caller, desk)
+    return get_case(name, caller, desk)

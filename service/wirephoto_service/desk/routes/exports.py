@@ -1,8 +1,9 @@
 """The records that a filter lets through, as a file for a spreadsheet."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any, Literal
 
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
@@ -17,36 +18,64 @@ from wirephoto_service.web.guard import MayRead
 
 router = APIRouter(prefix="/v1", tags=["pictures"])
 
+Subject = Literal["cases", "pictures"]
+
 _PAGE = 500
 _CHUNK = 1 << 16
+_COLUMNS = {"cases": spreadsheet.CASE_COLUMNS, "pictures": spreadsheet.PICTURE_COLUMNS}
+_CSV: dict[str, Any] = {
+    "response_class": StreamingResponse,
+    "responses": {200: {"content": {"text/csv": {}}}},
+}
+_XLSX: dict[str, Any] = _CSV | {"responses": {200: {"content": {workbook.MEDIA_TYPE: {}}}}}
 
 
-@router.get("/pictures.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})
+@router.get("/cases.csv", **_CSV)
+def export_cases(
+    caller: MayRead, desk: TheDesk, wanted: Wanted, order: Order = "newest"
+) -> StreamingResponse:
+    """A row for each case that `/v1/cases` lists, as CSV."""
+    return _csv(desk, caller, "cases", wanted, order)
+
+
+@router.get("/cases.xlsx", **_XLSX)
+def export_cases_workbook(
+    caller: MayRead, desk: TheDesk, wanted: Wanted, order: Order = "newest"
+) -> StreamingResponse:
+    """The same as a workbook, in which a number keeps its leading zeros and every digit."""
+    return _xlsx(desk, caller, "cases", wanted, order)
+
+
+@router.get("/pictures.csv", **_CSV)
 def export_pictures(
     caller: MayRead, desk: TheDesk, wanted: Wanted, order: Order = "newest"
 ) -> StreamingResponse:
-    """Every record that the filter lets through, as CSV."""
+    """A row for each picture that `/v1/pictures` lists, as CSV."""
+    return _csv(desk, caller, "pictures", wanted, order)
 
+
+@router.get("/pictures.xlsx", **_XLSX)
+def export_workbook(
+    caller: MayRead, desk: TheDesk, wanted: Wanted, order: Order = "newest"
+) -> StreamingResponse:
+    """The same as a workbook."""
+    return _xlsx(desk, caller, "pictures", wanted, order)
+
+
+def _csv(desk: Desk, caller: Caller, subject: Subject, wanted: Filter, order: Order) -> StreamingResponse:
     def chunks() -> Iterator[str]:
-        yield spreadsheet.HEADER
-        yield from map(spreadsheet.rows, _pages(desk, wanted, order))
+        yield spreadsheet.header(_COLUMNS[subject])
+        for page in _pages(desk, subject, wanted, order):
+            yield spreadsheet.rows(page, _COLUMNS[subject])
 
     return StreamingResponse(chunks(), media_type="text/csv", headers=_begin(desk, caller, wanted, "csv"))
 
 
-@router.get(
-    "/pictures.xlsx",
-    response_class=StreamingResponse,
-    responses={200: {"content": {workbook.MEDIA_TYPE: {}}}},
-)
-def export_workbook(
-    caller: MayRead, desk: TheDesk, wanted: Wanted, order: Order = "newest"
-) -> StreamingResponse:
-    """The same as a workbook, in which a number keeps its leading zeros and every digit."""
-
+def _xlsx(desk: Desk, caller: Caller, subject: Subject, wanted: Filter, order: Order) -> StreamingResponse:
     def chunks() -> Iterator[bytes]:
         with tempfile.TemporaryFile() as file:
-            workbook.write_workbook((one for page in _pages(desk, wanted, order) for one in page), file)
+            records = (one for page in _pages(desk, subject, wanted, order) for one in page)
+            workbook.write_workbook(records, file, _COLUMNS[subject], subject.title())
             file.seek(0)
             yield from iter(partial(file.read, _CHUNK), b"")
 
@@ -68,12 +97,11 @@ def _begin(desk: Desk, caller: Caller, wanted: Filter, suffix: str) -> dict[str,
     return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
-def _pages(desk: Desk, wanted: Filter, order: Order) -> Iterator[list[PictureSummary]]:
+def _pages(desk: Desk, subject: Subject, wanted: Filter, order: Order) -> Iterator[Sequence[PictureSummary]]:
+    source = desk.records.cases if subject == "cases" else desk.records.pictures
     after = None
     while True:
-        items, after = desk.records.pictures.page(
-            wanted, desk.review_time, order=order, limit=_PAGE, after=after
-        )
+        items, after = source.page(wanted, desk.review_time, order=order, limit=_PAGE, after=after)
         yield items
         if after is None:
             return

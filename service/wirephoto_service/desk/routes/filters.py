@@ -1,4 +1,4 @@
-"""The query that chooses pictures, for lists and exports alike."""
+"""The query that chooses cases or pictures, for lists and exports alike."""
 
 from datetime import UTC, datetime
 from typing import Annotated
@@ -15,7 +15,8 @@ async def _filter(
     q: Annotated[
         str,
         Query(
-            max_length=200, description="Beginnings of words of the reference, device, name, number or id."
+            max_length=200,
+            description="Beginnings of words of the reference, device, name, number, details or id.",
         ),
     ] = "",
     status: Status | None = None,
@@ -27,10 +28,19 @@ async def _filter(
     ] = None,
     until: Annotated[datetime | None, Query(description="Received before then.")] = None,
     overdue: Annotated[bool, Query(description="Only those still pending after their deadline.")] = False,
+    disputed: Annotated[bool, Query(description="Only those that wait for a supervisor.")] = False,
 ) -> Filter:
     since, until = _in_utc(since), _in_utc(until)
     return Filter(
-        q=q, status=status, mode=mode, device=device, number=number, since=since, until=until, overdue=overdue
+        q=q,
+        status=status,
+        mode=mode,
+        device=device,
+        number=number,
+        since=since,
+        until=until,
+        overdue=overdue,
+        disputed=disputed,
     )
 
 

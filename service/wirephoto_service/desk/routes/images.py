@@ -1,4 +1,4 @@
-"""A picture's pixels: the image, its portrait, and the mask of what is missing."""
+"""A picture's pixels: the image, its portrait, its scene, and the mask of what is missing."""
 
 import io
 from typing import Any
@@ -38,13 +38,26 @@ async def get_portrait(id: str, caller: MayRead, desk: TheDesk, restore: Restore
     return _answer(picture, await run_in_threadpool(_cut, whole, picture.portrait))
 
 
+@router.get("/scene", **_PNG)
+async def get_scene(id: str, caller: MayRead, desk: TheDesk) -> Response:
+    """A coarse view of the whole photo, with the received card laid in, if the sender sent one."""
+    picture = await _viewable(desk, caller, id)
+    renditions = desk.records.renditions
+    if (scene := await run_in_threadpool(renditions.scene, picture.id)) is None:
+        raise NotFoundError(
+            "no_scene", "no scene came with this picture; ask for its whole photo as a close-up"
+        )
+    payload = await run_in_threadpool(renditions.payload, picture.id)
+    return _answer(picture, Rendition("off", await desk.receiver.decoder.scene(scene, payload)))
+
+
 @router.get("/mask", **_PNG)
 async def get_mask(id: str, caller: MayRead, desk: TheDesk) -> Response:
     """White where the picture was filled in or is missing; all black for a complete one."""
     picture = await _viewable(desk, caller, id)
     mask = None
     if not picture.complete:
-        mask = (await _drawn(desk, id, MASK, "off"))[1].get(MASK)
+        mask = (await _drawn(desk, picture.id, MASK, "off"))[1].get(MASK)
     if mask is None:
         plain = Image.new("L", (picture.width or 1, picture.height or 1), 0 if picture.complete else 255)
         mask = Rendition("off", as_png(plain))
@@ -75,10 +88,12 @@ async def _drawn(desk: Desk, picture_id: str, name: str, restore: Restore) -> tu
     """The images kept of a picture, after drawing it if the one named is not among them."""
     renditions = desk.records.renditions
     payload = await run_in_threadpool(renditions.payload, picture_id)
+    designs_seen = await run_in_threadpool(renditions.follow_designs)
     if name in (kept := renditions.find(payload)):
         return restore, kept
     picture = await desk.receiver.render(payload, restore)
-    return picture.restore, renditions.keep(payload, await run_in_threadpool(renditions_of, picture))
+    drawn = await run_in_threadpool(renditions_of, picture)
+    return picture.restore, renditions.keep(payload, drawn, designs_seen)
 
 
 def _cut(whole: Rendition, box: Box) -> Rendition:

@@ -10,6 +10,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 from redis import RedisError
 
+from wirephoto.wire.frames import slot_of
 from wirephoto_service.desk.context import Desk, TheDesk
 from wirephoto_service.desk.routes.filters import Wanted
 from wirephoto_service.desk.warnings import warnings_of
@@ -29,8 +30,9 @@ _MOST_ARRIVING = 50
 
 
 class Queue(BaseModel):
-    pending: int = Field(description=f"Counting stops at {MOST_COUNTED}.")
+    pending: int = Field(description=f"Cases. Counting stops at {MOST_COUNTED}.")
     overdue: int
+    disputed: int = Field(0, description="Those of the pending that wait for a supervisor.")
     arriving: list[PictureSummary] | None = Field(description="The newest ones. Null while Redis is down.")
 
 
@@ -55,15 +57,16 @@ def list_pictures(
 @router.get("/queue")
 async def get_queue(_caller: MayRead, desk: TheDesk) -> Queue:
     """How much is waiting for review, and the transfers that are still arriving."""
-    records, arriving = desk.records.pictures, None
+    records, arriving = desk.records.cases, None
     # Reviewing needs only the database, and goes on without Redis.
     with suppress(RedisError, OSError):
         transfers = await desk.receiver.arriving(_MOST_ARRIVING)
-        shown = await run_in_threadpool(records.known, [transfer.id for transfer in transfers])
+        shown = await run_in_threadpool(desk.records.pictures.known, [transfer.id for transfer in transfers])
         arriving = [_on_its_way(transfer) for transfer in transfers if transfer.id not in shown]
     return Queue(
         pending=await run_in_threadpool(records.count, Filter(status="pending"), desk.review_time),
         overdue=await run_in_threadpool(records.count, Filter(overdue=True), desk.review_time),
+        disputed=await run_in_threadpool(records.count, Filter(disputed=True), desk.review_time),
         arriving=arriving,
     )
 
@@ -117,7 +120,16 @@ def look_at(desk: Desk, caller: Caller, picture_id: str) -> PictureDetail:
 
 
 async def _stored(desk: Desk, picture_id: str) -> bool:
-    return bool(await run_in_threadpool(desk.records.pictures.known, [picture_id]))
+    if await run_in_threadpool(desk.records.pictures.known, [picture_id]):
+        return True
+    # A slot's name stands for its transfer while that arrives, and for its picture afterwards.
+    if picture_id != slot_of(picture_id) or not await run_in_threadpool(
+        desk.records.intake.in_slot, picture_id
+    ):
+        return False
+    with suppress(RedisError, OSError):
+        return await desk.receiver.progress(picture_id) is None
+    return True
 
 
 def _on_its_way(transfer: Arriving) -> PictureDetail:

@@ -5,10 +5,12 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
+from wirephoto.wire.cases import Part
 from wirephoto.wire.reasons import Reason
 from wirephoto_service.desk.approval import open_case, passed
 from wirephoto_service.desk.context import TheDesk
 from wirephoto_service.desk.routes.pictures import look_at
+from wirephoto_service.records.reviews.cases import version_of
 from wirephoto_service.records.reviews.decisions import Verdict
 from wirephoto_service.records.reviews.views import Claim, Fields, Outcome, Override, PictureDetail
 from wirephoto_service.web.guard import MayReview
@@ -21,6 +23,7 @@ class NewDecision(Body):
     outcome: Outcome
     reasons: list[Reason] = Field([], max_length=4, description="At least one, unless approved.")
     note: str = Field("", max_length=500, description="The device gets as much as fits in the SMS.")
+    parts: list[Part] = Field([], max_length=3, description="With a retake: those to take again.")
     fields: Fields | None = Field(None, description="What the reviewer confirms that the card says.")
     override: Override | None = Field(None, description="Needed to approve what the rules stop.")
 
@@ -55,16 +58,19 @@ def release(id: str, caller: MayReview, desk: TheDesk) -> None:
 
 @router.post("/pictures/{id}/decision")
 def decide(id: str, decision: NewDecision, caller: MayReview, desk: TheDesk) -> PictureDetail:
-    """Decide this picture alone, and tell the device at once. 409 if another has claimed or decided it.
+    """Decide this picture's case, and tell the device at once. 409 if another has claimed or decided it.
 
+    Each of the case's other pictures can then be decided once too: alike, or more strictly.
     The rules for approval hold for users, and for those API keys that they name.
     """
     verdict, case = decision.verdict(), open_case(desk, id)
-    if case.rules.bind(caller) and any(picture.id == id for picture in case.pending):
+    version = None
+    if case.rules.bind(caller) and case.record.summary.status == "pending":
         verdict = passed(desk, case, caller, verdict, decision.fields.by_name() if decision.fields else ())
+        version = version_of(case.pictures)
     else:
         verdict.override = None
-    desk.records.decisions.decide(id, caller, verdict)
+    desk.records.decisions.decide(id, caller, verdict, by_picture=True, version=version)
     return look_at(desk, caller, id)
 
 

@@ -1,4 +1,4 @@
-// Plots of volume, SMS per card, loss and time to decision.
+// Plots of volume, SMS per case, loss and time to decision.
 
 import { api, may, poll } from "../shared/api.js";
 import { field, h, live, select, svg } from "../shared/dom.js";
@@ -9,15 +9,17 @@ import { screen } from "./tables.js";
 
 const WIDTH = 520;
 const HEIGHT = 170;
-const [LEFT, TOP, BOTTOM] = [56, 10, 24];
+const LEFT = 56;
+const TOP = 10;
+const BOTTOM = 24;
 
 const decided = (one) => one.approved + one.rejected + one.retake;
 
 // A ratio's figure for the whole period weighs each day by `weight`.
 const PLOTS = {
-  pictures: { format: (value) => number(value) },
-  sms_per_card: { format: (value) => number(value), weight: (one) => one.pictures },
-  loss: { format: (value) => number(value, { style: "percent" }), weight: (one) => one.pictures },
+  cases: { format: (value) => number(value) },
+  sms_per_case: { format: (value) => number(value), weight: (one) => one.cases },
+  loss: { format: (value) => number(value, { style: "percent" }), weight: (one) => one.cases },
   seconds_to_decision: { format: duration, weight: decided, units: [3600, 60] },
 };
 

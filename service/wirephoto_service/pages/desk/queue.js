@@ -8,7 +8,7 @@ import { serverText } from "./messages.js";
 import { keyButton, shortcuts } from "./shortcuts.js";
 import { liveTable, screen, when } from "./tables.js";
 
-const STATUSES = ["pending", "overdue", "approved", "rejected", "retake", "erased"];
+const STATUSES = ["pending", "overdue", "disputed", "approved", "rejected", "retake", "erased"];
 const EXPORTS = ["xlsx", "csv"];
 const MOST_COUNTED = 10000;
 const ARRIVING_SHOWN = 6;
@@ -40,9 +40,10 @@ function midnight(date, daysLater) {
 function wanted() {
   const { q, status, mode, from, to } = chosen;
   const overdue = status === "overdue";
-  const order = overdue || status === "pending" ? "deadline" : "newest";
+  const disputed = status === "disputed";
+  const order = overdue || disputed || status === "pending" ? "deadline" : "newest";
   const period = { since: from && midnight(from, 0), until: to && midnight(to, 1) };
-  return { q: q.trim(), mode, order, overdue, status: !overdue && status, ...period };
+  return { q: q.trim(), mode, order, overdue, disputed, status: !overdue && !disputed && status, ...period };
 }
 
 function reading(picture, name, style) {
@@ -55,7 +56,10 @@ const COLUMNS = {
   reference: (picture) =>
     h("a.strong.open", { href: `#/queue/${picture.id}`, "data-key": picture.id }, h("bdi", titleOf(picture))),
   "name.name": (picture) => reading(picture, "name", "bdi"),
-  "name.number": (picture) => reading(picture, "number", "bdi.mono"),
+  "name.number": (picture) => [
+    reading(picture, "number", "bdi.mono"),
+    picture.details.msisdn && h("p.hint", h("bdi", { dir: "ltr" }, picture.details.msisdn)),
+  ],
   device: ({ device, agent }) => [h("bdi", device ?? t("unsealed")), agent && h("p.hint", h("bdi", agent))],
   received: (picture) => when(picture.received_at),
   state: (picture) =>
@@ -64,6 +68,7 @@ const COLUMNS = {
       picture.status === "pending" ? timeLeft(picture) : statusBadge(picture),
       picture.parts.length > 1 && badge("plain", t("queue.pictures", { n: picture.parts.length })),
       picture.parts.length === 1 && picture.mode === "photo" && badge("plain", t("mode.photo")),
+      picture.disputed && badge("bad", t("status.disputed")),
       !picture.complete && badge("warn", t("incomplete")),
       picture.withheld && badge("warn", t("queue.withheld")),
       picture.claim && h("span.badge.held", t("queue.held", picture.claim)),
@@ -89,7 +94,7 @@ function arrivingCard({ id, device, sms, failure }) {
   );
 }
 
-function overview({ pending, overdue, arriving }) {
+function overview({ pending, overdue, disputed, arriving }) {
   const count = (value) => number(value) + (value >= MOST_COUNTED ? "+" : "");
   const tile = (name, value, tone = "") =>
     h(`div.panel.tile${tone}`, h("dt", t(name)), h("dd.figure", value));
@@ -98,6 +103,7 @@ function overview({ pending, overdue, arriving }) {
       "dl.tiles",
       tile("queue.pending", count(pending)),
       tile("status.overdue", count(overdue), overdue ? ".bad" : ""),
+      disputed > 0 && tile("status.disputed", count(disputed), ".bad"),
       tile("arriving", arriving ? number(arriving.length) + (arriving.length >= 50 ? "+" : "") : "—"),
     ),
     arriving?.length > 0 &&
@@ -116,7 +122,7 @@ export function queue(signal) {
   });
   const exportLinks = EXPORTS.map((kind) => h("a.button", { download: true }, t(`queue.export_${kind}`)));
   const aimExport = () =>
-    exportLinks.forEach((link, place) => (link.href = `v1/pictures.${EXPORTS[place]}${query(wanted())}`));
+    exportLinks.forEach((link, place) => (link.href = `v1/cases.${EXPORTS[place]}${query(wanted())}`));
   const restart = debounced(150, list.restart);
   const bound = (name) => ({
     value: chosen[name],

@@ -12,6 +12,7 @@ from wirephoto.results import Box
 from wirephoto_service.receiver.receiver import TheReceiver
 from wirephoto_service.records.errors import ConflictError, ErasedError, InvalidError
 from wirephoto_service.records.pictures.close_ups import CloseUp
+from wirephoto_service.records.pictures.identity import first_of
 from wirephoto_service.records.reviews.views import PictureDetail
 from wirephoto_service.web.guard import MayRead, MayReview
 from wirephoto_service.web.shapes import Body, RowId
@@ -36,7 +37,9 @@ _WHY: dict[str, str] = {
 
 
 class NewCloseUp(Body):
-    box: Box = Field(description="x, y, width and height on the received picture.")
+    box: Box = Field(
+        description="x, y, width and height on the received picture, or zeros for the whole photo."
+    )
     sms: Annotated[int, Field(ge=1, le=MOST_SMS, description="The most that the answer may take.")] = (
         DEFAULT_SMS
     )
@@ -51,20 +54,24 @@ class CloseUpList(BaseModel):
 
 @router.get("")
 def list_close_ups(id: str, _caller: MayRead, site: TheSite) -> CloseUpList:
-    picture, items = _picture(site, id), site.records.close_ups.of(id)
+    picture = _picture(site, id)
+    items = site.records.close_ups.of(picture.id)
     left = max(0, site.settings.max_close_ups - len(items))
     return CloseUpList(items=items, left=left, unavailable=_obstacle(site, picture, items))
 
 
 @router.post("", status_code=201)
 def ask_for_close_up(id: str, wanted: NewCloseUp, caller: MayReview, site: TheSite) -> CloseUp:
-    """One SMS asks the sender for this part of the original photo. 409 says why it cannot be asked."""
+    """One SMS asks the sender for this part of the original photo. 409 says why it cannot be asked,
+    as when another reviewer holds the case.
+    """
     picture = _picture(site, id)
-    if obstacle := _obstacle(site, picture, site.records.close_ups.of(id)):
+    if obstacle := _obstacle(site, picture, site.records.close_ups.of(picture.id)):
         raise ConflictError(obstacle, _WHY[obstacle])
-    box = _on_card(wanted.box, picture)
+    box = _on_card(wanted.box, picture) if any(wanted.box) else wanted.box
+    site.records.claims.check(picture.id, caller)
     return site.records.close_ups.add(
-        id, box, wanted.sms, actor=caller.name, most=site.settings.max_close_ups
+        picture.id, box, wanted.sms, actor=caller.name, most=site.settings.max_close_ups
     )
 
 
@@ -73,12 +80,13 @@ async def get_close_up_image(
     id: str, close_up: RowId, caller: MayRead, site: TheSite, receiver: TheReceiver
 ) -> Response:
     """Plain pixels, in the shape of the box. 409 until they have arrived."""
-    await run_in_threadpool(_picture, site, id)
-    found, coded = await run_in_threadpool(site.records.close_ups.get, id, close_up)
+    picture = await run_in_threadpool(_picture, site, id)
+    found, coded = await run_in_threadpool(site.records.close_ups.get, picture.id, close_up)
     if coded is None:
         raise ConflictError(found.state, _WHY[found.state])
-    await run_in_threadpool(site.records.audit.note_look, caller.name, "picture.seen", id)
-    png = await receiver.decoder.close_up(coded, found.box)
+    await run_in_threadpool(site.records.audit.note_look, caller.name, "picture.seen", picture.id)
+    payload = await run_in_threadpool(site.records.renditions.payload, picture.id)
+    png = await receiver.decoder.close_up(coded, found.box, payload)
     return Response(png, media_type="image/png", headers={"Wirephoto-Restore": "off"})
 
 
@@ -90,9 +98,10 @@ def _picture(site: Site, picture_id: str) -> PictureDetail:
 
 
 def _obstacle(site: Site, picture: PictureDetail, earlier: list[CloseUp]) -> Obstacle | None:
-    record = site.records.intake.known(picture.id)
+    record = site.records.intake.known(first_of(picture.id))
     device = site.records.devices.named(picture.device) if picture.device else None
-    answers = {close_up.state for close_up in earlier}
+    # A sender of release 0.2.0 keeps the card alone, and says that the whole photo is gone.
+    answers = {close_up.state for close_up in earlier if any(close_up.box)}
     obstacles: dict[Obstacle, bool] = {
         "not_card": picture.mode != "card",
         "decided": picture.status != "pending",

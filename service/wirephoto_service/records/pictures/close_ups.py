@@ -8,9 +8,13 @@ import sqlalchemy as sa
 
 from wirephoto.close_up import Answer
 from wirephoto.results import Box
+from wirephoto.wire.cases import Part
+from wirephoto.wire.replies import new_ticket
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import ConflictError, ErasedError, NotFoundError
+from wirephoto_service.records.pictures.identity import CASE_WIRE, transfer_of
+from wirephoto_service.records.pictures.keeper import CaseKeeper
 from wirephoto_service.records.pictures.tables import close_ups, pictures
 
 State = Literal["asked", "ready", "gone", "off", "unanswered"]
@@ -20,6 +24,7 @@ State = Literal["asked", "ready", "gone", "off", "unanswered"]
 class CloseUp:
     id: int
     box: Box
+    """All zeros for the whole photo."""
     sms: int
     """The most that the answer may take."""
     state: State
@@ -37,18 +42,21 @@ class Asking:
     device: str
     pending: bool
     asks: int
+    ticket: int
+    part: Part | None
+    """Which picture of its transfer it is of, if the transfer can carry several."""
 
 
 class CloseUps:
-    def __init__(self, database: Database, audit: Audit) -> None:
+    def __init__(self, database: Database, audit: Audit, keeper: CaseKeeper) -> None:
         self._database = database
         self._audit = audit
+        self._keeper = keeper
 
     def add(self, picture_id: str, box: Box, sms: int, *, actor: str, most: int) -> CloseUp:
         now = self._database.now()
-        query = sa.select(pictures.c.serial, pictures.c.status).where(pictures.c.id == picture_id)
         with self._database.writing() as connection:
-            picture = connection.execute(query.with_for_update()).one()
+            picture = self._keeper.lock(connection, picture_id)
             if picture.status == "erased":
                 raise ErasedError
             earlier = sa.select(sa.func.count()).where(close_ups.c.picture == picture.serial)
@@ -66,6 +74,7 @@ class CloseUps:
                 asks=0,
                 due_at=now,
                 sms_received=0,
+                ticket=new_ticket(),
             )
             row = connection.execute(insert.returning(close_ups)).one()
             self._audit.note_in(connection, actor, "close_up.asked", picture_id, " ".join(map(str, box)))
@@ -87,11 +96,20 @@ class CloseUps:
         now = self._database.now()
         # A time further off than any wait was set before the clock stepped back.
         due = sa.or_(close_ups.c.due_at <= now, close_ups.c.due_at > now + longest_wait)
-        query = sa.select(close_ups, pictures.c.id.label("picture_id"), pictures.c.device, pictures.c.status)
+        of_picture = pictures.c["device", "status", "part", "wire"]
+        query = sa.select(close_ups, pictures.c.id.label("picture_id"), *of_picture)
         with self._database.reading() as connection:
             rows = connection.execute(query.select_from(close_ups.join(pictures)).where(due).limit(limit))
             return [
-                Asking(_close_up(row), row.picture_id, row.device, row.status == "pending", row.asks)
+                Asking(
+                    _close_up(row),
+                    row.picture_id,
+                    row.device,
+                    row.status == "pending",
+                    row.asks,
+                    row.ticket,
+                    row.part if row.wire >= CASE_WIRE else None,
+                )
                 for row in rows
             ]
 
@@ -101,39 +119,40 @@ class CloseUps:
     def give_up(self, asking: Asking) -> None:
         self._change(asking, 0, state="unanswered", due_at=None)
 
-    def answer(self, answer: Answer, device: str, sms: int) -> bool:
+    def answer(self, answer: Answer, device: str, sms: int, *, paid: int) -> bool:
         """Keep the first answer to a request. False if this device's card made no such request."""
-        query = sa.select(close_ups.c.state, pictures.c.serial, pictures.c.id).select_from(
-            close_ups.join(pictures)
-        )
-        query = query.where(close_ups.c.id == answer.ticket, pictures.c.device == device)
+        query = sa.select(close_ups.c.id, pictures.c.id.label("picture_id")).join(pictures)
+        query = query.where(close_ups.c.ticket == answer.ticket, pictures.c.device == device)
         with self._database.writing() as connection:
-            row = connection.execute(query.with_for_update(of=pictures)).first()
-            if row is None or not row.id.endswith(answer.id_end):
-                return False
-            if row.state in ("asked", "unanswered"):
-                update = close_ups.update().where(close_ups.c.id == answer.ticket)
-                state, coded = answer.refusal or "ready", answer.coded or None
-                connection.execute(update.values(state=state, coded=coded, sms_received=sms, due_at=None))
-                _charge(connection, pictures.c.serial == row.serial, sms + 1)  # With its acknowledgement.
-        return True
+            for row in connection.execute(query).all():
+                if transfer_of(row.picture_id).endswith(answer.id_end):
+                    self._keeper.lock(connection, row.picture_id)
+                    waiting = close_ups.c.id == row.id, close_ups.c.state.in_(("asked", "unanswered"))
+                    values = {"state": answer.refusal or "ready", "coded": answer.coded or None}
+                    update = (
+                        close_ups.update().where(*waiting).values(**values, sms_received=sms, due_at=None)
+                    )
+                    if connection.execute(update).rowcount:
+                        self._charge(connection, row.picture_id, paid)
+                    return True
+        return False
 
     def _change(self, asking: Asking, cost: int, **values: object) -> None:
-        """Unless another process has been quicker, or the answer has come."""
-        this = close_ups.c.id == asking.close_up.id, close_ups.c.asks == asking.asks
+        """Unless another process has been quicker. A request costs its SMS even if the answer has come."""
+        this = close_ups.update().where(close_ups.c.id == asking.close_up.id)
         with self._database.writing() as connection:
-            # The picture first, in the order that answering and erasing lock them.
-            connection.execute(
-                sa.select(pictures.c.serial).where(pictures.c.id == asking.picture).with_for_update()
-            )
-            if connection.execute(
-                close_ups.update().where(*this, close_ups.c.state == "asked").values(values)
-            ).rowcount:
-                _charge(connection, pictures.c.id == asking.picture, cost)
+            self._keeper.lock(connection, asking.picture)
+            unchanged = this.where(close_ups.c.asks == asking.asks)
+            changed = connection.execute(
+                unchanged.where(close_ups.c.state == "asked").values(values)
+            ).rowcount
+            if cost and (changed or connection.execute(unchanged.values(asks=asking.asks + 1)).rowcount):
+                self._charge(connection, asking.picture, cost)
 
-
-def _charge(connection: sa.Connection, which: sa.ColumnElement[bool], sms: int) -> None:
-    connection.execute(pictures.update().where(which).values(close_up_sms=pictures.c.close_up_sms + sms))
+    def _charge(self, connection: sa.Connection, picture_id: str, sms: int) -> None:
+        update = pictures.update().where(pictures.c.id == picture_id)
+        connection.execute(update.values(close_up_sms=pictures.c.close_up_sms + sms))
+        self._keeper.charge(connection, picture_id, sms)
 
 
 def _of(picture_id: str) -> sa.Select[*tuple[Any, ...]]:

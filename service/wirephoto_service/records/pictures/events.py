@@ -3,6 +3,7 @@
 An event and its notifications are written in the transaction that causes them, so none is lost or doubled.
 """
 
+import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
@@ -11,12 +12,25 @@ import sqlalchemy as sa
 
 from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.pictures.restores import latest_restore
 from wirephoto_service.records.pictures.tables import pictures
 
-EventType = Literal["picture.ready", "picture.completed", "picture.decided", "picture.erased"]
+EventType = Literal[
+    "picture.ready",
+    "picture.completed",
+    "picture.decided",
+    "picture.erased",
+    "case.ready",
+    "case.decided",
+    "decision.owed",
+    "decision.resent",
+]
 
-# These also concern the receiver, whose notifications are those without a webhook.
-_FOR_RECEIVER = ("picture.decided", "picture.erased")
+# The receiver's notifications are those without a webhook. No webhook hears of a decision's SMS.
+_FOR_DEVICE = ("decision.owed", "decision.resent")
+_FOR_RECEIVER = (*_FOR_DEVICE, "picture.erased")
+# These happen once to a picture, so its id is enough to name them, unless the database is restored.
+_ONCE = ("picture.ready", "picture.completed", "picture.erased")
 # If its process dies, a notification falls due again after this long.
 _LEASE = timedelta(seconds=60)
 # A due time further off than these was set before the clock stepped back.
@@ -30,8 +44,9 @@ events = sa.Table(
     sa.Column("picture", Serial, sa.ForeignKey("pictures.serial"), nullable=False),
     sa.Column("type", sa.Text, nullable=False),
     sa.Column("at", Moment, nullable=False),
-    sa.Column("revision", sa.Integer, nullable=False, server_default="0"),
-    sa.Index("ix_events_picture", "picture", "type", "revision", unique=True),
+    # What tells it from others of its type: a random tag, or in release 0.2.0 a decision's revision.
+    sa.Column("tag", sa.Text),
+    sa.Index("ix_events_picture", "picture"),
 )
 
 webhooks = sa.Table(
@@ -67,29 +82,36 @@ class Notification:
     type: EventType
     at: datetime
     picture: str
-    digest: bytes
-    revision: int
+    tag: str | None
 
     @property
     def event_id(self) -> str:
-        """The same for every attempt, and after a restore from backup."""
-        revision = f"_{self.revision}" if self.revision else ""
-        return f"evt_{self.picture}_{self.type.removeprefix('picture.')}{revision}"
+        """The same for every attempt, and for no other event, even after a restore from backup."""
+        kind = self.type.removeprefix("picture.").replace(".", "_")
+        return "_".join(filter(None, ("evt", self.picture, kind, self.tag)))
 
 
 class Events:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def emit(self, connection: sa.Connection, picture: int, kind: EventType, revision: int = 0) -> None:
+    def emit(self, connection: sa.Connection, picture: int, kind: EventType) -> None:
+        """An event of a case names one of its pictures."""
         now = self._database.now()
-        insert = events.insert().values(picture=picture, type=kind, at=now, revision=revision)
+        tag = None if kind in _ONCE and not latest_restore(connection) else secrets.token_hex(6)
+        insert = events.insert().values(picture=picture, type=kind, at=now, tag=tag)
         event = connection.scalar(insert.returning(events.c.serial))
-        listening = sa.select(webhooks.c.id).with_for_update(read=True, key_share=True)
-        targets = [*connection.scalars(listening), *([None] if kind in _FOR_RECEIVER else [])]
+        targets: list[int | None] = [None] if kind in _FOR_RECEIVER else []
+        if kind not in _FOR_DEVICE:
+            targets += connection.scalars(sa.select(webhooks.c.id).with_for_update(read=True, key_share=True))
         if targets:
             rows = [{"event": event, "webhook": target, "attempts": 0, "due_at": now} for target in targets]
             connection.execute(notifications.insert(), rows)
+
+    def latest(self) -> int:
+        """The serial of the latest event. Only a restore from backup lowers it."""
+        with self._database.reading() as connection:
+            return connection.scalar(sa.select(sa.func.max(events.c.serial))) or 0
 
     def take(self, webhook: int | None, limit: int) -> list[Notification]:
         """Lease the notifications that are due for one webhook, or for the receiver."""
@@ -106,8 +128,7 @@ class Events:
                 events.c.type,
                 events.c.at,
                 pictures.c.id,
-                pictures.c.digest,
-                events.c.revision,
+                events.c.tag,
             )
             .select_from(notifications.join(events).join(pictures))
             .where(notifications.c.webhook == webhook, ripe)

@@ -2,10 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 import sqlalchemy as sa
 
+from wirephoto.wire.cases import Part
 from wirephoto_service.records.pictures.tables import pictures, slots
+
+CASE_WIRE = 3
+"""From this version of the wire on, a transfer carries a case, and its sender asks for a lost decision."""
 
 _ENTRY = 3
 # Without checks to go by, this many late frames are more likely an erased picture's parity than a new card.
@@ -20,6 +25,26 @@ def checks_of(sealed_frames: Iterable[bytes]) -> bytes:
 def transfer_of(picture_id: str) -> str:
     """A picture's id is its transfer's, with a suffix if a different transfer has had that id before."""
     return picture_id.partition("-")[0]
+
+
+def further_id(first: str, part: Part) -> str:
+    """The id of a picture that came in the same transfer as `first`."""
+    return f"{first}-{part}"
+
+
+def first_of(picture_id: str) -> str:
+    """The id of the first picture of a picture's transfer."""
+    first, _, suffix = picture_id.rpartition("-")
+    return first if suffix in get_args(Part) else picture_id
+
+
+def serial_of(picture_id: str) -> sa.ColumnElement[int]:
+    """The picture that has this id, or that had its slot's name for one while it was incomplete."""
+    # Aliases, so that neither is taken to refer to the query that it stands in.
+    own, slot = pictures.alias(), slots.alias()
+    by_slot = sa.select(sa.func.min(slot.c.picture)).where(slot.c.slot == picture_id)
+    by_id = sa.select(own.c.serial).where(own.c.id == picture_id)
+    return sa.func.coalesce(by_id.scalar_subquery(), by_slot.having(sa.func.count() == 1).scalar_subquery())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,10 +109,10 @@ _KNOWN = sa.select(
 ).select_from(pictures.join(slots))
 
 
-def in_slot(connection: sa.Connection, slot: str, *, lock: bool = False) -> list[Known]:
+def in_slot(connection: sa.Connection, slot: str) -> list[Known]:
     """Oldest first."""
     query = _KNOWN.where(slots.c.slot == slot).order_by(pictures.c.serial)
-    return [Known(*row) for row in connection.execute(query.with_for_update(of=pictures) if lock else query)]
+    return [Known(*row) for row in connection.execute(query)]
 
 
 def with_id(connection: sa.Connection, picture_id: str) -> Known | None:

@@ -1,11 +1,14 @@
 """What decoding found, kept so that only an image needs decoding again."""
 
-from typing import Self
+from datetime import datetime
+from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
 from wirephoto.results import Box, DateOrder, Picture, Restore
 from wirephoto_service.records.pictures.prefill import Prefill
+
+Source = Literal["camera", "file"]
 
 
 class LineView(BaseModel):
@@ -26,7 +29,7 @@ class BarcodeView(BaseModel):
     box: Box
 
 
-class Layout(Prefill):
+class CardContent(Prefill):
     width: int
     height: int
     restore: Restore
@@ -39,13 +42,21 @@ class Layout(Prefill):
     notices: list[NoticeView] = Field([])
     left_out: list[Box] = Field([])
     barcodes: list[BarcodeView] = Field([])
+    calendars: dict[str, str] = Field({})
+    taken_at: datetime | None = None
+    source: Source | None = None
+    scene: bool = False
 
     @classmethod
-    def of(cls, picture: Picture, prefill: Prefill) -> Self:
+    def of(cls, picture: Picture, prefill: Prefill, **stated: object) -> Self:
+        """`stated` is what the sender says of the picture, beside its payload."""
         found = {
             "width": picture.image.width,
             "height": picture.image.height,
             "design_fields": dict(picture.fields),
             "notices": picture.warnings,
         }
-        return cls.model_validate(vars(picture) | found | dict(prefill), from_attributes=True)
+        return cls.model_validate(vars(picture) | found | dict(prefill) | stated, from_attributes=True)
+
+
+Layout = CardContent

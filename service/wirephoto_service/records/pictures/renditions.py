@@ -14,6 +14,7 @@ from PIL import Image
 
 from wirephoto.results import Picture, Restore
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.designs.tables import designs
 from wirephoto_service.records.errors import ErasedError
 from wirephoto_service.records.pictures.tables import contents, pictures
 
@@ -56,6 +57,32 @@ class Renditions:
         self._lock = threading.Lock()
         self._kept: OrderedDict[bytes, tuple[datetime, Drawn]] = OrderedDict()
         self._bytes = 0
+        self._designs: frozenset[str] | None = None
+        self._designs_seen = 0
+
+    def follow_designs(self) -> int:
+        """Drop every image if a design has been added or erased, by whichever process.
+
+        Call it before using the cache. Pass its result to `keep`, which then refuses what was drawn before.
+        """
+        with self._database.reading() as connection:
+            held = frozenset(connection.scalars(sa.select(designs.c.id)))
+        with self._lock:
+            if self._designs not in (None, held):
+                self._kept.clear()
+                self._bytes = 0
+                self._designs_seen += 1
+            self._designs = held
+            return self._designs_seen
+
+    def outdated(self, limit: int) -> list[tuple[str, bytes]]:
+        """The id and payload of cards that were decoded without a design that is held now, or the reverse."""
+        held = pictures.c.design_id.in_(sa.select(designs.c.id))
+        stale = (held & pictures.c.design.is_(None)) | (~held & pictures.c.design.is_not(None))
+        query = sa.select(pictures.c.id, contents.c.payload).select_from(pictures.join(contents))
+        query = query.where(pictures.c.design_id.is_not(None), stale).order_by(pictures.c.serial.desc())
+        with self._database.reading() as connection:
+            return [(row.id, row.payload) for row in connection.execute(query.limit(limit))]
 
     def payload(self, picture_id: str) -> bytes:
         query = sa.select(contents.c.payload).select_from(contents.join(pictures))
@@ -64,6 +91,13 @@ class Renditions:
         if payload is None:
             raise ErasedError
         return payload
+
+    def scene(self, picture_id: str) -> bytes | None:
+        """The coded surroundings of a card, if they came with it."""
+        query = sa.select(contents.c.scene).select_from(contents.join(pictures))
+        with self._database.reading() as connection:
+            scene: bytes | None = connection.scalar(query.where(pictures.c.id == picture_id))
+        return scene
 
     def next_for_review(self, limit: int) -> list[bytes]:
         """The payloads at the head of the queue."""
@@ -78,8 +112,10 @@ class Renditions:
         """What is kept of a payload, which counts as a use."""
         return self.keep(payload, {})
 
-    def keep(self, payload: bytes, drawn: Drawn) -> Drawn:
+    def keep(self, payload: bytes, drawn: Drawn, designs_seen: int | None = None) -> Drawn:
         with self._lock:
+            if designs_seen not in (None, self._designs_seen):
+                return drawn
             if drawn := self._take(payload) | drawn:
                 self._kept[payload] = self._database.now(), drawn
                 self._bytes += size_of(drawn)

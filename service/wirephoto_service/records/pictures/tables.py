@@ -9,7 +9,35 @@ _Term = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 
 UNCLAIMED = {"claimed_by": None, "claimed_name": None, "claimed_until": None}
 
-# Narrow, because the queue scans it. A row outlives erasure, so that a replay makes no second picture.
+# One customer. Narrow, because the queue scans it.
+cases = sa.Table(
+    "cases",
+    metadata,
+    sa.Column("serial", Serial, primary_key=True),
+    # That of its first picture to arrive.
+    sa.Column("id", Words, nullable=False),
+    # The name by which later transfers join it.
+    sa.Column("link", Words, index=True),
+    sa.Column("device", Words),
+    sa.Column("mode", sa.Text, nullable=False),
+    sa.Column("status", sa.Text, nullable=False),
+    # Its pictures were decided differently, so it is pending until a supervisor decides it.
+    sa.Column("disputed", sa.Boolean, nullable=False, server_default=sa.false()),
+    # When it last began to wait for a review.
+    sa.Column("received_at", Moment, nullable=False),
+    # All that were paid for, in both directions.
+    sa.Column("sms", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("claimed_by", sa.Text),
+    sa.Column("claimed_name", Words),
+    sa.Column("claimed_until", Moment),
+    sa.Index("ix_cases_received", "received_at", "serial"),
+    sa.Index("ix_cases_status", "status", "received_at", "serial"),
+    sa.Index("ix_cases_device", "device", "received_at", "serial"),
+    sa.Index("ix_cases_disputed", "disputed", "received_at", "serial"),
+)
+
+# A row outlives erasure, so that a replay makes no second picture. A transfer's first picture has its id,
+# and counts its SMS.
 pictures = sa.Table(
     "pictures",
     metadata,
@@ -24,9 +52,10 @@ pictures = sa.Table(
     sa.Column("sms_received", sa.Integer, nullable=False),
     sa.Column("sms_lost", sa.Integer, nullable=False),
     sa.Column("received_at", Moment, nullable=False),
-    sa.Column("claimed_by", sa.Text),
-    sa.Column("claimed_name", Words),
-    sa.Column("claimed_until", Moment),
+    # Null only within the transaction that stores the picture.
+    sa.Column("in_case", Serial, index=True),
+    # The sender's count of its case's transfers, from 0. A 0.2.0 sender's later ones all have 1.
+    sa.Column("take", sa.Integer, nullable=False, server_default="0"),
     sa.Column("wire", sa.Integer, nullable=False, server_default="1"),
     sa.Column("case_id", sa.Text, index=True),
     sa.Column("part", sa.Text),
@@ -50,14 +79,13 @@ def of_picture() -> sa.Column[int]:
     return sa.Column("picture", Serial, sa.ForeignKey("pictures.serial"), primary_key=True)
 
 
-# How a picture is known again from its frames, and by the later pictures of its case. It outlives erasure.
+# How a transfer is known again from its frames. It outlives erasure.
 slots = sa.Table(
     "slots",
     metadata,
     of_picture(),
-    sa.Column("slot", sa.Text, nullable=False, index=True),
+    sa.Column("slot", Words, nullable=False, index=True),
     sa.Column("checks", sa.LargeBinary),
-    sa.Column("own_case", sa.Text, index=True),
 )
 
 # All that is personal lies in contents, close_ups and terms, whose rows erasure deletes.
@@ -70,6 +98,8 @@ contents = sa.Table(
     sa.Column("fields", sa.JSON, nullable=False),
     sa.Column("layout", sa.JSON, nullable=False),
     sa.Column("payload", sa.LargeBinary, nullable=False),
+    sa.Column("details", sa.JSON(none_as_null=True)),
+    sa.Column("scene", sa.LargeBinary),
 )
 
 close_ups = sa.Table(
@@ -86,6 +116,8 @@ close_ups = sa.Table(
     sa.Column("due_at", Moment, index=True),
     sa.Column("sms_received", sa.Integer, nullable=False),
     sa.Column("coded", sa.LargeBinary),
+    # Random, since a restored database gives out its ids again.
+    sa.Column("ticket", sa.BigInteger, nullable=False, server_default="0", index=True),
     sqlite_autoincrement=True,
 )
 

@@ -25,10 +25,14 @@ class Day:
 
     day: date
     pictures: int
+    cases: int
     approved: int
+    """This and the next two count the cases whose latest decision was made on this day."""
     rejected: int
     retake: int
     sms_per_card: float | None
+    sms_per_case: float | None
+    """Every SMS that the centre knows to have been paid for, in both directions."""
     loss: float | None
     seconds_to_decision: float | None
 
@@ -38,7 +42,8 @@ class Tallies:
         self._database = database
 
     def add(self, connection: sa.Connection, day: date, **amounts: int) -> None:
-        """Call it last in a transaction: every writer wants the same rows."""
+        """Call it once the cases are locked: every writer wants the same rows."""
+        self._database.take_turn(connection, "tallies")
         rows = [{"day": day, "name": name, "amount": amounts[name]} for name in sorted(amounts)]
         insert = self._database.insert(tallies).values(rows)
         summed = {"amount": tallies.c.amount + insert.excluded.amount}
@@ -54,14 +59,17 @@ class Tallies:
 
 
 def _day(day: date, sums: Counter[str]) -> Day:
-    outcomes = sums["approved"], sums["rejected"], sums["retake"]
     return Day(
         day,
         sums["pictures"],
-        *outcomes,
+        sums["cases"],
+        sums["approved"],
+        sums["rejected"],
+        sums["retake"],
+        sms_per_case=ratio(sums["case_sms"], sums["cases"]),
         sms_per_card=ratio(sums["card_sms"], sums["cards"]),
         loss=ratio(sums["sms_lost"], sums["sms_lost"] + sums["sms_received"]),
-        seconds_to_decision=ratio(sums["decision_seconds"], sum(outcomes)),
+        seconds_to_decision=ratio(sums["decision_seconds"], sums["timed"]),
     )
 
 

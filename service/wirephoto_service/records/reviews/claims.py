@@ -1,15 +1,16 @@
 """Claims, which keep two reviewers off one case."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.db.database import Database
-from wirephoto_service.records.errors import ConflictError, ErasedError
-from wirephoto_service.records.pictures.tables import UNCLAIMED, pictures
-from wirephoto_service.records.reviews.cases import Row, lock_case, member
+from wirephoto_service.records.errors import ConflictError, ErasedError, NotFoundError
+from wirephoto_service.records.pictures.tables import UNCLAIMED, cases, pictures
+from wirephoto_service.records.reviews.cases import Locked, Row, lock_case
 from wirephoto_service.records.reviews.tables import held_decisions, reviews
 from wirephoto_service.records.reviews.views import Claim
 
@@ -17,7 +18,9 @@ CLAIM_TIME = timedelta(minutes=3)
 # A claim that ends further off than this was taken before the clock stepped back.
 _FARTHEST = 2 * CLAIM_TIME
 
-NOT_HELD = pictures.c.serial.not_in(sa.select(held_decisions.c.picture))
+NOT_HELD = cases.c.serial.not_in(
+    sa.select(pictures.c.in_case).where(pictures.c.serial.in_(sa.select(held_decisions.c.picture)))
+)
 
 
 class Claims:
@@ -25,18 +28,19 @@ class Claims:
         self._database = database
 
     def claim(self, picture_id: str, caller: Caller) -> Claim:
-        """Take or renew the claim on a picture, and on the rest of its case."""
+        """Take or renew the claim on a picture's case."""
         with self._database.writing() as connection:
-            case = lock_case(connection, picture_id)
-            require_pending(connection, member(case, picture_id))
-            now = self._database.now()
+            case, now = lock_case(connection, picture_id), self._database.now()
+            named = case.member(connection, picture_id)
+            if case.row.status != "pending":
+                require_open(connection, named)
             require_free(connection, case, caller, now)
             claim = Claim(by=caller.name, until=now + CLAIM_TIME)
-            pending = [row.serial for row in case if row.status == "pending"]
-            update = pictures.update().where(pictures.c.serial.in_(pending))
-            connection.execute(
-                update.values(claimed_by=caller.id, claimed_name=claim.by, claimed_until=claim.until)
-            )
+            if case.row.status == "pending":
+                update = cases.update().where(cases.c.serial == case.row.serial)
+                connection.execute(
+                    update.values(claimed_by=caller.id, claimed_name=claim.by, claimed_until=claim.until)
+                )
         return claim
 
     def claim_next(self, caller: Caller, skipped: Collection[str] = ()) -> str | None:
@@ -46,34 +50,45 @@ class Claims:
             try:
                 self.claim(picture_id, caller)
             except (ConflictError, ErasedError):
-                # Somebody was quicker, or holds another picture of the case.
+                # Somebody was quicker.
                 passed.append(picture_id)
             else:
                 break
         return picture_id
 
     def release(self, picture_id: str, caller: Caller) -> None:
+        with self._database.writing() as connection, suppress(NotFoundError):
+            own = (
+                cases.c.serial == lock_case(connection, picture_id).row.serial,
+                cases.c.claimed_by == caller.id,
+            )
+            connection.execute(cases.update().where(*own).values(UNCLAIMED))
+
+    def check(self, picture_id: str, caller: Caller) -> None:
+        """Refuse a caller whose picture's case is another's to work on."""
         with self._database.writing() as connection:
-            if connection.scalar(sa.select(pictures.c.serial).where(pictures.c.id == picture_id)):
-                own = [row.serial for row in lock_case(connection, picture_id) if row.claimed_by == caller.id]
-                connection.execute(pictures.update().where(pictures.c.serial.in_(own)).values(UNCLAIMED))
+            require_free(connection, lock_case(connection, picture_id), caller, self._database.now())
 
     def _next(self, caller: Caller, passed: Collection[str]) -> str | None:
         now = self._database.now()
         free = sa.or_(
-            pictures.c.claimed_by.is_(None),
-            pictures.c.claimed_by == caller.id,
-            pictures.c.claimed_until <= now,
-            pictures.c.claimed_until > now + _FARTHEST,
+            cases.c.claimed_by.is_(None),
+            cases.c.claimed_by == caller.id,
+            cases.c.claimed_until <= now,
+            cases.c.claimed_until > now + _FARTHEST,
         )
+        of_passed = sa.select(pictures.c.in_case).where(pictures.c.id.in_(passed))
+        query = sa.select(cases.c.serial).where(cases.c.status == "pending", free, NOT_HELD)
+        query = query.where(cases.c.serial.not_in(of_passed))
+        if not caller.may("supervise"):
+            query = query.where(~cases.c.disputed)
         with self._database.reading() as connection:
-            of_passed = sa.select(pictures.c.case_id).where(pictures.c.id.in_(passed))
-            cases = list(filter(None, connection.scalars(of_passed)))
-            elsewhere = pictures.c.id.not_in(passed) & sa.func.coalesce(pictures.c.case_id, "").not_in(cases)
-            query = sa.select(pictures.c.id).where(pictures.c.status == "pending", free, elsewhere, NOT_HELD)
-            first: str | None = connection.scalar(
-                query.order_by(pictures.c.received_at, pictures.c.serial).limit(1)
-            )
+            serial = connection.scalar(query.order_by(cases.c.received_at, cases.c.serial).limit(1))
+            if serial is None:
+                return None
+            members = sa.select(pictures.c.id).where(pictures.c.in_case == serial)
+            pending_first = sa.case((pictures.c.status == "pending", 0), else_=1), pictures.c.serial
+            first: str | None = connection.scalar(members.order_by(*pending_first).limit(1))
             return first
 
 
@@ -81,18 +96,27 @@ def is_claimed(row: Row, now: datetime) -> bool:
     return row.claimed_until is not None and now < row.claimed_until <= now + _FARTHEST
 
 
-def require_pending(connection: sa.Connection, row: Row) -> None:
-    if row.status == "erased":
+def require_open(connection: sa.Connection, picture: Row) -> None:
+    """That a picture is pending, or has only followed a decision on another of its case."""
+    if picture.status == "erased":
         raise ErasedError
-    if row.status != "pending":
-        winner = connection.scalar(sa.select(reviews.c.reviewer).where(reviews.c.picture == row.serial))
-        raise ConflictError("decided", f"{winner} has already decided this picture: {row.status}")
+    carried = sa.select(reviews.c.carried).where(reviews.c.picture == picture.serial)
+    if picture.status != "pending" and not connection.scalar(carried):
+        raise already_decided(connection, picture)
 
 
-def require_free(connection: sa.Connection, case: Sequence[Row], caller: Caller, now: datetime) -> None:
-    held = held_decisions.c.picture.in_([row.serial for row in case])
+def already_decided(connection: sa.Connection, picture: Row) -> ConflictError:
+    winner = connection.scalar(sa.select(reviews.c.reviewer).where(reviews.c.picture == picture.serial))
+    return ConflictError("decided", f"{winner} has already decided this picture: {picture.status}")
+
+
+def require_free(connection: sa.Connection, case: Locked, caller: Caller, now: datetime) -> None:
+    held = held_decisions.c.picture.in_([row.serial for row in case.members])
     if reviewer := connection.scalar(sa.select(held_decisions.c.reviewer).where(held).limit(1)):
         raise ConflictError("held", f"{reviewer} has just decided this case, and may still undo it")
-    for row in case:
-        if row.claimed_by != caller.id and is_claimed(row, now):
-            raise ConflictError("claimed", f"{row.claimed_name} is reviewing this picture")
+    if case.row.disputed and not caller.may("supervise"):
+        raise ConflictError(
+            "disputed", "this case's pictures were decided differently; a supervisor decides it"
+        )
+    if case.row.claimed_by != caller.id and is_claimed(case.row, now):
+        raise ConflictError("claimed", f"{case.row.claimed_name} is reviewing this picture")

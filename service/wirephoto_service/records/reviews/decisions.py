@@ -1,84 +1,74 @@
-"""Decisions. Each locks the whole case first, so of two reviewers exactly one wins.
+"""Who may decide a case, and when. Each decision locks the case first, so of two reviewers exactly one wins.
 
 One that can be undone is only held at first. Nothing hears of it until its time is up.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from datetime import timedelta
 
 import sqlalchemy as sa
-from pydantic import BaseModel
 
-from wirephoto.wire.reasons import REASON_CODES, Reason
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.db.database import Database
-from wirephoto_service.records.errors import ConflictError, InvalidError
-from wirephoto_service.records.pictures import terms
-from wirephoto_service.records.pictures.events import Events
-from wirephoto_service.records.pictures.tables import UNCLAIMED, contents, pictures
-from wirephoto_service.records.pictures.tallies import Tallies
-from wirephoto_service.records.reviews.cases import Row, lock_case, member, version_of
-from wirephoto_service.records.reviews.claims import require_free, require_pending
-from wirephoto_service.records.reviews.rates import Kind, Rates
+from wirephoto_service.records.errors import ConflictError, ErasedError, InvalidError
+from wirephoto_service.records.pictures.tables import contents, pictures
+from wirephoto_service.records.reviews.cases import Locked, Row, lock_case, version_of
+from wirephoto_service.records.reviews.claims import already_decided, require_free, require_open
 from wirephoto_service.records.reviews.rules import LONGEST_UNDO_SECONDS
+from wirephoto_service.records.reviews.standing import Standing, keep_typed
+from wirephoto_service.records.reviews.standing import Verdict as Verdict
 from wirephoto_service.records.reviews.tables import held_decisions, reviews
-from wirephoto_service.records.reviews.views import Fields, Held, Outcome, Override
+from wirephoto_service.records.reviews.views import Held
 
 # A reply has one byte for it.
 _LAST_REVISION = 255
-
-
-class Verdict(BaseModel):
-    outcome: Outcome
-    reasons: list[Reason] = []
-    note: str = ""
-    fields: Fields | None = None
-    override: Override | None = None
-    overturn_reason: str | None = None
+_LEAST_TO_MOST_STRICT = ("approved", "retake", "rejected")
 
 
 class Decisions:
-    def __init__(
-        self, database: Database, audit: Audit, events: Events, tallies: Tallies, rates: Rates
-    ) -> None:
+    def __init__(self, database: Database, audit: Audit, standing: Standing) -> None:
         self._database = database
         self._audit = audit
-        self._events = events
-        self._tallies = tallies
-        self._rates = rates
+        self._standing = standing
 
     def decide(
         self,
-        picture_id: str,
+        name: str,
         caller: Caller,
         verdict: Verdict,
         *,
-        together: Collection[str] = (),
+        by_picture: bool = False,
         version: str | None = None,
         undo_time: timedelta = timedelta(),
     ) -> None:
-        """Decide a picture and others of its case `together` with it, unless its `version` has changed."""
+        """Decide a case, unless its `version` has changed. With an overturn's reason, replace its decision.
+
+        `by_picture` is for callers that decide pictures one by one. The first picture decides the case.
+        Each of the others may then be decided once: alike, which changes nothing, or more strictly.
+        """
         _require_reasons(verdict)
         with self._database.writing() as connection:
-            case = lock_case(connection, picture_id)
-            named = member(case, picture_id)
-            if not verdict.overturn_reason:
-                require_pending(connection, named)
+            case = lock_case(connection, name)
+            named = case.member(connection, name) if by_picture else None
+            if named:
+                require_open(connection, named)
+                verdict = _of_picture(case, named, verdict)
+            if named and case.row.status != "pending":
+                if _repeats(connection, case, named, verdict):
+                    self._confirm(connection, named, verdict, caller)
+                    return
+            else:
+                require_due(case.row.status, case.row.disputed, verdict)
             require_free(connection, case, caller, self._database.now())
-            if version not in (None, version_of(case)):
+            if version not in (None, version_of(case.members)):
                 raise changed()
-            if verdict.outcome == "approved" and not named.complete:
+            if verdict.outcome == "approved" and not all(row.complete for row in case.current):
                 raise incomplete()
-            chosen = [row for row in case if row is named or row.id in together]
-            if any(
-                len(past.earlier or ()) >= _LAST_REVISION for past in _standing(connection, chosen).values()
-            ):
-                raise ConflictError(
-                    "last_revision", f"a decision can be changed {_LAST_REVISION} times at most"
-                )
+            if case.decision and case.decision.short_revision >= _LAST_REVISION:
+                raise ConflictError("last_revision", "this case's decision has been changed too often")
             if not undo_time:
-                self._carry_out(connection, case, chosen, verdict, caller.name)
+                self._standing.record(connection, case, verdict, caller.name, named=named)
                 return
             held = {
                 "holder": caller.id,
@@ -86,7 +76,9 @@ class Decisions:
                 "verdict": verdict.model_dump(mode="json"),
                 "due_at": self._database.now() + undo_time,
             }
-            connection.execute(held_decisions.insert(), [{"picture": row.serial, **held} for row in chosen])
+            connection.execute(
+                held_decisions.insert(), [{"picture": row.serial, **held} for row in case.live]
+            )
 
     def held(self, picture_ids: Collection[str]) -> Held | None:
         query = sa.select(held_decisions).join(pictures, pictures.c.serial == held_decisions.c.picture)
@@ -97,9 +89,9 @@ class Decisions:
         seconds = max(0, (row.due_at - self._database.now()).total_seconds())
         return Held(outcome=row.verdict["outcome"], by=row.reviewer, seconds_left=round(seconds, 1))
 
-    def undo(self, picture_id: str, caller: Caller) -> None:
+    def undo(self, name: str, caller: Caller) -> None:
         with self._database.writing() as connection:
-            ids = {row.serial: row.id for row in lock_case(connection, picture_id)}
+            ids = {row.serial: row.id for row in lock_case(connection, name).members}
             own = held_decisions.delete().where(
                 held_decisions.c.picture.in_(ids), held_decisions.c.holder == caller.id
             )
@@ -126,74 +118,22 @@ class Decisions:
         with self._database.writing() as connection:
             case = lock_case(connection, picture_id)
             taken = held_decisions.delete().where(
-                held_decisions.c.picture.in_([row.serial for row in case]), due
+                held_decisions.c.picture.in_([row.serial for row in case.members]), due
             )
             if held := {row.picture: row for row in connection.execute(taken.returning(held_decisions))}:
-                one, chosen = next(iter(held.values())), [row for row in case if row.serial in held]
-                self._carry_out(connection, case, chosen, Verdict.model_validate(one.verdict), one.reviewer)
+                one = next(iter(held.values()))
+                unseen = [row.serial for row in case.live if row.serial not in held]
+                verdict = Verdict.model_validate(one.verdict)
+                self._standing.record(connection, case, verdict, one.reviewer, unseen=unseen)
         return True
 
-    def _carry_out(
-        self,
-        connection: sa.Connection,
-        case: Sequence[Row],
-        chosen: Sequence[Row],
-        verdict: Verdict,
-        reviewer: str,
-    ) -> None:
-        standing = _standing(connection, chosen)
-        for row in chosen:
-            revision = self._write(connection, row, standing.get(row.serial), verdict, reviewer)
-            _keep_typed(connection, row, verdict)
-            self._note(connection, row, verdict, reviewer)
-            self._events.emit(connection, row.serial, "picture.decided", revision)
-        now = self._database.now()
-        if first := [row for row in chosen if row.serial not in standing]:
-            waited = round(sum((now - row.received_at).total_seconds() for row in first))
-            self._tallies.add(
-                connection, now.date(), decision_seconds=waited, **{verdict.outcome: len(first)}
-            )
-        design = next((row.design for row in reversed(case) if row.design and row.part != "back"), None)
-        names: dict[Kind, str | None] = {"reviewer": reviewer, "device": case[0].device, "design": design}
-        if verdict.overturn_reason:
-            mistaken = max(standing.values(), key=lambda past: past.decided_at).reviewer
-            self._rates.add(connection, names | {"reviewer": mistaken}, overturned=1)
-            return
-        sms = sum(row.sms_received + row.sms_lost + row.close_up_sms for row in case)
-        counts = {verdict.outcome: 1, "approved_sms": sms if verdict.outcome == "approved" else 0}
-        self._rates.add(connection, names, overridden=int(verdict.override is not None), **counts)
-
-    def _write(
-        self, connection: sa.Connection, row: Row, past: Row | None, verdict: Verdict, reviewer: str
-    ) -> int:
-        """Gives the decision's revision."""
-        earlier = [*(past.earlier or ()), _as_earlier(past)] if past else []
-        review = {
-            "outcome": verdict.outcome,
-            "reasons": [REASON_CODES[reason] for reason in dict.fromkeys(verdict.reasons)],
-            "reviewer": reviewer,
-            "decided_at": self._database.now(),
-            "override": verdict.override and verdict.override.model_dump(),
-            "overturn_reason": verdict.overturn_reason,
-            "earlier": earlier or None,
-        }
-        insert = self._database.insert(reviews).values(picture=row.serial, **review)
-        replaced = {name: insert.excluded[name] for name in review}
-        connection.execute(insert.on_conflict_do_update(index_elements=["picture"], set_=replaced))
-        own = pictures.update().where(pictures.c.serial == row.serial)
-        connection.execute(own.values(status=verdict.outcome, **UNCLAIMED))
-        return len(earlier)
-
-    def _note(self, connection: sa.Connection, row: Row, verdict: Verdict, reviewer: str) -> None:
+    def _confirm(self, connection: sa.Connection, named: Row, verdict: Verdict, caller: Caller) -> None:
+        connection.execute(reviews.update().where(reviews.c.picture == named.serial).values(carried=False))
+        if verdict.fields:
+            note = sa.select(contents.c.note).where(contents.c.picture == named.serial)
+            keep_typed(connection, named, connection.scalar(note) or "", verdict.fields)
         decided = " ".join([verdict.outcome, *dict.fromkeys(verdict.reasons)])
-        if override := verdict.override:
-            passed = f"{' '.join(override.stops)}: {override.reason}"
-            self._audit.note_in(connection, reviewer, "picture.overridden", row.id, passed)
-        if verdict.overturn_reason:
-            changed_to = f"{decided}: {verdict.overturn_reason}"
-            self._audit.note_in(connection, reviewer, "picture.overturned", row.id, changed_to)
-        else:
-            self._audit.note_in(connection, reviewer, "picture.decided", row.id, decided)
+        self._audit.note_in(connection, caller.name, "picture.decided", named.id, decided)
 
 
 def changed() -> ConflictError:
@@ -209,28 +149,37 @@ def _require_reasons(verdict: Verdict) -> None:
         raise InvalidError("approved_with_reasons", "an approval takes no reasons; use the note")
     if verdict.outcome != "approved" and not verdict.reasons:
         raise InvalidError("no_reason", "give at least one reason, so that the agent knows what to do")
+    if verdict.outcome != "retake" and verdict.parts:
+        raise InvalidError("parts_without_retake", "only a request for a retake names parts")
 
 
-def _standing(connection: sa.Connection, rows: Sequence[Row]) -> dict[int, Row]:
-    query = sa.select(reviews).where(reviews.c.picture.in_([row.serial for row in rows]))
-    return {review.picture: review for review in connection.execute(query)}
+def require_due(status: str, disputed: bool, verdict: Verdict) -> None:
+    """That a case with this status can take this verdict."""
+    if status == "erased":
+        raise ErasedError
+    if not verdict.overturn_reason:
+        if status != "pending":
+            raise ConflictError("decided", "this case has been decided; a supervisor can overturn that")
+    elif status == "pending" and not disputed:
+        raise ConflictError("not_decided", "this case is pending; decide it first")
+    elif status == verdict.outcome:
+        raise ConflictError("same_outcome", f"the decision is already: {verdict.outcome}")
 
 
-def _as_earlier(past: Row) -> dict[str, object]:
-    return {
-        "outcome": past.outcome,
-        "reasons": past.reasons,
-        "by": past.reviewer,
-        "at": past.decided_at.isoformat(),
-    }
+def _of_picture(case: Locked, named: Row, verdict: Verdict) -> Verdict:
+    """A retake of a picture is one of its part, beside any that are wanted already."""
+    if verdict.outcome != "retake" or not (verdict.parts or named.part):
+        return verdict
+    wanted = case.decision.parts or () if case.decision and case.row.status == "retake" else ()
+    return verdict.model_copy(
+        update={"parts": list(dict.fromkeys([*wanted, *(verdict.parts or [named.part])]))}
+    )
 
 
-def _keep_typed(connection: sa.Connection, row: Row, verdict: Verdict) -> None:
-    update = contents.update().where(contents.c.picture == row.serial).values(note=verdict.note)
-    if (fields := verdict.fields) is None:
-        connection.execute(update)
-        return
-    update = update.values(fields=fields.model_dump(mode="json") | {"confirmed": True})
-    reference = connection.execute(update.returning(contents.c.reference)).scalar_one()
-    texts = [row.id, row.device or "", reference, fields.name, row.agent or ""]
-    terms.index(connection, row.serial, texts, fields.number)
+def _repeats(connection: sa.Connection, case: Locked, named: Row, verdict: Verdict) -> bool:
+    """Whether a verdict on one picture says what its case's decision does. A more lenient one is refused."""
+    assert case.decision
+    strictness = _LEAST_TO_MOST_STRICT.index
+    if strictness(verdict.outcome) < strictness(case.decision.outcome):
+        raise already_decided(connection, named)
+    return verdict.outcome == case.decision.outcome and verdict.parts == (case.decision.parts or [])

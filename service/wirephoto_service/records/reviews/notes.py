@@ -2,17 +2,17 @@
 
 from wirephoto.wire.replies import LONGEST_NOTE
 
-_MARK = "…"
+_ELLIPSIS = "…"
 
 
 def note_for_sms(note: str) -> str:
-    """A note that is too long ends after a whole word, with a mark that says so."""
+    """A note that is too long ends after a whole word, with an ellipsis."""
     note = " ".join(note.split())
     encoded = note.encode(errors="replace")
     if len(encoded) <= LONGEST_NOTE:
         return note
-    start = encoded[: LONGEST_NOTE - len(_MARK.encode())].decode(errors="ignore")
+    start = encoded[: LONGEST_NOTE - len(_ELLIPSIS.encode())].decode(errors="ignore")
     # Thai and Chinese have no spaces to cut at.
     if note[len(start)] != " " and " " in start:
         start = start.rpartition(" ")[0]
-    return start + _MARK
+    return start + _ELLIPSIS

@@ -1,4 +1,4 @@
-"""Finding pictures' records: one, or a page of those that a filter lets through."""
+"""Finding records: one case or picture, or a page of those that a filter lets through."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,11 +12,13 @@ from wirephoto.results import Mode
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import InvalidError, no_such_picture
 from wirephoto_service.records.pictures import terms
-from wirephoto_service.records.pictures.tables import pictures
-from wirephoto_service.records.reviews.cases import Row, in_case_of
+from wirephoto_service.records.pictures.identity import serial_of
+from wirephoto_service.records.pictures.tables import cases, pictures
+from wirephoto_service.records.reviews.cases import Row, case_named, current_of, front_of
 from wirephoto_service.records.reviews.claims import NOT_HELD
-from wirephoto_service.records.reviews.rows import DETAILS, SUMMARIES, case_of, detail_of, summary_of
+from wirephoto_service.records.reviews.rows import CASES, DETAILS, SUMMARIES, case_of, detail_of, summary_of
 from wirephoto_service.records.reviews.views import (
+    CaseRecord,
     CaseSummary,
     PictureDetail,
     PictureSummary,
@@ -42,10 +44,75 @@ class Filter:
     since: datetime | None = None
     until: datetime | None = None
     overdue: bool = False
+    disputed: bool = False
+
+
+class Cases:
+    """`review_time` is how long after its arrival a case is due."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def get(self, name: str, review_time: timedelta) -> CaseRecord:
+        """By the id of any of its pictures, or by their `case`."""
+        with self._database.reading() as connection:
+            while True:
+                serial = case_named(connection, name)
+                # The pictures first: a decision that falls between the two then shows in the case's version.
+                query = DETAILS.where(pictures.c.in_case == serial).order_by(pictures.c.serial)
+                members = connection.execute(query).all()
+                # Without either, it has just been merged into another.
+                if members and (row := connection.execute(CASES.where(cases.c.serial == serial)).first()):
+                    break
+        now, current = self._database.now(), current_of(members)
+        details = {member.serial: detail_of(member, review_time, now) for member in members}
+        return CaseRecord(
+            summary=case_of(row, members, review_time, now),
+            pictures=list(details.values()),
+            current=[details[member.serial] for member in current],
+            front=details[front_of(current).serial] if current else None,
+            told_at=row.told_at,
+        )
+
+    def page(
+        self, wanted: Filter, review_time: timedelta, *, order: Order, limit: int, after: str | None = None
+    ) -> tuple[list[CaseSummary], str | None]:
+        """A page, and what to pass as `after` for the next. Any page costs the same as the first."""
+        with self._database.reading() as connection:
+            query = _serials(connection, cases, wanted, self._database.now() - review_time)
+            serials, following = _page(connection, cases, query, order, limit, after)
+            rows = {row.serial: row for row in connection.execute(CASES.where(cases.c.serial.in_(serials)))}
+            members: dict[int, list[Row]] = defaultdict(list)
+            of_page = SUMMARIES.where(pictures.c.in_case.in_(rows)).order_by(pictures.c.serial)
+            for row in connection.execute(of_page):
+                members[row.in_case].append(row)
+        now = self._database.now()
+        return [
+            case_of(rows[one], members[one], review_time, now) for one in serials if members[one]
+        ], following
+
+    def count(self, wanted: Filter, review_time: timedelta) -> int:
+        """Stops at MOST_COUNTED."""
+        with self._database.reading() as connection:
+            return _count(connection, _serials(connection, cases, wanted, self._database.now() - review_time))
+
+    def others_with(self, number: str, picture_id: str) -> list[str]:
+        """The newest few other cases that have a document number, each by the picture that shows most."""
+        newest = (
+            terms.with_number(number).order_by(sa.desc("picture")).limit(_MOST_REPEATS * _PICTURES_A_CASE)
+        )
+        query = sa.select(pictures).where(pictures.c.serial.in_(newest)).order_by(pictures.c.serial.desc())
+        with self._database.reading() as connection:
+            found: dict[int, list[Row]] = defaultdict(list)
+            for row in connection.execute(query):
+                found[row.in_case].append(row)
+            if found:
+                found.pop(case_named(connection, picture_id), None)
+        return [front_of(rows).id for rows in found.values()][:_MOST_REPEATS]
 
 
 class Pictures:
-    """`review_time` is how long after its arrival a picture is due."""
+    """The same for single pictures."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -55,120 +122,95 @@ class Pictures:
             return set(connection.scalars(sa.select(pictures.c.id).where(pictures.c.id.in_(ids))))
 
     def get(self, picture_id: str, review_time: timedelta) -> PictureDetail:
+        """By its id, or by the one that it had while it was incomplete."""
         with self._database.reading() as connection:
-            row = connection.execute(DETAILS.where(pictures.c.id == picture_id)).first()
+            row = connection.execute(DETAILS.where(pictures.c.serial == serial_of(picture_id))).first()
         if row is None:
             raise no_such_picture()
         return detail_of(row, review_time, self._database.now())
 
-    def case(self, picture_id: str, review_time: timedelta) -> list[PictureDetail]:
-        """All the pictures that belong with this one, or that have this `case`. Oldest first."""
-        with self._database.reading() as connection:
-            query = DETAILS.where(in_case_of(connection, picture_id)).order_by(pictures.c.serial)
-            return [detail_of(row, review_time, self._database.now()) for row in connection.execute(query)]
-
-    def others_with(self, number: str, picture_id: str) -> list[str]:
-        """The newest few other cases that have a document number, each by the picture that shows most."""
-        newest = (
-            terms.with_number(number).order_by(sa.desc("picture")).limit(_MOST_REPEATS * _PICTURES_A_CASE)
-        )
-        query = sa.select(pictures).where(pictures.c.serial.in_(newest)).order_by(pictures.c.serial.desc())
-        with self._database.reading() as connection:
-            own = connection.scalar(sa.select(pictures.c.case_id).where(pictures.c.id == picture_id))
-            cases: dict[str, list[Row]] = defaultdict(list)
-            for row in connection.execute(query):
-                cases[row.case_id or row.id].append(row)
-        cases.pop(own or picture_id, None)
-        fronts = (min(rows, key=lambda row: row.part in ("back", "customer")) for rows in cases.values())
-        return [row.id for row in fronts][:_MOST_REPEATS]
-
     def page(
         self, wanted: Filter, review_time: timedelta, *, order: Order, limit: int, after: str | None = None
     ) -> tuple[list[PictureSummary], str | None]:
-        """A page, and what to pass as `after` for the next. Any page costs the same as the first."""
-        with self._database.reading() as connection:
-            rows, following = _page(
-                connection, self._serials(connection, wanted, review_time), order, limit, after
-            )
-        return [summary_of(row, review_time, self._database.now()) for row in rows], following
-
-    def cases(
-        self, wanted: Filter, review_time: timedelta, *, order: Order, limit: int, after: str | None = None
-    ) -> tuple[list[CaseSummary], str | None]:
-        """The same with each case once, and without those whose decision is held."""
-        with self._database.reading() as connection:
-            query = self._serials(connection, wanted, review_time).where(NOT_HELD)
-            # A search or a period may let any one of a case's pictures through, so it folds only its page.
-            if wanted == Filter(status=wanted.status, device=wanted.device, overdue=wanted.overdue):
-                query = query.where(_leads(wanted, order))
-            rows, following = _page(connection, query, order, limit, after)
-            linked = pictures.c.case_id.in_({row.case_id for row in rows if row.case_id})
-            members: dict[str, list[Row]] = defaultdict(list)
-            for row in connection.execute(SUMMARIES.where(linked).order_by(pictures.c.serial)):
-                members[row.case_id].append(row)
-        leading: dict[str, Row] = {}
-        for row in rows:
-            leading.setdefault(row.case_id or row.id, row)
         now = self._database.now()
-        return [
-            case_of(row, members[key] or [row], review_time, now) for key, row in leading.items()
-        ], following
+        with self._database.reading() as connection:
+            query = _serials(connection, pictures, wanted, now - review_time)
+            serials, following = _page(connection, pictures, query, order, limit, after)
+            rows = {
+                row.serial: row for row in connection.execute(SUMMARIES.where(pictures.c.serial.in_(serials)))
+            }
+        return [summary_of(rows[serial], review_time, now) for serial in serials], following
 
     def count(self, wanted: Filter, review_time: timedelta) -> int:
-        """Stops at MOST_COUNTED."""
         with self._database.reading() as connection:
-            some = self._serials(connection, wanted, review_time).limit(MOST_COUNTED).subquery()
-            return connection.execute(sa.select(sa.func.count()).select_from(some)).scalar_one()
+            return _count(
+                connection, _serials(connection, pictures, wanted, self._database.now() - review_time)
+            )
 
-    def _serials(self, connection: sa.Connection, wanted: Filter, review_time: timedelta) -> sa.Select[int]:
-        query = sa.select(pictures.c.serial)
-        start = None
-        if wanted.q.strip():
-            start, conditions = terms.matching(connection, wanted.q)
-            query = query.where(*conditions)
-        if wanted.number is not None:
-            query = query.where(pictures.c.serial.in_(terms.with_number(wanted.number)))
+
+def _serials(connection: sa.Connection, table: sa.Table, wanted: Filter, late: datetime) -> sa.Select[int]:
+    """Of `cases` or of `pictures`. What has been pending since before `late` is overdue."""
+    query = sa.select(table.c.serial)
+    starts = [] if wanted.number is None else [terms.with_number(wanted.number)]
+    if wanted.q.strip():
+        start, conditions = terms.matching(connection, wanted.q, by_case=table is cases)
+        query = query.where(*conditions)
         if start is not None:
-            query = query.where(pictures.c.serial.in_(start))
-        # With few candidates, no index on these columns may tempt the planner into walking the queue.
-        few = start is not None or wanted.number is not None
-        for name in ("status", "mode", "device"):
-            if value := getattr(wanted, name):
-                query = query.where((pictures.c[name].concat("") if few else pictures.c[name]) == value)
-        if wanted.since:
-            query = query.where(pictures.c.received_at >= wanted.since)
-        if wanted.until:
-            query = query.where(pictures.c.received_at < wanted.until)
-        if wanted.overdue:
-            late = pictures.c.received_at < self._database.now() - review_time
-            query = query.where(pictures.c.status == "pending", late)
-        return query
+            starts.append(start)
+    for start in starts:
+        if table is cases:
+            start = sa.select(pictures.c.in_case).where(pictures.c.serial.in_(start))
+        query = query.where(table.c.serial.in_(start))
+    for name in ("status", "mode", "device"):
+        if value := getattr(wanted, name):
+            # With few candidates, no index on these columns may tempt the planner into walking the queue.
+            query = query.where((table.c[name].concat("") if starts else table.c[name]) == value)
+    if wanted.since:
+        query = query.where(table.c.received_at >= wanted.since)
+    if wanted.until:
+        query = query.where(table.c.received_at < wanted.until)
+    if wanted.overdue:
+        query = query.where(table.c.status == "pending", table.c.received_at < late)
+    return query.where(*_of_case(table, wanted))
 
 
-def _leads(wanted: Filter, order: Order) -> sa.ColumnElement[bool]:
-    """That no other picture of its case comes before it in the list."""
-    other = pictures.alias()
-    before = other.c.serial < pictures.c.serial if order == "deadline" else other.c.serial > pictures.c.serial
-    ahead = sa.select(other.c.serial).where(other.c.case_id == pictures.c.case_id, before)
-    if wanted.status or wanted.overdue:
-        ahead = ahead.where(other.c.status.concat("") == pictures.c.status)
-    # PostgreSQL takes IS NULL to be rare, and would then test the whole queue before sorting it.
-    return sa.func.coalesce(ahead.limit(1).correlate(pictures).scalar_subquery(), 0) < 1
+def _of_case(table: sa.Table, wanted: Filter) -> list[sa.ColumnElement[bool]]:
+    conditions = [cases.c.disputed == sa.true()] if wanted.disputed else []
+    if table is cases:
+        # A case whose decision is held has left the queue.
+        return [*conditions, NOT_HELD] if wanted.status == "pending" or wanted.overdue else conditions
+    if wanted.status in ("approved", "rejected", "retake"):
+        # A picture keeps the outcome that it was given, but is listed under it only while its case has it.
+        conditions.append(cases.c.status.concat("") == wanted.status)
+    if not conditions:
+        return []
+    own = sa.select(cases.c.serial).where(cases.c.serial == pictures.c.in_case, *conditions)
+    return [own.correlate(pictures).scalar_subquery().is_not(None)]
+
+
+def _count(connection: sa.Connection, query: sa.Select[int]) -> int:
+    some = query.limit(MOST_COUNTED).subquery()
+    return connection.execute(sa.select(sa.func.count()).select_from(some)).scalar_one()
 
 
 def _page(
-    connection: sa.Connection, query: sa.Select[int], order: Order, limit: int, after: str | None
-) -> tuple[Sequence[Row], str | None]:
-    place = (pictures.c.received_at, pictures.c.serial)
+    connection: sa.Connection,
+    table: sa.Table,
+    query: sa.Select[int],
+    order: Order,
+    limit: int,
+    after: str | None,
+) -> tuple[Sequence[int], str | None]:
+    place = (table.c.received_at, table.c.serial)
     ordering = place if order == "deadline" else tuple(column.desc() for column in place)
     if after:
         here, last = sa.tuple_(*place), _place(after)
         query = query.where(here > last if order == "deadline" else here < last)
-    serials = connection.scalars(query.order_by(*ordering).limit(limit + 1)).all()
-    rows = connection.execute(
-        SUMMARIES.where(pictures.c.serial.in_(serials[:limit])).order_by(*ordering)
-    ).all()
-    return rows, f"{(rows[-1].received_at - _EPOCH) // _TICK}-{rows[-1].serial}" if serials[limit:] else None
+    rows = connection.execute(query.add_columns(place[0]).order_by(*ordering).limit(limit + 1)).all()
+    serials = [row.serial for row in rows[:limit]]
+    if len(rows) <= limit:
+        return serials, None
+    return serials, f"{(rows[limit - 1].received_at - _EPOCH) // _TICK}-{serials[-1]}"
 
 
 def _place(after: str) -> tuple[datetime, int]:

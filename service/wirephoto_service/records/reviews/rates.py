@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Literal
 
 import sqlalchemy as sa
@@ -29,14 +29,17 @@ class Rate:
     retake_rate: float | None
     override_rate: float | None
     sms_per_approved_case: float | None
+    """Every SMS that the centre knows to have been paid for: lost ones, retakes, close-ups and replies."""
 
 
 class Rates:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add(self, connection: sa.Connection, names: Mapping[Kind, str | None], **counts: int) -> None:
-        day, counts = self._database.now().date(), dict.fromkeys(RATE_COUNTS, 0) | counts
+    def add(
+        self, connection: sa.Connection, day: date, names: Mapping[Kind, str | None], **counts: int
+    ) -> None:
+        counts = dict.fromkeys(RATE_COUNTS, 0) | counts
         rows = [{"kind": kind, "day": day, "name": names[kind] or "", **counts} for kind in sorted(names)]
         insert = self._database.insert(rates).values(rows)
         summed = {name: rates.c[name] + insert.excluded[name] for name in RATE_COUNTS}

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from wirephoto.wire.reasons import REASONS, Reason
-from wirephoto_service.records.pictures.layout import Layout
-from wirephoto_service.records.pictures.tables import contents, pictures
-from wirephoto_service.records.reviews.cases import Row
+from wirephoto_service.records.pictures.layout import CardContent
+from wirephoto_service.records.pictures.tables import cases, contents, pictures
+from wirephoto_service.records.reviews.cases import Row, current_of, front_of
 from wirephoto_service.records.reviews.claims import is_claimed
-from wirephoto_service.records.reviews.tables import reviews, turns
+from wirephoto_service.records.reviews.tables import decisions, reviews, turns
 from wirephoto_service.records.reviews.views import (
     CaseSummary,
     Claim,
@@ -21,14 +21,16 @@ from wirephoto_service.records.reviews.views import (
     SmsCounts,
 )
 
-_JOINED = pictures.outerjoin(contents).outerjoin(reviews)
+_JOINED = pictures.join(cases, cases.c.serial == pictures.c.in_case).outerjoin(contents).outerjoin(reviews)
 _COLUMNS = (
     pictures,
-    *contents.c["reference", "note", "fields"],
+    *cases.c["claimed_name", "claimed_until"],
+    *contents.c["reference", "note", "fields", "details"],
     *(column for column in reviews.c if column.name != "picture"),
 )
 SUMMARIES = sa.select(*_COLUMNS).select_from(_JOINED)
 DETAILS = sa.select(*_COLUMNS, contents.c.layout, turns.c.quarters).select_from(_JOINED.outerjoin(turns))
+CASES = sa.select(cases, decisions).select_from(cases.outerjoin(decisions))
 
 
 def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummary:
@@ -47,7 +49,7 @@ def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummar
         received_at=row.received_at,
         deadline=row.received_at + review_time,
         claim=Claim(by=row.claimed_name, until=row.claimed_until) if is_claimed(row, now) else None,
-        decision=_decision(row) if row.outcome else None,
+        decision=_decision(row, row.note) if row.outcome else None,
         case=row.case_id,
         part=row.part,
         agent=row.agent,
@@ -58,22 +60,53 @@ def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummar
 
 
 def detail_of(row: Row, review_time: timedelta, now: datetime) -> PictureDetail:
-    layout = {} if row.layout is None else dict(Layout.model_validate(row.layout))
+    layout = {} if row.layout is None else dict(CardContent.model_validate(row.layout))
     return PictureDetail(**dict(summary_of(row, review_time, now)), **layout, turns=row.quarters or 0)
 
 
 def case_of(row: Row, members: Sequence[Row], review_time: timedelta, now: datetime) -> CaseSummary:
-    """A back or a customer's photo may say nothing itself."""
-    case = CaseSummary(**dict(summary_of(row, review_time, now)), parts=[member.part for member in members])
-    others = [member for member in reversed(members) if member.serial != row.serial]
-    case.reference = next(filter(None, (one.reference for one in (row, *others))), "")
-    case.agent = next(filter(None, (one.agent for one in (row, *others))), None)
-    if others and not case.confirmed:
-        values = {
-            name: value for other in reversed(others) for name, value in _fields(other)[0].by_name().items()
-        }
+    """`row` is one of CASES, and `members` are its pictures in order of arrival."""
+    current = current_of(members)
+    front = front_of(current or members)
+    as_taken = sorted(members, key=lambda member: (member.take, member.serial))
+    own = dict(summary_of(front, review_time, now)) | {
+        "id": row.id,
+        "status": row.status,
+        "mode": row.mode,
+        "complete": all(member.complete for member in current or members),
+        "received_at": row.received_at,
+        "deadline": row.received_at + review_time,
+        "reference": next(filter(None, (member.reference for member in (front, *reversed(as_taken)))), ""),
+        "agent": next(filter(None, (member.agent for member in (front, *reversed(as_taken)))), None),
+        "withheld": any(member.withheld for member in members),
+        "decision": _case_decision(row, members) if row.outcome else None,
+        "sms": SmsCounts(
+            needed=sum(member.sms_needed for member in members),
+            received=sum(member.sms_received for member in members),
+            lost=sum(member.sms_lost for member in members),
+        ),
+    }
+    case = CaseSummary(
+        **own,
+        parts=[member.part for member in members],
+        details={name: value for member in as_taken for name, value in (member.details or {}).items()},
+        disputed=row.disputed,
+        sms_paid=row.sms,
+    )
+    # A back may say what the front does not. What was typed for a front that has been replaced says nothing.
+    others = [fields for fields, confirmed in map(_fields, current) if not confirmed]
+    if len(others) > 1 and not case.confirmed:
+        values = {name: value for fields in others for name, value in fields.by_name().items()}
         case.fields = Fields.of(values | case.fields.by_name())
     return case
+
+
+def _case_decision(row: Row, members: Sequence[Row]) -> Decision:
+    noted = [member for member in members if member.outcome and member.status != "erased"]
+    latest = max(noted, key=lambda member: (member.decided_at, member.revision), default=None)
+    decision = _decision(row, latest.note if latest else "")
+    decision.parts = row.parts or []
+    return decision
 
 
 def _fields(row: Row) -> tuple[Fields, bool]:
@@ -85,16 +118,16 @@ def _fields(row: Row) -> tuple[Fields, bool]:
     return Fields(**stored), True
 
 
-def _decision(row: Row) -> Decision:
+def _decision(row: Row, note: str | None) -> Decision:
     earlier = row.earlier or []
     return Decision(
         outcome=row.outcome,
         reasons=_reasons(row.reasons),
-        note=row.note or "",
+        note=note or "",
         by=row.reviewer,
         at=row.decided_at,
         override=row.override,
-        revision=len(earlier),
+        revision=row.revision,
         overturn_reason=row.overturn_reason or "",
         earlier=[past | {"reasons": _reasons(past["reasons"])} for past in earlier],
     )

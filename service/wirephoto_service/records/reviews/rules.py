@@ -32,6 +32,9 @@ class Rules(BaseModel):
     mark: bool = Field(True, description="Stop at a stamp, hole, sticker or finger on a card.")
     unconfirmed: bool = Field(True, description="Stop at an unverified field that nobody has confirmed.")
     disagreement: bool = Field(True, description="Stop where the print, the zone and a barcode disagree.")
+    artwork: bool = Field(True, description="Stop at a card that lacks its design's artwork or words.")
+    replaced_differs: bool = Field(True, description="Stop at a retake that seems to be of another card.")
+    part_missing: bool = Field(True, description="Stop at a case that lacks a part that the form requires.")
     override_by: Literal["reviewer", "supervisor", "nobody"] = "reviewer"
     undo_seconds: int = Field(
         6, ge=0, le=LONGEST_UNDO_SECONDS, description="How long a decision on a case can be undone."
@@ -84,4 +87,6 @@ def _written(value: object) -> str:
 
 
 def _stored(connection: sa.Connection) -> Rules:
-    return Rules.model_validate(connection.scalar(sa.select(approval_rules.c.rules)) or {})
+    stored = connection.scalar(sa.select(approval_rules.c.rules)) or {}
+    # In release 0.2.0, `disagreement` turned both on and off.
+    return Rules.model_validate({"replaced_differs": stored.get("disagreement", True)} | stored)

@@ -1,22 +1,53 @@
 """The tables of decisions."""
 
+from typing import Any
+
 import sqlalchemy as sa
 
 from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
 from wirephoto_service.records.pictures.tables import of_picture
 
-# The decision that stands. It outlives erasure, so it holds nothing read from a card.
+
+def _decision() -> list[sa.Column[Any]]:
+    """It outlives erasure, so it holds nothing read from a card."""
+    return [
+        sa.Column("outcome", sa.Text, nullable=False),
+        sa.Column("reasons", sa.JSON, nullable=False),
+        sa.Column("reviewer", Words, nullable=False),
+        sa.Column("decided_at", Moment, nullable=False),
+        sa.Column("override", sa.JSON(none_as_null=True)),
+        sa.Column("overturn_reason", Words),
+        sa.Column("earlier", sa.JSON(none_as_null=True)),
+        sa.Column("revision", sa.BigInteger, nullable=False, server_default="0"),
+    ]
+
+
+# Each case's latest decision.
+decisions = sa.Table(
+    "decisions",
+    metadata,
+    sa.Column("of_case", Serial, sa.ForeignKey("cases.serial", ondelete="CASCADE"), primary_key=True),
+    *_decision(),
+    # The revision in the one byte that released senders order decisions by. Later ones use the stamp.
+    sa.Column("short_revision", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("stamp", sa.BigInteger, nullable=False, server_default="0"),
+    # Those that a retake is of.
+    sa.Column("parts", sa.JSON(none_as_null=True)),
+    # Whether it is counted in the rates, and under which design.
+    sa.Column("rated", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("design", Words),
+    # When its SMS was last queued.
+    sa.Column("told_at", Moment),
+)
+
+# The decision of its case that gave each picture its status, for the routes and events of single pictures.
 reviews = sa.Table(
     "reviews",
     metadata,
     of_picture(),
-    sa.Column("outcome", sa.Text, nullable=False),
-    sa.Column("reasons", sa.JSON, nullable=False),
-    sa.Column("reviewer", Words, nullable=False),
-    sa.Column("decided_at", Moment, nullable=False),
-    sa.Column("override", sa.JSON(none_as_null=True)),
-    sa.Column("overturn_reason", Words),
-    sa.Column("earlier", sa.JSON(none_as_null=True)),
+    *_decision(),
+    # It was made on another picture, so a program that decides them one by one has yet to come to this one.
+    sa.Column("carried", sa.Boolean, nullable=False, server_default=sa.false()),
 )
 
 
@@ -59,4 +90,12 @@ rates = sa.Table(
     sa.Column("name", Words, primary_key=True),
     *(sa.Column(name, sa.Integer, nullable=False) for name in RATE_COUNTS),
     sqlite_with_rowid=False,
+)
+
+# How each device was last heard. Redis has the same, and has it sooner.
+reply_routes = sa.Table(
+    "reply_routes",
+    metadata,
+    sa.Column("device", Words, primary_key=True),
+    sa.Column("route", Words, nullable=False),
 )

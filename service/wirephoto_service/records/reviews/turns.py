@@ -1,10 +1,8 @@
 """Which way up a reviewer has turned a picture. Its pixels and boxes stay as they arrived."""
 
-import sqlalchemy as sa
-
 from wirephoto_service.records.db.database import Database
-from wirephoto_service.records.errors import ErasedError, no_such_picture
-from wirephoto_service.records.pictures.tables import pictures
+from wirephoto_service.records.errors import ErasedError
+from wirephoto_service.records.reviews.cases import lock_case
 from wirephoto_service.records.reviews.tables import turns
 
 
@@ -13,11 +11,8 @@ class Turns:
         self._database = database
 
     def set(self, picture_id: str, quarters: int) -> None:
-        query = sa.select(pictures.c.serial, pictures.c.status).where(pictures.c.id == picture_id)
         with self._database.writing() as connection:
-            row = connection.execute(query.with_for_update()).first()
-            if row is None:
-                raise no_such_picture()
+            row = lock_case(connection, picture_id).member(connection, picture_id)
             if row.status == "erased":
                 raise ErasedError
             insert = self._database.insert(turns).values(picture=row.serial, quarters=quarters)

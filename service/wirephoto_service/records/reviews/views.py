@@ -1,6 +1,7 @@
 """A picture's record as callers see it."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -9,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_vali
 from wirephoto.results import Box, DateOrder, Mode, Restore
 from wirephoto.wire.cases import Part
 from wirephoto.wire.reasons import Reason
-from wirephoto_service.records.pictures.layout import BarcodeView, LineView, NoticeView
+from wirephoto_service.records.pictures.layout import BarcodeView, LineView, NoticeView, Source
 from wirephoto_service.records.pictures.prefill import LONGEST_FIELD, Suggestion
 
 Outcome = Literal["approved", "rejected", "retake"]
@@ -98,7 +99,11 @@ class Decision(BaseModel):
     by: str
     at: datetime
     override: Override | None = _only_if_set(None)
-    revision: int = _only_if_set(0, "Absent from a first decision. The highest one stands.")
+    revision: int = _only_if_set(
+        0,
+        "The highest one stands. It counts a case's decisions from 0, and leaps after a restore from backup.",
+    )
+    parts: list[Part] = _only_if_set([], "Those that a retake is of.")
     overturn_reason: str = _only_if_set("")
     earlier: list[EarlierDecision] = _only_if_set([], "The decisions that it replaces, oldest first.")
 
@@ -136,9 +141,12 @@ class PictureSummary(BaseModel):
 
 
 class CaseSummary(PictureSummary):
-    """The first picture that the filter let through, with the fields and reference that the others add."""
+    """A case's id, status and decision, with its front's record and what the other pictures add to that."""
 
     parts: list[Part | None] = Field(description="Of each picture of the case, oldest first.")
+    details: dict[str, str] = Field({}, description="What the agent entered in the form, by name.")
+    disputed: bool = Field(False, description="Its pictures were decided differently: a supervisor decides.")
+    sms_paid: int = Field(0, description="Every SMS that the centre knows of, in both directions.")
 
 
 class Caution(BaseModel):
@@ -151,6 +159,9 @@ class PictureDetail(PictureSummary):
     width: int | None = None
     height: int | None = None
     restore: Restore | None = Field(None, description="How the default image is made.")
+    taken_at: datetime | None = Field(None, description="By the sender's clock.")
+    source: Source | None = Field(None, description="As the sender says. Older ones do not.")
+    scene: bool = Field(False, description="A coarse view of the whole photo came with it.")
     turns: int = Field(0, description="Quarter turns, clockwise, that a reviewer gave it.")
     notes: list[str] = []
     lines: list[LineView] = []
@@ -159,8 +170,24 @@ class PictureDetail(PictureSummary):
     design_title: str | None = None
     date_order: DateOrder | None = Field(None, exclude=True)
     design_fields: dict[str, LineView] = Field({}, description="The line of each of its design's fields.")
+    calendars: dict[str, str] = Field(
+        {}, description="Of each date that is printed in another calendar. Suggested dates are Gregorian."
+    )
     notices: list[NoticeView] = Field([], description="What the sender saw, such as a stamp or a finger.")
     left_out: list[Box] = Field([], description="Where the card has ink that did not travel.")
     barcodes: list[BarcodeView] = []
     failed_checks: list[str] = Field([], exclude=True)
     warnings: list[Caution] = []
+
+
+@dataclass(frozen=True)
+class CaseRecord:
+    summary: CaseSummary
+    pictures: list[PictureDetail]
+    """In order of arrival."""
+    current: list[PictureDetail]
+    """Those that are neither erased nor replaced."""
+    front: PictureDetail | None
+    """The current one that speaks for the case."""
+    told_at: datetime | None
+    """When the SMS of its decision was last queued."""

@@ -1,11 +1,13 @@
 // Asking the sender for part of the original photo, and showing what comes beside the first view.
 
 import { api, may, poll } from "../../shared/api.js";
-import { badge, button, field, fill, h, live, openDialog, select, svg, toast } from "../../shared/dom.js";
+import { badge, button, field, fill, h, live, select, svg, toast } from "../../shared/dom.js";
 import { askInDialog } from "../../shared/forms.js";
 import { t } from "../../shared/words.js";
+import { fetched, showLarge } from "./comparing.js";
 
 const SIZES = [2, 3, 4, 6];
+const WHOLE_PHOTO = [0, 0, 0, 0];
 const TONES = { asked: "plain", ready: "good" };
 
 function around(boxes, { width, height }, margin) {
@@ -17,7 +19,11 @@ function around(boxes, { width, height }, margin) {
   return [left, top, right - left, bottom - top];
 }
 
-function sharp(pixels, { id, box: [, , width, height] }) {
+const isWhole = (box) => !box.some(Boolean);
+
+function sharp(pixels, { id, box }) {
+  if (isWhole(box)) return fetched(pixels, `close-ups/${id}/image`, t("close_up.whole"));
+  const [, , width, height] = box;
   const image = svg("image", { width, height, preserveAspectRatio: "none" });
   pixels.fetch(`close-ups/${id}/image`).then(
     (url) => image.setAttribute("href", url),
@@ -26,31 +32,23 @@ function sharp(pixels, { id, box: [, , width, height] }) {
   return pixels.turned(image, width, height, t("close_up.sharp"));
 }
 
-const firstView = (pixels, box) =>
-  h("figure", pixels.crop(box, t("close_up.first"), 0), h("figcaption", t("close_up.first")));
-
-function enlarge(pixels, closeUp) {
-  const dialog = openDialog(
-    t("close_up.sharp"),
-    h(
-      "div.stack.enlarged",
-      sharp(pixels, closeUp),
-      firstView(pixels, closeUp.box),
-      h("div.actions", button("primary", t("close"), () => dialog.close())),
-    ),
-  );
+function firstView(pixels, box, name) {
+  const caption = h("figcaption", name && h("span.strong", `${name} · `), t("close_up.first"));
+  return h("figure", isWhole(box) ? pixels.whole(t("close_up.first")) : pixels.crop(box, t("close_up.first"), 0), caption);
 }
 
-function pair(pixels, closeUp) {
-  const { state, box, sms, sms_received } = closeUp;
+function pair(pixels, closeUp, name) {
+  const { id, state, box, sms, sms_received } = closeUp;
   const ready = state === "ready";
+  const enlarge = () => showLarge(t("close_up.sharp"), [sharp(pixels, closeUp), !isWhole(box) && firstView(pixels, box, name)]);
+  const said = state === "gone" && isWhole(box) ? "close_up.no_whole" : `close_up.${state}`;
   return h(
     "li",
-    firstView(pixels, box),
+    firstView(pixels, box, name),
     h(
       "figure",
-      ready && button("", sharp(pixels, closeUp), () => enlarge(pixels, closeUp), { "data-key": `close-up ${closeUp.id}` }),
-      h("figcaption", badge(TONES[state] ?? "warn", t(`close_up.${state}`, { n: ready ? sms_received : sms }))),
+      ready && button("", sharp(pixels, closeUp), enlarge, { "data-key": `close-up ${id}` }),
+      h("figcaption", badge(TONES[state] ?? "warn", t(said, { n: ready ? sms_received : sms }))),
     ),
   );
 }
@@ -61,11 +59,13 @@ function inPlace(pixels, [x, y, width, height]) {
   return pixels.turned(card, pixels.picture.width, pixels.picture.height, t("close_up.first"));
 }
 
-export function closeUps(viewer, signal) {
+/** `holder` gives the name of another reviewer who holds the case. */
+export function closeUps(viewer, signal, holder) {
   const cards = viewer.all.filter(({ picture }) => picture.mode === "card");
   const known = new Map();
+  const nameOf = (pixels) => cards.length > 1 && viewer.nameOf(pixels);
   const draw = live(viewer.below, (lists) => {
-    const pairs = lists.flatMap((items, place) => items.map((closeUp) => pair(cards[place], closeUp)));
+    const pairs = lists.flatMap((items, place) => items.map((closeUp) => pair(cards[place], closeUp, nameOf(cards[place]))));
     return pairs.length > 0 && h("ul.close-ups", { "aria-label": t("close_ups"), tabindex: 0 }, pairs.reverse());
   });
 
@@ -82,6 +82,7 @@ export function closeUps(viewer, signal) {
   /** Offers a close-up of one of `boxes`, each of which `preview` draws. */
   async function propose(pixels, boxes, preview) {
     if (!may("review")) return;
+    if (holder()) return toast(t("error.claimed"));
     const offer = await refresh(pixels).catch((error) => toast(error.message));
     if (!offer || document.querySelector("dialog")) return;
     if (offer.unavailable) return toast(t(`error.${offer.unavailable}`));
@@ -101,7 +102,7 @@ export function closeUps(viewer, signal) {
 
     tell();
     const dialog = askInDialog({
-      title: t("close_up.ask"),
+      title: t(isWhole(boxes[0]) ? "close_up.whole" : "close_up.ask"),
       content: [shown, boxes.length > 1 && field(t("close_up.which"), place), field(t("close_up.size"), size), cost],
       action: t("close_up.send"),
       async submit() {
@@ -116,6 +117,7 @@ export function closeUps(viewer, signal) {
   return {
     ask: (pixels, boxes, margin = 0) =>
       propose(pixels, [around(boxes, pixels.picture, margin)], (box) => pixels.crop(box, t("close_up.first"), 0)),
+    whole: (pixels) => propose(pixels, [WHOLE_PHOTO], () => h("p", t("close_up.whole_text"))),
     choose: (pixels, boxes) => propose(pixels, boxes, (box) => inPlace(pixels, box)),
   };
 }

@@ -1,6 +1,7 @@
 // Choosing an outcome, reasons and a note, and giving the reason for an override or an overturn.
 
-import { field, fill, h, notice } from "../../shared/dom.js";
+import { api, may } from "../../shared/api.js";
+import { button, field, fill, h, live, notice, toast } from "../../shared/dom.js";
 import { knows, moment, t } from "../../shared/words.js";
 import { toneOf } from "../labels.js";
 import { kbd } from "../shortcuts.js";
@@ -11,6 +12,7 @@ const REASONS = {
   retake: ["blurred", "glare", "cut_off", "portrait_unclear", "wrong_document", "incomplete", "other"],
   rejected: ["expired", "details_differ", "duplicate", "suspected_forgery", "wrong_document", "other"],
 };
+const PART_KEYS = { front: "F", back: "B", customer: "O" };
 const MOST_REASONS = 4;
 const SHORTEST_REASON = 3;
 
@@ -30,12 +32,13 @@ function auditedReason(name, value, missing) {
   return { input, required, element: field(t(`${name}.reason`), input, t("reason.audited")) };
 }
 
-export function decisionControls(item, draft, { overturning }) {
+/** `shownPart` gives the part that is on the screen, which is the one to take again unless another is missing. */
+export function decisionControls(item, draft, { overturning, shownPart }) {
   const kept = draft.choice;
   const whole = item.pictures.every((one) => one.complete || one.state !== "ready" || item.replaced.includes(one.id));
   const outcomes = h(
     "fieldset.outcomes",
-    { onchange: () => chosen([]) },
+    { onchange: () => chosen([], null) },
     h("legend.unseen", t("decision")),
     Object.entries(OUTCOMES).map(([outcome, key]) => {
       const label = option("radio", "outcome", outcome, t(`decide.${outcome}`), key, outcome === kept.outcome);
@@ -45,6 +48,8 @@ export function decisionControls(item, draft, { overturning }) {
     }),
   );
   const reasons = h("fieldset.reasons");
+  const parts = h("fieldset.parts");
+  const missing = item.findings.find(({ code }) => code === "part_missing")?.about;
   const note = noteField(kept.note, item.note_bytes);
   const override = auditedReason("override", kept.override, t("error.stopped"));
   const overturn = auditedReason("overturn", kept.overturn, t("error.no_overturn_reason"));
@@ -52,14 +57,19 @@ export function decisionControls(item, draft, { overturning }) {
   const confirm = h("button.primary.wide");
   const outcome = () => outcomes.querySelector(":checked")?.value;
   const ticked = () => [...reasons.querySelectorAll(":checked")].map((input) => input.value);
+  const wanted = () => [...parts.querySelectorAll(":checked")].map((input) => input.value);
   let stops = [];
   const stopped = () => outcome() === "approved" && stops.length > 0;
 
-  function chosen(already) {
+  function chosen(already, partsAlready) {
     const offered = REASONS[outcome()] ?? [];
     const box = (reason, at) =>
       option("checkbox", "reasons", reason, t(`reason.${reason}`), String(at + 1), already.includes(reason));
     fill(reasons, h("legend.unseen", t("reasons")), offered.map(box)).hidden = !offered.length;
+    const asked = partsAlready ?? missing ?? [shownPart()];
+    const part = (name) => option("checkbox", "parts", name, t(`part.${name}`), PART_KEYS[name], asked.includes(name));
+    const choice = outcome() === "retake" && item.parts.length > 1 ? item.parts : [];
+    fill(parts, h("legend", t("retake.which")), choice.map(part)).hidden = !choice.length;
     describe();
   }
 
@@ -78,7 +88,13 @@ export function decisionControls(item, draft, { overturning }) {
     confirm.focus();
   }
 
-  const keys = { m: () => note.input.focus() };
+  const keys = {
+    m: () => note.input.focus(),
+    // A control that has the focus takes Enter itself.
+    enter: ({ target }) => !target.closest("a, button, input, summary") && confirm.click(),
+  };
+  for (const [name, key] of Object.entries(PART_KEYS))
+    keys[key.toLowerCase()] = () => press(parts.querySelector(`[value=${name}]`));
   for (const [value, key] of Object.entries(OUTCOMES))
     keys[key.toLowerCase()] = () => press(outcomes.querySelector(`[value=${value}]`));
   for (let digit = 1; digit <= 9; digit++) keys[digit] = () => press(reasons.querySelectorAll("input")[digit - 1]);
@@ -88,10 +104,12 @@ export function decisionControls(item, draft, { overturning }) {
     if (!outcome()) throw new Error(t("error.no_outcome"));
     if (outcome() !== "approved" && !ticked().length) throw new Error(t("error.no_reason"));
     if (ticked().length > MOST_REASONS) throw new Error(t("error.many_reasons"));
+    if (!parts.hidden && !wanted().length) throw new Error(t("error.no_part"));
     if (stopped() && !item.may_override) throw new Error(t("error.stays_stopped"));
     return {
       outcome: outcome(),
       reasons: ticked(),
+      parts: wanted(),
       note: note.input.value,
       ...(overturning && { overturn_reason: overturn.required() }),
       ...(stopped() && { override: { stops: seen, reason: override.required() } }),
@@ -100,12 +118,12 @@ export function decisionControls(item, draft, { overturning }) {
 
   function keep() {
     const typed = { note: note.input.value, override: override.input.value, overturn: overturn.input.value };
-    draft.choice = { outcome: outcome(), reasons: ticked(), ...typed };
+    draft.choice = { outcome: outcome(), reasons: ticked(), parts: wanted(), ...typed };
     draft.save();
   }
 
-  chosen(kept.reasons ?? []);
-  const controls = [outcomes, reasons, forbidden, overturning && overturn.element, override.element, note.element];
+  chosen(kept.reasons ?? [], kept.parts);
+  const controls = [outcomes, parts, reasons, forbidden, overturning && overturn.element, override.element, note.element];
   return {
     element: h("div.stack.choice", { oninput: keep, onchange: keep }, controls),
     confirm,
@@ -119,13 +137,33 @@ export function decisionControls(item, draft, { overturning }) {
   };
 }
 
-export function decisionMade({ outcome, reasons, note, by, at, override, overturn_reason, earlier = [] }) {
+/** Whether the agent has been told. `draw` takes the case's `reply`. */
+export function replyState(item) {
+  const element = h("div.row.reply");
+
+  async function resend() {
+    try {
+      draw(await api("POST", `cases/${item.id}/decision/resend`));
+    } catch (error) {
+      toast(error.message);
+    }
+  }
+
+  const draw = live(element, ({ state, at }) => [
+    h("span", t(`reply.${state}`, { when: at && moment(at) })),
+    state === "sent" && may("supervise") && button("small", t("reply.resend"), resend),
+  ]);
+  return { element, draw };
+}
+
+export function decisionMade({ outcome, reasons, parts = [], note, by, at, override, overturn_reason, earlier = [] }) {
   const said = (label, text) => text && h("p", label && `${label} `, h("q", { dir: "auto" }, text));
   const before = (one) => h("p", t("decided.before", { what: t(`decided.${one.outcome}`, one), when: moment(one.at) }));
   return notice(
     toneOf(outcome),
     h("p", h("span.strong", t(`decided.${outcome}`, { by })), ` · ${moment(at)}`),
     reasons.length > 0 && h("p", reasons.map((reason) => t(`reason.${reason}`)).join(", ")),
+    parts.length > 0 && h("p", t("retake.of", { parts: parts.map((part) => t(`part.${part}`)).join(", ") })),
     said("", note),
     override && said(t("decided.override", { stops: override.stops.map(stopName).join(", ") }), override.reason),
     said(t("decided.overturn"), overturn_reason),

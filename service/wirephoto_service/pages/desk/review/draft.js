@@ -15,10 +15,11 @@ function store(id, draft) {
 export const dropDraft = (id) => store(id, null);
 
 /** `edits` and `checked` map a field's name to the text that was typed or confirmed. */
-export function openDraft({ id, version }) {
-  const kept = drafts().find((one) => one.id === id);
+export function openDraft({ id, version, front }) {
+  // What was typed for a front stays with it when another takes its place.
+  const kept = drafts().find((one) => one.id === id && one.front === front);
   // An outcome that was chosen for other pictures than these must be chosen again.
   const choice = kept?.version === version ? kept.choice : { note: kept?.choice.note };
-  const draft = { edits: {}, checked: {}, ...kept, id, version, choice };
+  const draft = { edits: {}, checked: {}, ...kept, id, version, front, choice };
   return Object.assign(draft, { save: () => store(id, draft) });
 }

@@ -1,7 +1,7 @@
 // The fields that the reviewer confirms, each beside its own pixels.
 
 import { badge, button, fill, h, newId, svg, toast } from "../../shared/dom.js";
-import { day, t } from "../../shared/words.js";
+import { day, knows, t } from "../../shared/words.js";
 import { fieldName } from "../labels.js";
 import { kbd } from "../shortcuts.js";
 import { dateIn, dayFirst, isoDate } from "./dates.js";
@@ -9,12 +9,15 @@ import { dateIn, dayFirst, isoDate } from "./dates.js";
 const OWN_MEMBERS = ["name", "surname", "given_names", "number", "birth_date", "expiry_date", "document_type"];
 export const isDate = (name) => name === "birth_date" || name === "expiry_date";
 
-function provenance({ source, verified, confirmed, value }) {
+function provenance({ source, verified, confirmed, value, blank }) {
   if (confirmed) return badge("good", t("field.confirmed"));
+  if (blank && !value) return badge("plain", t("field.blank"));
   if (!source) return badge("plain", t(value ? "field.typed" : "field.unread"));
   if (!verified) return badge("warn", t("field.unverified"));
   return badge(source === "line" ? "plain" : "good", t(`field.from_${source}`));
 }
+
+const calendarName = (name) => (knows(`calendar.${name}`) ? t(`calendar.${name}`) : name);
 
 const lens = () =>
   svg(
@@ -49,6 +52,7 @@ function oneField(known, { viewer, draft, editable, changed, lookCloser }) {
   const confirmation = h("label.confirmation", tick, t("field.matches"), kbd("V"));
   const value = () => (isDate(name) ? isoDate(input.value.trim()) : input.value.trim());
   const edited = () => (value() ?? "") !== known.value;
+  const unreadable = () => isDate(name) && Boolean(input.value.trim()) && !value();
   const doubtful = () => Boolean(known.source) && !known.verified && !known.confirmed && !edited();
 
   function keep() {
@@ -64,12 +68,13 @@ function oneField(known, { viewer, draft, editable, changed, lookCloser }) {
     confirmation.hidden = !editable || !doubtful();
     if (!isDate(name)) return;
     fill(spelt, value() && day(value(), { dateStyle: "medium" }));
-    input.setCustomValidity(input.value.trim() && !value() ? t("field.bad_date") : "");
+    input.ariaInvalid = String(unreadable());
   }
 
   describe();
   const crops = pixels && boxes.map((box) => pixels.crop(box, t("lines.pixels")));
   const label = h("label", { id: newId(), for: input.id }, fieldName(name));
+  const converted = known.calendar && h("p.hint", t("field.converted", { calendar: calendarName(known.calendar) }));
   const magnifier =
     editable &&
     crops?.length > 0 &&
@@ -83,8 +88,9 @@ function oneField(known, { viewer, draft, editable, changed, lookCloser }) {
     "div.field",
     h("div.row.field-head", label, origin, confirmation, magnifier),
     h("div.compared", crops?.length > 0 && h("div.pixels", crops), h("div.entry", input, isDate(name) && spelt)),
+    converted,
   );
-  return { name, element, input, tick, value, edited, doubtful, closer, keep };
+  return { name, element, input, tick, value, edited, doubtful, unreadable, closer, keep };
 }
 
 export function caseFields(item, parts) {
@@ -134,7 +140,13 @@ export function caseFields(item, parts) {
     keys,
     values,
     take,
-    edited: () => fields.some((field) => field.edited()),
+    /** Only an approval needs them: a half-typed date must not stand in the way of a refusal. */
+    requireDates() {
+      const field = fields.find((one) => one.unreadable());
+      field?.input.focus();
+      if (field) throw new Error(t("field.bad_date"));
+    },
+    edited: () => fields.some((field) => field.edited() && !field.unreadable()),
     checked: () => fields.filter((field) => field.tick.checked).map(({ name }) => name),
   };
 }

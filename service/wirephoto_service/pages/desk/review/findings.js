@@ -6,7 +6,6 @@ import { day, knows, moment, t } from "../../shared/words.js";
 import { fieldName } from "../labels.js";
 import { serverText } from "../messages.js";
 import { isDate } from "./fields.js";
-import { partOf } from "./viewer.js";
 
 // The reviewer has only to finish these, which the fields themselves show.
 const UNFINISHED = ["required", "unconfirmed"];
@@ -24,6 +23,7 @@ const VALUES = {
   required: names,
   unconfirmed: names,
   check_digit: names,
+  part_missing: (parts) => ({ parts: parts.map((part) => t(`part.${part}`)).join(", ") }),
   erasure: ([time]) => ({ time: moment(time) }),
   replaced_differs: ([field, value]) => ({ field: fieldName(field), value: quoted(field, value) }),
   disagreement: ([field, source, value, otherSource, other]) => ({
@@ -57,7 +57,7 @@ export function caseFindings(item, signal, { viewer, asked, onChange }) {
     const part = viewer.all.length > 1 && picture && code !== "disagreement" && viewer.pixelsOf(picture);
     return notice(
       grave(finding) ? "bad" : "warn",
-      part && h("span.strong", `${partOf(part.picture)} · `),
+      part && h("span.strong", `${viewer.nameOf(part)} · `),
       wording(finding),
       boxes.length > 0 && [" ", button("link", t("warning.show"), () => viewer.point(picture, boxes))],
     );

@@ -11,7 +11,7 @@ export function keepFocusInField(event) {
 
 // Control characters get their signs, and those that reorder text are shown too.
 const visible = (text) =>
-  text.replace(/[^\P{C}\n]/gu, (mark) => (mark < " " ? String.fromCharCode(0x2400 + mark.charCodeAt(0)) : "�"));
+  text.replace(/[^\P{C}\n]/gu, (sign) => (sign < " " ? String.fromCharCode(0x2400 + sign.charCodeAt(0)) : "�"));
 
 const barcode = ({ format, text }) =>
   h("div.barcode", h("h3", t("barcode", { format })), h("pre.mono", { dir: "ltr" }, visible(text)));
@@ -33,7 +33,7 @@ export function linesOf(pixels, { point, onLine }) {
       line.verified ? "li" : "li.unverified",
       { onpointerenter: () => point([line.box]), onpointerleave: () => point([]) },
       pixels.crop(line.box, t("lines.pixels")),
-      line.text === null ? h("span.muted", t("lines.unread")) : reading(line),
+      line.text ? reading(line) : h("span.muted", t(line.text === null ? "lines.unread" : "field.blank")),
       line.verified ? badge("good", t("lines.verified")) : h("span.badge.alarm", t("lines.unverified")),
     );
   // The lines that the fields come from are first; the rest follow from the top of the card down.

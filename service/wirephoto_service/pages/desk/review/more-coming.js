@@ -10,7 +10,8 @@ const NEAR_MS = 10 * 60_000;
 export function moreComing({ status, pictures }, signal) {
   const element = h("div.more-coming", { role: "status" });
   const latest = pictures.at(-1);
-  if (status !== "pending" || !latest.part) return element;
+  // A sender that gives the time of capture sends the whole customer at once.
+  if (status !== "pending" || !latest.part || latest.taken_at) return element;
   const near = ({ device, failure, received_at }) =>
     device === latest.device && !failure && Math.abs(new Date(received_at) - new Date(latest.received_at)) < NEAR_MS;
   const draw = live(element, (coming) => coming && notice("plain", t("review.more_coming")));

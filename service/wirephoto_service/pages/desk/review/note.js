@@ -3,7 +3,7 @@
 import { field, fill, h } from "../../shared/dom.js";
 import { t } from "../../shared/words.js";
 
-const MARK = "…";
+const ELLIPSIS = "…";
 const bytes = (text) => new TextEncoder().encode(text).length;
 
 function startWithin(text, room) {
@@ -14,8 +14,8 @@ function startWithin(text, room) {
 
 /** As the server cuts it: after a whole word. */
 function asSent(note, room) {
-  const start = startWithin(note, room - bytes(MARK));
-  return (note[start.length] === " " ? start : start.replace(/ [^ ]*$/, "")) + MARK;
+  const start = startWithin(note, room - bytes(ELLIPSIS));
+  return (note[start.length] === " " ? start : start.replace(/ [^ ]*$/, "")) + ELLIPSIS;
 }
 
 export function noteField(value, room) {

@@ -20,7 +20,11 @@ const IDLE_MS = 10 * 60_000;
 let released = Promise.resolve();
 
 const toQueue = () => (location.hash = "#/queue");
-const pendingOf = (item) => item.pictures.find(({ status }) => status === "pending");
+
+/** The picture that has waited longest. A disputed case is pending although none of its pictures may be. */
+const pendingOf = ({ status, pictures }) =>
+  status === "pending" &&
+  (pictures.find((one) => one.status === "pending") ?? pictures.find(({ state }) => state === "ready"));
 
 function claimer(signal) {
   let [path, claimedAt, activeAt] = [null, 0, Date.now()];
@@ -35,7 +39,7 @@ function claimer(signal) {
   signal.addEventListener("abort", release);
   return async function claim(item) {
     const pending = pendingOf(item);
-    if (!pending || item.held || !may("review") || Date.now() - activeAt > IDLE_MS) return;
+    if (!pending || item.held || !may(item.disputed ? "supervise" : "review") || Date.now() - activeAt > IDLE_MS) return;
     if (claimedAt && pending.claim?.by === session.name && Date.now() - claimedAt < RENEW_MS) return;
     await released;
     path = `pictures/${pending.id}/claim`;
@@ -67,7 +71,8 @@ export function review(signal, id) {
     const pending = item.status === "pending";
     overturning &&= !pending && !item.held;
     const partial = item.pictures.filter(({ complete }) => !complete).map(({ sms }) => sms.received);
-    const version = [item.version, partial, Boolean(item.held), overturning].join();
+    const designs = item.pictures.map(({ design }) => design);
+    const version = [item.version, partial, designs, Boolean(item.held), overturning].join();
     if (version !== drawn.version) {
       drawn.leave.abort();
       const leave = new AbortController();
@@ -77,16 +82,13 @@ export function review(signal, id) {
       drawn = { version, leave, ...(erased || workspace(item, leave.signal, actions)) };
       fill(body, drawn.content);
     }
-    drawHead({ ...item, held: null });
+    drawHead({ ...item, held: null, reply: null });
     const others = item.pictures.map((one) => one.claim?.by).filter((by) => by && by !== session.name);
+    drawn.setReply?.(item.reply);
     drawn.setHolder?.(item.held ? null : others[0]);
   }
 
   async function notYet() {
-    // A picture that was shown before enough SMS had come to give its id gets that id later.
-    const start = id.match(/^(\w{12})0{8}$/)?.[1];
-    const found = start && (await api("GET", `pictures?q=${start}&limit=2`, { signal }).catch(() => null));
-    if (found?.items?.length === 1) return location.replace(`#/queue/${found.items[0].id}`);
     const picture = await api("GET", `pictures/${encodeURIComponent(id)}`, { signal }).catch(() => null);
     const progress = picture && (picture.failure ? serverText(picture.failure) : t("arriving.some", picture.sms));
     const back = h("a", { href: "#/queue" }, t("review.back"));
@@ -123,7 +125,7 @@ function erase(item, done) {
     action: t("erase"),
     danger: true,
     async submit() {
-      for (const { id } of kept) if ([id, ""].includes(which.value)) await api("DELETE", `pictures/${id}`);
+      await api("DELETE", which.value ? `pictures/${which.value}` : `cases/${item.id}`);
       await done();
     },
   });
@@ -134,14 +136,13 @@ function heading(item, sync) {
   const [first] = pictures;
   const pending = pendingOf(item);
   const agent = pictures.findLast((one) => one.agent)?.agent;
-  const received = pictures.reduce((sum, { sms }) => sum + sms.received, 0);
   const facts = [
     agent && h("bdi.strong", { title: t("agent") }, agent),
     h("bdi", first.device ?? t("unsealed")),
     moment(first.received_at),
-    t("arriving.some", { received }),
+    h("span", { title: t("review.sms_paid") }, t("arriving.some", { received: item.sms_paid })),
   ].filter(Boolean);
-  const next = () => openNext((pending ?? first).id);
+  const next = () => openNext(item.id);
   return [
     h(
       "div.row",
@@ -151,7 +152,7 @@ function heading(item, sync) {
     ),
     h(
       "div.row",
-      may("admin") && h("a.button.small", { href: `#/audit/${(pending ?? first).id}` }, t("review.history")),
+      may("admin") && h("a.button.small", { href: `#/audit/${(pending || first).id}` }, t("review.history")),
       may("admin") && status !== "erased" && button("small", t("erase"), () => erase(item, sync)),
       keyButton("small.keyboard-only", t("keys.title"), "?", help),
       keyButton("small", t("nav.queue"), "Q", toQueue),

@@ -22,6 +22,13 @@ export async function undo(id) {
   else location.hash = `#/queue/${id}`;
 }
 
+/** Once a decision has left, Z says so. */
+export function tooLateToUndo() {
+  offer.abort();
+  offer = new AbortController();
+  shortcuts(offer.signal, { z: () => toast(t("error.too_late")) });
+}
+
 export function offerUndo(id, text, seconds) {
   offer.abort();
   const mine = (offer = new AbortController());
@@ -30,7 +37,7 @@ export function offerUndo(id, text, seconds) {
     undo(id);
   };
   const timer = setTimeout(() => {
-    mine.abort();
+    if (offer === mine) tooLateToUndo();
     dropDraft(id);
   }, seconds * 1000);
   const clock = h("span.clock");

@@ -2,8 +2,9 @@
 
 import { api, may } from "../../shared/api.js";
 import { button, fill, h, notice, toast } from "../../shared/dom.js";
-import { t } from "../../shared/words.js";
+import { moment, t } from "../../shared/words.js";
 import { kbd, keyButton } from "../shortcuts.js";
+import { faces, sceneOf } from "./comparing.js";
 import { Pixels } from "./pixels.js";
 import { Stage } from "./stage.js";
 
@@ -22,7 +23,8 @@ export class Viewer {
   #made = h("div.row.made", { role: "status" });
   #flip = keyButton("small", t("viewer.flip"), "U", () => this.keys.u());
 
-  /** Room beside the picture for another card, and below it for close-ups. */
+  /** Room beside the picture for another card, and below it for close-ups and the form's details. */
+  facts = h("div.facts");
   beside = h("div.beside");
   below = h("div.below");
 
@@ -38,14 +40,16 @@ export class Viewer {
         pixels.addEventListener("load", () => this.#describe());
         const stage = new Stage(pixels, { onBox: (box) => onBox(pixels, box), onLine });
         const replaced = item.replaced.includes(picture.id);
-        return { pixels, stage, replaced, thumb: this.#thumb(pixels, replaced) };
+        return { pixels, stage, replaced };
       });
+    for (const view of this.#views) view.thumb = this.#thumb(view);
     Object.assign(this, { onShow, onLeftOut, onBarcodes });
     this.element = h(
       "section.panel.viewer",
       { "aria-label": t("viewer") },
       h("div.stage-row", this.#stage, this.beside, this.#side, this.#status),
       this.#made,
+      this.facts,
       this.below,
       this.#tools(),
     );
@@ -76,6 +80,19 @@ export class Viewer {
     return this.#views.every(({ pixels, replaced }) => replaced || pixels.shown);
   }
 
+  get pixels() {
+    return this.#shown.pixels;
+  }
+
+  get part() {
+    return this.pixels.picture.part ?? "front";
+  }
+
+  nameOf({ picture }) {
+    const { replaced } = this.#views.find(({ pixels }) => pixels.picture === picture);
+    return replaced ? t("part.replaced", { part: partOf(picture) }) : partOf(picture);
+  }
+
   pixelsOf(id) {
     return this.all.find(({ picture }) => picture.id === id);
   }
@@ -100,32 +117,28 @@ export class Viewer {
     if (this.#shown.stage.arm()) toast(t("close_up.drag"));
   }
 
-  #thumb(pixels, replaced) {
-    const { picture } = pixels;
-    const name = replaced ? t("part.replaced", { part: partOf(picture) }) : partOf(picture);
-    return button(replaced ? "thumb.replaced" : "thumb", [pixels.whole(), name], () => this.show(picture.id));
+  #thumb({ pixels, replaced }) {
+    const content = [pixels.whole(), this.nameOf(pixels)];
+    return button(replaced ? "thumb.replaced" : "thumb", content, () => this.show(pixels.picture.id));
   }
 
-  /** The customer's photo comes right after the portrait, for the two to be compared. */
   #fillSide() {
-    const card = this.#views.find(({ pixels, replaced }) => pixels.picture.portrait && !replaced)?.pixels;
-    const face = card?.crop(card.picture.portrait, t("portrait"), 0);
-    const isCustomer = ({ pixels, replaced }) => pixels.picture.part === "customer" && !replaced;
-    const thumbs = (views) => this.#views.length > 1 && views.map(({ thumb }) => thumb);
+    const current = this.#views.filter(({ replaced }) => !replaced);
+    const customer = current.find(({ pixels }) => pixels.picture.part === "customer");
+    const card = current.find((view) => view.pixels.picture.portrait && view !== customer);
+    // Beside a portrait, the customer needs no picture of their own.
+    const others = this.#views.filter((view) => !card || view !== customer);
+    const scenes = current.filter(({ pixels }) => pixels.picture.scene).map(({ pixels }) => sceneOf(pixels));
     fill(
       this.#side,
-      h(
-        "div.faces",
-        face && h("figure.portrait", face, h("figcaption", t("portrait"))),
-        thumbs(this.#views.filter(isCustomer)),
-      ),
-      h("div.thumbs", thumbs(this.#views.filter((view) => !isCustomer(view)))),
+      card && faces(card.pixels, customer?.pixels),
+      h("div.thumbs", this.#views.length > 1 && others.map(({ thumb }) => thumb), scenes),
     );
   }
 
   #describe() {
     const { pixels } = this.#shown;
-    const { restore, design_title, left_out, barcodes, complete } = pixels.picture;
+    const { restore, design_title, left_out, barcodes, complete, source, taken_at } = pixels.picture;
     const failed = this.all.find(({ error }) => error);
     const again = () => button("small", t("try_again"), () => failed.load());
     fill(this.#status, failed ? notice("bad", h("p", failed.error.message), again()) : !pixels.shown && t("loading"));
@@ -133,6 +146,8 @@ export class Viewer {
     fill(
       this.#made,
       pixels.shown && h("span", t(`restore.${pixels.restore}`)),
+      source && h(source === "file" ? "span.from-file" : "span", t(`taken.${source}`)),
+      taken_at && h("span", t("taken.at", { when: moment(taken_at) })),
       design_title && complete && pixels.restore !== "off" && h("span.strong", t("viewer.artwork")),
       left_out.length > 0 && button("link", t("viewer.left_out", { n: left_out.length }), () => this.onLeftOut(pixels)),
       barcodes.length > 0 && button("link", t("viewer.barcodes", { n: barcodes.length }), this.onBarcodes),

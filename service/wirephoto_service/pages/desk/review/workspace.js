@@ -8,14 +8,15 @@ import { titleOf } from "../labels.js";
 import { openNext } from "../queue.js";
 import { keyButton, shortcuts } from "../shortcuts.js";
 import { closeUps } from "./close-ups.js";
-import { decisionControls, decisionMade } from "./decision.js";
+import { decisionControls, decisionMade, replyState } from "./decision.js";
+import { detailsOf } from "./details.js";
 import { dropDraft, openDraft } from "./draft.js";
 import { caseFields } from "./fields.js";
 import { caseFindings } from "./findings.js";
 import { linesOf } from "./lines.js";
 import { moreComing } from "./more-coming.js";
 import { sameNumber } from "./same-number.js";
-import { offerUndo, undo } from "./undo.js";
+import { offerUndo, tooLateToUndo, undo } from "./undo.js";
 import { Viewer } from "./viewer.js";
 
 // Enough paper round a field to show that nothing of it was cut off.
@@ -26,9 +27,12 @@ function heldNotice({ id, held }) {
   return notice("plain", h("p", t("undo.waiting", { what: t(`decided.${held.outcome}`, held) })), own);
 }
 
-/** `refused` is told when the case turns out to have changed, and `overturn` when a supervisor begins to. */
+/** `refused` is told when the case turns out to have changed, `overturn` when a supervisor begins to, and
+ * `decided` when they have finished or given up. */
 export function workspace(item, signal, { overturning, overturn, refused, decided }) {
-  const editable = !item.held && (overturning || (item.status === "pending" && may("review")));
+  const mayDecide = item.status === "pending" && may(item.disputed ? "supervise" : "review");
+  const editable = !item.held && (overturning || mayDecide);
+  let heldByOther = null;
   const draft = editable || item.held ? openDraft(item) : { edits: {}, checked: {} };
   const lines = h("section.panel.lines", { "aria-label": t("lines") });
   const onLine = (line) => fields.take(line);
@@ -42,9 +46,10 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
       fill(lines, linesOf(pixels, { point, onLine }));
     },
   });
-  const closer = closeUps(viewer, signal);
+  const closer = closeUps(viewer, signal, () => heldByOther);
+  viewer.facts.append(detailsOf(item, signal));
   const compare = sameNumber(viewer.beside, signal);
-  const controls = editable && decisionControls(item, draft, { overturning });
+  const controls = editable && decisionControls(item, draft, { overturning, shownPart: () => viewer.part });
   const fields = caseFields(item, {
     viewer,
     draft,
@@ -69,6 +74,7 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
     const approved = controls.outcome() === "approved";
     const seen = findings.stops();
     if (approved && !viewer.ready) throw new Error(t("error.not_shown"));
+    if (approved) fields.requireDates();
     if (approved) await findings.check();
     // Refusing a card confirms nothing, unless the reviewer took the trouble to correct it.
     const confirmed = approved || fields.edited() ? fields.values() : null;
@@ -85,10 +91,11 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
       await findings.check();
       throw error;
     }
-    const told = t(`sent.${body.outcome}`, { name: titleOf(item.pictures[0]) });
+    const told = t(`sent.${body.outcome}`, { name: titleOf(item.pictures.find((one) => one.reference) ?? item) });
     if (answer.held) offerUndo(item.id, told, answer.held.seconds_left);
     else {
       toast(told);
+      tooLateToUndo();
       dropDraft(item.id);
     }
     await (overturning ? decided() : openNext());
@@ -99,22 +106,29 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
   const inputs = h("fieldset", { disabled: !editable }, legend, entries, controls.element);
   const holder = h("div", { role: "alert" });
   const mayOverturn = !editable && !item.held && item.status !== "pending" && may("supervise");
+  const reply = !editable && !item.held && item.status !== "pending" && replyState(item);
   const side = h(
     "section.panel.verdict",
     { "aria-label": t("review.details") },
     holder,
     moreComing(item, signal),
     item.held ? heldNotice(item) : item.decision && h("div", { role: "alert" }, decisionMade(item.decision)),
+    reply && reply.element,
     editable ? form(inputs, controls.confirm, decide) : inputs,
+    overturning && button("", t("cancel"), decided),
     mayOverturn && button("", t("overturn"), overturn),
   );
   const box = () => viewer.armBox();
-  if (editable && !overturning) viewer.tools.prepend(keyButton("small", t("close_up.ask"), "C", box));
-  shortcuts(signal, { ...viewer.keys, ...(editable && { ...fields.keys, ...controls.keys, c: box }) });
+  const whole = () => closer.whole(viewer.pixels);
+  const asking = [keyButton("small", t("close_up.ask"), "C", box), keyButton("small", t("close_up.whole"), "W", whole)];
+  if (editable && !overturning) viewer.tools.prepend(...asking);
+  shortcuts(signal, { ...viewer.keys, ...(editable && { ...fields.keys, ...controls.keys, c: box, w: whole }) });
   const drawHolder = live(holder, (by) => by && notice("warn", t("review.held", { by })));
   return {
     content: [findings.element, h("div.evidence", viewer.element, lines), side],
+    setReply: (state) => reply && state && reply.draw(state),
     setHolder(by) {
+      heldByOther = by;
       drawHolder(by ?? null);
       if (editable) inputs.disabled = controls.confirm.disabled = Boolean(by);
     },
