@@ -107,6 +107,8 @@ class Inbox:
 
     async def _store(self, gateway: str | None, opened: _Opened) -> Receipt:
         stored = False
+        if opened.key.seals:
+            self.devices.hear(opened.source, opened.key)
         for frame in opened.frames:
             way = self.routing.way_back(gateway, frame.header.transport) if opened.key.seals else ""
             taken = await self.reassembly.take(
@@ -123,8 +125,9 @@ class Inbox:
 
 async def _opened_by(devices: Sequence[Enrolled], readings: Sequence[Body]) -> _Opened | None:
     for device in devices:
-        if frames := await _frames(readings, device.key):
-            return _Opened(device.name, device.number, device.key, frames)
+        for key in device.keys:
+            if frames := await _frames(readings, key):
+                return _Opened(device.name, device.number, key, frames)
     return None
 
 

@@ -139,11 +139,16 @@ class UnknownNumbers:
     async def _still_opens(self, name: bytes | None, frame: bytes) -> bool:
         """False once the device is revoked, or enrolled again with another key."""
         device = await self._devices.named(name.decode()) if name else None
-        return device is not None and open_frame(frame, device.key) is not None
+        return device is not None and any(open_frame(frame, key) for key in device.keys)
 
     def _opener_of(self, frame: bytes) -> str | None:
-        enrolled = (device for device in self._records.devices.all() if not device.revoked_at)
-        return next((device.name for device in enrolled if open_frame(frame, Key.parse(device.key))), None)
+        now = self._records.database.now()
+        for device in self._records.devices.all():
+            if not device.revoked_at and any(
+                open_frame(frame, Key.parse(key)) for key in device.keys_at(now)
+            ):
+                return device.name
+        return None
 
 
 def _keys(number: str) -> tuple[str, str]:

@@ -3,10 +3,12 @@
 import asyncio
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
 
+from wirephoto.wire.frames import open_frame
 from wirephoto.wire.keys import Key
 from wirephoto_service.records import Records
 from wirephoto_service.records.access.devices import Device
@@ -24,6 +26,19 @@ class Enrolled:
     """The one that it was looked up by, or else its first."""
     key: Key
     numbers: tuple[str, ...]
+    keys: tuple[Key, ...]
+    """Its key, and then the previous one while the two overlap."""
+    reply_keys: tuple[Key, ...]
+    """Those that it may be listening with: both, until it has been heard under the new one."""
+
+    def as_sender_of(self, frames: Sequence[bytes]) -> "Enrolled":
+        """With `key` set to the one that sealed these frames."""
+        if len(self.keys) == 1:
+            return self
+        new, previous = self.keys
+        if any(open_frame(frame, new) for frame in frames):
+            return replace(self, key=new, reply_keys=(new,))
+        return replace(self, key=previous)
 
 
 class DeviceCache:
@@ -32,6 +47,7 @@ class DeviceCache:
         self._remembered: dict[str, tuple[float, list[Enrolled]]] = {}
         self._queries: dict[str, asyncio.Task[list[Enrolled]]] = {}
         self._together = SharedQuery(records.devices.at_number)
+        self._heard: dict[tuple[str, Key], datetime] = {}
 
     async def at(self, number: str) -> tuple[list[Enrolled], bool]:
         """The devices at a number, and whether they come from memory, which may lack a new one."""
@@ -65,21 +81,41 @@ class DeviceCache:
         device = await asyncio.to_thread(self._records.devices.named, name)
         if device is None or device.revoked_at:
             return None
-        return Enrolled(device.name, device.number, Key.parse(device.key), device.numbers)
+        return self._enrolled(device, device.number)
+
+    def hear(self, name: str, key: Key) -> None:
+        """Note an SMS of a device. `store_heard` writes those together, so that an SMS costs no query."""
+        self._heard[name, key] = self._records.database.now()
+
+    async def store_heard(self) -> None:
+        heard, self._heard = self._heard, {}
+        if not heard:
+            return
+        try:
+            exported = {(name, key.export()): at for (name, key), at in heard.items()}
+            await asyncio.to_thread(self._records.devices.note_heard, exported)
+        except OUTAGES:
+            self._heard = heard | self._heard
+            raise
 
     async def _find(self, number: str) -> list[Enrolled]:
-        if found := _at([number], await self._together.ask(number)):
+        if found := self._at([number], await self._together.ask(number)):
             return found
         numbers = _in_any_country(number)
-        return _at(numbers, await asyncio.to_thread(self._records.devices.at_number, *numbers))
+        return self._at(numbers, await asyncio.to_thread(self._records.devices.at_number, *numbers))
 
+    def _at(self, numbers: Sequence[str], devices: Sequence[Device]) -> list[Enrolled]:
+        return [
+            self._enrolled(device, number)
+            for device in devices
+            if (number := next((own for own in device.numbers if own in numbers), None))
+        ]
 
-def _at(numbers: Sequence[str], devices: Sequence[Device]) -> list[Enrolled]:
-    return [
-        Enrolled(device.name, number, Key.parse(device.key), device.numbers)
-        for device in devices
-        if (number := next((own for own in device.numbers if own in numbers), None))
-    ]
+    def _enrolled(self, device: Device, number: str) -> Enrolled:
+        keys = tuple(map(Key.parse, device.keys_at(self._records.database.now())))
+        return Enrolled(
+            device.name, number, keys[0], device.numbers, keys, keys[:1] if device.key_heard else keys
+        )
 
 
 def _in_any_country(number: str) -> list[str]:

@@ -137,6 +137,6 @@ class FollowUp:
     async def _tell(self, transfer: ClosedTransfer, sealed_decision: bytes, occasion: str) -> bool:
         device = await self._devices.named(transfer.source)
         # A device that has been enrolled again since has another key, and the decision is not for it.
-        if device and (decisions := replies_in(sealed_decision, device.key)):
+        if device and (decisions := [one for key in device.keys for one in replies_in(sealed_decision, key)]):
             return await self._replier.send(device, decisions[0], occasion, paid_by=transfer.id)
         return False

@@ -50,8 +50,10 @@ class Replier:
             return False
         transport, gateway, *heard_from = route.split(" ")
         number = next((number for number in heard_from if number in device.numbers), device.number)
-        sms = Sms(number, reply_sms(reply, device.key, cast(Transport, transport)))
-        if await self._outbox.put(gateway, f"{reply.transfer_id}:reply", [sms], once=occasion):
+        copies = [Sms(number, reply_sms(reply, key, cast(Transport, transport))) for key in device.reply_keys]
+        if not await self._outbox.put(gateway, f"{reply.transfer_id}:reply", copies, once=occasion):
+            return True
+        for _ in copies:
             self._metrics.replies.labels(_KINDS[type(reply)]).inc()
             if paid_by:
                 told = reply if isinstance(reply, Decided) else None

@@ -80,7 +80,8 @@ class Worker:
 
     async def _work(self, job: Job, transfer: OpenTransfer) -> None:
         name = device_of(job.source)
-        device = await self.devices.named(name) if name else None
+        enrolled = await self.devices.named(name) if name else None
+        device = enrolled.as_sender_of(transfer.frames) if enrolled else None
         key = device.key if device else NO_KEY
         frames = [frame for sealed in transfer.frames if (frame := open_frame(sealed, key))]
         if not frames:

@@ -162,6 +162,7 @@ def _steps(context: Context) -> Iterator[tuple[Callable[[], Awaitable[object]], 
         yield context.witness.step, 2
         yield context.unknown_numbers.try_keys, 0.5
         yield context.inbox.take_in_held, 2
+        yield context.inbox.devices.store_heard, 2
         if days := settings.retention_days:
             spare = settings.retention_spares_unreviewed
             yield (

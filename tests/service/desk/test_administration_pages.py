@@ -1,10 +1,15 @@
 """The administrator's screens."""
 
+import io
+
 import pytest
+import zxingcpp
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.service.desk.browser import assert_usable, type_in
 from wirephoto_gateway import Sms
+from wirephoto_phone.enrolment import Enrolment
 
 PHONE = "+254712345678"
 
@@ -87,3 +92,54 @@ def test_parked_sms_webhooks_and_enrolment_say_what_they_should(open_page, servi
     type_in(page, "kiosk-7", "Tab", PHONE, "Enter")
     expect(page.locator(".enrolment")).to_contain_text("This server does not offer the app.")
     expect(page.get_by_role("link", name="Open the app")).to_have_count(0)
+
+
+def test_a_list_is_checked_imported_and_its_printed_codes_enrol(open_page, service, tmp_path):
+    rows = [f"kiosk-{number:02};+2547000001{number:02};Lakeside" for number in range(60)]
+    text = "\r\n".join(["Nom;Téléphone;Distributeur", *rows, "<b>twin;+254700000159;Côte", "short;+2547;"])
+    file = {"name": "agents.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
+    devices, page = service.context.records.devices, open_page("/desk#/devices", "ada", "administrator")
+
+    def check():
+        page.get_by_role("link", name="Import a list").click()
+        page.get_by_label("Excel or CSV file").set_input_files(file)
+        page.get_by_role("button", name="Check the list").click()
+
+    check()
+    expect(page.locator("tbody tr")).to_contain_text(["whole phone number", "with <b>twin", "with kiosk-59"])
+    assert devices.all() == []
+    assert_usable(page)
+    page.get_by_role("button", name="Import (61)").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save codes 1 to 61").click()
+    sheet = page.context.new_page()
+    sheet.set_content(download.value.path().read_text(encoding="utf-8"))
+    slip = sheet.locator("article", has_text="<b>twin")
+    [symbol] = zxingcpp.read_barcodes(Image.open(io.BytesIO(slip.screenshot())))
+    enrolment = Enrolment.parse(symbol.text)
+    assert (enrolment.name, enrolment.key) == ("<b>twin", devices.named("<b>twin").key)
+    sheet.close()
+
+    page.get_by_role("navigation").get_by_role("link", name="Devices").click()
+    page.get_by_role("button", name="Next").click()
+    expect(page.locator("tbody tr")).to_have_count(11)
+    page.locator(".notice", has_text="share a phone number").get_by_role("button").click()
+    expect(page.locator("tbody .strong")).to_have_text(["<b>twin", "kiosk-59"])
+    page.get_by_label("Search").fill("cote")
+    expect(page.locator("tbody .strong")).to_have_text(["<b>twin"])
+    page.get_by_role("button", name="Edit").click()
+    devices.change("<b>twin", actor="test", dealer="Côte Nord")
+    page.get_by_label("Region").fill("Coast")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("tbody")).to_contain_text("Côte NordCoast")
+    page.get_by_role("button", name="Edit").click()
+    page.get_by_role("button", name="Replace the key").click()
+    page.locator("dialog", has_text="still works for").get_by_role("button", name="Replace the key").click()
+    expect(page.get_by_role("textbox", name="Device key")).not_to_have_value(enrolment.key)
+    type_in(page, "Escape")
+    expect(page.locator("tbody")).to_contain_text("Old key works until")
+    assert_usable(page)
+
+    service.client.patch("/v1/devices/<b>twin", json={"dealer": "Côte"}).raise_for_status()
+    check()
+    expect(page.get_by_text("There is nothing to import.")).to_be_visible()

@@ -51,7 +51,7 @@ def test_a_code_works_once_and_only_near_its_time(service, visitor, clock, tmp_p
     assert sign_in(door) == "code_needed"
     assert sign_in(door, code_of(secret, clock)) == "bad_code"
     assert not door.cookies
-    clock.advance(minutes=10)
+    clock.advance(minutes=15)
     assert [sign_in(door, code_of(secret, clock, seconds)) for seconds in (-60, 60)] == ["bad_code"] * 2
     late = code_of(secret, clock, -30)
     assert sign_in(door, late, "wrong") == "bad_password"
@@ -69,6 +69,7 @@ def test_a_code_works_once_and_only_near_its_time(service, visitor, clock, tmp_p
 
     clock.advance(minutes=15)
     assert [sign_in(door, "wrong") for _ in range(6)] == ["bad_code"] * 5 + ["too_many_attempts"]
+    assert amina.put("/v1/session/codes", json={"code": "123456"}).json()["code"] == "too_many_attempts"
     stored = b"".join(path.read_bytes() for path in (tmp_path / "data").glob("*.*"))
     assert not [code for code in recovery if code.replace("-", "").encode() in stored.replace(b"-", b"")]
 

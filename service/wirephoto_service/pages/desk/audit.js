@@ -66,7 +66,7 @@ function ruleChange(line) {
 
 function detailOf({ action, detail }) {
   if (action === "rules.changed") return detail.split("\n").map(ruleChange);
-  if (!DETAILS[action]) return detail;
+  if (!DETAILS[action]) return detail.split("\n").map((line) => h("p", line));
   const [, codes, reason] = detail.match(/^([^:]*)(?:: (.*))?$/s) ?? [, detail];
   const word = (code) => t(DETAILS[action].map((area) => `${area}.${code}`).find(knows) ?? code);
   return [codes.split(" ").map(word).join(", "), reason && [" ", h("q", { dir: "auto" }, reason)]];

@@ -12,7 +12,7 @@ export function screen(name, actions, ...content) {
 }
 
 /** `columns` maps the key of each heading to a function that draws its cell. */
-function table(columns, items) {
+export function table(columns, items) {
   const names = Object.keys(columns);
   const heading = (name) =>
     h("th", { scope: "col" }, h(name === "actions" ? "span.unseen" : "span", t(name)));

@@ -13,6 +13,7 @@ from wirephoto_service.records.db.database import Database
 
 # One look at a card fetches its record and several images.
 _ONE_LOOK = timedelta(minutes=5)
+_WORDS = Words()
 
 
 @dataclass(frozen=True)
@@ -39,19 +40,30 @@ class Audit:
         self, connection: sa.Connection, actor: str, action: str, subject: str = "", detail: str = ""
     ) -> None:
         """Note an action in the transaction that performs it."""
-        texts = {"actor": actor, "action": action, "subject": subject, "detail": detail}
-        stored = {
-            name: Words().process_bind_param(text, connection.dialect) or "" for name, text in texts.items()
-        }
+        self.note_each_in(connection, actor, [(action, subject, detail)])
+
+    def note_each_in(
+        self, connection: sa.Connection, actor: str, done: Collection[tuple[str, str, str]]
+    ) -> None:
+        """Each is an action, its subject and its detail."""
 
         def append() -> None:
             self._database.take_turn(connection, "audit")
-            at = self._database.now()
-            link = audit_chain.next_hash(audit_chain.head(connection), at, **stored)
-            connection.execute(audit.insert(), {"at": at, "hash": link, **stored})
+            at, link, rows = self._database.now(), audit_chain.head(connection), []
+            for given in done:
+                # What is hashed must be what the columns will hold.
+                texts = [
+                    _WORDS.process_bind_param(text, connection.dialect) or "" for text in (actor, *given)
+                ]
+                link = audit_chain.next_hash(link, at, *texts)
+                rows.append(
+                    dict(zip(("actor", "action", "subject", "detail"), texts, strict=True), at=at, hash=link)
+                )
+            connection.execute(audit.insert(), rows)
 
         # Entries must be chained one at a time. Taken last, that turn is short and is part of no deadlock.
-        self._database.before_commit(connection, append)
+        if done:
+            self._database.before_commit(connection, append)
 
     def verify(self, earlier_head: str | None = None) -> audit_chain.Verdict:
         with self._database.reading() as connection:

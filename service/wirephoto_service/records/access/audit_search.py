@@ -31,7 +31,9 @@ def subjects_called(database: Database, typed: str) -> set[str]:
     with database.reading() as connection:
         names = [
             *connection.scalars(
-                sa.select(devices.c.name).where(devices.c.name.icontains(typed, autoescape=True))
+                sa.select(devices.c.name).where(
+                    devices.c.searched.startswith(folded(typed) + "\n", autoescape=True)
+                )
             ),
             *connection.scalars(sa.select(designs.c.name).distinct()),
         ]

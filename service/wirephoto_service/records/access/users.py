@@ -4,6 +4,7 @@ import itertools
 import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -42,7 +43,7 @@ class User:
         return Caller(self.holder, self.name, frozenset() if held_back else ROLE_SCOPES[self.role])
 
 
-_USERS = sa.select(
+_USERS: sa.Select[*tuple[Any, ...]] = sa.select(
     *users.c["id", "name", "role", "disabled", "created_at"],
     users.c.identity.is_not(None),
     sa.exists().where(authenticators.c.user_id == users.c.id, authenticators.c.secret.is_not(None)),

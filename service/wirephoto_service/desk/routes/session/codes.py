@@ -12,6 +12,7 @@ from wirephoto_service.desk.routes.session.opening import (
     checked_user,
     local_user,
     open_session,
+    try_at_code,
 )
 from wirephoto_service.phone.enrolment import qr_svg
 from wirephoto_service.records.access.one_time_codes import address_for_app
@@ -60,7 +61,9 @@ def confirm_secret(
     first: FirstCode, caller: AnyCaller, request: Request, response: Response, desk: TheDesk
 ) -> SessionWithRecovery:
     """Turn the codes on, which signs out every other browser and replaces any earlier recovery codes."""
-    recovery = desk.records.codes.confirm(local_user(desk, caller), first.code)
+    user = local_user(desk, caller)
+    with try_at_code(desk, user):
+        recovery = desk.records.codes.confirm(user, first.code)
     session = open_session(desk, local_user(desk, caller).as_caller(), request, response)
     return SessionWithRecovery(**dict(session), recovery_codes=recovery)
 

@@ -1,6 +1,8 @@
 """What the ways to sign in share: checking a user against the throttle, and opening their session."""
 
 import ipaddress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import get_args
 
@@ -69,11 +71,18 @@ def check_code(desk: Desk, request: Request, user: User, code: str) -> None:
         raise UnknownCallerError(
             "code_needed", "give `code` too: the app's one-time code, or a recovery code"
         )
+    with try_at_code(desk, user):
+        if not desk.records.codes.spend(user, code):
+            desk.records.audit.note("unknown", "session.code_refused", user.name, network_of(request))
+            raise UnknownCallerError("bad_code", "the code is wrong, or has been used")
+
+
+@contextmanager
+def try_at_code(desk: Desk, user: User) -> Iterator[None]:
+    """It counts against the user's tries if the block raises."""
     subject = f"code {user.id}"
     desk.records.throttle.attempt({subject: _TRIES_FOR_CODE})
-    if not desk.records.codes.spend(user, code):
-        desk.records.audit.note("unknown", "session.code_refused", user.name, network_of(request))
-        raise UnknownCallerError("bad_code", "the code is wrong, or has been used")
+    yield
     desk.records.throttle.refund(subject)
 
 
