@@ -10,7 +10,7 @@ import typer
 
 from wirephoto.errors import SmsError
 from wirephoto_service.cli.files import check_path, check_picture_path, write_atomically, write_picture
-from wirephoto_service.cli.options import AsJson, Budget, ModeChoice
+from wirephoto_service.cli.options import AsJson, Budget, ModeChoice, Scene
 
 if TYPE_CHECKING:
     from wirephoto.results import Advice, Picture
@@ -36,9 +36,7 @@ def encode(
     detail: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="Such as msisdn or iccid. Repeatable.")
     ] = None,
-    scene: Annotated[
-        bool, typer.Option("--scene", help="Add a coarse view of the whole first photo.")
-    ] = False,
+    scene: Scene = False,
     sms: Budget = 20,
     parity: Annotated[
         int | None, typer.Option(metavar="P", help="How many of them may be lost.", show_default="2")

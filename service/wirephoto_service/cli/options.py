@@ -18,3 +18,4 @@ ModeChoice = Annotated[
     Literal["auto", "photo", "card"],
     typer.Option(help="auto codes a card as a card, and all else as a photo."),
 ]
+Scene = Annotated[bool, typer.Option("--scene", help="Add a coarse view of the whole first photo.")]

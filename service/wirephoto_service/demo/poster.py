@@ -1,4 +1,4 @@
-"""The demo's picture: what was sent beside what arrived, above the SMS that carried it."""
+"""The demo's picture: what was taken, the SMS that carried it, and what arrived."""
 
 from collections.abc import Sequence
 
@@ -6,60 +6,65 @@ from PIL import Image, ImageDraw, ImageFont
 
 from wirephoto_service.demo.trip import Trip
 
-_PAPER, _INK, _FAINT = "#f6f4ef", "#1b2430", "#5f6875"
-_DATA, _PARITY, _LOST = "#17607d", "#7db9c9", "#c2452d"
-_WIDTH, _MARGIN, _GAP, _TALLEST = 1800, 48, 64, 760
-_TILES_IN_A_ROW = 12
+_PAPER = "#f6f4ef"
+_INK = "#1b2430"
+_FAINT = "#5f6875"
+_DATA = "#17607d"
+_PARITY = "#7db9c9"
+_LOST = "#c2452d"
+_WIDTH = 1800
+_MARGIN = 48
+_ROOM = _WIDTH - 2 * _MARGIN
+_GAP = 24
+_TALLEST = 560
+_HEADING = 60
+_TILES_IN_A_ROW = 20
 # Pillow draws shapes without smoothing, so they are drawn larger and reduced.
 _FINE = 3
 
 
-def poster(original: Image.Image, file_bytes: int, trips: Sequence[Trip]) -> Image.Image:
-    images = [original, *(trip.picture.image for trip in trips)]
-    shapes = [image.width / image.height for image in images]
-    room = _WIDTH - 2 * _MARGIN - _GAP * len(trips)
-    height = max(1, min(_TALLEST, round(room / sum(shapes))))
-    widths = [max(1, round(height * shape)) for shape in shapes]
-    # A narrow picture's column must still hold its caption.
-    columns = [round(room * max(shape, 1) / sum(max(one, 1) for one in shapes)) for shape in shapes]
-    columns = columns if all(map(int.__le__, widths, columns)) else widths
-    strips = [_strip(trip, column) for trip, column in zip(trips, columns[1:], strict=True)]
-    top = _MARGIN + 92
-    bottom = top + height + 28 + max(strip.height for strip in strips)
-    sheet = Image.new("RGB", (_WIDTH, bottom + 56 + _MARGIN), _PAPER)
-    pen = ImageDraw.Draw(sheet)
-
-    captions = [("The photo taken", f"{file_bytes:,} bytes"), *((_title(t, trips), _how(t)) for t in trips)]
-    left = _MARGIN
-    for image, width, column, (title, facts), strip in zip(
-        images, widths, columns, captions, [None, *strips], strict=True
-    ):
-        pen.text((left, _MARGIN - 8), title, _INK, _font(34))
-        pen.text((left, _MARGIN + 44), facts, _FAINT, _font(22))
-        small = image.resize((width, height), Image.Resampling.LANCZOS)
-        sheet.paste(small, (left, top), _rounded(width, height))
-        if strip:
-            sheet.paste(strip, (left, top + height + 28))
-        left += column + _GAP
-    sheet.paste(_arrow(), (_MARGIN + columns[0] + (_GAP - 48) // 2, top + height // 2 - 24))
-    _legend(pen, bottom + 48)
+def poster(originals: Sequence[Image.Image], file_bytes: int, trip: Trip) -> Image.Image:
+    picture = trip.picture
+    arrived = [part.image for part in picture.parts.values()]
+    carried = f"{trip.payload_bytes:,} bytes  ·  any {trip.needed} will do"
+    bands = [
+        ("Taken in the field", f"{file_bytes:,} bytes", _row(originals)),
+        (f"Sent as {trip.sent} SMS", carried, _strip(trip, _ROOM)),
+        ("Arrived at the centre", _how(trip), _row(arrived)),
+    ]
+    height = 2 * _MARGIN + sum(_HEADING + band.height + 2 * _GAP for _, _, band in bands) - 2 * _GAP
+    sheet = Image.new("RGB", (_WIDTH, height), _PAPER)
+    pen, top = ImageDraw.Draw(sheet), _MARGIN
+    for place, (title, facts, band) in enumerate(bands):
+        pen.text((_MARGIN, top + 30), title, _INK, _font(36), anchor="ls")
+        pen.text(
+            (_MARGIN + pen.textlength(title, _font(36)) + 28, top + 30), facts, _FAINT, _font(24), anchor="ls"
+        )
+        if place == 1:
+            _legend(pen, top + 21)
+        sheet.paste(band, (_MARGIN, top + _HEADING))
+        top += _HEADING + band.height + 2 * _GAP
     return sheet
 
 
-def _title(trip: Trip, trips: Sequence[Trip]) -> str:
-    if len(trips) == 1:
-        return f"The {trip.picture.mode} that arrived, in {trip.sent} SMS"
-    return f"{'With' if trip.picture.design else 'Without'} its design: {trip.sent} SMS"
-
-
 def _how(trip: Trip) -> str:
-    picture = trip.picture
-    facts = [f"{trip.payload_bytes:,} bytes", f"any {trip.needed} SMS will do"]
-    if picture.lines:
-        facts.append(f"{sum(line.verified for line in picture.lines)} of {len(picture.lines)} lines verified")
-    else:
-        facts.append(f"restoration: {picture.restore}")
-    return "  ·  ".join(facts)
+    lines = [line for part in trip.picture.parts.values() for line in part.lines]
+    facts = [f"{name} {value}" for name, value in trip.picture.details.items()]
+    if lines:
+        facts.insert(0, f"{sum(line.verified for line in lines)} of {len(lines)} lines verified")
+    return "  ·  ".join(facts or [f"restoration: {trip.picture.restore}"])
+
+
+def _row(images: Sequence[Image.Image]) -> Image.Image:
+    """Side by side, at one height."""
+    shapes = [image.width / image.height for image in images]
+    height = max(1, min(_TALLEST, int((_ROOM - _GAP * (len(images) - 1)) / sum(shapes))))
+    row, left = Image.new("RGB", (_ROOM, height), _PAPER), 0
+    for image, shape in zip(images, shapes, strict=True):
+        width = max(1, round(height * shape))
+        row.paste(image.resize((width, height), Image.Resampling.LANCZOS), (left, 0), _rounded(width, height))
+        left += width + _GAP
+    return row
 
 
 def _strip(trip: Trip, width: int) -> Image.Image:
@@ -87,20 +92,12 @@ def _strip(trip: Trip, width: int) -> Image.Image:
 
 
 def _legend(pen: ImageDraw.ImageDraw, y: int) -> None:
-    entries = [(_DATA, "picture"), (_PARITY, "parity"), (_LOST, "lost by the carrier")]
-    x: float = _MARGIN
+    entries = [(_DATA, "data"), (_PARITY, "parity"), (_LOST, "lost by the carrier")]
+    x: float = _WIDTH - _MARGIN - sum(74 + pen.textlength(label, _font(24)) for _, label in entries) + 36
     for colour, label in entries:
         pen.rounded_rectangle((x, y - 9, x + 26, y + 9), 3, None if colour == _LOST else colour, colour, 2)
         pen.text((x + 38, y), label, _FAINT, _font(24), anchor="lm")
         x += 74 + pen.textlength(label, _font(24))
-
-
-def _arrow() -> Image.Image:
-    arrow = Image.new("RGB", (48 * _FINE, 48 * _FINE), _PAPER)
-    pen = ImageDraw.Draw(arrow)
-    for points in ([(4, 24), (42, 24)], [(27, 9), (42, 24), (27, 39)]):
-        pen.line([(x * _FINE, y * _FINE) for x, y in points], _DATA, 4 * _FINE, joint="curve")
-    return arrow.reduce(_FINE)
 
 
 def _rounded(width: int, height: int) -> Image.Image:

@@ -1,34 +1,68 @@
-"""Fills the desk with rendered cards, by sending them as an agent would."""
+"""Fills the desk with rendered customers, by sending them as an agent would."""
 
 import asyncio
 import io
 from contextlib import suppress
+from dataclasses import dataclass
 
+from wirephoto.case.form import Form
+from wirephoto.errors import DetailError
 from wirephoto.options import Options
-from wirephoto_service.demo.photo import specimen_design, specimen_photo
+from wirephoto.wire.cases import ALL_PARTS, Part
+from wirephoto_service.demo.photo import specimen_case, specimen_designs
 from wirephoto_service.records.designs.store import Blank
 from wirephoto_service.records.errors import InvalidError
 from wirephoto_service.sender.request import Request
 from wirephoto_service.server.context import Context
 
-_SPECIMENS = ((True, 20), (False, 20), (True, 20), (False, 10), (True, 4), (False, 16))
-"""Whether each is of the registered design, and its budget. Tight ones give the desk warnings to show."""
+
+@dataclass(frozen=True)
+class _Visit:
+    known: bool = True
+    """The card is of the registered design."""
+    parts: tuple[Part, ...] = ALL_PARTS
+    scene: bool = False
+    sms: int = 20
 
 
-def _blank() -> Blank:
-    return Blank.of(specimen_design())
+_VISITS = (
+    _Visit(),
+    _Visit(scene=True),
+    _Visit(known=False),
+    _Visit(parts=("front", "customer")),
+    # These two give the desk something to stop at: no face, and a budget too tight for every line.
+    _Visit(parts=("front", "back")),
+    _Visit(known=False, sms=8),
+)
+_FORM = {
+    "required": ["front", "customer"],
+    "details": [{"name": "msisdn", "required": True}, {"name": "iccid"}],
+}
+
+
+def _blanks() -> list[Blank]:
+    return [Blank.of(design) for design in specimen_designs()]
 
 
 async def send_specimens(context: Context) -> None:
     """Each is sent once, however often the service is started on the same data."""
-    gateway = context.routing.gateway
+    gateway, records, processes = context.routing.gateway, context.records, context.codec_processes[0]
     assert gateway is not None
-    blank = await context.codec_processes[0].run(_blank)
-    await asyncio.to_thread(context.records.designs.add, blank, actor="demo")
-    for seed, (known, sms) in enumerate(_SPECIMENS):
-        photo = await context.codec_processes[0].run(specimen_photo, seed, known)
-        options = Options(sms=sms, transport=gateway.transport, reference=f"SPECIMEN-{seed + 1}")
-        with suppress(InvalidError):  # An earlier release sent it, and drew it otherwise.
-            await context.sender.send(
-                await Request.of({"front": [io.BytesIO(photo)]}, options), "demo", f"specimen {seed}"
-            )
+    for blank in await processes.run(_blanks):
+        await asyncio.to_thread(records.designs.add, blank, actor="demo")
+    if await asyncio.to_thread(records.form.get) == Form():
+        await asyncio.to_thread(records.form.replace, Form.parse(_FORM), actor="demo")
+    for seed, visit in enumerate(_VISITS):
+        photos, details = await processes.run(specimen_case, seed, visit.known)
+        files = {part: [io.BytesIO(photo)] for part, photo in photos.items() if part in visit.parts}
+        options = Options(
+            sms=visit.sms,
+            transport=gateway.transport,
+            reference=f"SPECIMEN-{seed + 1}",
+            scene=visit.scene,
+            details=details,
+            live=visit.parts,
+        )
+        # An earlier release sent it and drew it otherwise, or the form has been changed since.
+        with suppress(InvalidError, DetailError):
+            await context.sender.send(await Request.of(files, options), "demo", f"specimen case {seed}")

@@ -1,14 +1,17 @@
-"""One picture's trip over the simulated carrier, with no server."""
+"""One transfer's trip over the simulated carrier, with no server."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from wirephoto.api import decoded
 from wirephoto.card.design import Design
+from wirephoto.case.encode import case_payload
 from wirephoto.errors import SmsError
 from wirephoto.options import Options
 from wirephoto.packing import pack
-from wirephoto.payloads import decode_payload, encode_payload
-from wirephoto.results import Advice, Picture
+from wirephoto.payloads import encode_payload
+from wirephoto.results import Advice, Decoded
+from wirephoto.wire.cases import Part
 from wirephoto.wire.frames import Frame, frames_in
 from wirephoto.wire.keys import Key
 from wirephoto.wire.retries import Receiving, Sending
@@ -18,7 +21,7 @@ from wirephoto_gateway.carrier import Carrier
 
 @dataclass(frozen=True)
 class Trip:
-    picture: Picture
+    picture: Decoded
     advice: tuple[Advice, ...]
     payload_bytes: int
     needed: int
@@ -27,10 +30,15 @@ class Trip:
     requests: int
 
 
-def travel(image: bytes, options: Options, carrier: Carrier, designs: Sequence[Design] = ()) -> Trip:
-    """Send the picture, and more parity for as long as the receiver asks for it."""
+def travel(
+    files: Mapping[Part, bytes], options: Options, carrier: Carrier, designs: Sequence[Design] = ()
+) -> Trip:
+    """Send a picture or a case, and more parity for as long as the receiver asks for it."""
     key = Key.generate()
-    payload = encode_payload(image, options, designs)
+    if len(files) > 1 or options.makes_case:
+        payload = case_payload(files, options, designs)
+    else:
+        payload = encode_payload(files["front"], options, designs)
     transfer = pack(payload, options, key)
     needed = transfer.header.needed
     frames: list[Frame] = []
@@ -41,7 +49,7 @@ def travel(image: bytes, options: Options, carrier: Carrier, designs: Sequence[D
             frames += frames_in(sms, key)
         sent, arrived = sending.made, frozenset(frame.index for frame in frames)
         if len(arrived) >= needed:
-            picture = decode_payload(Transfer.assemble(frames, key).contents, designs=designs)
+            picture = decoded(Transfer.assemble(frames, key).contents, key, len(arrived), None, designs)
             return Trip(picture, payload.advice, len(payload.data), needed, sent, arrived, requests)
         request = Receiving(needed, arrived, requests).request("") if arrived else None
         requests += request is not None

@@ -8,6 +8,8 @@ from typing import get_args
 import pytest
 from PIL import Image
 
+from tests.registrations import customer, designs, front
+from wirephoto.card.design.files import design_files
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.lists import gather
 from wirephoto.wire.transfer import Transfer
@@ -45,6 +47,37 @@ def test_a_picture_survives_a_lost_sms_and_a_windows_editor(wirephoto, transport
             (96, 64),
             "Wirephoto: photo, restore off, complete",
         )
+
+
+@pytest.mark.slow
+def test_a_case_comes_back_as_a_file_for_each_part(wirephoto):
+    for name, image in {"front": front().photo, "face": customer()}.items():
+        image.save(f"{name}.jpg", quality=92)
+    Path("designs/velmara_id").mkdir(parents=True)
+    for name, content in design_files(designs()[0]).items():
+        Path("designs/velmara_id", name).write_bytes(content)
+    parts = (
+        "front.jpg --back photo.png --customer face.jpg --scene --detail MSISDN=0712-345-678 --detail a=b=c"
+    )
+
+    status, _, errors = wirephoto(f"encode {parts} -o sms --designs designs --transport text --sms 16")
+
+    assert (status, "advice on the back: No card was found" in errors) == (0, True)
+    assert len(Path("sms").read_text().split()) <= 16
+    decoded = json.loads(wirephoto("decode sms -o out.png --designs designs --restore off --json")[1])
+    assert decoded["details"] == {"msisdn": "0712345678", "a": "b=c"}
+    assert decoded["fields"] == decoded["parts"]["front"]["fields"]
+    assert decoded["fields"]["number"]["text"] == front().fields["number"]
+    files = {name: part["file"] for name, part in decoded["parts"].items()}
+    assert files == {"front": "out.png"} | {name: f"out-{name}.png" for name in ("back", "customer", "scene")}
+    for part in decoded["parts"].values():
+        with Image.open(part["file"]) as picture:
+            assert (picture.size, "restore off" in picture.info["Comment"]) == (
+                (part["width"], part["height"]),
+                True,
+            )
+    assert "the scene's" in wirephoto("decode sms -o new.png --mask new-scene.png")[2]
+    assert not Path("new.png").exists()
 
 
 def test_a_picture_joins_a_case(wirephoto):
@@ -87,6 +120,12 @@ def test_bad_input_gets_one_line_and_changes_no_file(wirephoto):
         ("encode photo.png -o photo.png", "it is the input"),
         ("encode photo.png -o no/out", "there is no folder no"),
         ("encode photo.png", "--output"),
+        ("encode photo.png -o out --detail iccid=89014103211118510721", "iccid fails its check digit"),
+        ("encode photo.png -o out --detail msisdn", "NAME=VALUE"),
+        ("encode photo.png -o out --mode photo --back empty.jpg", "the back: the file is empty"),
+        ("encode photo.png -o empty.jpg --customer empty.jpg", "it is the input"),
+        ("encode photo.png photo.png -o out --mode photo", "several shots"),
+        ("encode photo.png -o out --retake 1", "needs its case"),
         ("decode few -o out.png", "have 1 of the"),
         ("decode sealed -o out.png", "give the device's key"),
         (f"decode sealed -o out.png --key {Key.generate().export()}", "wrong key"),
@@ -153,11 +192,13 @@ def test_the_demo_asks_for_more_when_parity_runs_out(wirephoto):
     assert Image.open("wirephoto-demo.png").width == 1800
 
 
-def test_the_demo_shows_a_specimen_card_by_default(wirephoto):
+@pytest.mark.slow
+def test_the_demo_sends_a_whole_registration_by_default(wirephoto):
     status, printed, _ = wirephoto("demo -o card.png")
 
     assert (status, Path("card.png").is_file()) == (0, True)
-    assert "as a card" in printed
+    for words in ("as a case", "design velmara_id:", "design velmara_id_back:", "the customer", "iccid: 89"):
+        assert words in printed
     assert "verified" in printed
 
 
