@@ -52,6 +52,7 @@ def encode_case(
         scene=bool(scene),
         live=tuple(part for part in names if part in options.live),
         taken_at=options.taken_at,
+        fingerprints={one.part: one.fingerprint for one in parts},
         retake=options.retake,
         case=options.case,
         setup=Setup(options.release, designs_tag(one.id for one in designs), form.id)

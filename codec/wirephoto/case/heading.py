@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from wirephoto.case.checks import Detail
 from wirephoto.case.details import LONGEST_VALUE, pack_details
-from wirephoto.case.facts import Facts, Setup, designs_tag, pack_facts
+from wirephoto.case.facts import FINGERPRINT_BYTES, Facts, Setup, designs_tag, pack_facts
 from wirephoto.case.form import Form
 from wirephoto.case.stream import Type, record
 from wirephoto.options import Options
@@ -31,6 +31,7 @@ def heading_size(options: Options, parts: int, form: Form | None) -> int:
     """The most that it will take in a case of so many parts. With a `form`, details may still change."""
     facts = Facts(
         parts=ALL_PARTS[:parts],
+        fingerprints=dict.fromkeys(ALL_PARTS, bytes(FINGERPRINT_BYTES)),
         case=options.case,
         setup=Setup(options.release, designs_tag(()), Form().id) if options.release else None,
     )

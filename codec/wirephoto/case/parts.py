@@ -11,6 +11,7 @@ from wirephoto.card.encode import advice_on_budget, fit
 from wirephoto.card.format.stream import VERSION as CARD_VERSION
 from wirephoto.case.budget import Claim, budget_for, room_in, rounded_up, scene_size, share_out
 from wirephoto.case.face import FACE_SIZES, LONGEST_FOR_FACES, best_framed, code_face
+from wirephoto.case.fingerprint import fingerprint
 from wirephoto.case.form import Form
 from wirephoto.case.format import OPENINGS
 from wirephoto.case.heading import heading_size
@@ -99,7 +100,8 @@ def _customer(shots: Shots) -> Prepared:
     place, framed = best_framed(photos)
     codings = tuple((record(Type.CUSTOMER, coded),) for coded in code_face(framed))
     kept = Keepsake.of("customer", framed.picture, photos[place]).pack()
-    return Prepared("customer", "photo", codings, _about("customer", [*advice, *framed.advice]), kept)
+    about = _about("customer", [*advice, *framed.advice])
+    return Prepared("customer", "photo", codings, about, kept, fingerprint=fingerprint(photos[place]))
 
 
 def _claim(seen: Seen) -> Claim:
@@ -120,7 +122,9 @@ def _side(part: Part, seen: Seen, room: int, options: Options, enough: int, *, w
             Type.PHOTO, bytes([ALL_PARTS.index(part)]) + encode_photo(seen.photo, room - _PHOTO_OPENING)
         )
         kept = Keepsake.of(part, None, seen.photo).pack()
-        return Prepared(part, "photo", ((photo,),), _about(part, seen.advice), kept)
+        return Prepared(
+            part, "photo", ((photo,),), _about(part, seen.advice), kept, fingerprint=fingerprint(seen.photo)
+        )
     coded = fit(card, max(0, room - HEADER_BYTES - 1 - card.summary_size))
     advice = [*seen.advice, *card.advice, *advice_on_budget(card, coded, enough, options.sms)]
     keepsake = Keepsake.of(part, Image.fromarray(card.image), seen.photo, card.corners)
@@ -131,7 +135,16 @@ def _side(part: Part, seen: Seen, room: int, options: Options, enough: int, *, w
         )
     records = (record(OPENINGS[part], bytes([CARD_VERSION]) + coded.summary), *coded.records)
     design = card.design.name if card.design else None
-    return Prepared(part, "card", (records,), _about(part, advice), keepsake.pack(), design, scene)
+    return Prepared(
+        part,
+        "card",
+        (records,),
+        _about(part, advice),
+        keepsake.pack(),
+        design,
+        scene,
+        fingerprint(seen.photo),
+    )
 
 
 def _with_wrong_side(new: list[Prepared], others: Sequence[Prepared]) -> list[Prepared]:

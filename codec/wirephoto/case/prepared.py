@@ -18,6 +18,7 @@ class Prepared:
     design: str | None = None
     scene: bytes = field(default=b"", repr=False)
     """The scene's record, if it was asked for."""
+    fingerprint: bytes = b""
 
     @property
     def size(self) -> int:

@@ -17,6 +17,7 @@ from wirephoto.case.budget import Claim, share_out
 from wirephoto.case.encode import encode_case, prepare, preview
 from wirephoto.case.face import FACE_SIZES, SIZE, best_framed, frame_face
 from wirephoto.case.facts import Setup, designs_tag
+from wirephoto.case.fingerprint import fingerprint, same_photo
 from wirephoto.case.form import Form
 from wirephoto.case.format import read_case
 from wirephoto.options import Options
@@ -58,7 +59,10 @@ def test_one_transfer_carries_every_part_with_its_details_and_facts(arrived):
     assert arrived.parts["customer"].image.size == SIZE
     assert [one.advice for one in prepared().values()] == [(), (), ()]
     setup = Setup("0.2.0", designs_tag(design.id for design in designs()), Form().id)
-    assert read_case(transfer_of().contents).facts.setup == setup
+    facts = read_case(transfer_of().contents).facts
+    assert facts.setup == setup
+    photos = {"front": front().photo, "back": back().photo, "customer": customer()}
+    assert all(same_photo(facts.fingerprints[part], fingerprint(photo)) for part, photo in photos.items())
 
 
 def test_the_face_takes_200_to_320_bytes_and_fills_the_last_sms(arrived):
