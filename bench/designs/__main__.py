@@ -10,7 +10,7 @@ from multiprocessing import get_context
 from statistics import mean
 from typing import Any, get_args
 
-from bench.designs import sets, speed
+from bench.designs import sets, speed, truth
 from bench.harness import PICTURES, one_thread, save_results
 from wirephoto.options import Options
 from wirephoto.wire.transports import Transport
@@ -31,8 +31,16 @@ def at_six(name: str, samples: Sequence[sets.Sample], pool: Executor) -> dict[st
 
     scores = [one for [one] in pool.map(partial(scoring.score, budgets=[_SIX], leaks=True), samples)]
     contact_sheet([(one.sample.uncompressed(), one.image) for one in scores], f"designs-{name}")
+    aside = [one for one in scores if one.sample.design in sets.HELD_ASIDE]
+    return scoring.summary(scores) | ({"held aside": scoring.summary(aside)} if aside else {})
+
+
+def strangers(pool: Executor) -> dict[str, Any]:
+    from bench.designs import scoring
+
+    samples = [*sets.camera(), *sets.flat()]
     mistaken = sum(pool.map(scoring.taken_for_another, samples))
-    return {**scoring.summary(scores), "taken for another, with its own design left out": mistaken}
+    return {"cards": len(samples), "taken for another, with its own design left out": mistaken}
 
 
 def curve(pool: Executor) -> dict[str, Any]:
@@ -76,6 +84,11 @@ def main() -> None:
         "matching": lambda _: speed.measure_matching(),
         "camera": lambda pool: at_six("camera", sets.camera(), pool),
         "flat": lambda pool: at_six("flat", sets.flat(), pool),
+        "strangers": strangers,
+        "altered": truth.altered,
+        "field": truth.field,
+        "rendered": lambda pool: truth.rendered(pool, share=2),
+        "shots": truth.shots,
         "curve": curve,
         "defaults": defaults,
     }

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from statistics import mean
 from typing import Any
 
 from PIL import Image
@@ -11,6 +12,7 @@ import wirephoto
 from bench.cards import judges
 from bench.cards.scoring import share
 from bench.designs.sets import Sample, designs
+from bench.designs.truth import touches
 from wirephoto.card.encode import Examined, card_payload, examine
 from wirephoto.card.locate import locate
 from wirephoto.options import Options
@@ -34,6 +36,9 @@ class Score:
     distance: float = 1.0
     leaks: list[str] = field(default_factory=list)
     warnings: set[str] = field(default_factory=set)
+    false_alarms: set[str] = field(default_factory=set)
+    """Every warning but `covered` on a field that the judge cannot read even uncompressed."""
+    default_sms: int = 0
     advised: set[str | None] = field(default_factory=set)
     image: Image.Image | None = None
 
@@ -52,7 +57,7 @@ def taken_for_another(sample: Sample) -> bool:
 def sms_used(sample: Sample, budgets: Mapping[str, Options]) -> dict[str, int]:
     """Parity included. Empty if the card is not matched."""
     card = match(sample)
-    return {name: _trip(card, options)[1] for name, options in budgets.items()} if card else {}
+    return {name: _sms(card, options) for name, options in budgets.items()} if card else {}
 
 
 def score(sample: Sample, budgets: Sequence[Options], *, leaks: bool = False) -> list[Score]:
@@ -66,7 +71,12 @@ def score(sample: Sample, budgets: Sequence[Options], *, leaks: bool = False) ->
             picture, sms, advised = _trip(card, options)
         except wirephoto.OptionError:
             return Score(sample)
-        return replace(judged(sample, picture, leaks=leaks), sms=sms, advised=advised)
+        return replace(
+            judged(sample, picture, leaks=leaks),
+            sms=sms,
+            advised=advised,
+            default_sms=_sms(card, Options()) if leaks else 0,
+        )
 
     return list(map(at, budgets))
 
@@ -74,6 +84,12 @@ def score(sample: Sample, budgets: Sequence[Options], *, leaks: bool = False) ->
 def judged(sample: Sample, picture: Picture, *, leaks: bool = False) -> Score:
     result, face = Score(sample, picture.design, image=picture.image), judges.embedding(sample.uncompressed())
     result.warnings = {warning.code for warning in picture.warnings}
+    hidden = [line.box for name, line in picture.fields.items() if name not in sample.readable]
+    result.false_alarms = {
+        warning.code
+        for warning in picture.warnings
+        if warning.code != "covered" or not any(touches(warning.box or box, box) for box in hidden)
+    }
     result.distance = 1.0 if face is None else judges.distance(face, picture.image)
     for name, line in picture.fields.items():
         if name in sample.readable and _legible(picture, line, sample.readable[name]):
@@ -107,12 +123,20 @@ def summary(scores: Sequence[Score]) -> dict[str, Any]:
         "portraits that match, %": share([one.distance < judges.MATCH for one in scores]),
         "the design's own holder": listed({file: one.leaks for file, one in named.items()}),
         "cards with each warning": dict(Counter(code for one in scores for code in sorted(one.warnings))),
+        "cards with a false alarm, %": share([bool(one.false_alarms) for one in scores]),
+        "false alarms": listed({file: " ".join(sorted(one.false_alarms)) for file, one in named.items()}),
+        "mean SMS by default": round(mean(one.default_sms for one in scores), 2),
         "fields not legible": listed(missed),
         "of those, not named by advice": sum(len(set(missed[file]) - named[file].advised) for file in named),
         "fields not verified": listed(
             {file: " ".join(sorted(one.sample.readable.keys() - one.verified)) for file, one in named.items()}
         ),
     }
+
+
+def _sms(card: Examined, options: Options) -> int:
+    payload = card_payload(card, options)
+    return pack(payload, options, NO_KEY).header.needed + payload.parity
 
 
 def _trip(card: Examined, options: Options) -> tuple[Picture, int, set[str | None]]:

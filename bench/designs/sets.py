@@ -16,6 +16,8 @@ from wirephoto.specimen.scene import photograph, pose, wooden_table
 
 _FLAT_FIELDS = {"given_names": 0, "surname": 1, "number": 3, "birth_date": 4, "expiry_date": 5}
 _SCENE = (1600, 1200)
+HELD_ASIDE = ("14_deu_id_new", "44_ukr_id")
+"""The comparison with the design was tuned without looking at these documents."""
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,14 @@ def designs() -> list[Design]:
     return load_designs(designs_folder())
 
 
+def holders() -> Any:
+    return _read("camera/holders.json")
+
+
 def camera() -> list[Sample]:
-    folder, holders = data_folder() / "cards" / "camera", _read("camera/holders.json")
-    samples = []
+    folder, samples = data_folder() / "cards" / "camera", []
     for label in _read("camera/labels.json"):
-        holder = holders[label["document"]]
+        holder = holders()[label["document"]]
         readable = {
             name: text
             for name, value in holder.items()

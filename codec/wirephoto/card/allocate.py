@@ -14,9 +14,16 @@ from wirephoto.card.format.layers import Text, size_of
 from wirephoto.card.format.line import LineLayer
 from wirephoto.card.format.stream import MOST_RECORDS
 from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEAST_PORTRAIT
-from wirephoto.card.text.coding import code_cleaner, code_line, code_mark, code_within, in_place_of, is_plain
-from wirephoto.card.text.printed import Printed
-from wirephoto.card.text.ranking import Ranking
+from wirephoto.card.text.line import TextLine
+from wirephoto.card.text.rank import Ranking
+from wirephoto.card.verify.coding import (
+    code_cleaner,
+    code_line,
+    code_signature,
+    code_within,
+    in_place_of,
+    is_plain,
+)
 
 KEY_LINES = "all key lines"
 PORTRAIT = "portrait"
@@ -109,7 +116,7 @@ class Order:
         self,
         ranking: Ranking,
         texts: Sequence[Text] = (),
-        fields: Mapping[Printed, str] | None = None,
+        fields: Mapping[TextLine, str] | None = None,
         *,
         has_portrait: bool,
         marks: int = 0,
@@ -120,8 +127,8 @@ class Order:
         self._full = {line: code_line(line, clean=line in self._fields) for line in ranking.key}
         self._full |= {line: code_line(line) for line in ranking.zone}
         self._full |= {line: code_line(line, key=False) for line in ranking.heading}
-        self._finer: Callable[[Printed, int], LineLayer] = cache(self._refined)
-        self._lean: Callable[[Printed], LineLayer] = cache(self._leanest)
+        self._finer: Callable[[TextLine, int], LineLayer] = cache(self._refined)
+        self._lean: Callable[[TextLine], LineLayer] = cache(self._leanest)
         self._first = list(self._first_steps(self._full.__getitem__))
         self._later = self._later_steps()
 
@@ -150,19 +157,19 @@ class Order:
         share.needed = _cost(_up_to_last(first, lambda step: step.need is not None))
         return share
 
-    def _first_steps(self, form: Callable[[Printed], LineLayer]) -> Iterator[_Step]:
+    def _first_steps(self, form: Callable[[TextLine], LineLayer]) -> Iterator[_Step]:
         """Up to the point at which the key lines, zone, heading and barcodes are all in, in full."""
         ranking, full = self._ranking, self._full
 
-        def steps(lines: Sequence[Printed], need: str | None = KEY_LINES) -> Iterator[_Step]:
+        def steps(lines: Sequence[TextLine], need: str | None = KEY_LINES) -> Iterator[_Step]:
             # The rows of a field go together or not at all: one alone would read as the whole value.
             for name, rows in itertools.groupby(lines, lambda line: self._fields.get(line, line)):
                 yield _Step(tuple(map(form, rows)), need=name if isinstance(name, str) else need)
 
-        def size(line: Printed) -> int:
+        def size(line: TextLine) -> int:
             return size_of(form(line))
 
-        def growth(line: Printed) -> int:
+        def growth(line: TextLine) -> int:
             return size_of(full[line]) - size(line)
 
         def portrait(budget: int, need: str | None = None, *, optional: bool = False) -> _Step:
@@ -224,13 +231,13 @@ class Order:
         # A signature comes after the other lines in worth, but so does the smallest print among them.
         half = len(ranking.other) // 2
         yield from (_Step((code_line(line, key=False),)) for line in ranking.other[:half])
-        yield from (_Step((code_mark(signature),)) for signature in ranking.marks)
+        yield from (_Step((code_signature(signature),)) for signature in ranking.signatures)
         yield from (_Step((code_line(line, key=False),)) for line in ranking.other[half:])
 
-    def _refined_first(self) -> Sequence[Printed]:
+    def _refined_first(self) -> Sequence[TextLine]:
         """The same lines whichever form came first, so that a larger budget never lacks one."""
 
-        def size(line: Printed) -> int:
+        def size(line: TextLine) -> int:
             return size_of(self._full[line])
 
         plain = list(filter(self._is_plain, self._ranking.key[: self._ranking.identifying]))
@@ -243,20 +250,20 @@ class Order:
         ]
         return _parted(sorted(short, key=size), size, _REFINED_FIRST)[0]
 
-    def _is_plain(self, line: Printed) -> bool:
+    def _is_plain(self, line: TextLine) -> bool:
         return is_plain(self._full[line])
 
-    def _refined(self, line: Printed, stage: int) -> LineLayer:
+    def _refined(self, line: TextLine, stage: int) -> LineLayer:
         last = self._finer(line, stage - 1) if stage else self._full[line]
         times = (_REFINED_FIELD if line in self._fields else _REFINED)[stage]
         finer = code_within(line, round(times * size_of(self._full[line])))
         return in_place_of(last, finer, line) if finer and size_of(finer) > size_of(last) else last
 
-    def _cleaner(self, line: Printed) -> LineLayer:
+    def _cleaner(self, line: TextLine) -> LineLayer:
         full, clean = self._full[line], code_cleaner(line)
         return clean if clean and size_of(clean) > size_of(full) else full
 
-    def _leanest(self, line: Printed) -> LineLayer:
+    def _leanest(self, line: TextLine) -> LineLayer:
         full = self._full[line]
         if not is_plain(full):
             lean = code_line(line) if line in self._fields else full
@@ -283,8 +290,8 @@ def _up_to_last(steps: Sequence[_Step], counts: Callable[[_Step], bool]) -> Sequ
 
 
 def _parted(
-    lines: Sequence[Printed], size: Callable[[Printed], int], room: int
-) -> tuple[Sequence[Printed], Sequence[Printed]]:
+    lines: Sequence[TextLine], size: Callable[[TextLine], int], room: int
+) -> tuple[Sequence[TextLine], Sequence[TextLine]]:
     """The first lines, as many as fit, and the rest."""
     count = sum(total <= room for total in itertools.accumulate(map(size, lines)))
     return lines[:count], lines[count:]

@@ -1,116 +1,158 @@
 """From a flat card to what is on it: the holder's lines, and all that differs from what will be drawn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from wirephoto.card.design.fields import Field, advice_on, read_fields
-from wirephoto.card.design.matching import KnownCard
-from wirephoto.card.detect import capture
+from wirephoto.card.design import Design
+from wirephoto.card.design.kinds import ZONE_FIELD
+from wirephoto.card.design.values import lift_value
 from wirephoto.card.detect.flat import lines_found_in
-from wirephoto.card.doubts import doubt_covered, doubt_cut_off, doubt_lost_stops, doubt_stamped
-from wirephoto.card.format.layers import Layer, Text
-from wirephoto.card.format.regions import RegionKind, Regions, region
+from wirephoto.card.fields import STAMPED, Field, judge_field, without
+from wirephoto.card.geometry import Pixels, Plane, holds_middle
 from wirephoto.card.locate import View
-from wirephoto.card.marks.coding import MOST_MARKS
-from wirephoto.card.marks.known import values_and_marks, with_things_on_the_holder
-from wirephoto.card.marks.mark import Mark, covered_face, stamped, unstamped
-from wirephoto.card.marks.places import places
-from wirephoto.card.marks.unknown import find_marks
-from wirephoto.card.text.glare import fades_into_glare
-from wirephoto.card.text.parting import lines_on
-from wirephoto.card.text.printed import Printed
-from wirephoto.card.text.ranking import Ranking, rank
-from wirephoto.results import Advice, Box
+from wirephoto.card.planes import Mask, box_mask, grown, most_of, reaches, shrunk, stretched, window
+from wirephoto.card.residual.expected import expected
+from wirephoto.card.residual.ink import other_ink
+from wirephoto.card.residual.marks import Mark, stamped, unstamped
+from wirephoto.card.residual.portrait import featureless_part
+from wirephoto.card.residual.rows import Flaw, flaws_of
+from wirephoto.card.residual.split import HALF, split
+from wirephoto.card.text.ink import Ink
+from wirephoto.card.text.line import TextLine
+from wirephoto.card.text.rank import Ranking, rank
+from wirephoto.card.text.reading import read_card, read_fields, read_zone_rows
+from wirephoto.results import Box
 
-_MOST_PLACES = 4
-_MOST_WARNINGS = 6
+_STAMP_LEFT = 0.2
+"""The strength of what remains of a stamp that could not be divided out."""
+_FEWEST_DIGITS = 4
 
-_MARKED = Advice("mark", "The card has a stamp, hole, sticker or finger on it. The reviewer will see it.")
-_FACE_COVERED = Advice(
-    "covered", "Something hides part of the face. Hold the card by its edges and retake it.", field="portrait"
-)
-_COVERED = Advice(
-    "covered", "A finger or a hole hides part of a line. Hold the card by its edges and retake it."
-)
-_CHECK_DIGIT = Advice("check_digit", "The machine-readable zone fails its check digits. Check for glare.")
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    card: Pixels
+    """The shot that shows it."""
+    box: Box | None
+    """From brow to chin."""
+    frame: Box | None
+    """The portrait's place on a design."""
+    covered: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Content:
-    lines: list[Printed]
-    ranking: Ranking
-    fields: list[Field]
-    texts: list[Text]
+    view: View
     marks: list[Mark]
-    said: list[Layer]
-    advice: list[Advice]
-    colourless: bool = False
+    face: Face | None
+    unsent: Mask
+    """Ink that is too little to warn of, and is hatched."""
+    fields: list[Field] = field(default_factory=list)
+    lines: list[TextLine] = field(default_factory=list)
+    """Without a design, every line. `ranking` says which matter, and `covered` which of those are hidden."""
+    ranking: Ranking = field(default_factory=Ranking)
+    covered: list[Box] = field(default_factory=list)
 
 
 def analyse(view: View) -> Content:
-    return _known(view, view.known) if view.known else _unknown(view)
+    return _by_design(view, view.design) if view.design else _by_look(view)
 
 
-def _known(view: View, card: KnownCard) -> Content:
-    card = with_things_on_the_holder(card)
-    design, image, found = card.design, card.image, card.differences
-    values, marks, unsent = values_and_marks(card, [barcode.box for barcode in view.card.barcodes])
-    fields = read_fields(card, values, stamped(marks, image.shape))
-    face_covered = covered_face(view.card.portrait or design.portrait, marks)
-    unsent = np.any([unsent, *(mark.area for mark in marks[MOST_MARKS:])], axis=0)
-    said: list[Layer] = [
-        *places(RegionKind.UNSEEN, found.missing | found.blinding | ~card.in_frame, _MOST_PLACES),
-        *places(RegionKind.LEFT_OUT, unsent, _MOST_PLACES),
-        *_warnings(RegionKind.MARK, [mark.box for mark in marks]),
-        *_warnings(RegionKind.COVERED, _boxes(fields, "covered", "glare", "cut_off") + face_covered),
-        *_warnings(RegionKind.IMPLAUSIBLE, _boxes(fields, "implausible")),
-    ]
-    rows = [row for field in fields for row in field.rows]
-    advice = [advice_on(field.name, field.fault) for field in fields if field.fault]
-    advice += [*_advice_on_marks(marks, face_covered), *view.card.advice]
-    if not all(row.certain for row in rows):
-        advice += capture.faults(image, [field.box for field in fields], scanned=True)
-    ranking = Ranking(key=rows, identifying=len(rows))
-    return Content(rows, ranking, fields, list(view.card.barcodes), marks, said, advice, found.colourless)
+def _by_design(view: View, design: Design) -> Content:
+    image, found = view.card.image, view.residual
+    inks = _lifted(view, design, found.marks)
+    boxes = [ink.box for rows in inks.values() for ink in rows]
+    lesser, unsent = other_ink(design, image, found.ink, found.coloured, boxes)
+    marks = [*found.marks, *lesser]
+    if any(reaches(mark.area, box, 0) for mark in lesser for box in boxes):
+        inks = _lifted(view, design, marks)
+    rows = dict(zip(inks, read_fields(list(inks.values()), list(map(design.rule, inks))), strict=True))
+    if design.zone:
+        rows[ZONE_FIELD] = read_zone_rows(unstamped(image, marks), design.zone)
+
+    printed = stretched(expected(design).printed, image.shape)
+    printed[box_mask(image.shape, filter(None, [design.portrait])) | stamped(marks, image.shape)] = 1
+    flaws = {
+        name: [flaw for row in rows[name] for flaw in flaws_of(image, row.ink, printed)] for name in rows
+    }
+    marks = _with_flaws(image, marks, [flaw for found in flaws.values() for flaw in found])
+    fields = [judge_field(view, design, name, rows[name], flaws[name], marks) for name in rows]
+    return Content(view, marks, _face(view, design.portrait, marks), unsent, fields)
 
 
-def _unknown(view: View) -> Content:
-    card, image = view.card, view.card.image
-    marks = find_marks(view.photo, np.array(card.corners), image, card.lines, card.portrait, card.barcodes)
-    stamps = [mark for mark in marks if not mark.opaque]
+def _lifted(view: View, design: Design, marks: Sequence[Mark]) -> dict[str, list[Ink]]:
+    """A field that holds a barcode is passed over, since that travels as what it says."""
+    plain = unstamped(view.card.image, marks)
+    grey = stamped(marks, plain.shape) & ~grown(view.residual.coloured, 3)
+    return {
+        name: lift_value(design, name, plain, view.in_frame, grey)
+        for name, box in design.fields.items()
+        if name != ZONE_FIELD and not any(holds_middle(box, code.box) for code in view.card.barcodes)
+    }
+
+
+def _by_look(view: View) -> Content:
+    card, image, marks = view.card, view.card.image, view.residual.marks
     plain = unstamped(image, marks)
     # A stamp hides lines from the detector, or joins them.
-    printed = lines_on(plain, lines_found_in(plain, card.barcodes) if stamps else card.lines)
-    doubt_stamped(printed, plain, stamps)
-    ranking = rank(printed, len(image), card.portrait)
-    doubt_cut_off(printed, card, view.photo)
-    doubt_lost_stops(printed)
-    advice = list(card.advice)
-    if any(fades_into_glare(line.ink, line.size) for line in ranking.key[: ranking.identifying]):
-        advice.append(capture.GLARE)
-    if ranking.fails_check:
-        advice.append(_CHECK_DIGIT)
-    if covered := doubt_covered(printed, ranking, marks):
-        advice.append(_COVERED)
-    face_covered = covered_face(card.portrait, marks)
-    said: list[Layer] = [
-        *_warnings(RegionKind.MARK, [mark.box for mark in marks]),
-        *_warnings(RegionKind.COVERED, covered + face_covered),
-    ]
-    advice += _advice_on_marks(marks, face_covered)
-    return Content(printed, ranking, [], list(card.barcodes), marks, said, advice)
+    read = read_card(plain, card.lines if plain is image else lines_found_in(plain, card.barcodes))
+    hidden = np.any([~view.in_frame, *(mark.area for mark in marks if mark.opaque)], axis=0)
+    smudged = _stamps_left(plain, marks, [line.ink.box for line in read])
+    printed = box_mask(image.shape, filter(None, [card.portrait])) | stamped(marks, image.shape)
+    lines = []
+    for line in read:
+        # With nothing to say what the card's own colours are, only a number is held to one ink on one ground.
+        flaws = _flaws_of_number(image, line, printed.astype(np.float32))
+        marks = _with_flaws(image, marks, flaws)
+        doubted = flaws or reaches(hidden, line.ink.box) or smudged[window(line.ink.box)].mean() > STAMPED
+        lines.append(without(line.doubted(), flaws) if doubted else line)
+    ranking = rank(lines, len(image), card.portrait)
+    boxes = [line.ink.box for line in (*ranking.key, *ranking.zone)]
+    covered = [box for box in boxes if any(mark.covers(box) for mark in view.residual.marks)]
+    unsent = np.zeros_like(hidden)
+    return Content(view, marks, _face(view, None, marks), unsent, [], lines, ranking, covered)
 
 
-def _advice_on_marks(marks: Sequence[Mark], face_covered: Sequence[Box]) -> list[Advice]:
-    advice = [_FACE_COVERED] if face_covered else []
-    return advice if all(mark.is_finger for mark in marks) else [*advice, _MARKED]
+def _flaws_of_number(image: Pixels, line: TextLine, printed: Plane) -> list[Flaw]:
+    if not line.hint or not line.hint[-_FEWEST_DIGITS:].isdigit():
+        return []
+    x, _, width, _ = line.ink.box
+    # A number is often led by a caption or a series in another ink.
+    return [flaw for flaw in flaws_of(image, line.ink, printed) if flaw.plain and flaw.box[0] > x + width / 3]
 
 
-def _boxes(fields: Sequence[Field], *faults: str) -> list[Box]:
-    return [field.box for field in fields if field.fault in faults]
+def _stamps_left(plain: Pixels, marks: Sequence[Mark], lines: Sequence[Box]) -> Mask:
+    """A stamp in the print's own colour cannot be taken off, and its strokes may pass for the print's."""
+    stamps = [mark for mark in marks if not mark.opaque]
+    if stamps:
+        ink, clear = most_of(split(plain).ink), ~box_mask(plain.shape, lines)
+        left = [ink[shrunk(mark.area & clear, HALF)] for mark in stamps]
+        stamps = [
+            mark
+            for mark, ink in zip(stamps, left, strict=True)
+            if not len(ink) or np.quantile(ink, 0.75) > _STAMP_LEFT
+        ]
+    return stamped(stamps, plain.shape)
 
 
-def _warnings(kind: RegionKind, boxes: Sequence[Box]) -> list[Regions]:
-    return [Regions(kind, tuple(map(region, boxes[:_MOST_WARNINGS])))] if boxes else []
+def _with_flaws(image: Pixels, marks: Sequence[Mark], flaws: Sequence[Flaw]) -> list[Mark]:
+    """Each flaw that a person would see travels in its own pixels. Those on a field come first."""
+    new: list[Mark] = []
+    for flaw in sorted(
+        (flaw for flaw in flaws if flaw.plain), key=lambda flaw: (not flaw.is_alteration, -flaw.box[2])
+    ):
+        area = box_mask(image.shape, [flaw.box])
+        known = [*new, *(mark for mark in marks if mark.opaque and (mark.alarming or not flaw.is_alteration))]
+        if not any(mark.area[area].mean() > 0.4 for mark in known):
+            new.append(Mark(flaw.box, area & (flaw.kind != "faint"), image, True, flaw.is_alteration))
+    return [*new, *marks]
+
+
+def _face(view: View, frame: Box | None, marks: Sequence[Mark]) -> Face | None:
+    image, box = view.card.image, view.card.portrait
+    if not (place := box or frame):
+        return None
+    covered = any(mark.covers_face(place) for mark in marks) or bool(box and featureless_part(image, box))
+    covered |= bool(box and not view.in_frame[window(box)].all())
+    return Face(image, box, frame, covered)

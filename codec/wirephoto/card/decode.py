@@ -15,8 +15,9 @@ from wirephoto.card.format.head import Portrait, draw_portrait
 from wirephoto.card.format.line import LineLayer, draw_line
 from wirephoto.card.format.patches import draw_patch
 from wirephoto.card.format.regions import RegionKind
+from wirephoto.card.format.zone import draw_zone
 from wirephoto.card.geometry import Plane, holds_middle
-from wirephoto.card.notices import notes_on, warnings_of
+from wirephoto.card.notices import is_blank, not_arrived, notes_on, warnings_of
 from wirephoto.card.planes import bounds, box_mask
 from wirephoto.results import Barcode, Box, Line, Picture, Restore
 from wirephoto_models.restoration import Restorer
@@ -31,14 +32,17 @@ def draw_card(
     # A lost SMS may have said where the photo differs from the design.
     artwork = design if restore != "off" and not card.lost else None
     warnings = tuple(warnings_of(card, design))
-    not_sent = [*design.personal, *(w.box for w in warnings if w.code == "field_missing")] if design else []
-    left_out = [*filter(None, not_sent), *card.found(RegionKind.LEFT_OUT), *card.unseen]
+    not_sent = [*design.personal, *not_arrived(card, design).values()] if design else []
+    left_out = [*not_sent, *card.found(RegionKind.LEFT_OUT), *card.unseen]
 
     canvas = _background(card, artwork, left_out)
-    for box in filter(None, not_sent):
-        marking.label(canvas, box, "not sent")
+    for box in not_sent:
+        if not any(holds_middle(patch.box, box) for patch in card.patches):
+            marking.label(canvas, box, "not sent")
     for barcode in card.barcodes:
         draw_barcode(canvas, barcode)
+    for zone in card.zones:
+        draw_zone(canvas, zone)
     head = _draw_head(canvas, card, restore, restorer)
     if artwork:
         marking.legend(canvas, "artwork from the design, not the photo", [*artwork.boxes, *card.boxes])
@@ -46,7 +50,7 @@ def draw_card(
     if mask is not None:  # A lost layer takes its position with it, so it may have been anywhere else.
         marking.hatch_lost(canvas, mask)
     # Warnings go under all ink, so that none cuts through a character.
-    for box in card.found(RegionKind.MARK):
+    for box in (*card.found(RegionKind.MARK), *card.found(RegionKind.OTHER_PRINT)):
         marking.outline(canvas, box)
     for line in card.lines:
         if not line.verified:
@@ -61,13 +65,17 @@ def draw_card(
         restore=head.restore if head else restore,
         complete=not card.lost,
         mask=None if mask is None else Image.fromarray(mask.astype(np.uint8) * 255),
-        lines=tuple(Line(card.within(line.box), line.text, line.verified) for line in card.lines),
+        lines=(
+            *(Line(card.within(line.box), line.text, line.verified) for line in card.lines),
+            *_zone_rows(card),
+        ),
         portrait=card.within(card.portrait.box) if card.portrait else None,
         notes=(*notes, *(head.notes if head else ())),
         design=design.name if design else None,
         design_id=card.summary.design,
         design_title=design.title if design else None,
         date_order=design.dates if design else None,
+        calendars=design.calendars if design else {},
         fields=_fields(card, design) if design else {},
         warnings=warnings,
         left_out=tuple(left_out),
@@ -81,7 +89,7 @@ def _background(card: Arrived, artwork: Design | None, left_out: Sequence[Box]) 
     if artwork:
         seen = ~box_mask(canvas.shape, card.unseen)
         shared = ~box_mask(canvas.shape, artwork.boxes)
-        draw_artwork(canvas, artwork.picture, seen, shared, grey=card.summary.colourless)
+        draw_artwork(canvas, artwork.picture, seen, shared, card.proven, grey=card.summary.colourless)
     elif card.summary.design and not card.lost:
         hatched[:] = True  # The sender left out all that the design would have shown.
     marking.hatch_left_out(canvas, hatched & ~box_mask(canvas.shape, card.boxes, 3))
@@ -96,12 +104,22 @@ def _draw_head(canvas: Plane, card: Arrived, restore: Restore, restorer: Restore
     return version1.draw_portrait(canvas, card.portrait, restore, restorer) if card.portrait else None
 
 
+def _zone_rows(card: Arrived) -> list[Line]:
+    return [
+        Line(card.within(zone.row_box(place)), row, True)
+        for zone in card.zones
+        for place, row in enumerate(zone.rows)
+        if zone.row_box(place)[1] < card.summary.height
+    ]
+
+
 def _fields(card: Arrived, design: Design) -> dict[str, Line]:
     def joined(lines: Sequence[LineLayer], box: Box) -> Line:
         if not lines:
-            return Line(
-                box, next((code.text for code in card.barcodes if holds_middle(box, code.box)), None), False
-            )
+            if zone := next((one for one in card.zones if holds_middle(box, one.box)), None):
+                return Line(card.within(zone.box), " ".join(zone.rows), not card.lost)
+            coded = next((code.text for code in card.barcodes if holds_middle(box, code.box)), None)
+            return Line(box, "" if is_blank(card, box) else coded, False)
         texts = [line.text for line in lines if line.text]
         # A lost SMS may have held the rest of a value that wraps.
         verified = all(line.verified for line in lines) and not card.lost

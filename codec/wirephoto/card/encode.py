@@ -10,25 +10,28 @@ from itertools import count
 import numpy as np
 from PIL import Image
 
-from wirephoto.card.allocate import KEY_LINES, Order, Share
+from wirephoto.card.allocate import KEY_LINES, PORTRAIT, Order, Share
 from wirephoto.card.analyse import Content, analyse
 from wirephoto.card.base import code_base
 from wirephoto.card.design import Design
-from wirephoto.card.detect.flat import FlatCard
-from wirephoto.card.format import stream
-from wirephoto.card.format.layers import HEADER_BYTES, FieldLine, Layer, pack, size_of
+from wirephoto.card.design.kinds import ZONE_FIELD
+from wirephoto.card.format import stream, zone
+from wirephoto.card.format.layers import HEADER_BYTES, FieldLine, Layer, Text, pack, size_of
 from wirephoto.card.format.line import LineLayer
-from wirephoto.card.format.regions import REGION_BYTES
+from wirephoto.card.format.patches import Patch
+from wirephoto.card.format.regions import REGION_BYTES, region
 from wirephoto.card.format.summary import TALLEST, Summary, pack_summary
 from wirephoto.card.geometry import Pixels, Points
 from wirephoto.card.head import code_portrait
 from wirephoto.card.locate import View, locate
-from wirephoto.card.marks.coding import bytes_for, code_marks, ink_of
-from wirephoto.card.marks.leftover import code_leftover
 from wirephoto.card.planes import box_mask
+from wirephoto.card.report import advice_on, statements
+from wirephoto.card.residual.coding import bytes_for, code_leftover, code_marks
+from wirephoto.card.shots import combine
+from wirephoto.card.text.rank import Ranking
 from wirephoto.errors import NoCardError, OptionError
 from wirephoto.options import MOST_SMS, Options
-from wirephoto.results import Advice, Payload
+from wirephoto.results import Advice, Box, Payload
 from wirephoto.wire.frames import Kind
 
 _ROOM_A_PLACE = 150
@@ -43,9 +46,9 @@ _ONE_PARITY_UP_TO = 9
 class Examined:
     """All about a card that does not depend on the budget. Sizes are in bytes of records."""
 
-    view: View
-    """The shot that shows the card best."""
     content: Content
+    said: list[Layer]
+    advice: tuple[Advice, ...]
     order: Order
     corners: Points | None
     """Of the card in the first shot, from its top left, if it was found there."""
@@ -53,6 +56,11 @@ class Examined:
     """Enough for every field or key line, and a fair portrait."""
     wanted: int
     """Past this, little is gained."""
+
+    @property
+    def view(self) -> View:
+        """Of the shot that shows the card best."""
+        return self.content.view
 
     @property
     def image(self) -> Pixels:
@@ -65,10 +73,6 @@ class Examined:
     @property
     def summary_size(self) -> int:
         return len(pack_summary(Summary(0, design=self.design.id if self.design else None)))
-
-    @property
-    def advice(self) -> tuple[Advice, ...]:
-        return tuple(dict.fromkeys(self.content.advice))
 
 
 @dataclass(frozen=True)
@@ -91,64 +95,59 @@ def examine(
     insist: bool = False,
 ) -> Examined | None:
     """The card in some shots of one side, or None if they show none. `corners` are in the first."""
-    view = locate(shots[0], designs, corners, insist=insist)
-    return examine_view(view) if view else None
-
-
-def examine_view(view: View) -> Examined:
-    if len(view.card.image) > TALLEST:
+    views = [
+        locate(shot, designs, None if place else corners, insist=insist) for place, shot in enumerate(shots)
+    ]
+    if not any(views):
+        return None
+    if any(view and len(view.card.image) > TALLEST for view in views):
         raise NoCardError("the outline is too long and narrow to be a card")
-    content, design = analyse(view), view.design
-    order = Order(
-        content.ranking,
-        content.texts,
-        {row: field.name for field in content.fields for row in field.rows} if design else None,
-        has_portrait=(design or view.card).portrait is not None,
-        marks=sum(bytes_for(content.marks)),
-    )
-    needed, wanted = (_room_for(size, view, content) for size in (order.needed(), order.wanted()))
-    return Examined(view, content, order, np.array(view.card.corners), needed, wanted)
+    content = combine([analyse(view) for view in views if view])
+    return weigh(content, np.array(views[0].card.corners) if views[0] else None)
+
+
+def weigh(content: Content, corners: Points | None = None) -> Examined:
+    """Codes and verifies the lines that matter, and puts all that could travel in the order of its worth."""
+    ranking, texts, names = content.ranking, list[Text](content.view.card.barcodes), None
+    if content.view.design:
+        names = {row: field.name for field in content.fields for row in field.rows}
+        key = [row for row, name in names.items() if name != ZONE_FIELD]
+        ranking = Ranking(key=key, identifying=len(key), zone=[row for row in names if row not in key])
+        rows = tuple(row.text for row in ranking.zone)
+        if len(rows) > 1 and all(row.certain for row in ranking.zone) and zone.can_carry(rows):
+            [box] = (field.box for field in content.fields if field.name == ZONE_FIELD)
+            ranking, texts = replace(ranking, zone=[]), [zone.ZoneLayer(region(box), rows), *texts]
+    order = Order(ranking, texts, names, has_portrait=bool(content.face), marks=sum(bytes_for(content.marks)))
+    said = statements(content)
+    needed, wanted = (_room_for(size, said, content) for size in (order.needed(), order.wanted()))
+    return Examined(content, said, advice_on(content), order, corners, needed, wanted)
 
 
 def fit(examined: Examined, room: int) -> CodedCard:
     """The card in at most `room` bytes of records."""
-    view, content, image, design = examined.view, examined.content, examined.image, examined.design
-    share = examined.order.share(max(0, room - _set_aside(room, view, content)))
-    frame = design.portrait if design else None
-    portrait = code_portrait(image, view.card.portrait, share.portrait - HEADER_BYTES, frame)
-    patches = code_marks(image, content.marks, share.marks, ink_of(share.lines, image.shape))
+    content, view, design, face = examined.content, examined.view, examined.design, examined.content.face
+    share = examined.order.share(max(0, room - _set_aside(room, examined.said, content)))
+    portrait = face and code_portrait(face.card, face.box, share.portrait - HEADER_BYTES, face.frame)
+    patches = code_marks(content.marks, share.marks, share.lines)
     # What is said goes first, to arrive with the design's name. The portrait is long, so it goes last.
-    layers: list[Layer | None] = [*content.said, *_with_fields(share, content), *patches]
+    layers: list[Layer | None] = [*examined.said, *_with_fields(share, content), *patches]
     spare = room - share.left - sum(size_of(layer) for layer in (*layers, portrait) if layer)
     sent = [layer.box for layer in (*share.layers, portrait) if layer]
-    if design:
-        layers.append(
-            code_base(image, box_mask(image.shape, [*design.boxes, *sent], 4) | ~view.in_frame, spare)
-        )
-    else:
-        spare -= HEADER_BYTES + REGION_BYTES * _places(room)
-        base = code_base(image, box_mask(image.shape, sent, 4), min(spare, max(_FAIR_BASE, spare // 4)))
-        seen = [*(line.ink.box for line in content.lines), *(text.box for text in content.texts)]
-        unsent = [box for box in seen if box not in sent]
-        spare -= size_of(base) if base else 0
-        marks = list(zip(content.marks, patches, strict=True))
-        layers += [*code_leftover(image, sent, unsent, marks, spare, _places(room)), base]
+    layers += _background(content, sent, patches, spare, _places(room))
     summary = Summary(
-        len(image),
-        lines_left_out=len(content.lines) - len(share.lines),
+        len(examined.image),
+        lines_left_out=len(content.lines) - len(share.lines) if content.lines else 0,
         key_lines_left_out=bool({KEY_LINES, *(design.fields if design else ())}.intersection(share.missing)),
         design=design.id if design else None,
         mirrored=view.card.mirrored,
         other_side=view.card.other_side,
-        colourless=content.colourless,
+        colourless=bool(view.residual.proof and view.residual.proof.colourless),
     )
-    return CodedCard(
-        pack_summary(summary),
-        [pack(layer) for layer in (*layers, portrait) if layer],
-        tuple(share.missing),
-        _room_for(share.needed, view, content),
-        empty=not share.layers and bool(set(share.missing) - {"portrait"}),
-    )
+    records = [pack(layer) for layer in (*layers, portrait) if layer]
+    overspent = sum(map(len, records)) > room
+    empty = overspent or (not share.layers and bool(set(share.missing) - {PORTRAIT}))
+    needed = _room_for(share.needed, examined.said, content)
+    return CodedCard(pack_summary(summary), records, tuple(share.missing), needed, empty)
 
 
 def card_payload(examined: Examined, options: Options) -> Payload:
@@ -158,13 +157,13 @@ def card_payload(examined: Examined, options: Options) -> Payload:
         return stream.room(sizes) - examined.summary_size
 
     def sizes_of(data_sms: int) -> list[int]:
-        return replace(options, sms=data_sms, parity=0).part_sizes
+        return replace(options, sms=data_sms, parity=0).shard_sizes
 
-    rooms = [room(sizes_of(sms)) for sms in range(1, len(options.part_sizes) + 1)]
+    rooms = [room(sizes_of(sms)) for sms in range(1, len(options.shard_sizes) + 1)]
     enough = [size for size in rooms if examined.design and size >= examined.wanted]
     coded = fit(examined, min([*enough, rooms[-1]]))
     larger = (sms for sms in range(options.sms + 1, MOST_SMS))
-    sms = next((n for n in larger if room(replace(options, sms=n).part_sizes) >= coded.needed), MOST_SMS)
+    sms = next((n for n in larger if room(replace(options, sms=n).shard_sizes) >= coded.needed), MOST_SMS)
     advice = (*examined.advice, *advice_on_budget(examined, coded, sms, options.sms))
     data = stream.laid_out(coded.summary, coded.records, sizes_of(2)[0])
     parity = options.spare
@@ -176,6 +175,10 @@ def card_payload(examined: Examined, options: Options) -> Payload:
 
 def advice_on_budget(examined: Examined, coded: CodedCard, sms_needed: int, sms_given: int) -> list[Advice]:
     """What did not fit, and the budget that holds it. Raises OptionError if nothing fits."""
+    if coded.empty:
+        raise OptionError(
+            f"a budget of {sms_given} SMS carries nothing of this card: it needs {sms_needed} SMS"
+        )
     if not coded.missing:
         return []
     if examined.design:
@@ -183,10 +186,6 @@ def advice_on_budget(examined: Examined, coded: CodedCard, sms_needed: int, sms_
     else:
         lacking = " and ".join(f"the {name}" for name in coded.missing)
         wants = [(KEY_LINES if KEY_LINES in coded.missing else lacking, "")]
-    if coded.empty:
-        raise OptionError(
-            f"a budget of {sms_given} SMS carries nothing of this card: it needs {sms_needed} SMS"
-        )
     return [
         Advice("needs_more_sms", f"This card needs {sms_needed} SMS for {words}.", sms_needed, name or None)
         for words, name in wants
@@ -210,16 +209,29 @@ def _places(room: int) -> int:
     return min(room // _ROOM_A_PLACE + 1, _MOST_PLACES)
 
 
-def _set_aside(room: int, view: View, content: Content) -> int:
+def _background(
+    content: Content, sent: Sequence[Box], patches: Sequence[Patch | None], spare: int, most_places: int
+) -> list[Layer | None]:
+    """The base, which gives the card its colours. Without a design, the ink that is left goes with it."""
+    view, image = content.view, content.view.card.image
+    if view.design:
+        elsewhere = [*view.design.boxes, *sent, *(patch.box for patch in patches if patch and patch.opaque)]
+        return [code_base(image, box_mask(image.shape, elsewhere, 4) | ~view.in_frame, spare)]
+    spare -= HEADER_BYTES + REGION_BYTES * most_places
+    base = code_base(image, box_mask(image.shape, sent, 4), min(spare, max(_FAIR_BASE, spare // 4)))
+    seen = [*(line.ink.box for line in content.lines), *(barcode.box for barcode in view.card.barcodes)]
+    shown, left_out = box_mask(image.shape, sent, 2), box_mask(image.shape, set(seen) - set(sent))
+    for mark, patch in zip(content.marks, patches, strict=True):
+        (shown if patch else left_out)[mark.area] = True
+    return [*code_leftover(image, shown, left_out, spare - (size_of(base) if base else 0), most_places), base]
+
+
+def _set_aside(room: int, said: Sequence[Layer], content: Content) -> int:
     """The bytes for what is said of places. Without a design, what is left out depends on the room."""
-    said = sum(map(size_of, content.said))
-    return said if view.design else said + HEADER_BYTES + REGION_BYTES * _places(room)
+    size = sum(map(size_of, said))
+    return size if content.view.design else size + HEADER_BYTES + REGION_BYTES * _places(room)
 
 
-def _room_for(shared: int, view: View, content: Content) -> int:
-    least = shared + _set_aside(0, view, content)
-    return next(room for room in count(least) if room - _set_aside(room, view, content) >= shared)
-
-
-def encode_card(card: FlatCard, photo: Pixels, options: Options) -> Payload:
-    return card_payload(examine_view(View(photo, card, None, np.ones(card.image.shape[:2], bool))), options)
+def _room_for(shared: int, said: Sequence[Layer], content: Content) -> int:
+    least = shared + _set_aside(0, said, content)
+    return next(room for room in count(least) if room - _set_aside(room, said, content) >= shared)

@@ -178,3 +178,9 @@ def resized(pixels: Pixels, size: Size) -> Pixels:
 def size_with_area(size: Size, pixels: int) -> Size:
     scale = (pixels / (size[0] * size[1])) ** 0.5
     return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
+
+
+def within_photo(quad: Points, flat: Size, photo: Size) -> NDArray[np.bool_]:
+    """Which pixels of the card at `quad`, when it is flat at that size, are in the photo."""
+    visible = mapped(visible_part(quad, photo), quad, UNIT_SQUARE * flat).round().astype(np.int32)
+    return np.asarray(cv.fillConvexPoly(np.zeros(flat[::-1], np.uint8), visible, (1,)) > 0)

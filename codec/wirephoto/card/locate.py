@@ -1,21 +1,22 @@
-"""From a photo to its card: flat, upright, and laid over its design if it has one."""
+"""From a photo to its card: flat, upright, and held against its design if it has one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PIL import Image
 
 from wirephoto.card.design import Design
-from wirephoto.card.design.matching import KnownCard, match_design
+from wirephoto.card.design.matching import Match, match_design
 from wirephoto.card.detect import capture
 from wirephoto.card.detect.barcodes import barcodes_on
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.detect.flat import FlatCard
 from wirephoto.card.detect.other_side import find_other_side
-from wirephoto.card.geometry import Pixels, Points
+from wirephoto.card.geometry import Pixels, Points, size_of, within_photo
 from wirephoto.card.head import find_face
 from wirephoto.card.planes import Mask
+from wirephoto.card.residual.compare import Residual, compare
 
 _LEAST_IN_FRAME = 0.96
 
@@ -24,12 +25,11 @@ _LEAST_IN_FRAME = 0.96
 class View:
     """What one shot shows of a card."""
 
-    photo: Pixels
     card: FlatCard
     """With a design, it has no `lines`: the design says where they are."""
     design: Design | None
     in_frame: Mask
-    known: KnownCard | None = None
+    residual: Residual
 
 
 def locate(
@@ -37,35 +37,50 @@ def locate(
 ) -> View | None:
     """Matching comes first, since it needs no outline and spares loading the text detector."""
     photo = np.asarray(shot if shot.mode == "RGB" else shot.convert("RGB"))
-    if known := match_design(photo, designs, corners):
-        return known_view(photo, known)
-    card = find_card(shot, None if corners is None else corners.tolist(), insist=insist)
+    match = match_design(photo, designs, corners)
+    if view := known_view(photo, match):
+        return view
+    card = find_card(shot, None if corners is None else corners.tolist(), insist=insist or match is not None)
     if card is None:
         return None
-    if corners is None and (known := match_design(photo, designs, np.array(card.corners))):
-        return known_view(photo, known)
-    return View(photo, card, None, np.ones(card.image.shape[:2], bool))
+    # A card that is too pale to have features may still be matched by its outline.
+    if match is None and corners is None:
+        view = known_view(photo, match_design(photo, designs, np.array(card.corners)))
+    return view or unknown_view(photo, card)
 
 
-def known_view(photo: Pixels, known: KnownCard) -> View:
-    design = known.design
-    corners = known.corners * (-1, 1) + (photo.shape[1], 0) if known.mirrored else known.corners
-    barcodes, unread = barcodes_on(known.photo, known.corners, design.size)
-    other_side = find_other_side(known.photo, known.corners) is not None
-    advice = {
-        capture.CUT_OFF: known.in_frame.mean() < _LEAST_IN_FRAME,
-        capture.BARCODE_UNREAD: bool(unread),
-        capture.MIRRORED: known.mirrored,
-        capture.OTHER_SIDE: other_side,
-    }
+def known_view(photo: Pixels, match: Match | None) -> View | None:
+    """None if the card only resembles the design, as a new issue or a sister document does."""
+    if match is None:
+        return None
+    design = match.design
+    corners = match.corners * (-1, 1) + (photo.shape[1], 0) if match.mirrored else match.corners
+    barcodes, unread = barcodes_on(photo, corners, design.size)
     card = FlatCard(
-        image=known.image,
+        image=match.image,
         corners=tuple((float(x), float(y)) for x, y in corners),
         lines=(),
-        portrait=find_face(known.image, design.portrait) if design.portrait else None,
-        advice=tuple(one for one, applies in advice.items() if applies),
+        portrait=find_face(match.image, design.portrait) if design.portrait else None,
+        advice=(),
         barcodes=tuple(barcodes),
-        mirrored=known.mirrored,
-        other_side=other_side,
+        mirrored=match.mirrored,
     )
-    return View(photo, card, design, known.in_frame, known)
+    residual = compare(photo, card, design, match.in_frame)
+    if residual.proof and residual.proof.another_design:
+        return None
+    other_side = find_other_side(photo, corners) is not None
+    advice = {
+        capture.CUT_OFF: match.in_frame.mean() < _LEAST_IN_FRAME,
+        capture.BARCODE_UNREAD: bool(unread),
+        capture.MIRRORED: match.mirrored,
+        capture.OTHER_SIDE: other_side,
+    }
+    card = replace(card, advice=tuple(one for one in advice if advice[one]), other_side=other_side)
+    return View(card, design, match.in_frame, residual)
+
+
+def unknown_view(photo: Pixels, card: FlatCard) -> View:
+    in_frame = np.ones(card.image.shape[:2], bool)
+    if capture.CUT_OFF in card.advice:
+        in_frame = within_photo(np.array(card.corners), size_of(card.image), size_of(photo))
+    return View(card, None, in_frame, compare(photo, card, None, in_frame))

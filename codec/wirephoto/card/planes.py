@@ -12,12 +12,11 @@ from wirephoto_models.native import cv
 
 Mask = NDArray[np.bool_]
 Value = TypeVar("Value", np.bool_, np.uint8, np.float32)
+Level = TypeVar("Level", np.uint8, np.float32)
 
 _BLACK = 20
 """Added to each level, so that noise in the dark does not count as contrast."""
-_NOISE = 70
-_DARK_PAPER = 0.4
-"""Of the lightest that the picture has, so that white paper in dim light is not dark."""
+_LIGHT = np.log(np.arange(256, dtype=np.float32) + _BLACK)
 
 
 def window(box: Box, margin: int = 0) -> tuple[slice, slice]:
@@ -37,7 +36,7 @@ def box_mask(shape: Sequence[int], boxes: Iterable[Box], margin: int = 0) -> Mas
 def grown(mask: Mask, across: int, down: int | None = None) -> Mask:
     """The mask, widened by so many pixels to each side."""
     kernel = np.ones((2 * (across if down is None else down) + 1, 2 * across + 1), np.uint8)
-    return np.asarray(cv.dilate(mask.astype(np.uint8), kernel) > 0)
+    return np.asarray(cv.dilate(mask.astype(np.uint8), kernel) > 0) if mask.any() else mask.copy()
 
 
 def opened(mask: Mask, radius: int) -> Mask:
@@ -97,19 +96,25 @@ def paper_of(pixels: NDArray[np.uint8], reach: int) -> NDArray[np.uint8]:
 
 def light_of(pixels: NDArray[np.uint8]) -> Plane:
     """Logarithms, in which dimming is a shift: 0.2 less is about a fifth darker."""
-    return np.asarray(np.log(pixels + np.float32(_BLACK)), np.float32)
+    return np.asarray(cv.LUT(pixels, _LIGHT), np.float32)
 
 
-def taken_by_ink(photo: NDArray[np.uint8]) -> Plane:
-    """For each colour, how much of the paper's light the print takes, on a card at half its size."""
-    paper = stretched(paper_of(shrunk(photo, 3), 5), photo.shape)
-    # Of a colour that the paper hardly has, as a blue flag has no red, what is lost is noise.
-    taken = np.minimum(light_of(paper) - light_of(photo), cv.subtract(paper, photo) / np.float32(_NOISE))
-    # On pale paper, what is lighter is a glint. On dark paper it is how print shows.
-    white = np.float32(np.quantile(photo[::3, ::3].mean(2), 0.995) + _BLACK)
-    either_way = -np.log(np.maximum(1 - cv.absdiff(paper, photo) / white, np.float32(0.1)))
-    dark = paper.mean(2, keepdims=True, dtype=np.float32) < _DARK_PAPER * white
-    return np.where(dark, either_way, taken)
+def most_of(colours: NDArray[Level]) -> NDArray[Level]:
+    """The greatest of the three colours. This and the next two are ten times quicker than NumPy's own."""
+    return np.asarray(np.maximum(np.maximum(colours[..., 0], colours[..., 1]), colours[..., 2]))
+
+
+def least_of(colours: NDArray[Level]) -> NDArray[Level]:
+    return np.asarray(np.minimum(np.minimum(colours[..., 0], colours[..., 1]), colours[..., 2]))
+
+
+def mean_of(colours: Plane) -> Plane:
+    return np.asarray((colours[..., 0] + colours[..., 1] + colours[..., 2]) * np.float32(1 / 3))
+
+
+def gradient(plane: Plane, side: int) -> Plane:
+    """The range of the values in a square round each pixel."""
+    return np.asarray(cv.morphologyEx(plane, cv.MORPH_GRADIENT, np.ones((side, side), np.uint8)), np.float32)
 
 
 def filled(values: NDArray[np.generic], known: Mask) -> Plane:

@@ -3,7 +3,9 @@
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
+from wirephoto.card.design.matching import Match
 from wirephoto.card.geometry import UNIT_SQUARE, mapped
+from wirephoto.card.locate import known_view
 from wirephoto.options import Options
 from wirephoto.packing import pack
 from wirephoto.payloads import decode_payload, encode_payload
@@ -37,6 +39,13 @@ def photo_of(card, spin=4, fill=0.7, seed=1):
     table = wooden_table(random, SIZE)
     table = (table * (np.array(TABLE) / table.mean((0, 1)))).clip(0, 255).astype(np.uint8)
     return photograph(random, card, table, corners), corners
+
+
+def seen_flat(card, design):
+    """The view of a flat card, a little soft and dim, without the cost of photographing and matching it."""
+    image = (0.9 * np.asarray(card.filter(ImageFilter.GaussianBlur(0.7)))).astype(np.uint8)
+    match = Match(design, image, np.ones(image.shape[:2], bool), UNIT_SQUARE * card.size + 30, mirrored=False)
+    return known_view(np.pad(image, ((30, 30), (30, 30), (0, 0)), constant_values=90), match)
 
 
 def stamped(card, colour=(205, 45, 55), angle=18, centre=(600, 290), word="CANCELLED", size=96, frame=None):

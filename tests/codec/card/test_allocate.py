@@ -12,8 +12,8 @@ from wirephoto.card.allocate import Order
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.encode import card_payload, examine
 from wirephoto.card.format.layers import size_of
-from wirephoto.card.text.parting import lines_on
-from wirephoto.card.text.ranking import rank
+from wirephoto.card.text.rank import rank
+from wirephoto.card.text.reading import read_card
 from wirephoto.options import Options
 
 
@@ -105,4 +105,4 @@ def test_the_zone_tells_which_lines_are_names():
     words += [Words(surname, (320, 300), 28, BOLD), Words("12.08.1974", (320, 360), 28, BOLD)]
     photo = photo_of(card_of([*words, *zone([NAMES, second_row("L898942C3")])]))[0]
     card = find_card(photo)
-    assert rank(lines_on(card.image, card.lines), 606, card.portrait).key[0].text == surname
+    assert rank(read_card(card.image, card.lines), 606, card.portrait).key[0].text == surname

@@ -8,10 +8,12 @@ from PIL import Image
 
 from tests.codec.card.marking import photo_of
 from tests.codec.card.printing import BOLD, SIZE, Words, card_of, heading
+from wirephoto.card.analyse import analyse
 from wirephoto.card.detect.capture import CUT_OFF, GLARE
-from wirephoto.card.encode import examine, examine_view
+from wirephoto.card.detect.finding import find_card
+from wirephoto.card.encode import examine
 from wirephoto.card.geometry import UNIT_SQUARE, mapped
-from wirephoto.card.locate import locate
+from wirephoto.card.locate import unknown_view
 
 ROWS = ("1. OKONKWO", "2. AMARA", "3. 12.08.1974", "4b. 30.11.2031", "5. 58204716")
 
@@ -21,12 +23,12 @@ def licence(rows=ROWS, **keywords):
     return card_of([*heading(), *words], **keywords)
 
 
-def doubted(examined):
-    return [line.text for line in examined.content.lines if line.doubted]
+def doubted(content):
+    return [line.text for line in content.lines if line.hint and not line.certain]
 
 
 def examined(card):
-    return examine([photo_of(card)[0]])
+    return examine([photo_of(card)[0]]).content
 
 
 @pytest.mark.parametrize("expiry", ["4b. 30.11.2031", "4b 30.11.2031"])
@@ -39,12 +41,10 @@ def test_a_number_that_may_go_on_beyond_the_photo_is_doubted():
     number = Words("58204716903355172", (340, 560), 30, BOLD)
     rows = [Words(text, (340, 200 + 70 * row), 30, BOLD) for row, text in enumerate(ROWS[:3])]
     photo, corners = photo_of(card_of([*heading(), *rows, number]), spin=0)
-    view = locate(photo, ())
+    card, pixels = find_card(photo), np.asarray(photo)
     [(end, _)] = mapped(np.array([(number.end + 8, 550)]), UNIT_SQUARE * SIZE, corners)
-    cut = examine_view(
-        replace(view, card=replace(view.card, advice=(CUT_OFF,)), photo=view.photo[:, : round(end)])
-    )
-    assert doubted(examine_view(view)) == []
+    cut = analyse(unknown_view(pixels[:, : round(end)], replace(card, advice=(CUT_OFF,))))
+    assert doubted(analyse(unknown_view(pixels, card))) == []
     assert number.text in doubted(cut)
     assert not set(ROWS) & set(doubted(cut))
 

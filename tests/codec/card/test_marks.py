@@ -21,10 +21,11 @@ from tests.codec.card.marking import (
     trip,
 )
 from wirephoto.card.detect.finding import find_card
+from wirephoto.card.detect.flat import FlatCard
 from wirephoto.card.format.regions import RegionKind, region
-from wirephoto.card.marks.places import places
-from wirephoto.card.marks.unknown import find_marks
+from wirephoto.card.locate import unknown_view
 from wirephoto.card.planes import box_mask
+from wirephoto.card.residual.places import places
 from wirephoto.specimen import render_specimen
 
 
@@ -53,8 +54,7 @@ def test_a_stamp_and_a_hole_show_and_warn_and_the_print_under_the_stamp_arrives(
 @pytest.mark.parametrize("kind", STAMPS)
 def test_stamps_of_other_kinds_are_found_and_a_blue_signature_is_not_one(kind):
     photo = photo_of(stamped(scaled(render_specimen(3, artwork=0).card), **STAMPS[kind]))[0]
-    card = find_card(photo)
-    marks = find_marks(np.asarray(photo), np.array(card.corners), card.image, card.lines, card.portrait, [])
+    marks = unknown_view(np.asarray(photo), find_card(photo)).residual.marks
     assert [holds(mark.box, STAMPS[kind]["centre"]) for mark in marks] == [True]
 
 
@@ -89,7 +89,9 @@ def test_a_clean_card_has_no_mark(seed):
     flat, (x, y, width, height) = np.asarray(scaled(one.card)), one.boxes["portrait"]
     face = (x + width // 4, y + height // 3, width // 2, height // 2)
     lines = [box for name, box in one.boxes.items() if name in one.fields]
-    assert find_marks(np.asarray(one.photo), np.array(one.corners), flat, lines, face, []) == []
+    assert (
+        unknown_view(np.asarray(one.photo), FlatCard(flat, one.corners, lines, face, ())).residual.marks == []
+    )
 
 
 @pytest.mark.parametrize("fault", ["blur", "dark"])

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wirephoto.card.design.alignment import Alignment, align, flattened
-from wirephoto.card.design.differences import Differences, compare
 from wirephoto.card.design.features import Features, Guess, guess, photo_features
 from wirephoto.card.design.model import Design
 from wirephoto.card.design.outlined import guesses_at
@@ -16,8 +15,6 @@ from wirephoto_models.native import cv
 
 _LEAST_AGREEMENT = 0.6
 """A card's own design agrees at over 0.9 and another at under 0.3. A large stamp costs 0.25."""
-_MOST_CAPTIONS_GONE = 0.3
-"""Another issue of a card may keep its artwork and move its fields, which would then be misnamed."""
 _LEAST_SEEN = 0.5
 _MOST_TRIES = 6
 _RIVAL = 0.6
@@ -29,19 +26,17 @@ _MARGIN = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class KnownCard:
+class Match:
     design: Design
     image: Pixels
     """The photo, laid over the design pixel for pixel."""
     in_frame: Mask
-    photo: Pixels
-    """The whole photo, turned back if it was mirrored."""
     corners: Points
+    """In the photo, once it is turned back if it was mirrored."""
     mirrored: bool
-    differences: Differences
 
 
-def match_design(rgb: Pixels, designs: Sequence[Design], corners: Points | None = None) -> KnownCard | None:
+def match_design(rgb: Pixels, designs: Sequence[Design], corners: Points | None = None) -> Match | None:
     """The card in a photo, at any turn and mirrored or not. With `corners`, only they are looked between."""
     if not designs:
         return None
@@ -55,11 +50,7 @@ def match_design(rgb: Pixels, designs: Sequence[Design], corners: Points | None 
             guesses = _guesses(designs, _features_within(view, quad, side)) + guesses_at(view, quad, designs)
         if best := _best_fit(view, guesses):
             photo = np.ascontiguousarray(rgb[:, ::-1]) if mirrored else rgb
-            image, in_frame = flattened(photo, best)
-            found = compare(best.design, image, in_frame)
-            if found.captions_gone > _MOST_CAPTIONS_GONE:
-                return None
-            return KnownCard(best.design, image, in_frame, photo, best.corners, mirrored, found)
+            return Match(best.design, *flattened(photo, best), best.corners, mirrored)
     return None
 
 

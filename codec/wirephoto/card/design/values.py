@@ -1,15 +1,15 @@
 """Finding each field's value on a matched card: all of its ink, and none of the design's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wirephoto.card.design.kinds import is_date
-from wirephoto.card.design.matching import KnownCard
-from wirephoto.card.geometry import Pixels, Plane, holds_middle
+from wirephoto.card.design.model import Design
+from wirephoto.card.geometry import Pixels, Plane, grey_of
 from wirephoto.card.planes import Mask, bounds, box_mask, grown, patches, window
 from wirephoto.card.text.ink import Ink, darkness, lift_line
 from wirephoto.results import Box
@@ -27,6 +27,7 @@ _CAPTION_SHARE = 0.55
 _SAME_SHAPE = 0.6
 _RIM, _CORNER = 8, 40
 """Pixels at the card's sides, where its edge may show, and the radius of its corners."""
+_TALLEST_TYPE = 48
 # The rest are in heights of the value's letters.
 _LETTER = 0.55
 _WORD_GAP, _LETTER_GAP = 1.9, 0.55
@@ -41,42 +42,23 @@ Blots = NDArray[np.float64]
 _LEFT, _TOP, _RIGHT, _BOTTOM, _AREA, _PEAK = range(6)
 
 
-@dataclass(frozen=True, eq=False)
-class Value:
-    name: str
-    rows: list[Ink]
-    """Empty if the box holds no ink."""
-
-
-def lift_values(card: KnownCard, barcodes: Sequence[Box] = (), stamped: Mask | None = None) -> list[Value]:
-    """A field that holds a barcode is passed over, since that travels as what it says.
+def lift_value(design: Design, name: str, card: Pixels, in_frame: Mask, stamped: Mask) -> list[Ink]:
+    """Each row of a field's value, on a photo that is laid over its design. Empty if the box holds no ink.
 
     `stamped` is ink that cannot be told from a value's. It is kept only in the value's own rows.
     """
-    stamped = np.zeros_like(card.in_frame) if stamped is None else stamped
-    return [
-        Value(name, _lift(card, name, stamped))
-        for name, box in card.design.fields.items()
-        if not any(holds_middle(box, barcode) for barcode in barcodes)
-    ]
-
-
-def _lift(card: KnownCard, name: str, stamped: Mask) -> list[Ink]:
-    design = card.design
-    x, y, width, height = whole_box = design.fields[name]
-    reach = min(height, 48)
-    band = slice(max(0, y - 2 * reach), y + height + (_MOST_WRAPS + 2) * reach)
-    box = (x, y - band.start, width, height)
-    others = [(b[0], b[1] - band.start, *b[2:]) for b in design.boxes if b is not whole_box]
-    light = _is_light(card.image[window(whole_box, 4)])
-    photo = 255 - card.image[band] if light else card.image[band]
-    artwork = 255 - design.picture[band] if light else design.picture[band]
-    seen, printed = _inks(photo, artwork, box_mask(photo.shape, [box, *others]), round(0.6 * reach))
+    x, _, width, height = design.fields[name]
+    reach = min(height, _TALLEST_TYPE)
+    band, box, others = _band(design, name)
+    light = _is_light(card[window(design.fields[name], 4)])
+    photo = 255 - card[band] if light else card[band]
+    seen = _darkness(photo, reach)
+    printed = _as_seen(*_printed(design, name, light), seen)
     # Ink that is far darker than the design's at a spot is the holder's, and keeps all its strength.
     own = np.asarray(np.clip(3 * (seen - _CAPTION_SLACK * printed), 0, seen), np.float32)
     if design.portrait:
         own[window((design.portrait[0], design.portrait[1] - band.start, *design.portrait[2:]))] = 0
-    own[~(card.in_frame & _within_rim(card.in_frame.shape))[band]] = 0
+    own *= in_frame[band] & _within_rim(in_frame.shape)[band]
     own[stamped[band] & ~box_mask(photo.shape, [(x - reach, box[1], width + 4 * reach, height)])] = 0
     # A short value leaves most of a long box empty.
     inside = np.sort(own[window(box, 2)], axis=None)
@@ -88,12 +70,17 @@ def _lift(card: KnownCard, name: str, stamped: Mask) -> list[Ink]:
     inks = []
     for row in _rows(blots, box, others, wraps=0 if is_date(name) else _MOST_WRAPS):
         around = _padded(blots[row], photo.shape)
-        strokes = grown(np.append(False, row)[labels], 1) | box_mask(photo.shape, [_core(blots[row])])
-        alone = _alone(photo, seen, np.where(grown(labels > 0, 2), 0, own), strokes)
-        canvas = card.image.copy()
-        canvas[band] = 255 - alone if light else alone
-        inks.append(lift_line(canvas, (around[0], around[1] + band.start, *around[2:])))
-    return [ink for ink in inks if ink]
+        near = window(around, around[3] + 4)
+        strokes = box_mask(photo.shape, [_core(blots[row])])[near] | grown(
+            np.append(False, row)[labels[near]], 1
+        )
+        alone = _alone(photo[near], seen[near], np.where(grown(labels[near] > 0, 2), 0, own[near]), strokes)
+        left, top = near[1].start, near[0].start
+        if ink := lift_line(
+            255 - alone if light else alone, (around[0] - left, around[1] - top, *around[2:])
+        ):
+            inks.append(replace(ink, origin=(ink.origin[0] + left, ink.origin[1] + top + band.start)))
+    return inks
 
 
 @lru_cache(maxsize=2)
@@ -109,20 +96,46 @@ def _is_light(pixels: Pixels) -> bool:
     return bool(lightest - paper > 2 * (paper - darkest) and paper < 150)
 
 
-def _inks(photo: Pixels, artwork: Pixels, personal: Mask, reach: int) -> tuple[Plane, Plane]:
-    """The ink in the photo, and the design's as this camera would show it, a pixel out either way."""
-    seen, printed = (
-        darkness(np.asarray(cv.cvtColor(pixels, cv.COLOR_RGB2GRAY), np.uint8), max(reach, 11))
-        for pixels in (photo, artwork)
+def _band(design: Design, name: str) -> tuple[slice, Box, list[Box]]:
+    """The rows that a value may lie in, and within them its box and the design's other boxes."""
+    own = design.fields[name]
+    reach = min(own[3], _TALLEST_TYPE)
+    band = slice(max(0, own[1] - 2 * reach), own[1] + own[3] + (_MOST_WRAPS + 2) * reach)
+    box, *others = (
+        (x, y - band.start, w, h) for x, y, w, h in (own, *(b for b in design.boxes if b is not own))
     )
-    where = (printed > 0.4 * printed.max()) | (printed > 0.25)
-    where = grown(where, 2) & ~personal
+    return band, box, others
+
+
+def _darkness(pixels: Pixels, reach: int) -> Plane:
+    return darkness(grey_of(pixels), max(round(0.6 * reach), 11))
+
+
+@lru_cache(maxsize=12)
+def _printed(design: Design, name: str, light: bool) -> tuple[Plane, Mask, list[Plane]]:
+    """The design's ink round a field, where its captions are, and what each blur leaves of them there."""
+    band, box, others = _band(design, name)
+    artwork = design.picture[band]
+    printed = _darkness(255 - artwork if light else artwork, min(box[3], _TALLEST_TYPE))
+    where = grown((printed > 0.4 * printed.max()) | (printed > 0.25), 2) & ~box_mask(
+        printed.shape, [box, *others]
+    )
+    return (
+        printed,
+        where,
+        [np.asarray(cv.GaussianBlur(printed, (0, 0), blur), np.float32)[where] for blur in _BLURS],
+    )
+
+
+def _as_seen(printed: Plane, where: Mask, blurred: Sequence[Plane], seen: Plane) -> Plane:
+    """The design's ink as this camera would show it, a pixel out either way."""
     if not where.any():
-        return seen, printed
-    blurred = [np.asarray(cv.GaussianBlur(printed, (0, 0), blur), np.float32) for blur in _BLURS]
-    expected = max(blurred, key=lambda ink: seen[where] @ ink[where] / np.linalg.norm(ink[where]))
-    gain = np.clip(seen[where] @ expected[where] / (expected[where] @ expected[where]), 0.3, 2.0)
-    return seen, np.asarray(gain * cv.dilate(expected, np.ones((3, 3), np.uint8)), np.float32)
+        return printed
+    there = seen[where]
+    best = int(np.argmax([there @ ink / np.linalg.norm(ink) for ink in blurred]))
+    gain = np.clip(there @ blurred[best] / (blurred[best] @ blurred[best]), 0.3, 2.0)
+    expected = cv.dilate(cv.GaussianBlur(printed, (0, 0), _BLURS[best]), np.ones((3, 3), np.uint8))
+    return np.asarray(gain * expected, np.float32)
 
 
 def _captions(inked: Mask, seen: Plane, printed: Plane) -> Mask:
@@ -131,12 +144,15 @@ def _captions(inked: Mask, seen: Plane, printed: Plane) -> Mask:
     near = cv.dilate(printed, np.ones((5, 5), np.uint8))
     ours, theirs = (plane - cv.blur(plane, (13, 13)) for plane in (seen, printed))
     both, first, second = (cv.blur(plane, (11, 17)) for plane in (ours * theirs, ours**2, theirs**2))
-    alike = seen * both / np.sqrt(np.maximum(first * second, 1e-9))
-    explained, shape, ink = (
-        np.bincount(labels[inked], plane[inked], 1) for plane in (np.minimum(near, seen), alike, seen)
+    ink = seen[inked]
+    alike = ink * both[inked] / np.sqrt(np.maximum(first[inked] * second[inked], 1e-9))
+    explained, shape, whole = (
+        np.bincount(labels[inked], amounts, 1) for amounts in (np.minimum(near[inked], ink), alike, ink)
     )
-    least = np.where(shape > _SAME_SHAPE * ink, _CAPTION_SHARE / 2, _CAPTION_SHARE)
-    return grown((explained > least * ink)[labels], 1)
+    least = np.where(shape > _SAME_SHAPE * whole, _CAPTION_SHARE / 2, _CAPTION_SHARE)
+    captions = np.zeros_like(inked)
+    captions[inked] = (explained > least * whole)[labels[inked]]
+    return grown(captions, 1)
 
 
 def _blots(own: Plane) -> tuple[NDArray[np.int32], Blots]:
@@ -154,7 +170,7 @@ def _rows(blots: Blots, box: Box, others: Sequence[Box], wraps: int) -> list[Mas
     x, _, width, height = box
     left, top, right, bottom, area, peak = blots.T
     middle = (top + bottom) / 2
-    slack = 0.5 * _OFF_PRINT * min(height, 48)
+    slack = 0.5 * _OFF_PRINT * min(height, _TALLEST_TYPE)
     across = (right > x - slack) & (left < x + width + slack)
     nearest_other = np.min([np.full(len(blots), np.inf), *(_distance(blots, each) for each in others)], 0)
     own_distance = _distance(blots, box)

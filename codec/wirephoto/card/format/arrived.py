@@ -87,7 +87,8 @@ class Arrived:
         return [*self.found(RegionKind.UNSEEN), *self.found(RegionKind.OTHER_PRINT), *unsent]
 
     def found(self, kind: RegionKind) -> list[Box]:
-        boxes = (box for regions in self.regions if regions.kind is kind for box in regions.boxes)
+        everywhere = ((0, 0, WIDTH, self.summary.height),) if kind is RegionKind.NO_ARTWORK else ()
+        boxes = (box for one in self.regions if one.kind is kind for box in one.boxes or everywhere)
         return [self.within(box) for box in boxes if box[0] < WIDTH and box[1] < self.summary.height]
 
     def within(self, box: Box) -> Box:

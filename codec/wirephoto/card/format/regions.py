@@ -27,7 +27,7 @@ class RegionKind(enum.IntEnum):
     IMPLAUSIBLE = 12
     """A field that cannot be of its kind."""
     NO_ARTWORK = 13
-    """The photo is sharp enough to show the design's artwork here, and does not."""
+    """The photo is sharp enough to show the design's artwork here, and does not. No box means all over."""
     OTHER_PRINT = 14
     """Other words stand where the design has its own."""
     BLANK = 15

@@ -21,6 +21,7 @@ from tests.codec.card.marking import (
     thumbed,
     trip,
 )
+from wirephoto.card.analyse import analyse
 from wirephoto.card.decode import draw_card
 from wirephoto.card.design import design_files
 from wirephoto.card.design.alignment import align
@@ -29,7 +30,7 @@ from wirephoto.card.design.outlined import guesses_at
 from wirephoto.card.format.arrived import Arrived
 from wirephoto.card.format.layers import pack_card, unpack_card
 from wirephoto.card.format.regions import RegionKind, Regions
-from wirephoto.card.marks.known import values_and_marks
+from wirephoto.card.locate import known_view, locate
 from wirephoto.payloads import decode_payload
 from wirephoto.specimen import design_of, render_specimen
 from wirephoto.specimen.design import FIELDS
@@ -60,7 +61,7 @@ def sent(holder, design):
 def test_by_default_six_sms_carry_every_field_by_name_and_the_portrait(holder, sent):
     payload, contents, picture = sent
     assert (payload.design, payload.advice, payload.parity) == ("velmara_id", (), 1)
-    assert len(contents.parts) <= 6
+    assert len(contents.shards) <= 6
     assert {name: line.text for name, line in picture.fields.items()} == {
         name: holder.fields[own] for name, own in FIELDS.items()
     }
@@ -94,7 +95,7 @@ def test_without_artwork_every_line_is_still_in_place(design, sent, restore, hel
 
 def test_an_incomplete_card_has_no_artwork_and_no_verified_field(design, sent):
     contents = sent[1]
-    partial = decode_payload(replace(contents, parts=(*contents.parts[:-1], None)), designs=[design])
+    partial = decode_payload(replace(contents, shards=(*contents.shards[:-1], None)), designs=[design])
     assert (partial.complete, partial.design) == (False, "velmara_id")
     assert not any(line.verified for line in partial.fields.values())
     assert np.asarray(partial.image)[20:62, 110:620].min() > 70
@@ -110,7 +111,8 @@ def test_a_card_is_matched_at_any_turn_among_similar_designs(design, card, spin)
 
 
 def test_a_card_with_the_same_heading_and_another_layout_is_not_forced(design):
-    assert match_design(np.asarray(render_specimen(5, artwork=0, mrz=False).photo), [design]) is None
+    photo = np.asarray(render_specimen(5, artwork=0, mrz=False).photo)
+    assert known_view(photo, match_design(photo, [design])) is None
 
 
 def test_a_mirrored_photo_is_turned_back(design, holder):
@@ -142,11 +144,10 @@ def test_a_stamp_and_a_hole_show_and_warn(design, card, colour):
 
 @pytest.mark.parametrize("kind", STAMPS)
 def test_stamps_of_other_kinds_are_found_and_no_value_swallows_them(design, card, kind):
-    known = match_design(np.asarray(photo_of(stamped(card, **STAMPS[kind]))[0]), [design])
-    values, marks, _ = values_and_marks(known, [])
-    assert any(holds(mark.box, STAMPS[kind]["centre"]) for mark in marks)
-    assert [len(value.rows) for value in values] == [1] * len(FIELDS)
-    assert max(value.rows[0].box[3] for value in values) < 70
+    content = analyse(locate(photo_of(stamped(card, **STAMPS[kind]))[0], [design]))
+    assert any(holds(mark.box, STAMPS[kind]["centre"]) for mark in content.marks)
+    assert [len(field.rows) for field in content.fields] == [1] * len(FIELDS)
+    assert max(field.box[3] for field in content.fields) < 70
 
 
 def test_other_print_in_the_place_of_the_designs_is_a_mark_and_the_designs_is_not_drawn(design, card):
@@ -195,7 +196,7 @@ def test_a_sticker_hides_the_artwork_under_it(design, card):
 
 
 def test_no_artwork_is_drawn_under_a_mark_that_did_not_fit(design, sent):
-    summary, layers = unpack_card(sent[1].parts)
+    summary, layers = unpack_card(sent[1].shards)
     hidden = (112, 16, 512, 48)
     payload = pack_card(summary, [Regions(RegionKind.MARK, (hidden,)), *layers], 2000)
     picture = draw_card(Arrived.unpack([payload]), "faithful", None, [design])

@@ -13,12 +13,14 @@ from wirephoto import av1
 from wirephoto.card.decode import draw_card
 from wirephoto.card.format import layers
 from wirephoto.card.format.arrived import Arrived
+from wirephoto.card.format.artwork import Proven
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.format.base import BaseLayer
 from wirephoto.card.format.layers import FieldLine, pack_card, room, unpack_card
 from wirephoto.card.format.patches import Patch
 from wirephoto.card.format.regions import RegionKind, Regions
 from wirephoto.card.format.summary import Summary
+from wirephoto.card.format.zone import ZoneLayer
 from wirephoto.card.head import code_portrait
 from wirephoto.card.text.ink import lift_line
 from wirephoto.card.text.reading import read_fields
@@ -26,6 +28,7 @@ from wirephoto.card.verify.coding import code_within
 from wirephoto.errors import SmsError
 from wirephoto.specimen import render_specimen
 
+ZONE = ("P<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<<", "L898902C36UTO7408122F1204159ZE184226B<<<<<10")
 SUMMARY = Summary(606, design="0123abcd", mirrored=True)
 
 
@@ -41,6 +44,8 @@ def card():
         lines[0],
         *(FieldLine(place, line) for place, line in enumerate(lines[1:]) if line),
         BarcodeLayer((600, 200, 160, 160), "qr", b"VLM|1523"),
+        ZoneLayer((32, 448, 880, 112), ZONE),
+        Proven(b"\xf0\0\x01"),
         BaseLayer(pink),
         Patch((16, 32, 320, 160), pink, opaque=False),
         Patch((800, 400, 64, 64), pink, opaque=True),
@@ -69,6 +74,20 @@ def test_every_kind_of_layer_comes_back_and_fits_the_room_promised(card):
 def test_the_test_vector_of_the_specification():
     regions = Regions(RegionKind.MARK, ((16, 32, 320, 64),))
     assert pack_card(SUMMARY, [regions], 130).hex() == "034bc90123abcd2803041263"
+
+
+def test_the_vectors_of_the_records_that_version_3_adds():
+    zone = ZoneLayer((32, 448, 880, 112), ("A<<<", "0<<<<"))
+    tiles = np.array([[1, 1, 1, 1, 0, 0, 0, 0], [0] * 7 + [1], [0] * 8], bool)
+    assert [layers.pack(one).hex() for one in (zone, Proven.of(tiles))] == ["1c0708e6c65ce75101", "4002f001"]
+    assert layers.unpack(layers.pack(zone)) == zone
+    assert (Proven.of(tiles).tiles(360) == tiles).all()
+
+
+@pytest.mark.parametrize("rows", [("A" * 45,), ("A", "B", "C", "D"), ("A", "")])
+def test_a_zone_of_no_real_shape_is_refused(rows):
+    with pytest.raises(SmsError, match="zone is malformed"):
+        layers.unpack(layers.pack(ZoneLayer((0, 0, 64, 64), rows)))
 
 
 def test_a_record_may_be_longer_than_its_short_length_states():

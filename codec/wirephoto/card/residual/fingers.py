@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from wirephoto.card.geometry import Pixels, Plane, Points, flatten, part_of, size_of
+from wirephoto.card.geometry import UNIT_SQUARE, Pixels, Plane, Points, part_of, size_of
 from wirephoto.card.planes import (
     Mask,
     box_mask,
+    gradient,
     grown,
     light_of,
+    most_of,
     opened,
     paper_of,
     patches,
@@ -30,27 +32,31 @@ _WIDEST_GRIP = 0.14
 """A share of the rim. Along more of it lies a wooden table that the outline took in."""
 
 
-def find_things(photo: Pixels, corners: Points, card: Pixels) -> list[Mask]:
+def fingers_and_holes(photo: Pixels, corners: Points, card: Pixels) -> tuple[list[Mask], list[Mask]]:
     """The area of each. `card` is the photo flattened between `corners`."""
     small = shrunk(card, _COARSE)
     width, height = size_of(small)
     margin = _BEYOND / np.array([width, height])
-    around = flatten(
-        photo, part_of(corners, -margin, 1 + margin), (width + 2 * _BEYOND, height + 2 * _BEYOND)
-    )
+    size = (width + 2 * _BEYOND, height + 2 * _BEYOND)
+    quad, flat = part_of(corners, -margin, 1 + margin), UNIT_SQUARE * size
+    matrix = cv.getPerspectiveTransform(quad.astype(np.float32), flat.astype(np.float32))
+    around = np.asarray(cv.warpPerspective(photo, matrix, size, borderMode=cv.BORDER_REPLICATE), np.uint8)
     # The same picture with each edge's pixels taken from further out.
     rows, columns = (np.r_[0, 1 + _BEYOND : side + _BEYOND - 1, -1] for side in (height, width))
     beyond = light_of(around[rows][:, columns])
     rim = ~box_mask(small.shape, [(0, 0, width, height)], -1)
-    solid = [*_fingers(small, beyond, rim), *_holes(small, beyond[rim])]
-    return [grown(stretched(area, card.shape), _COARSE) for area in solid]
+    fingers, holes = (
+        [grown(stretched(area, card.shape), _COARSE) for area in areas]
+        for areas in (_fingers(small, beyond, rim), _holes(small, beyond[rim]))
+    )
+    return fingers, holes
 
 
 def _holes(small: Pixels, outside: Plane) -> list[Mask]:
     """Discs that have the colour of what the card lies on."""
     light = light_of(small)
     ground = light_of(stretched(paper_of(shrunk(small, 4), 9), small.shape))
-    labels, boxes = patches(opened(np.abs(light - ground).max(2) > 1.3 * _SAME_COLOUR, 1))
+    labels, boxes = patches(opened(most_of(np.abs(light - ground)) > 1.3 * _SAME_COLOUR, 1))
     holes = []
     for number, box in enumerate(boxes, start=1):
         width, height = box[2:]
@@ -83,9 +89,9 @@ def _fingers(small: Pixels, beyond: Plane, rim: Mask) -> list[Mask]:
         red, green, blue = np.moveaxis(pixels - neutral, -1, 0)
         return np.asarray((red - green > 0.1) & (red - blue > 0.16) & (green - blue > -0.08))
 
-    unlike = np.abs(light - paper).max(2) > 2 * _SAME_COLOUR
+    unlike = most_of(np.abs(light - paper)) > 2 * _SAME_COLOUR
     # Its outline parts a finger from a face that it lies on or beside.
-    smooth = cv.morphologyEx(light, cv.MORPH_GRADIENT, np.ones((2, 2), np.uint8)).max(2) < _EDGE
+    smooth = most_of(gradient(light, 2)) < _EDGE
     skin = is_skin(light) & unlike
     labels, boxes = patches(opened(skin & smooth, _FINGER_WIDTH // (2 * _COARSE) - 1))
     fingers = []

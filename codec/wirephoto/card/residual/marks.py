@@ -1,4 +1,4 @@
-"""Stamps, holes, stickers and fingers, and what they hide."""
+"""What is on a card that is not its print: stamps, holes, labels and fingers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,6 @@ from wirephoto_models.native import cv
 
 _COARSE = 4
 _FACE_HIDDEN = 0.06
-_GRIP = 20
 _GREYEST_STAMP = 1.0
 
 
@@ -21,14 +20,12 @@ class Mark:
     box: Box
     area: Mask
     """Of the card's size."""
+    card: Pixels
+    """The shot that shows it."""
     opaque: bool
     """It hides what is under it, as a stamp does not."""
-
-    @property
-    def is_finger(self) -> bool:
-        """What comes in over the card's edge is taken for the hand that holds it."""
-        height, width = self.area.shape
-        return self.opaque and bool(self.area.sum() > self.area[window((0, 0, width, height), -_GRIP)].sum())
+    alarming: bool = True
+    """It gets a warning of its own. A finger or a spot of glare gets one only for what it hides."""
 
     def covers(self, line: Box) -> bool:
         """Whether it lies on a line, or so near an end that the line may go on under it."""
@@ -36,11 +33,6 @@ class Mark:
 
     def covers_face(self, face: Box) -> bool:
         return self.opaque and bool(self.area[window(face)].sum() > _FACE_HIDDEN * face[2] * face[3])
-
-
-def covered_face(face: Box | None, marks: Sequence[Mark]) -> list[Box]:
-    """The face's box, if something hides a part of it."""
-    return [face] if face and any(mark.covers_face(face) for mark in marks) else []
 
 
 def stamped(marks: Sequence[Mark], shape: Sequence[int]) -> Mask:
@@ -68,6 +60,8 @@ def unstamped(card: Pixels, marks: Sequence[Mark]) -> Pixels:
 
 def groups(mask: Mask, gap: int) -> list[Mask]:
     """The mask's pieces, those that are less than `gap` apart taken together."""
+    if not mask.any():
+        return []
     small = shrunk(grown(mask, _COARSE // 2), _COARSE)
     labels, boxes = patches(grown(small, gap // (2 * _COARSE)))
     largest = sorted(range(len(boxes)), key=lambda place: -boxes[place][2] * boxes[place][3])[:24]
@@ -85,9 +79,9 @@ def hull_of(mask: Mask) -> Mask:
     return np.asarray(cv.fillConvexPoly(np.zeros(mask.shape, np.uint8), outline, (1,)) > 0)
 
 
-def overprint(ink: Mask) -> Mark:
-    return Mark(box_of(ink), grown(ink, 3), opaque=False)
+def stamp(card: Pixels, ink: Mask) -> Mark:
+    return Mark(box_of(ink), grown(ink, 3), card, opaque=False)
 
 
-def thing(area: Mask) -> Mark:
-    return Mark(box_of(area), area, opaque=True)
+def cover(card: Pixels, area: Mask, *, alarming: bool = True) -> Mark:
+    return Mark(box_of(area), area, card, opaque=True, alarming=alarming)
