@@ -30,8 +30,12 @@ Window = tuple[int, int, int, int]
 LONG = 1.7
 """A line this many heights long has a direction. A shorter one is a character or two."""
 
-# The sizes at which a picture is looked at. A glance reads the print of a card that fills it.
-_GLANCE_PIXELS, _FACE_PIXELS, _PRINT_PIXELS, _STARE_PIXELS = 90_000, 200_000, 400_000, 600_000
+# The sizes at which a picture is searched.
+_PREVIEW_PIXELS = 90_000
+"""Enough to find the print of a card that fills the picture."""
+_FACE_PIXELS = 200_000
+_PRINT_PIXELS = 400_000
+_THOROUGH_PIXELS = 600_000
 _PARALLEL = np.radians(12)
 """Perspective fans one card's lines out by up to this."""
 _FEWEST_LINES = 3
@@ -40,9 +44,11 @@ _LONE_LINE = 4
 
 _CELL = 8
 _LEAST_CROWDING = 0.045
-"""The share of small dark marks among the pixels round a card's values."""
+"""The share of small dark strokes among the pixels round a card's values."""
 _SIDEWAYS = 1.05
-_SHAPE_SHARES, _SHAPE_ASPECTS, _LEAST_FULLNESS = (0.03, 0.8), (1.2, 2), 0.75
+_SHAPE_SHARES = (0.03, 0.8)
+_SHAPE_ASPECTS = (1.2, 2)
+_LEAST_FULLNESS = 0.75
 """A card's closed outline: its share of the picture, and the shape of a rectangle that it nearly fills."""
 
 _HEAD = ((-0.15, -0.3), (1.15, 1.1))
@@ -57,30 +63,30 @@ def text_blocks(rgb: Pixels, *, thorough: bool) -> Iterator[Points]:
     """Groups of lines that may be a card's, likeliest first. No look is taken until it is needed."""
     whole = (0, 0, *size_of(rgb))
     for shape in card_shapes(rgb)[:1]:
-        yield from _blocks(_lines_on(rgb, shape, _GLANCE_PIXELS))[:1]
-    glimpsed = np.empty((0, 4, 2))
+        yield from _blocks(lines_on(rgb, shape, _PREVIEW_PIXELS))[:1]
+    seen = np.empty((0, 4, 2))
     beside_face = _blocks_beside_face(rgb)
     for window in [*_print_windows(rgb), whole]:
-        lines = _lines_in(rgb, window, _GLANCE_PIXELS)
-        glimpsed = np.concatenate([glimpsed, lines])
+        lines = _lines_in(rgb, window, _PREVIEW_PIXELS)
+        seen = np.concatenate([seen, lines])
         yield from _blocks(lines)[:1]
-        if _blocks(glimpsed):
+        if _blocks(seen):
             yield from beside_face
-    # Of print that is small, faint or sideways, a glance may show only one long line.
-    lengths, heights = side_lengths(glimpsed)[:, :2].T
+    # Of print that is small, faint or sideways, a preview may show only one long line.
+    lengths, heights = side_lengths(seen)[:, :2].T
     if (lengths > _LONE_LINE * heights).any():
         best = np.argmax(lengths / heights)
         reach = np.clip(lengths[best], 7 * heights[best], max(whole) / 2) / (lengths[best], heights[best])
-        around = part_of(glimpsed[best], 0.5 - reach, 0.5 + reach)
-        yield from _blocks(_lines_on(rgb, around, 2 * _GLANCE_PIXELS))[:1]
+        around = part_of(seen[best], 0.5 - reach, 0.5 + reach)
+        yield from _blocks(lines_on(rgb, around, 2 * _PREVIEW_PIXELS))[:1]
     if thorough:
-        yield from _blocks(_lines_in(rgb, whole, _STARE_PIXELS), fewest=2)[:2]
+        yield from _blocks(_lines_in(rgb, whole, _THOROUGH_PIXELS), fewest=2)[:2]
 
 
-def glanced_blocks(rgb: Pixels) -> Iterator[Points]:
+def crowded_blocks(rgb: Pixels) -> Iterator[Points]:
     """Only those where print is crowded, which costs nothing in a picture that has none."""
     for window in _print_windows(rgb)[:1]:
-        yield from _blocks(_lines_in(rgb, window, _GLANCE_PIXELS))[:1]
+        yield from _blocks(_lines_in(rgb, window, _PREVIEW_PIXELS))[:1]
 
 
 def lines_beside(head: Points, lines: Points) -> Points:
@@ -109,12 +115,16 @@ def axes_of(lines: Points) -> Points:
     return np.array([(np.cos(angle), -np.sin(angle)), (np.sin(angle), np.cos(angle))])
 
 
-def _blocks_beside_face(rgb: Pixels) -> Iterator[Points]:
+def main_head(rgb: Pixels) -> Points | None:
+    """The main head in a picture, at any quarter turn."""
     small = resized(rgb, size_with_area(size_of(rgb), _FACE_PIXELS))
-    head = _head_in(small, UNIT_SQUARE * size_of(rgb), (0, 1, 2, 3), max(size_of(small)))
-    if head is not None:
+    return _head_in(small, UNIT_SQUARE * size_of(rgb), (0, 1, 2, 3), max(size_of(small)))
+
+
+def _blocks_beside_face(rgb: Pixels) -> Iterator[Points]:
+    if (head := main_head(rgb)) is not None:
         window = _window(rgb, head.mean(axis=0), np.full(2, 6 * side_lengths(head)[1]))
-        yield from _blocks(lines_beside(head, _lines_in(rgb, window, 2 * _GLANCE_PIXELS)))[:1]
+        yield from _blocks(lines_beside(head, _lines_in(rgb, window, 2 * _PREVIEW_PIXELS)))[:1]
 
 
 def _head_in(view: Pixels, quad: Points, quarters: tuple[int, ...], longest: int) -> Points | None:
@@ -186,13 +196,13 @@ def _lines_in(rgb: Pixels, window: Window, pixels: int) -> Points:
 
 def _runs_downwards(rgb: Pixels) -> bool:
     """Whether the print seems to be sideways, in which case the detector would miss much of it."""
-    ink = _marks(grey_of(rgb)).astype(np.float32)
+    ink = _strokes(grey_of(rgb)).astype(np.float32)
     # Smearing along the lines keeps them apart, and smearing across them does not.
     across, down = (np.square(cv.blur(ink, smear)).sum() for smear in ((31, 3), (3, 31)))
     return bool(down > _SIDEWAYS * across)
 
 
-def _lines_on(rgb: Pixels, rectangle: Points, pixels: int) -> Points:
+def lines_on(rgb: Pixels, rectangle: Points, pixels: int) -> Points:
     width, height = side_lengths(rectangle)[:2]
     size = size_with_area((round(width), round(height)), pixels)
     return mapped(_lines(flatten(rgb, rectangle, size)), UNIT_SQUARE * size, rectangle)
@@ -215,7 +225,7 @@ def _blocks(lines: Points, fewest: int = _FEWEST_LINES) -> list[Points]:
 
 def card_shapes(rgb: Pixels) -> list[Points]:
     """Rectangles round closed outlines of about a card's proportions, the neatest and largest first."""
-    small = resized(rgb, size_with_area(size_of(rgb), _GLANCE_PIXELS))
+    small = resized(rgb, size_with_area(size_of(rgb), _PREVIEW_PIXELS))
     # Closing wipes out print, which would join the card's outline to that of a page under it.
     plain = cv.morphologyEx(small, cv.MORPH_CLOSE, np.ones((5, 5), np.uint8))
     edges = cv.dilate(cv.Canny(cv.blur(plain, (3, 3)), 25, 70), np.ones((3, 3), np.uint8))
@@ -224,7 +234,7 @@ def card_shapes(rgb: Pixels) -> list[Points]:
     for contour in sorted(contours, key=cv.contourArea, reverse=True)[:8]:
         rectangle = cv.minAreaRect(contour)
         short, long = sorted(rectangle[1])
-        sized = _SHAPE_SHARES[0] < short * long / _GLANCE_PIXELS < _SHAPE_SHARES[1]
+        sized = _SHAPE_SHARES[0] < short * long / _PREVIEW_PIXELS < _SHAPE_SHARES[1]
         shaped = sized and _SHAPE_ASPECTS[0] < long / short < _SHAPE_ASPECTS[1]
         if shaped and (fullness := cv.contourArea(contour) / (short * long)) > _LEAST_FULLNESS:
             quad = cv.boxPoints(rectangle).astype(np.float64) * np.divide(size_of(rgb), size_of(small))
@@ -233,8 +243,8 @@ def card_shapes(rgb: Pixels) -> list[Points]:
     return [quad for _, quad in sorted(shapes, key=lambda shape: -shape[0])]
 
 
-def _marks(grey: Pixels) -> NDArray[np.bool_]:
-    """Small dark marks on smooth, pale paper. Leaves and gravel have the marks but not the paper."""
+def _strokes(grey: Pixels) -> NDArray[np.bool_]:
+    """Small dark strokes on smooth, pale paper. Leaves and gravel have the strokes but not the paper."""
     paper = cv.morphologyEx(grey, cv.MORPH_CLOSE, np.ones((7, 7), np.uint8))
     roughness = cv.morphologyEx(paper, cv.MORPH_GRADIENT, np.ones((11, 11), np.uint8))
     depth = cv.subtract(paper, grey)
@@ -245,9 +255,9 @@ def _marks(grey: Pixels) -> NDArray[np.bool_]:
 def _print_windows(rgb: Pixels) -> list[Window]:
     """The place where print is most crowded, and a second if it is very crowded too."""
     size = size_with_area(size_of(rgb), _PRINT_PIXELS)
-    marks = _marks(resized(grey_of(rgb), size))
+    strokes = _strokes(resized(grey_of(rgb), size))
     cells = max(1, size[0] // _CELL), max(1, size[1] // _CELL)
-    ink = cv.resize(marks.astype(np.float32), cells, interpolation=cv.INTER_AREA)
+    ink = cv.resize(strokes.astype(np.float32), cells, interpolation=cv.INTER_AREA)
     crowding = cv.GaussianBlur(ink, (0, 0), 3, borderType=cv.BORDER_CONSTANT)
     crowded = crowding > max(_LEAST_CROWDING / 3, 0.2 * float(crowding.max()))
     count, labels, statistics, _ = cv.connectedComponentsWithStats(crowded.astype(np.uint8))

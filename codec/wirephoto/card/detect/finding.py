@@ -1,12 +1,12 @@
 """Finding a card in a photo, flattening it and turning it upright.
 
-Text leads the way, since every document has it and few photos do: a glance finds blocks of parallel lines,
+Text leads the way, since every document has it and few photos do: a quick look finds blocks of parallel lines,
 the straight edges round a block give its outline, and what is printed inside says whether it is a document.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from PIL import Image
@@ -18,8 +18,9 @@ from wirephoto.card.detect.document import is_document
 from wirephoto.card.detect.flat import FlatCard, flat_card
 from wirephoto.card.detect.layout import fitted, lay_out
 from wirephoto.card.detect.other_side import find_other_side
-from wirephoto.card.detect.outline import Outline
+from wirephoto.card.detect.outline import Outline, Side
 from wirephoto.card.detect.search import given_outline, is_same, outline_round, outlines
+from wirephoto.card.detect.sheet import outline_on_sheet
 from wirephoto.card.geometry import Pixels, checked_corners
 
 __all__ = ["FlatCard", "find_card"]
@@ -62,8 +63,12 @@ def _first_card(rgb: Pixels, lit: Pixels, insist: bool) -> FlatCard | None:
 
 def _candidates(rgb: Pixels, thorough: bool) -> Iterator[Outline]:
     """Outlines round text, and then round a bare shape or a barcode, for a back that has little text."""
+    found = islice(outlines(rgb, text_blocks(rgb, thorough=thorough), thorough=thorough), _MOST_TRIES)
+    first = list(islice(found, 1))
+    if not any(outline.sides.count(Side.EDGE) >= 3 for outline in first) and (copy := outline_on_sheet(rgb)):
+        first.insert(0, copy)
     tried = []
-    for outline in islice(outlines(rgb, text_blocks(rgb, thorough=thorough), thorough=thorough), _MOST_TRIES):
+    for outline in chain(first, found):
         tried.append(outline.quad)
         yield outline
     for rectangle in (*card_shapes(rgb)[:1], *barcode_quads(rgb)[:1]):

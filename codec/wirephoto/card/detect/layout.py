@@ -25,10 +25,13 @@ from wirephoto.card.geometry import (
 )
 from wirephoto_models import ocr
 
-_LAST_LOOK_PIXELS = 620_000
-"""An ID-1 card at its full width."""
-_SMALL_PART, _AROUND = 0.4, ((-0.25, -0.2), (1.25, 1.2))
+_LAST_LOOK_PIXELS = 440_000
+"""An ID-1 card 830 pixels wide, at which its captions are still found."""
+_AROUND = ((-0.25, -0.2), (1.25, 1.2))
+_SMALL_PART = 0.4
 """A card that was such a part of what was looked at was seen too small, and is looked at again with room."""
+_MOSTLY_PLUMB = 2
+"""So many times more lines run down than across on a card that lies on its side."""
 _FEWEST_TO_LEVEL = 3
 _LONGEST_SAY = 15
 """A line's say in the levelling grows with its length, up to this many heights."""
@@ -69,10 +72,16 @@ def fitted(rgb: Pixels, outline: Outline) -> Layout:
     return Layout(outline, closer.lines, closer.face, layout.mirrored != closer.mirrored)
 
 
-def lay_out(rgb: Pixels, outline: Outline) -> Layout:
+def lay_out(rgb: Pixels, outline: Outline, *, may_turn: bool = True) -> Layout:
     size = flat_size(outline.quad, size_of(rgb), WIDTH)
     flat, whole = flatten(rgb, outline.quad, size), UNIT_SQUARE * size
     lines = lines_in(flat)
+    # Seen small, a table of short entries has columns that pass for lines. At full size the truth shows.
+    if may_turn and len(parallel_to(lines, np.pi / 2)) > _MOSTLY_PLUMB * max(len(parallel_to(lines, 0)), 2):
+        turned = Outline(
+            np.roll(outline.quad, 1, axis=0), (outline.sides[3], *outline.sides[:3]), outline.clarity
+        )
+        return lay_out(rgb, turned, may_turn=False)
     face, turned_face = main_face(flat), main_face(flat[::-1, ::-1])
     turn = find_turn(flat, boxes_round(parallel_to(lines, 0), size), face, turned_face)
     corners, sides = np.roll(np.arange(4), 2 * turn.upside_down), np.roll(np.arange(4), 2 * turn.upside_down)

@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from wirephoto.card.detect.blocks import card_shapes, glanced_blocks
+from wirephoto.card.detect.blocks import card_shapes, crowded_blocks
 from wirephoto.card.detect.document import is_document
 from wirephoto.card.detect.flat import FlatCard, flat_card
 from wirephoto.card.detect.layout import fitted
@@ -21,7 +21,7 @@ _NO_ROOM = 0.6
 
 
 def find_other_side(rgb: Pixels, quad: Points) -> FlatCard | None:
-    """Another document of about the size of the one at `quad`. Most photos pay only for a glance."""
+    """Another document of about the size of the one at `quad`. Most photos pay only for a quick look."""
     if area(quad) > _NO_ROOM * rgb.shape[0] * rgb.shape[1]:
         return None
     rest = _painted_out(rgb, quad)
@@ -44,7 +44,7 @@ def find_other_side(rgb: Pixels, quad: Points) -> FlatCard | None:
     for shape in islice(filter(is_apart, card_shapes(rest)), 1):
         if outline := outline_round(rest, shape):
             return card_in(outline)
-    return card_in(next(outlines(rest, islice(glanced_blocks(rest), 1), thorough=True), None))
+    return card_in(next(outlines(rest, islice(crowded_blocks(rest), 1), thorough=True), None))
 
 
 def _painted_out(rgb: Pixels, quad: Points) -> Pixels:

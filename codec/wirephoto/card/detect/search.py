@@ -36,11 +36,8 @@ _TRUE_SHAPE, _FAIR_SHAPE = 0.04, 0.12
 """Errors of shape: one that needs no other evidence, and one that perspective and a bent card explain."""
 _ADRIFT_REACH = 0.35
 """How far past a block of print, as a share of it, to look on a page that shows no edges."""
-_ONE_SIDE = (1.05, 2.6)
-"""Width over height of the print on one side of a card."""
-_LEAST_GAP, _NEAR_THE_MIDDLE = 0.04, 0.2
-"""The blank band between two sides, as shares of them both."""
-_ZONE_WIDTH, _ZONE_LENGTH = 0.7, 15
+_ZONE_WIDTH = 0.7
+_ZONE_LENGTH = 15
 """A machine-readable line spans this much of its page at least, and is this many heights long."""
 
 
@@ -58,7 +55,7 @@ def outlines(rgb: Pixels, blocks: Iterable[Points], *, thorough: bool) -> Iterat
         margin = _LOOK_BEYOND_FRAME if set(first.sides) == {Side.FRAME} else _LOOK_BEYOND
         adrift = (
             Side.EDGE not in first.sides
-            and area(around := _guessed(block, _ADRIFT_REACH).quad) < area(first.quad) / 2
+            and area(around := guessed_outline(block, _ADRIFT_REACH).quad) < area(first.quad) / 2
         )
         near, head = look_closer(
             rgb, around if adrift else first.quad, margin=margin, pixels=_CLOSER_LOOK_PIXELS
@@ -108,15 +105,13 @@ def is_card_shaped(outline: Outline, size: Size) -> bool:
 
 
 def _cards_own(rgb: Pixels, outline: Outline, first: Outline, lines: Points, head: Points | None) -> Outline:
-    """The one rule for a card among other print: on a page, beside its other side, or in an open passport.
+    """The one rule for a card among other print: on a page or in an open passport.
 
     Where all the lines give no card's outline, those beside the portrait are tried alone. With no portrait,
     those within the first outline are.
     """
     size = size_of(rgb)
-    half = (
-        None if head is None else _data_page(outline, lines, head, size) or _one_of_two(outline, lines, head)
-    )
+    half = None if head is None else _data_page(outline, lines, head, size)
     if half is None and is_card_shaped(outline, size):
         return outline
     groups = [_within(first, lines)] if head is None else groups_beside(head, lines)
@@ -130,27 +125,7 @@ def _cards_own(rgb: Pixels, outline: Outline, first: Outline, lines: Points, hea
     return half or outline
 
 
-def _one_of_two(outline: Outline, lines: Points, head: Points) -> Outline | None:
-    """Two sides copied on one page may show no edges, but their print is too tall or too wide for one."""
-    if outline.sides.count(Side.EDGE) >= 3 or len(lines) < 2 * FEWEST_ROWS:
-        return None
-    printed = np.concatenate([lines, head[None]])
-    placed = printed @ axes_of(lines)
-    width, height = np.ptp(placed, axis=(0, 1))
-    if _ONE_SIDE[0] < width / height < _ONE_SIDE[1]:
-        return None
-    places = placed[..., int(width / height <= _ONE_SIDE[0])]
-    places = (places - places.min()) / np.ptp(places)
-    starts, ends = np.sort(places.min(axis=1))[1:], np.sort(places.max(axis=1))[:-1]
-    gaps = (starts - ends) * (np.abs((starts + ends) / 2 - 0.5) < _NEAR_THE_MIDDLE)
-    if gaps.max() < _LEAST_GAP:
-        return None
-    before = places.mean(axis=1) < starts[gaps.argmax()]
-    own = printed[before == before[-1]]
-    return _guessed(own, float(gaps.max()) / 2, axes_of(lines)) if len(own) > FEWEST_ROWS else None
-
-
-def _guessed(printed: Points, margin: float, axes: Points | None = None) -> Outline:
+def guessed_outline(printed: Points, margin: float, axes: Points | None = None) -> Outline:
     """The rectangle round some print, passing it by `margin` of its longer side."""
     axes = axes_of(printed) if axes is None else axes
     placed = (printed @ axes).reshape(-1, 2)
