@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
 import wirephoto
@@ -89,7 +90,9 @@ def score_sms(label: Label, sms: Sequence[str]) -> Score:
     picture, card = wirephoto.decode(sms), find_card(photo)
     if card is None or picture.mode != "card":
         return Score(_readable(label))
-    return _judged(label, card, photo.size, Arrival(picture, len(sms), ()))
+    return _judged(
+        label, judges.embedding(_uncompressed(label)), card, photo.size, Arrival(picture, len(sms), ())
+    )
 
 
 def _readable(label: Label) -> list[str]:
@@ -100,14 +103,18 @@ def _score(label: Label, budgets: Mapping[str, Options]) -> dict[str, Score]:
     trip = Trip.start(label["path"])
     if trip is None:
         return {name: Score(_readable(label)) for name in budgets}
+    face = judges.embedding(_uncompressed(label))
     return {
-        name: _judged(label, trip.card, trip.photo_size, trip.arrive(one)) for name, one in budgets.items()
+        name: _judged(label, face, trip.card, trip.photo_size, trip.arrive(one))
+        for name, one in budgets.items()
     }
 
 
-def _judged(label: Label, card: FlatCard, photo_size: Size, arrival: Arrival) -> Score:
+def _judged(
+    label: Label, face: NDArray[np.float64] | None, card: FlatCard, photo_size: Size, arrival: Arrival
+) -> Score:
     received, readable = arrival.picture, _readable(label)
-    face, flat = judges.embedding(_uncompressed(label)), Image.fromarray(card.image)
+    flat = Image.fromarray(card.image)
     printed = transcript(label, photo_size, np.array(card.corners), size_of(card.image))
     read = judges.fields_read(judges.read_lines(received.image), readable)
     confirmed = ["".join((line.text or "").split()) for line in received.lines if line.verified]

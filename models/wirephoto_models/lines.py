@@ -33,13 +33,13 @@ class Glyphs:
 
     shapes: NDArray[np.float32]
     """By frame, the chance of each of `glyphs.SHAPES`."""
-    marks: NDArray[np.float32]
-    """By frame, the chance of each of `glyphs.MARKS`."""
+    accents: NDArray[np.float32]
+    """By frame, the chance of each of `glyphs.ACCENTS`."""
 
 
 def read(strip: Strip) -> Glyphs:
-    shapes, marks = _session("line-reader").run(None, {"strips": strip[None, None]})
-    return Glyphs(_chances(shapes[0]), _chances(marks[0]))
+    shapes, accents = _session("line-reader").run(None, {"strips": strip[None, None]})
+    return Glyphs(_chances(shapes[0]), _chances(accents[0]))
 
 
 def analyse(strip: Strip) -> NDArray[np.float32]:

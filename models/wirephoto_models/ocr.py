@@ -27,7 +27,7 @@ _BLANK = 0
 _LEAST_DOUBT = 0.05
 _LEAST_CANDIDATE = 1e-4
 
-# The detector marks a shrunken core of each line. These are its authors' values for growing it back.
+# The detector finds a shrunken core of each line. These are its authors' values for growing it back.
 _CORE_THRESHOLD = 0.3
 _LINE_THRESHOLD = 0.5
 _GROWTH = 1.6

@@ -51,7 +51,8 @@ _AT_THE_FRAME = 0.004
 
 _SOFTEST = 0.2
 """Edges wider than this share of a line's height close the gaps that tell 5, 6 and 8 apart."""
-_LINES_MEASURED, _LOWEST_MEASURED = 12, 8
+_LINES_MEASURED = 12
+_LOWEST_MEASURED = 8
 _WHOLE_PHOTO_PIXELS = 300_000
 _FINE, _COARSE = 0.7, 3.0
 _LEAST_CRISP = 1.75
@@ -61,16 +62,21 @@ _LEAST_EDGE = 1.0
 
 _DARKEST = 64
 """If the brightest parts stay below this, a phone's noise is as strong as fine print."""
-_DIM, _LIT, _MOST_GAIN = 110, 200, 8
-"""The search's networks and thresholds expect a lit picture, so a dim one is raised for them."""
+_DIM = 110
+"""The search's networks and thresholds expect a lit picture, so one with dimmer highlights is raised."""
+_LIT = 200
+_MOST_GAIN = 8
 
 _BURNT_OUT = 243
 _WHITE_PAPER = _BURNT_OUT - 12
 """On paper this light, glare cannot be told from the paper."""
 _HALO = _BURNT_OUT - 15
 """Glare fades, so the paper next to it is lighter than this. A printed white box ends sharply."""
-_STROKE, _SMALLEST_GLARE, _HALO_REACH = 15, 21, 13
-"""Pixels on the flat card: wider than any stroke; than any gap between letters; and the halo."""
+_STROKE = 15
+"""Wider than any stroke, in pixels of the flat card."""
+_SMALLEST_GLARE = 21
+"""Wider than any gap between letters."""
+_HALO_REACH = 13
 
 
 def faults(flat: Pixels, lines: Sequence[Box], *, scanned: bool = False) -> list[Advice]:

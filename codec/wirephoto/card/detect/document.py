@@ -12,8 +12,10 @@ from wirephoto.results import Box
 from wirephoto_models import ocr
 
 FEWEST_ROWS = 4
-_SEVERAL_ROWS, _MANY_ROWS = 6, 14
-"""With several rows of print one number will do; with many, and a portrait, none is needed."""
+_SEVERAL_ROWS = 6
+"""With so many rows of print, one number shows a document."""
+_MANY_ROWS = 14
+"""With so many and a portrait, no number is needed."""
 _LARGEST_TYPE = 0.12
 """Of the shorter side. A sign's letters are larger."""
 _LEAST_PRINT = 0.025
@@ -22,8 +24,10 @@ _TRUE_SHAPE, _FAIR_SHAPE = 0.05, 0.12
 _NUMBER_DIGITS = 6
 _ZONE_LINE_WORTH = 5
 """In numbers. A machine-readable line is proof enough by itself."""
-_READING_ALLOWANCE, _LONGEST_READ = 90, 16
-"""Line heights of text, in all and of one line: reading is the dear part."""
+_READING_ALLOWANCE = 90
+"""How much text is read in all, in line heights, since reading is slow."""
+_LONGEST_READ = 16
+"""How much of one line is."""
 _UNREAD = 0.8
 """The reader's confidence is below this in a script that it lacks, and near 1 otherwise."""
 

@@ -12,10 +12,14 @@ from wirephoto_models.native import cv
 _WORKING_PIXELS = 250_000
 _SHORTEST_SEGMENT = 10
 _MOST_EDGES = 160
-_IN_LINE, _IN_LINE_SINE = 1.8, 0.08
-"""A segment is part of a longer edge if it is this near to it, in pixels, and this nearly parallel."""
-_ROOM, _LEAST_ROOM = 1.3, 0.7
-"""How far past a block of text its card may reach, as a share of the block: to look, and to look again."""
+_IN_LINE = 1.8
+"""A segment is part of a longer edge if it is within so many pixels of it."""
+_IN_LINE_SINE = 0.08
+"""It must also be this nearly parallel."""
+_ROOM = 1.3
+"""How far past a block of text its card's edges are looked for, as a share of the block."""
+_LEAST_ROOM = 0.7
+"""With less room than this round a larger block, they are looked for again."""
 # The change of colour across an edge, in Lab units over two pixels, at which it is half believed.
 _HALF_BELIEVED_STEP = 5.0
 # What a stretch of a side earns where it is out of the frame and cannot be seen.

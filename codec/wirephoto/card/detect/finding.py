@@ -1,6 +1,6 @@
 """Finding a card in a photo, flattening it and turning it upright.
 
-Text leads the way, since every document has it and few photos do: a quick look finds blocks of parallel lines,
+Text leads the way, since every document has it and few photos do: a preview finds blocks of parallel lines,
 the straight edges round a block give its outline, and what is printed inside says whether it is a document.
 """
 

@@ -62,12 +62,12 @@ def flat_card(rgb: Pixels, layout: Layout) -> FlatCard:
     coded = [*(barcode.box for barcode in barcodes), *unread]
     lines = _level_lines(mapped(layout.lines, quad, whole), size, coded)
     faces = [] if layout.face is None else boxes_round(mapped(layout.face[None], quad, whole), size)
-    advice = [
-        *[capture.CUT_OFF] * capture.is_cut_off(flat, lines, quad, sides, size_of(rgb)),
-        *capture.faults(flat, lines, scanned=set(sides) == {Side.FRAME}),
-        *[capture.BARCODE_UNREAD] * bool(unread),
-        *[capture.MIRRORED] * layout.mirrored,
-    ]
+    advice = [capture.CUT_OFF] if capture.is_cut_off(flat, lines, quad, sides, size_of(rgb)) else []
+    advice += capture.faults(flat, lines, scanned=set(sides) == {Side.FRAME})
+    if unread:
+        advice.append(capture.BARCODE_UNREAD)
+    if layout.mirrored:
+        advice.append(capture.MIRRORED)
     return FlatCard(
         image=_blanked(flat, mapped(visible_part(quad, size_of(rgb)), quad, whole)),
         corners=tuple((float(x), float(y)) for x, y in quad),

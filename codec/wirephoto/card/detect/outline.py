@@ -48,7 +48,8 @@ _SLANT_COST = (0.012, 5.0, 0.4)
 _CUT_LINE_COST = (0.0, 0.08, 0.3)
 _MOST_IF_PARTIAL = 0.08
 """For shape and for skew, where the card runs out of the frame."""
-_ALL_LINES_LOST, _ANY_LINE_LOST = 0.5, 0.05
+_ALL_LINES_LOST = 0.5
+_ANY_LINE_LOST = 0.05
 _HEAD_LOST = 0.15
 _OVERRUN_COST = 0.3
 _STEP_WORTH, _PAPER_WORTH = 0.85, 0.2

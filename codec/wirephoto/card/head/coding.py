@@ -19,9 +19,14 @@ from wirephoto.results import Box
 from wirephoto_models.landmarks import find_landmarks
 from wirephoto_models.portraits import entropy_model, patterns
 
-LEAST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, BEST_PORTRAIT = 100, 200, 320, 700
-"""Bytes. Under the first a portrait is no likeness, at the second it usually matches the holder, at the third
-it nearly always does, and past the last little is gained."""
+LEAST_PORTRAIT = 100
+"""In fewer bytes, a portrait is no likeness."""
+FAIR_PORTRAIT = 200
+"""It usually matches the holder."""
+GOOD_PORTRAIT = 320
+"""It nearly always does."""
+BEST_PORTRAIT = 700
+"""Past this, little is gained."""
 
 _FEWEST_BYTES = 32
 _ROUGH_STEPS = np.linspace(0, STEPS - 1, 12).round().astype(np.int64)
@@ -48,11 +53,11 @@ def code_portrait(card: Pixels, face: Box | None, budget: int, frame: Box | None
 
 
 def _code_head(card: Pixels, face: Box, budget: int, frame: Box | None) -> Head | None:
-    marks = find_landmarks(card, face)
-    box = head_box(card, marks, frame)
+    landmarks = find_landmarks(card, face)
+    box = head_box(card, landmarks, frame)
     if box is None:
         return None
-    pose = nearest_pose(marks, box)
+    pose = nearest_pose(landmarks, box)
     cells = on_grid(card, box, pose.matrix(box))
     tone = measure_tone(cells)
     amounts = analyse(to_waves(*without_tone(cells, tone)), patterns())

@@ -7,7 +7,7 @@ from wirephoto.card.format.head.record import BOX_UNIT, LARGEST_BOX
 from wirephoto.card.geometry import Pixels, Plane, crop
 from wirephoto.results import Box
 from wirephoto_models.faces import find_faces
-from wirephoto_models.landmarks import Marks
+from wirephoto_models.landmarks import Landmarks
 from wirephoto_models.native import cv
 
 _USUAL_FRAME = (-1.8, -2.05, 1.8, 2.5)
@@ -41,10 +41,10 @@ def is_in(face: Box, frame: Box) -> bool:
     return all(0 <= face[axis] + face[axis + 2] / 2 - frame[axis] < frame[axis + 2] for axis in (0, 1))
 
 
-def head_box(card: Pixels, marks: Marks, frame: Box | None) -> Box | None:
+def head_box(card: Pixels, landmarks: Landmarks, frame: Box | None) -> Box | None:
     """As much of the frame as the grid reaches, or the usual frame of such a head."""
-    middle = marks[:2].mean(0)
-    units = np.linalg.norm([marks[1] - marks[0], marks[2] - middle], axis=1)
+    middle = landmarks[:2].mean(0)
+    units = np.linalg.norm([landmarks[1] - landmarks[0], landmarks[2] - middle], axis=1)
     if frame is None:
         return box_within(card, *(middle + units.mean() * np.reshape(_USUAL_FRAME, (2, 2))).ravel())
     (left, top), (right, bottom) = middle + units * np.reshape(REACH, (2, 2))

@@ -11,7 +11,7 @@ import numpy as np
 
 from wirephoto.card.text.scripts import WORD, has_cyrillic, spelt_twice
 from wirephoto.card.text.second_reader import Chances, Support
-from wirephoto_models.glyphs import MARKS, SEVERAL, UNKNOWN, glyph_of
+from wirephoto_models.glyphs import ACCENTS, SEVERAL, UNKNOWN, glyph_of
 from wirephoto_models.ocr import Reading
 
 
@@ -25,14 +25,14 @@ class Demands:
     """The least chance that the second reader may give a character which the first is sure of."""
     extra: float
     """The greatest chance that the second reader may give to a character that the text lacks."""
-    mark: float
-    """The least that it may give to each letter's mark, or to its having none."""
-    lone_mark: float
-    """The same for a Cyrillic letter, for whose mark it is the only witness: И and Й are both spelt I."""
+    accent: float
+    """The least that it may give to each letter's accent, or to its having none."""
+    lone_accent: float
+    """The same for a Cyrillic letter, for whose accent it is the only witness: И and Й are both spelt I."""
 
 
-OF_PHOTO = Demands(lead=0.8, seconded_lead=0.3, support=0.15, extra=0.6, mark=0.6, lone_mark=0.95)
-OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5, mark=0.8, lone_mark=0.8)
+OF_PHOTO = Demands(lead=0.8, seconded_lead=0.3, support=0.15, extra=0.6, accent=0.6, lone_accent=0.95)
+OF_DRAWING = Demands(lead=0.9, seconded_lead=0.7, support=0.5, extra=0.5, accent=0.8, lone_accent=0.8)
 """A drawing is sharp, so any doubt about it comes from a badly drawn character."""
 
 _SURE = 0.95
@@ -42,13 +42,22 @@ _PUNCTUATION_LEAD = 0.4
 """Stops are a few pixels large, and no reader is as sure of them as of letters."""
 _MOST_DOUBT = 0.25
 """The first reader's chance of a character that it left out."""
-_WRONG_MARK, _LIKELY_MARK = 0.15, 0.4
-"""The second reader's chances of the first one's mark, and of another that the first thought possible."""
+_WRONG_ACCENT = 0.15
+"""The second reader rules the first one's accent out below this chance."""
+_LIKELY_ACCENT = 0.4
+"""Above this chance, it takes another accent that the first reader thought possible."""
 _SIGNS = {"$": "S", "§": "S", "¢": "C"}
 """What the first reader makes of a letter with a cedilla."""
-_RULED_OUT, _SURELY_MISSING = 0.04, 0.9
-_SPACE_UNSEEN, _SPACE_LIKELY, _SPACE_SURE = 0.15, 0.65, 0.85
-"""The second reader's chance of a space: too low for one that was read, and too high for one that was not."""
+_RULED_OUT = 0.04
+"""Below this chance by the second reader, a character spoils even a hint."""
+_SURELY_MISSING = 0.9
+"""So does a character that the text lacks, above this one."""
+_SPACE_UNSEEN = 0.15
+"""The second reader's chance of a space, below which one that was read is in doubt."""
+_SPACE_LIKELY = 0.65
+"""Above this, a space that was not read is in doubt."""
+_SPACE_SURE = 0.85
+"""Above this, it is put in."""
 _MOST_SKIPPED = 2
 _INNER_ZERO = re.compile(r"(?<=\d)0(?![^\W\d])")
 """With digits on both sides, or after the last of them. The first reader only has to prefer it to an O."""
@@ -62,34 +71,34 @@ _SPACED = re.compile(r"(\s*)(\S)")
 _PIECES = re.compile(r"[\u0400-\u04ff]+(?:'[\u0400-\u04ff]+)*|<{3,}|\S")
 
 
-def with_marks(reading: Reading, support: Support) -> str:
-    """The first reader's text, with another mark wherever the second rules one out. None is taken away."""
-    marks = iter(support.marks)
+def with_accents(reading: Reading, support: Support) -> str:
+    """The first reader's text, with another accent wherever the second rules one out. None is taken away."""
+    accents = iter(support.accents)
     return "".join(
-        character if character == " " else _remarked(character, candidates, next(marks))
+        character if character == " " else _accented(character, candidates, next(accents))
         for character, candidates in zip(reading.text, reading.candidates, strict=True)
     )
 
 
-def _remarked(character: str, candidates: Mapping[str, float], chances: Chances) -> str:
-    shape, mark = glyph_of(letter := _SIGNS.get(character, character))
-    if not letter.isalpha() or chances[MARKS.index(mark)] >= _WRONG_MARK:
+def _accented(character: str, candidates: Mapping[str, float], chances: Chances) -> str:
+    shape, accent = glyph_of(letter := _SIGNS.get(character, character))
+    if not letter.isalpha() or chances[ACCENTS.index(accent)] >= _WRONG_ACCENT:
         return character
-    likely = [(shape, MARKS[place]) for place in np.flatnonzero(chances > _LIKELY_MARK) if place]
+    likely = [(shape, ACCENTS[place]) for place in np.flatnonzero(chances > _LIKELY_ACCENT) if place]
     # The first reader's alphabet lacks some letters, such as Yoruba's.
-    composed = unicodedata.normalize("NFC", shape + (best := MARKS[chances.argmax()]))
-    unlisted = [composed] * bool(len(composed) == 1 and best != SEVERAL and chances.max() > _SURE)
+    composed = unicodedata.normalize("NFC", shape + (best := ACCENTS[chances.argmax()]))
+    unlisted = [composed] if len(composed) == 1 and best != SEVERAL and chances.max() > _SURE else []
     return next((other for other in (*candidates, *unlisted) if glyph_of(other) in likely), character)
 
 
 def contradicted(text: str, support: Support) -> bool:
     """Whether the second reader is all but sure that a character is wrong or missing."""
-    chances = zip(text.replace(" ", ""), support.shapes, support.of_marks(text), strict=True)
+    chances = zip(text.replace(" ", ""), support.shapes, support.of_accents(text), strict=True)
     return support.extra > _SURELY_MISSING or any(
-        character in _SIGNS  # It is a letter whose mark neither reader could settle.
+        character in _SIGNS  # It is a letter whose accent neither reader could settle.
         or (character.isalnum() and shape < _RULED_OUT)
-        or (character.isalpha() and mark < _RULED_OUT)
-        for character, shape, mark in chances
+        or (character.isalpha() and accent < _RULED_OUT)
+        for character, shape, accent in chances
     )
 
 
@@ -99,7 +108,9 @@ def with_spaces(text: str, support: Support) -> str:
     # Where most gaps are wide, the type is spaced out, and none of them is a space.
     sure &= 3 * sure.sum() <= len(sure)
     return "".join(
-        " " * bool(space or (sure[place] and _may_part(pieces[place - 1][1], character))) + character
+        f" {character}"
+        if space or (sure[place] and _may_part(pieces[place - 1][1], character))
+        else character
         for place, (space, character) in enumerate(pieces)
     )
 
@@ -134,10 +145,10 @@ def doubtful(text: str, reading: Reading, support: Support, demands: Demands, *,
     if leads is None:
         return _misread(letters, reading, zone)
 
-    def is_sure(character: str, lead: float | None, shape: float, exact: float, mark: float) -> bool:
-        least_mark = demands.lone_mark if has_cyrillic(character) else demands.mark
+    def is_sure(character: str, lead: float | None, shape: float, exact: float, accent: float) -> bool:
+        least_accent = demands.lone_accent if has_cyrillic(character) else demands.accent
         # For a sign that the second reader does not know, the first would be the only witness.
-        if glyph_of(character)[0] == UNKNOWN or (character.isalpha() and mark < least_mark):
+        if glyph_of(character)[0] == UNKNOWN or (character.isalpha() and accent < least_accent):
             return False
         if lead is None:
             return shape >= (_SURE_IN_ZONE if zone and character != "<" else _SURE_ALONE)
@@ -147,7 +158,7 @@ def doubtful(text: str, reading: Reading, support: Support, demands: Demands, *,
             lead >= (demands.seconded_lead if exact >= _SURE else demands.lead) and shape >= demands.support
         )
 
-    verdicts = map(is_sure, letters, leads, support.shapes, support.exact, support.of_marks(text))
+    verdicts = map(is_sure, letters, leads, support.shapes, support.exact, support.of_accents(text))
     return [place for place, sure in enumerate(verdicts) if not sure]
 
 
@@ -211,7 +222,9 @@ def _pattern(piece: str, zone: bool) -> str:
         return "'".join(f"[^\\W_]{{0,{len(part) + sum(map(part.count, 'ЫЮЉЊШЩ'))}}}" for part in parts)
     if zone and piece in _ZONE_TWINS:
         return f"[{piece}{_ZONE_TWINS[piece]}]"
-    return "<{2,}" if len(piece) > 1 else re.escape(_shape(piece, zone)) + "?" * piece.isalpha()
+    if len(piece) > 1:
+        return "<{2,}"
+    return re.escape(_shape(piece, zone)) + ("?" if piece.isalpha() else "")
 
 
 def _lead(shape: str, candidates: Mapping[str, float], zone: bool, alike: str) -> float:
@@ -223,7 +236,7 @@ def _lead(shape: str, candidates: Mapping[str, float], zone: bool, alike: str) -
 
 
 def _shape(character: str, zone: bool) -> str:
-    """The character without its marks, which are judged apart."""
+    """The character without its accents, which are judged apart."""
     if zone:
         character = (
             unicodedata.normalize("NFKC", character.translate(_FILLERS)).upper()[0].translate(_AS_DIGIT)

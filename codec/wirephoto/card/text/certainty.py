@@ -39,7 +39,7 @@ class ReadTwice(RawLine):
         """The line's characters, whatever their script."""
         if not self.foreign:
             first = self.views.support(self.reading.text)
-            return agreement.with_spaces(agreement.with_marks(self.reading, first), first)
+            return agreement.with_spaces(agreement.with_accents(self.reading, first), first)
 
         def weakest(text: str) -> float:
             support = self.views.support(text)
@@ -92,11 +92,13 @@ def _omits_ink(line: ReadTwice, text: str, support: Support) -> bool:
     if line.foreign:
         # The first reader skips Cyrillic letters, so the second says where they lie.
         letters = look_alikes.placed_by(ink, text, support)
-        return omissions.has_unread_accent(ink.plane, letters, ink.size, support.marks[:, 0].tolist())
+        return omissions.has_unread_accent(ink.plane, letters, ink.size, support.accents[:, 0].tolist())
     first = line.views.support(line.reading.text)
-    characters = omissions.placed(agreement.with_marks(line.reading, first), line.reading, ink.surround()[0])
+    characters = omissions.placed(
+        agreement.with_accents(line.reading, first), line.reading, ink.surround()[0]
+    )
     return (
-        omissions.has_unread_accent(ink.plane, characters, ink.size, first.marks[:, 0].tolist())
+        omissions.has_unread_accent(ink.plane, characters, ink.size, first.accents[:, 0].tolist())
         or omissions.has_unread_ink(ink, characters, ink.size)
         or (" " in text and omissions.has_unread_stop(ink, characters, ink.size))
     )

@@ -7,9 +7,11 @@ from wirephoto.card.text.ink import Ink
 from wirephoto_models.native import cv
 
 _GLARING, _BURNT_OUT, _CLIPPED = 232, 245, 252
+"""Grey levels of paper under mild, strong and full glare."""
 _PALER, _FAR_PALER = 8, 12
 """Grey levels by which glare must outshine the rest of the line's paper, which may itself be white."""
 _FADED, _FAR_FADED = 0.8, 0.6
+"""The share of its usual depth that ink keeps under mild and under full glare."""
 
 
 def runs_into_glare(ink: Ink, size: float) -> bool:

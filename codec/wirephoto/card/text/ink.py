@@ -22,13 +22,21 @@ _FAINTEST = 0.07
 _PAPER_REACH = 0.9
 """In line heights. Within less, close bold or blurred letters leave no paper to be seen."""
 _SPARSE_INK = 0.75
-_WIDE_GAP, _STEPPED_GAP, _UNUSUAL_GAP = 1.5, 0.9, 3.5
-"""What parts two fields: in type sizes; the same where the baseline steps; and in the line's usual gaps."""
+_WIDE_GAP = 1.5
+"""A gap of so many type sizes parts two fields."""
+_STEPPED_GAP = 0.9
+"""So does this one, where the baseline steps."""
+_UNUSUAL_GAP = 3.5
+"""Either must also be this many times the line's usual gap."""
 _LEAST_CORE = 0.4
 """Of a line's height. Less is the joining stroke of Arabic, or its zeros, and not the type's size."""
-_MARK_INK, _MARK_GAP, _MARK_SIZE = 0.55, 0.5, (1.6, 0.85)
-"""An accent or tone mark: its least strength; and in type sizes its distance, width and height."""
-_STACKED_MARKS = 2
+_ACCENT_INK = 0.55
+"""The least strength of an accent or tone sign."""
+_ACCENT_GAP = 0.5
+"""Its greatest distance from its letter, in type sizes."""
+_ACCENT_SIZE = (1.6, 0.85)
+"""Its greatest width and height, in type sizes."""
+_STACKED_ACCENTS = 2
 _LEADER_DOTS = 12
 """So many close dots in a row are the line of a form."""
 _MARGIN = MARGIN / (STRIP_HEIGHT - 2 * MARGIN)
@@ -118,11 +126,11 @@ def lift_line(card: Pixels, box: Box) -> Ink | None:
     inside[room:-room, room:-room] = True
     plane = piece.plane * grown(inside, 2)
     labels, _ = patches(plane > _INKED)
-    return _ink(piece, plane, piece.photo, np.isin(labels, labels[inside & (plane > _MARK_INK)]))
+    return _ink(piece, plane, piece.photo, np.isin(labels, labels[inside & (plane > _ACCENT_INK)]))
 
 
 def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
-    """How much of the paper's light is missing at each pixel, for marks narrower than `reach`."""
+    """How much of the paper's light is missing at each pixel, for strokes narrower than `reach`."""
     kernel = cv.getStructuringElement(cv.MORPH_RECT, (reach | 1, reach | 1))
     paper = cv.blur(cv.morphologyEx(cv.blur(grey, (3, 3)), cv.MORPH_CLOSE, kernel), (reach | 1, reach | 1))
     return np.asarray(np.maximum(1 - (grey + np.float32(8)) / (paper + np.float32(8)), 0), np.float32)
@@ -179,13 +187,13 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
 def _fields(card: Pixels, box: Box, piece: _Piece) -> list[_Piece]:
     """Parts a line at wide gaps, and at lesser ones where the baseline steps: two fields stand there."""
     band = piece.plane[piece.core.start : piece.core.stop, piece.across]
-    marks = cv.connectedComponentsWithStats((band > 0.55).astype(np.uint8))[2][1:]
-    letters = marks[marks[:, 3] > 0.45 * len(band)]
+    blots = cv.connectedComponentsWithStats((band > 0.55).astype(np.uint8))[2][1:]
+    letters = blots[blots[:, 3] > 0.45 * len(band)]
     if len(letters) < 4:
         return [piece]
     left, top, across, down, _ = letters[letters[:, 0].argsort()].T
     right, size = np.maximum.accumulate(left + across), max(np.median(down), 0.7 * len(band))
-    starts, ends = np.sort(marks[:, 0]), np.sort(marks[:, 0] + marks[:, 2])
+    starts, ends = np.sort(blots[:, 0]), np.sort(blots[:, 0] + blots[:, 2])
     unusual = _UNUSUAL_GAP * np.median(starts[1:] - ends[:-1])
     cuts = [0]
     for after in 1 + np.flatnonzero(left[1:] - right[:-1] > 0.7 * size):
@@ -302,15 +310,17 @@ def _own_ink(plane: Plane, theirs: Mask, piece: _Piece) -> Mask:
     size = max(len(core), 0.6 * ((top + height)[letters].max() - top[letters].min()))
     numbers, (whole, _) = np.arange(len(area)), patches(inked)
     mostly_theirs = np.bincount(whole.ravel(), theirs.ravel()) > np.bincount(whole.ravel()) / 2
-    free = np.isin(numbers, labels[(plane > _MARK_INK) & ~mostly_theirs[whole]])
-    small = (width < _MARK_SIZE[0] * size) & (height < _MARK_SIZE[1] * size) & (area >= max(3, size**2 / 120))
-    # The box holds the marks of a script that stacks them. Outside it, they are some other line's letters.
+    free = np.isin(numbers, labels[(plane > _ACCENT_INK) & ~mostly_theirs[whole]])
+    small = (
+        (width < _ACCENT_SIZE[0] * size) & (height < _ACCENT_SIZE[1] * size) & (area >= max(3, size**2 / 120))
+    )
+    # The box holds the accents of a script that stacks them. Outside it, they are some other line's letters.
     boxed = np.abs(top + height / 2 - len(plane) / 2) < 0.28 * len(plane)
     close = np.maximum(core.start - top, top + height - core.stop) < 0.55 * size
-    marks, kept = within & free & small & (close | boxed), letters
-    for _ in range(_STACKED_MARKS):
-        near = grown(kept[labels], round(_MARK_GAP * size))
-        kept = kept | (marks & np.isin(numbers, labels[near]))
+    accents, kept = within & free & small & (close | boxed), letters
+    for _ in range(_STACKED_ACCENTS):
+        near = grown(kept[labels], round(_ACCENT_GAP * size))
+        kept = kept | (accents & np.isin(numbers, labels[near]))
     return np.asarray(kept[labels])
 
 

@@ -20,8 +20,10 @@ _ACCENT = 0.14
 """As a share of the type size: round letters overshoot by less, and any accent reaches further."""
 _SMALL_ACCENT = 0.24
 """The same for small letters, which are held against each other and not against a median."""
-_ACCENT_BAND, _BLURRED_ACCENT = (0.32, 0.14), 0.18
-"""Where an accent lies above a capital, and how dark blur leaves one that both readers overlook."""
+_ACCENT_BAND = (0.32, 0.14)
+"""Where an accent lies above a capital, in type sizes."""
+_BLURRED_ACCENT = 0.18
+"""How dark blur leaves an accent that both readers overlook."""
 _SURELY_BARE = 0.99
 _STROKE_HEIGHT, _STROKE_WIDTH = 0.25, 0.1
 """The least that is left of a character half lost in glare, as shares of the type size."""
@@ -34,7 +36,7 @@ _WIDE_STEP = 1.3
 
 
 def placed(text: str, reading: Reading, left: int = 0) -> Placed:
-    """For a text that is the reading but for its marks, of a picture that starts at column `left`."""
+    """For a text that is the reading but for its accents, of a picture that starts at column `left`."""
     places = zip(text, reading.positions, strict=True)
     return [(character, round(left + place)) for character, place in places if character != " "]
 
@@ -56,7 +58,7 @@ def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
 
 
 def has_unread_accent(plane: Plane, characters: Placed, size: float, bare: Sequence[float]) -> bool:
-    """Whether ink lies above or below a letter that was read as having no mark.
+    """Whether ink lies above or below a letter that was read as having no accent.
 
     `bare` is the second reader's chance of that. Where it has no doubt, the ink is a tall neighbour's.
     """

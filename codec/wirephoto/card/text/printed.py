@@ -15,7 +15,7 @@ from wirephoto.card.text.agreement import (
     contradicted,
     doubtful,
     spaced_surely,
-    with_marks,
+    with_accents,
     with_spaces,
 )
 from wirephoto.card.text.glare import runs_into_glare
@@ -162,7 +162,7 @@ class Printed:
     def _shapes(self) -> str:
         """The line's characters, whatever their script."""
         if not self.foreign:
-            return with_spaces(with_marks(self.reading, self._first_support), self._first_support)
+            return with_spaces(with_accents(self.reading, self._first_support), self._first_support)
 
         def weakest(text: str) -> float:
             support = self._support(text)
@@ -179,10 +179,10 @@ class Printed:
     def _omits_ink(self) -> bool:
         if self.foreign:
             return self._omits_foreign_accent()
-        left, text = self.ink.surround()[0], with_marks(self.reading, self._first_support)
+        left, text = self.ink.surround()[0], with_accents(self.reading, self._first_support)
         characters, bare = (
             omissions.placed(text, self.reading, left),
-            self._first_support.marks[:, 0].tolist(),
+            self._first_support.accents[:, 0].tolist(),
         )
         return (
             omissions.has_unread_accent(self.ink.plane, characters, self.size, bare)
@@ -196,5 +196,5 @@ class Printed:
         middles = np.rint(x - self.ink.origin[0] + width * support.places).astype(int).tolist()
         characters = list(zip(self.text.replace(" ", ""), middles, strict=True))
         return omissions.has_unread_accent(
-            self.ink.plane, characters, self.size, support.marks[:, 0].tolist()
+            self.ink.plane, characters, self.size, support.accents[:, 0].tolist()
         )

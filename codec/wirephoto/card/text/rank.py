@@ -19,20 +19,28 @@ from wirephoto.results import Box
 _KEY_LOOK = 0.74
 _NUMBER_LOOK, _ANSWER_LOOK = 0.35, 0.5
 """Less will do for a number, and for a line that answers a caption: pen and print differ in size."""
-_FULL_SIZE, _FULL_CONTRAST = 0.9, 0.85
+_FULL_SIZE = 0.9
+_FULL_CONTRAST = 0.85
 _PALENESS, _PALENESS_OF_SMALL = 0.25, 0.6
 """Captions are smaller and paler. A line of full size that is pale is a value under glare."""
-_LONGEST_VALUE, _PROSE = 18, 0.88
-"""In type sizes, about 24 characters; and what is left of the look of a longer line."""
+_LONGEST_VALUE = 18
+"""In type sizes, about 24 characters."""
+_PROSE = 0.88
+"""What is left of the look of a longer line."""
 _WELL_READ = 0.85
-_FEWEST_DIGITS, _LONGEST_NUMBER = 4, 32
+_FEWEST_DIGITS = 4
+_LONGEST_NUMBER = 32
 _UNREAD_TYPE = 0.7
 """Of a line's height. Joined and handwritten letters have no band of even height to measure."""
-_TITLE_BAND, _KIND_BAND = 0.13, 0.3
-"""Of the card's height: where any words are a title, and where the name of a kind of document is."""
+_TITLE_BAND = 0.13
+"""Within this share of the card's height, any words are a title."""
+_KIND_BAND = 0.3
+"""Within this share, the name of a kind of document is."""
 _TITLE_SIZE = 1.25
-_SCRAWL, _EMBLEM = 1.3, 1.15
-"""A signature's size, in the holder's type; and an emblem's width, in its own height."""
+_SCRAWL = 1.3
+"""A signature is this many times as large as the holder's type."""
+_EMBLEM = 1.15
+"""An emblem is at most this many times as wide as it is high."""
 _LIKE_SIZE = 0.6
 _NAME_LINES = 4
 """Names come first on a card, in up to two scripts."""

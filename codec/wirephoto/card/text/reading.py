@@ -37,6 +37,9 @@ class Rule(Protocol):
     @property
     def script(self) -> str | None: ...
 
+    @property
+    def pattern(self) -> object: ...
+
     def accepts(self, text: str) -> bool: ...
 
 
@@ -127,14 +130,15 @@ def _field(rows: Sequence[ReadTwice], rule: Rule | None, among_cyrillic: bool) -
     if not rule or not read or rule.accepts(text):
         return read
     # An I that was read as a 1 is the reader's fault, and no reason to suspect the card.
-    misread = any(map(rule.accepts, rings.swapped(text, list(range(len(text))))))
+    misread = bool(rule.pattern) and any(map(rule.accepts, rings.swapped(text, list(range(len(text))))))
     sure = all(row.certain for row in read) and not misread
     return [replace(row, certain=False, implausible=sure) for row in read]
 
 
 def _told_by(rule: Rule, text: str) -> str | None:
     """The one way to read the text's open rings that the rule accepts, if it has any and there is one."""
-    if not (places := rings.open_rings(text)):
+    # A rule with no pattern takes words too, so it would let a letter mend an impossible date.
+    if not rule.pattern or not (places := rings.open_rings(text)):
         return None
     accepted = list(filter(rule.accepts, (text, *rings.swapped(text, places))))
     return accepted[0] if len(accepted) == 1 else None

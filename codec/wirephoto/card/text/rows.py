@@ -16,15 +16,25 @@ _STROKE_REACH = 21
 _FAINTEST = 0.25
 """Beside paler print, the paper's pattern would pass for characters."""
 _SMALLEST_TYPE = 12
-_SAME_INK, _SAME_PAPER = 0.8, 0.15
-_OFF_CENTRE, _LARGEST, _LEAST_DOT = 0.25, 1.35, 0.14
-"""A character of the row, in type sizes. A zero is a dot at half height, where no stop stands."""
+_SAME_INK = 0.8
+"""A blot of the row has this share of the line's contrast."""
+_SAME_PAPER = 0.15
+"""Its paper differs from the line's by this share at most."""
+_OFF_CENTRE = 0.25
+"""How far a character's middle may be from the row's, in type sizes."""
+_LARGEST = 1.35
+"""The largest character, in type sizes."""
+_LEAST_DOT = 0.14
+"""The smallest: an Arabic zero is a dot at half height, where no stop stands."""
 _SPACED = 0.45
 """In type sizes, the usual gap of a row whose characters stand apart."""
 _NEXT, _NEXT_SPACED = 0.9, 4.2
 """The widest gap to a further character. Between spaced groups, a blank cell stands between two dots."""
 _FEWEST_SPACED = 6
-_BESIDE_ROW, _CROWDED = 0.75, 0.1
+_BESIDE_ROW = 0.75
+"""Type sizes above and below a row's middle, where print leaves the paper bare."""
+_CROWDED = 0.1
+"""With more than this share inked there, a blot is artwork."""
 _RIM = 12
 
 

@@ -147,11 +147,11 @@ def _stands_for(latin: str, cyrillic: str) -> bool:
 
 
 def _written(word: str, letters: Mapping[str, str]) -> str | None:
-    """The word in a script's letters, or None if one of its shapes or marks is not of that script."""
+    """The word in a script's letters, or None if one of its shapes or accents is not of that script."""
     written = ""
     for character in word:
-        shape, mark = glyph_of(character)
-        letter = shape if shape == "'" else unicodedata.normalize("NFC", letters.get(shape, "??") + mark)
+        shape, accent = glyph_of(character)
+        letter = shape if shape == "'" else unicodedata.normalize("NFC", letters.get(shape, "??") + accent)
         if len(letter) != 1:
             return None
         written += letter

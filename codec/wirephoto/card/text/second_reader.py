@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from wirephoto_models.glyphs import CYRILLIC, GAP, GREEK, MARKS, SHAPES, UNKNOWN, glyph_of
+from wirephoto_models.glyphs import ACCENTS, CYRILLIC, GAP, GREEK, SHAPES, UNKNOWN, glyph_of
 from wirephoto_models.lines import Glyphs
 
 Chances = NDArray[np.float32]
@@ -48,8 +48,8 @@ class Support:
     shapes: Chances
     """The chance of the character's shape, or of one that is like it."""
     exact: Chances
-    marks: Chances
-    """The chance of each of `MARKS`."""
+    accents: Chances
+    """The chance of each of `ACCENTS`."""
     foreign: Chances
     """The chance of a letter that is not Latin, here or before. A look-alike of this one counts less."""
     spaces: Chances
@@ -59,9 +59,9 @@ class Support:
     extra: float
     """The greatest chance of a character that the text lacks."""
 
-    def of_marks(self, text: str) -> Chances:
-        marks = [MARKS.index(glyph_of(character)[1]) for character in text.replace(" ", "")]
-        return self.marks[np.arange(len(marks)), marks]
+    def of_accents(self, text: str) -> Chances:
+        accents = [ACCENTS.index(glyph_of(character)[1]) for character in text.replace(" ", "")]
+        return self.accents[np.arange(len(accents)), accents]
 
 
 class Views:
@@ -83,12 +83,12 @@ class Views:
 
 def spell(view: Glyphs) -> str:
     """The likeliest text, in shapes: a Cyrillic letter that looks Latin comes as the Latin one."""
-    shapes, marks, text = view.shapes, view.marks, ""
+    shapes, accents, text = view.shapes, view.accents, ""
     winners = shapes.argmax(1)
     for run in np.split(np.arange(len(winners)), np.flatnonzero(np.diff(winners)) + 1):
         shape = SHAPES[winners[run[0]]]
-        mark = MARKS[(shapes[run, winners[run]] @ marks[run]).argmax()] if shape.isalpha() else ""
-        text += shape + mark
+        accent = ACCENTS[(shapes[run, winners[run]] @ accents[run]).argmax()] if shape.isalpha() else ""
+        text += shape + accent
     text = " ".join(unicodedata.normalize("NFC", text).split())
     return _OVERSIZED.sub(lambda found: found[0].replace("K", "к").lower(), text)
 
@@ -114,13 +114,13 @@ def _support(
     exact: NDArray[np.bool_],
     alike: NDArray[np.bool_],
 ) -> tuple[Chances, Chances, Chances, Chances, Chances, Chances, float]:
-    count, frames, marks = len(exact), view.shapes, view.marks
+    count, frames, accents = len(exact), view.shapes, view.accents
     if states is None:
         none = np.zeros(count, np.float32)
         return (
             none,
             none,
-            np.zeros((count, len(MARKS)), np.float32),
+            np.zeros((count, len(ACCENTS)), np.float32),
             none + frames[:, _FOREIGN].sum(1).max(),
             none,
             none,
@@ -146,7 +146,7 @@ def _support(
     shapes, own = (np.minimum((at_peaks * chosen).sum(1) / written, 1) for chosen in (alike, exact))
     spaces = np.append(np.float32(0), np.maximum.reduceat(frames[:, SHAPES.index(" ")], peaks)[:-1])
     places = np.asarray((peaks + 0.5) / len(frames), np.float32)
-    return shapes, own, marks[peaks], foreign, spaces, places, float(others.sum(1).max())
+    return shapes, own, accents[peaks], foreign, spaces, places, float(others.sum(1).max())
 
 
 def _aligned(fits: Sequence[Chances], blanks: Sequence[Chances]) -> list[NDArray[np.intp] | None]:

@@ -20,9 +20,12 @@ _PRICES = ((0.2, 0.05, 0.01), (0.15, 0.03), (0.1, 0.02))
 _CLEAN_PRICES = ((0.085, 0.03, 0.01), (0.07, 0.02), (0.05, 0.015))
 """A sixth more bytes clear away the faint strokes that the readers overlook and a reviewer would not."""
 
-_LESSER_ERROR, _READ_ERROR, _UNREAD_ERROR = 0.15, 0.09, 0.055
-"""How near plain pixels must come to the photo: for a line that is not key, for one that is then read back,
-and for one that no reader can vouch for."""
+_LESSER_ERROR = 0.15
+"""How near plain pixels must come to the photo, for a line that is not key."""
+_READ_ERROR = 0.09
+"""The same for a key line that is then read back."""
+_UNREAD_ERROR = 0.055
+"""The same for one that no reader can vouch for."""
 _FINE_ENOUGH = 17
 """Type of so many pixels is legible in any script. What error is left is the paper's pattern."""
 _SHADED_TRIES = 3

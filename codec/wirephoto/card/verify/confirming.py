@@ -52,7 +52,7 @@ def faults(layer: LineLayer, line: TextLine) -> list[float]:
         return [float(support.places[doubt]) for doubt in doubts]
     middles = np.rint(support.places * layer.box[2]).astype(int).tolist()
     characters = list(zip(text.replace(" ", ""), middles, strict=True))
-    accented = omissions.has_unread_accent(as_on_card, characters, line.size, support.marks[:, 0].tolist())
+    accented = omissions.has_unread_accent(as_on_card, characters, line.size, support.accents[:, 0].tolist())
     return list(everywhere) if accented else []
 
 

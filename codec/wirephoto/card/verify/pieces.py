@@ -17,7 +17,7 @@ _DOTS = {
     **dict.fromkeys((":", "\u0308", "\u030b", SEVERAL), 2),
     **dict.fromkeys((UNKNOWN, "Ξ"), 3),
 }
-"""How many small pieces a shape or a mark may have, apart from its letter."""
+"""How many small pieces a shape or an accent may have, apart from its letter."""
 _LIKE_A_DIGIT = re.compile(r"[BDGSZ](?=[A-Z]{0,2} ?[0-9]{3})|(?<=[0-9]{2})[BDGSZ]")
 _SURELY_A_LETTER = 0.9
 _WHOLE_STEM = 0.65

@@ -25,7 +25,8 @@ Examples = tuple[NDArray[np.int32], NDArray[np.intp], NDArray[np.intp]]
 """Contexts, the head that each is coded with, and the symbol that came."""
 Layers = list[NDArray[np.int16]]
 
-_COLUMNS, _LINES_PER_BATCH = 18, 100
+_COLUMNS = 18
+_LINES_PER_BATCH = 100
 _EXAMPLES_PER_STEP = 2048
 _UNREAD_SHARE = 0.35
 """Scripts that no reader knows always travel as plain pixels."""

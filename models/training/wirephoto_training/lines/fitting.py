@@ -15,7 +15,8 @@ from wirephoto_training.lines.typesetting import Typesetter
 from wirephoto_training.muon import Muon
 
 _COLUMNS_PER_STEP = 1700
-_BATCHES_KEPT, _FRESH_SHARE = 400, 0.55
+_BATCHES_KEPT = 400
+_FRESH_SHARE = 0.55
 """Making a batch costs about as much as learning from it, so each is used about twice."""
 
 Losses = Callable[[Batch, np.random.Generator], Tensor]

@@ -14,9 +14,10 @@ from wirephoto_training.precision import fastest
 
 _DEPTH_SHARES = (0, 0.08, 0.27, 0.3, 0.19, 0.1, 0.06)
 _COARSE_SHARE = 0.08
-_STOPS, _STOP_WEIGHT = [SHAPES.index(stop) for stop in ".,'"], 1.0
+_STOPS = [SHAPES.index(stop) for stop in ".,'"]
+_STOP_WEIGHT = 1.0
 """A stop has so few pixels that, without this much more weight, it is the first thing to be left out."""
-_MARK_WEIGHT = 3.0
+_ACCENT_WEIGHT = 3.0
 """So it is with what tells one accent from another, such as the gap between two dots."""
 
 
@@ -39,15 +40,15 @@ def of_reader(reader: Reader, batch: Batch, rng: np.random.Generator) -> Tensor:
     """By line and by frame. Some of the strips are shown as plain pixels would draw them."""
     seen = [coarsened(strip, rng) if rng.random() < _COARSE_SHARE else strip for [strip] in batch.seen]
     with fastest():
-        shapes, marks = reader(torch.from_numpy(np.stack(seen)[:, None]))
-    return torch.stack([_spelling_loss(shapes, batch), *_frame_losses(shapes, marks, batch)])
+        shapes, accents = reader(torch.from_numpy(np.stack(seen)[:, None]))
+    return torch.stack([_spelling_loss(shapes, batch), *_frame_losses(shapes, accents, batch)])
 
 
 def _weights(batch: Batch) -> Tensor:
     """For each pixel, how much its error counts."""
-    shapes, marks = np.moveaxis(batch.labels.repeat(FRAME_WIDTH, 1)[:, None, None], -1, 0)
+    shapes, accents = np.moveaxis(batch.labels.repeat(FRAME_WIDTH, 1)[:, None, None], -1, 0)
     outer = np.abs(np.linspace(-1, 1, STRIP_HEIGHT))[:, None] > 0.4
-    weights = 1 + _STOP_WEIGHT * np.isin(shapes, _STOPS) + _MARK_WEIGHT * (outer & (marks > 0))
+    weights = 1 + _STOP_WEIGHT * np.isin(shapes, _STOPS) + _ACCENT_WEIGHT * (outer & (accents > 0))
     return torch.from_numpy(weights).float()
 
 
@@ -74,12 +75,12 @@ def _spelling_loss(shapes: Tensor, batch: Batch) -> Tensor:
     return (by_line * (lengths > 0)).sum() / lengths.sum()
 
 
-def _frame_losses(shapes: Tensor, marks: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
+def _frame_losses(shapes: Tensor, accents: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
     """Where each character lies is known, and saying so teaches far faster than its spelling alone."""
-    shape, mark = torch.from_numpy(batch.labels).unbind(2)
+    shape, accent = torch.from_numpy(batch.labels).unbind(2)
     # A known character takes one of its frames and leaves the rest as gaps, so the gap is left out here.
     known = torch.tensor([bool(line) for line in batch.shapes])[:, None, None]
     logits = shapes - 100 * (known & (torch.arange(shapes.shape[2]) == 0))
     by_shape = functional.cross_entropy(logits.flatten(0, 1), shape.flatten(), ignore_index=0)
-    by_mark = functional.cross_entropy(marks.flatten(0, 1), mark.where(shape > 0, -100).flatten())
-    return 0.5 * by_shape, 3 * by_mark
+    by_accent = functional.cross_entropy(accents.flatten(0, 1), accent.where(shape > 0, -100).flatten())
+    return 0.5 * by_shape, 3 * by_accent

@@ -2,10 +2,11 @@
 
 from torch import Tensor, nn
 
-from wirephoto_models.glyphs import MARKS, SHAPES
+from wirephoto_models.glyphs import ACCENTS, SHAPES
 from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, FRAME_WIDTH, LEVELS, STRIP_HEIGHT
 
-_WIDTH, _PLANES = 192, 48
+_WIDTH = 192
+_PLANES = 48
 _ROWS = STRIP_HEIGHT // 4
 TOP = (LEVELS - 1) / 2
 """Values are the levels -1.5, -0.5, 0.5 and 1.5, which leaves 0 to mean "not sent"."""
@@ -51,7 +52,7 @@ class Encoder(nn.Module):
 
 
 class Reader(nn.Module):
-    """Strips to each frame's logits of shapes and of marks.
+    """Strips to each frame's logits of shapes and of accents.
 
     It shares no weights with the encoder, whose mistakes it must catch.
     """
@@ -60,12 +61,12 @@ class Reader(nn.Module):
         super().__init__()
         self.body = _trunk(5)
         self.norm = nn.LayerNorm(_WIDTH)
-        self.glyphs = nn.Conv2d(_WIDTH, COLUMN_WIDTH // FRAME_WIDTH * (len(SHAPES) + len(MARKS)), 1)
+        self.glyphs = nn.Conv2d(_WIDTH, COLUMN_WIDTH // FRAME_WIDTH * (len(SHAPES) + len(ACCENTS)), 1)
 
     def forward(self, strips: Tensor) -> tuple[Tensor, Tensor]:
         features = self.norm(self.body(2 * strips - 0.5).permute(0, 2, 3, 1)).permute(0, 3, 1, 2)
         logits = self.glyphs(features).permute(0, 2, 3, 1).float()
-        frames = logits.reshape(strips.shape[0], -1, len(SHAPES) + len(MARKS))
+        frames = logits.reshape(strips.shape[0], -1, len(SHAPES) + len(ACCENTS))
         return frames[..., : len(SHAPES)], frames[..., len(SHAPES) :]
 
 

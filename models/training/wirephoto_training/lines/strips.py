@@ -21,7 +21,7 @@ class Batch:
     seen: Plane
     printed: Plane
     labels: NDArray[np.int64]
-    """For each frame, the shape and the mark of the character that covers its middle."""
+    """For each frame, the shape and the accent of the character that covers its middle."""
     shapes: list[list[int]]
 
 

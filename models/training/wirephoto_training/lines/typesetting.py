@@ -13,7 +13,7 @@ from fontTools.ttLib import TTFont, TTLibError
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from wirephoto_models.glyphs import MARKS, PUNCTUATION, SHAPES, UNKNOWN, glyph_of
+from wirephoto_models.glyphs import ACCENTS, PUNCTUATION, SHAPES, UNKNOWN, glyph_of
 
 SIZE = 36
 _HEIGHT, _BASELINE = 64, 46
@@ -42,7 +42,7 @@ class SetLine:
     ink: NDArray[np.uint8]
     """Cut to its extent."""
     labels: NDArray[np.int64]
-    """For each column of pixels, the place in `SHAPES` and in `MARKS` of the character that is there."""
+    """For each column of pixels, the place in `SHAPES` and in `ACCENTS` of the character that is there."""
     shapes: list[int]
     """The shapes in order, or none for a script that the reader does not know."""
 
@@ -105,8 +105,8 @@ class Typesetter:
 
 @cache
 def _label(character: str) -> tuple[int, int]:
-    shape, mark = glyph_of(character)
-    return SHAPES.index(shape), MARKS.index(mark)
+    shape, accent = glyph_of(character)
+    return SHAPES.index(shape), ACCENTS.index(accent)
 
 
 def _font_files(folders: Iterable[Path]) -> list[Path]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from wirephoto_models.faces import local_contrast
-from wirephoto_models.landmarks import SIDE, USUAL, Marks, view_of
+from wirephoto_models.landmarks import SIDE, USUAL, Landmarks, view_of
 from wirephoto_training.faces.samples import printed_paper
 from wirephoto_training.portraits.fitting import export, fit
 from wirephoto_training.portraits.heads import Head
@@ -58,25 +58,25 @@ def train_landmarks(heads: Sequence[Head], steps: int, checkpoint: Path, output:
     export(model, {"contrast": (2, 1, SIDE, SIDE)}, ["offsets"], output)
 
 
-def _scaled_grey(head: Head) -> tuple[Plane, Marks]:
+def _scaled_grey(head: Head) -> tuple[Plane, Landmarks]:
     grey = cv2.cvtColor(head.rgb, cv2.COLOR_RGB2GRAY).astype(np.float32) / 255
     size = np.round(np.array(grey.shape[::-1]) * _EYES_APART / head.eyes_apart).astype(int)
     small = np.asarray(cv2.resize(grey, size.tolist(), interpolation=cv2.INTER_AREA), np.float32)
-    return small, (head.marks + 0.5) * size / grey.shape[::-1] - 0.5
+    return small, (head.landmarks + 0.5) * size / grey.shape[::-1] - 0.5
 
 
 def _sample(
-    random: np.random.Generator, grey: Plane, marks: Marks, papers: Sequence[Plane]
-) -> tuple[Plane, Marks]:
+    random: np.random.Generator, grey: Plane, landmarks: Landmarks, papers: Sequence[Plane]
+) -> tuple[Plane, Landmarks]:
     """A view that is off by as much as a first look or by as little as a last, and how far off it is."""
     off = random.choice([0.5, 1.2, 2.4])
-    matrix = view_of(marks + off * (random.normal(0, 0.9, (3, 2)) + random.normal(0, 0.8, 2)))
+    matrix = view_of(landmarks + off * (random.normal(0, 0.9, (3, 2)) + random.normal(0, 0.8, 2)))
     stretch = np.eye(2) + random.normal(0, 0.04, (2, 2))
     matrix[:, 2] += matrix[:, :2] @ (np.eye(2) - stretch) @ USUAL.mean(0)
     matrix[:, :2] = matrix[:, :2] @ stretch
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     view = cv2.warpAffine(grey, matrix, (SIDE, SIDE), flags=flags, borderMode=cv2.BORDER_REPLICATE)
-    offsets = (marks - matrix[:, 2]) @ np.linalg.inv(matrix[:, :2]).T - USUAL
+    offsets = (landmarks - matrix[:, 2]) @ np.linalg.inv(matrix[:, :2]).T - USUAL
     if random.random() < 0.5:
         view, offsets = view[:, ::-1], offsets[[1, 0, 2]] * (-1, 1)
     view = np.maximum(view, 0) ** np.float32(2 ** random.uniform(-1.1, 1.0))

@@ -46,7 +46,7 @@ class Printer:
     def _head(self, frame: tuple[float, float, float]) -> Plane:
         random = self._random
         head = self._heads[random.choice(len(self._heads), p=self._chances)]
-        left_eye, right_eye, mouth = head.marks + random.normal(0, 0.012 * head.eyes_apart, (3, 2))
+        left_eye, right_eye, mouth = head.landmarks + random.normal(0, 0.012 * head.eyes_apart, (3, 2))
         middle, eyes = (left_eye + right_eye) / 2, right_eye - left_eye
         downward = np.array([-eyes[1], eyes[0]])
         downward *= (mouth - middle) @ downward / (downward @ downward)

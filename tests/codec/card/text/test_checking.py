@@ -29,11 +29,11 @@ MONO, BENGALI = "DejaVuSansMono.ttf", "NotoSansBengali-Regular.ttf"
 
 @dataclass(frozen=True)
 class Rule:
-    pattern: str = ".*"
+    pattern: str | None = None
     script: str | None = None
 
     def accepts(self, text):
-        return re.fullmatch(self.pattern, text) is not None
+        return re.fullmatch(self.pattern or ".*", text) is not None
 
 
 def printed(*args, beside=(), rule=None, **options):
@@ -303,3 +303,13 @@ def test_a_b_with_round_corners_is_found_in_its_place():
     seen = support([lines.read(strip)], true.text)
     assert like_digits(strip, true.text, seen) == []
     assert like_digits(round_.ink.strip(*strip.shape[::-1]), true.text, seen) == [seen.places[1]]
+
+
+@pytest.mark.parametrize("date", ["31.02.1990", "30.02.1990"])
+def test_no_letter_mends_an_impossible_date(date):
+    class AnythingElse(Rule):
+        def accepts(self, text):
+            return text != date
+
+    line = printed(date, rule=AnythingElse())
+    assert (line.text, line.certain, line.implausible) == (date, False, True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wirephoto.card.format.head.grid import Matrix
 from wirephoto.results import Box
-from wirephoto_models.landmarks import Marks
+from wirephoto_models.landmarks import Landmarks
 
 _PLACES = 128
 _SIZES_TO_DOUBLE = 32
@@ -34,9 +34,9 @@ class Pose:
         return np.array([[apart * cos, -below * sin, middle[0]], [apart * sin, below * cos, middle[1]]])
 
 
-def nearest_pose(marks: Marks, box: Box) -> Pose:
+def nearest_pose(landmarks: Landmarks, box: Box) -> Pose:
     x, y, width, height = box
-    left_eye, right_eye, mouth = marks @ (1, 1j)
+    left_eye, right_eye, mouth = landmarks @ (1, 1j)
     middle, eyes = (left_eye + right_eye) / 2, right_eye - left_eye
     exact = (
         _PLACES * (middle.real - x) / width,

@@ -79,7 +79,7 @@ _TONE = (
 )
 _STEP = _Number(0, STEPS - 1, 56, 12)
 _HEADER = (*_BOX, *_POSE, *_TONE, _STEP)
-_PLAIN_MARK = b"\xff"
+_PLAIN_FLAG = b"\xff"
 _PLAIN_BOX_BITS = (8, 9, 8, 9)
 _PLAIN_HEADER = 6
 
@@ -89,7 +89,7 @@ def pack_portrait(portrait: Portrait) -> bytes:
     """The last is kept, since laying out a payload asks for its size several times."""
     if isinstance(portrait, PlainPortrait):
         bits = "".join(map(field, (side // BOX_UNIT for side in portrait.box), _PLAIN_BOX_BITS))
-        return _PLAIN_MARK + to_bytes(bits) + portrait.av1
+        return _PLAIN_FLAG + to_bytes(bits) + portrait.av1
     writer = RangeWriter()
     writer.write(0, _FORM)
     writer.write(portrait.framed, _EITHER)
@@ -108,7 +108,7 @@ def pack_portrait(portrait: Portrait) -> bytes:
 def unpack_portrait(data: bytes) -> Portrait:
     if not data:
         raise SmsError("the card is damaged: its portrait is empty")
-    if data.startswith(_PLAIN_MARK):
+    if data.startswith(_PLAIN_FLAG):
         bits = BitReader(data[1:_PLAIN_HEADER])
         x, y, width, height = (BOX_UNIT * bits.number(length) for length in _PLAIN_BOX_BITS)
         if not width or not height:

@@ -15,7 +15,9 @@ _TO_YCC = np.array(
     [[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]], np.float32
 )
 _TO_RGB = np.linalg.inv(_TO_YCC)
-_BRIGHTNESS_UNIT, _COLOUR_UNIT, _TINT_UNIT = 4, 2, 1 / 20
+_BRIGHTNESS_UNIT = 4
+_COLOUR_UNIT = 2
+_TINT_UNIT = 1 / 20
 _LEAST_CONTRAST = 3
 _KNEE = 2.5
 """Brightness further than this many contrasts from the skin's is coded ever more coarsely. Without that,

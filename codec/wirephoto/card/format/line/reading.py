@@ -13,7 +13,9 @@ LONGEST_READING = 127
 
 _DATE = re.compile(r"(0[1-9]|[12][0-9]|3[01])([./ -])(0[1-9]|1[0-2])\2((?:19|20)[0-9][0-9])")
 _IS_DATE = (3, 1)
-_SEPARATORS, _FIRST_YEAR, _YEARS = "./ -", 1900, 200
+_SEPARATORS = "./ -"
+_FIRST_YEAR = 1900
+_YEARS = 200
 
 
 @dataclass(frozen=True)
