@@ -19,7 +19,18 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Enrol the devices that may send pictures.", no_args_is_help=True)
 app.command("import")(import_list)
 
-_LISTED = ("name", "number", "created_at", "revoked_at", "numbers", "agent", "dealer", "region", "heard_at")
+_LISTED = (
+    "name",
+    "number",
+    "created_at",
+    "revoked_at",
+    "numbers",
+    "agent",
+    "dealer",
+    "region",
+    "heard_at",
+    "release",
+)
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The device's name, as the desk shows it.")]
 Number = Annotated[str, typer.Argument(metavar="+E164")]

@@ -1,14 +1,19 @@
 """A device's labels, when it was heard, and replacing its key."""
 
+import shutil
+from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
+from tests.release.keep import FIXTURES, NUMBER
 from tests.service.running import eventually
+from wirephoto.case.facts import Setup, designs_tag
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import Decided
 from wirephoto_service.cli import run
+from wirephoto_service.records import open_records
 
 FIRST, SECOND, THIRD = "+254712345678", "+254798765432", "+221771234567"
 DAY = timedelta(days=1)
@@ -39,6 +44,36 @@ def test_devices_are_found_by_any_of_their_words_and_by_state(records, clock):
     assert devices.named("Kisumu-1").heard_at == clock.time
     sharers = {"Kisumu-1": ["old phone"], "old phone": ["Kisumu-1"], "Thiès 100%": []}
     assert devices.sharing_a_number(devices.all()) == sharers
+
+
+def test_a_device_shows_its_release_and_what_it_holds_that_is_out_of_date(serve):
+    service = serve(role="receiver", workers=0)
+    records = service.context.records
+    for name in ("behind", "current", "silent"):
+        service.enrol(name, FIRST)
+    records.devices.note_setup("behind", Setup("0.3.0", designs_tag(["a design"]), records.form.get().id))
+    records.devices.note_setup("current", Setup("0.3.0", designs_tag([]), "0000"))
+    records.devices.note_setup("current", Setup("0.4.0", designs_tag([]), records.form.get().id))
+
+    def listed(**wanted):
+        items = service.client.get("/v1/devices", params=wanted).json()["items"]
+        return [(device["release"], device["out_of_date"]) for device in items]
+
+    assert listed() == [("0.3.0", ["designs"]), ("0.4.0", []), ("", [])]
+    assert listed(state="out_of_date") == [("0.3.0", ["designs"])]
+
+
+def test_a_released_database_s_devices_are_found_and_its_trail_is_chained_on(tmp_path):
+    shutil.copy(FIXTURES / "0.2.0" / "records.db", tmp_path)
+    with closing(open_records(f"sqlite:///{tmp_path}/records.db")) as records:
+        [device] = records.devices.at_number(NUMBER)
+        assert records.devices.page(limit=9, containing=device.name.upper()) == [device]
+        [heard] = [one for one in records.devices.all() if one.heard_at]
+        assert (heard.heard_at >= heard.created_at, heard.key_heard) == (True, True)
+        before = records.audit.verify()
+        records.devices.change(device.name, actor="ada", dealer="Lakeside")
+        after = records.audit.verify(before.head)
+        assert (after.entries, after.unchained, after.breaks) == (before.unchained + 1, 0, [])
 
 
 def test_the_key_that_a_device_holds_overlaps_for_its_time(records, clock):

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from wirephoto_service.desk.context import TheDesk
 from wirephoto_service.records.access.audit import AuditEntry
-from wirephoto_service.records.access.audit_search import actors_called, subjects_called
+from wirephoto_service.records.audit_search import actors_called, subjects_called
 from wirephoto_service.records.pictures.tallies import Day
 from wirephoto_service.records.reviews.queue import Filter
 from wirephoto_service.records.reviews.rates import Kind, Rate

@@ -9,7 +9,7 @@ import { showSecret } from "./secret.js";
 import { liveTable, rowAction, screen, when } from "./tables.js";
 
 const LABELS = ["agent", "dealer", "region"];
-const STATES = ["active", "revoked", "never_heard", "shared_number"];
+const STATES = ["active", "revoked", "never_heard", "shared_number", "out_of_date"];
 
 const pathOf = (name) => `devices/${encodeURIComponent(name)}`;
 const phone = (text) => h("bdi.mono", { dir: "ltr" }, text);
@@ -83,10 +83,11 @@ function replaceKey({ name }, refresh) {
   });
 }
 
-function stateOf({ revoked_at, overlap_until, key_heard, heard_at }) {
+function stateOf({ revoked_at, overlap_until, key_heard, heard_at, out_of_date }) {
   if (revoked_at) return badge("plain", t("revoked"));
   return [
     badge("good", t("active")),
+    out_of_date.map((name) => h("p", badge("warn", t(`device.old_${name}`)))),
     heard_at && !key_heard && h("p.hint.key-state", t("device.new_key_unused")),
     overlap_until && h("p.hint.key-state", t("device.overlap_until", { time: moment(overlap_until) })),
   ];
@@ -157,6 +158,7 @@ export function devices(signal, argument) {
       "device.dealer": ({ dealer, region }) => [h("bdi", dealer), region && h("p.hint", h("bdi", region))],
       "device.heard": (device) => [
         when(device.heard_at),
+        device.release && h("p.hint", t("device.release", device)),
         h("p.hint", t("device.enrolled", { day: day(device.created_at, { dateStyle: "medium" }) })),
       ],
       state: stateOf,

@@ -117,6 +117,10 @@ export default {
   "devices.revoked": "Revoked",
   "devices.never_heard": "Never heard",
   "devices.shared_number": "Sharing a number",
+  "devices.out_of_date": "Out of date",
+  "device.release": "Release {release}",
+  "device.old_designs": "Old designs",
+  "device.old_form": "Old form",
   import: "Import a list",
   "import.text":
     "Enrols the devices that are new, and updates the others. Nothing is changed until you have seen what will be.",

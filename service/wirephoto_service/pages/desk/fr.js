@@ -117,6 +117,10 @@ export default {
   "devices.revoked": "Révoqués",
   "devices.never_heard": "Aucun SMS reçu",
   "devices.shared_number": "Numéro partagé",
+  "devices.out_of_date": "À mettre à jour",
+  "device.release": "Version {release}",
+  "device.old_designs": "Modèles périmés",
+  "device.old_form": "Formulaire périmé",
   import: "Importer une liste",
   "import.text":
     "Inscrit les nouveaux appareils et met les autres à jour. Rien ne change avant que vous ayez vu le résultat prévu.",

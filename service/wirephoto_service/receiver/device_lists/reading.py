@@ -8,8 +8,8 @@ from wirephoto_service.receiver.device_lists.sheets import Cells, Sheet, sheets_
 from wirephoto_service.records.access.device_import import Row
 from wirephoto_service.records.access.devices import LABELS, MOST_NUMBERS, checked_labels, whole_number
 from wirephoto_service.records.access.names import checked_name
+from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.errors import InvalidError
-from wirephoto_service.records.pictures.terms import folded
 
 MOST_ROWS = 50_000
 # Excel's own last row. A sheet may have empty rows all the way down to it.

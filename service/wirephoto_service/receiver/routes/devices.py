@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from wirephoto.case.facts import designs_tag
 from wirephoto.wire.keys import Key
 from wirephoto_gateway import normalise_number
 from wirephoto_service.phone.enrolment import EnrolmentView, enrolment_view
@@ -51,6 +52,10 @@ class DeviceView(BaseModel):
     created_at: datetime
     revoked_at: datetime | None
     heard_at: datetime | None = Field(description="When its latest SMS came.")
+    release: str = Field(description="Of Wirephoto, as its latest case said. Empty up to 0.2.0.")
+    out_of_date: list[str] = Field(
+        description="`designs` or `form`, if that case showed others than the centre's."
+    )
     key_heard: bool = Field(description="Whether an SMS has come under its present key.")
     overlap_until: datetime | None = Field(description="While its previous key still opens SMS.")
     shares_number_with: list[str] = Field(description="Other enrolled devices that have one of its numbers.")
@@ -73,7 +78,9 @@ def list_devices(
     after: str = "",
 ) -> Page[DeviceView]:
     """By name. Each word of `q` is part of a name, a number, an agent's id, a dealer or a region."""
-    found = site.records.devices.page(limit=limit + 1, after=after, containing=q.strip(), state=state)
+    found = site.records.devices.page(
+        limit=limit + 1, after=after, containing=q.strip(), state=state, current=_current(site)
+    )
     items = _views(site, found[:limit])
     return Page(items=items, next=items[-1].name if found[limit:] else None)
 
@@ -130,16 +137,23 @@ def remove_number(name: str, number: str, caller: MayAdminister, site: TheSite) 
 
 def _views(site: Site, devices: list[Device]) -> list[DeviceView]:
     sharers, now = site.records.devices.sharing_a_number(devices), site.records.database.now()
+    current = _current(site)
     return [
         DeviceView(
             **vars(device),
             overlap_until=device.previous_until
             if device.keys_at(now)[1:] and not device.revoked_at
             else None,
+            out_of_date=[name for name, value in current.items() if getattr(device, name) not in ("", value)],
             shares_number_with=sharers.get(device.name, []),
         )
         for device in devices
     ]
+
+
+def _current(site: Site) -> dict[str, str]:
+    designs = designs_tag(revision.id for revision in site.records.designs.current())
+    return {"designs": designs, "form": site.records.form.get().id}
 
 
 def _with_key(site: Site, device: Device) -> EnrolledDevice:

@@ -9,13 +9,14 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
+from wirephoto.case.facts import Setup
 from wirephoto_gateway import is_whole_number, normalise_number
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.names import LONGEST_NAME, checked_name
 from wirephoto_service.records.db.columns import Moment, Words, metadata
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.errors import ConflictError, InvalidError, NotFoundError
-from wirephoto_service.records.pictures.terms import folded
 
 devices = sa.Table(
     "devices",
@@ -31,6 +32,10 @@ devices = sa.Table(
     # The name and those three, a line each, in lower case and without accents.
     sa.Column("searched", Words, nullable=False, server_default=""),
     sa.Column("heard_at", Moment),
+    # What its latest case said that it runs and holds. Empty until a sender of cases has been heard.
+    sa.Column("release", Words, nullable=False, server_default=""),
+    sa.Column("designs", Words, nullable=False, server_default=""),
+    sa.Column("form", Words, nullable=False, server_default=""),
     sa.Column("previous_key", sa.Text),
     sa.Column("previous_until", Moment),
     sa.Column("key_heard", sa.Boolean, nullable=False, server_default=sa.false()),
@@ -49,7 +54,7 @@ LONGEST_OVERLAP_HOURS = 90 * 24
 LABELS = ("agent", "dealer", "region")
 """What an operator files a device under. Each is free text, and may be empty."""
 
-State = Literal["active", "revoked", "never_heard", "shared_number"]
+State = Literal["active", "revoked", "never_heard", "shared_number", "out_of_date"]
 
 _ENROLLED = devices.c.revoked_at.is_(None)
 _MOST_WORDS = 6
@@ -66,6 +71,9 @@ class Device:
     dealer: str
     region: str
     heard_at: datetime | None
+    release: str
+    designs: str
+    form: str
     previous_key: str | None = field(repr=False)
     previous_until: datetime | None
     key_heard: bool
@@ -165,6 +173,12 @@ class Devices:
         with self._database.writing() as connection:
             connection.execute(update, rows)
 
+    def note_setup(self, name: str, setup: Setup) -> None:
+        said = vars(setup)
+        differs = sa.or_(*(devices.c[column] != value for column, value in said.items()))
+        with self._database.writing() as connection:
+            connection.execute(devices.update().where(devices.c.name == name, differs).values(said))
+
     def named(self, name: str) -> Device | None:
         return next(iter(self._where(devices.c.name == name)), None)
 
@@ -189,12 +203,21 @@ class Devices:
         return self._where()
 
     def page(
-        self, *, limit: int, after: str = "", containing: str = "", state: State | None = None
+        self,
+        *,
+        limit: int,
+        after: str = "",
+        containing: str = "",
+        state: State | None = None,
+        current: Mapping[str, str] | None = None,
     ) -> list[Device]:
-        """By name. Each word of `containing` is somewhere in the name, the labels or a number."""
+        """By name. Each word of `containing` is somewhere in the name, the labels or a number.
+
+        `current` has the `designs` and the `form` that a device holds unless it is out of date.
+        """
         conditions = [devices.c.name > after, *_containing(containing)]
         if state:
-            conditions.append(_in_state(state))
+            conditions.append(_in_state(state, current or {}))
         return self._where(*conditions, limit=limit)
 
     def _where(self, *conditions: sa.ColumnElement[bool], limit: int | None = None) -> list[Device]:
@@ -226,7 +249,8 @@ def new_row(name: str, number: str, key: str, now: datetime, labels: Mapping[str
     labels = {label: labels.get(label, "") for label in LABELS}
     unset = dict.fromkeys(("revoked_at", "heard_at", "previous_key", "previous_until"))
     own = {"name": name, "number": number, "key": key, "created_at": now, "key_heard": False}
-    return {**own, **unset, **labels, "searched": _searched(name, labels)}
+    unsaid = dict.fromkeys(("release", "designs", "form"), "")
+    return {**own, **unset, **unsaid, **labels, "searched": _searched(name, labels)}
 
 
 def relabelled(device: Device, labels: Mapping[str, str]) -> tuple[dict[str, str], str]:
@@ -305,10 +329,22 @@ def _containing(text: str) -> list[sa.ColumnElement[bool]]:
     return conditions
 
 
-def _in_state(state: State) -> sa.ColumnElement[bool]:
-    if state != "shared_number":
-        never_heard = _ENROLLED & devices.c.heard_at.is_(None)
-        return {"active": _ENROLLED, "revoked": ~_ENROLLED, "never_heard": never_heard}[state]
+def _in_state(state: State, current: Mapping[str, str]) -> sa.ColumnElement[bool]:
+    match state:
+        case "active":
+            return _ENROLLED
+        case "revoked":
+            return ~_ENROLLED
+        case "never_heard":
+            return _ENROLLED & devices.c.heard_at.is_(None)
+        case "out_of_date":
+            stale = [devices.c[column].not_in(["", value]) for column, value in current.items()]
+            return _ENROLLED & sa.or_(sa.false(), *stale)
+        case "shared_number":
+            return _sharing_a_number()
+
+
+def _sharing_a_number() -> sa.ColumnElement[bool]:
     in_use = sa.union_all(
         sa.select(devices.c.number).where(_ENROLLED).correlate(None),
         sa.select(device_numbers.c.number)

@@ -1,16 +1,16 @@
-"""A device's agent, dealer and region, when it was last heard, and its previous key."""
+"""A device's agent, dealer and region, when and with what it was last heard, and its previous key."""
 
 import sqlalchemy as sa
 from alembic import op
 
-from wirephoto_service.records.pictures.terms import folded
+from wirephoto_service.records.db.folding import folded
 
 revision = "0009"
 down_revision = "0008"
 
 
 def upgrade() -> None:
-    for name in ("agent", "dealer", "region", "searched"):
+    for name in ("agent", "dealer", "region", "searched", "release", "designs", "form"):
         op.add_column("devices", sa.Column(name, sa.Text, nullable=False, server_default=""))
     op.add_column("devices", sa.Column("heard_at", sa.DateTime))
     op.add_column("devices", sa.Column("previous_key", sa.Text))

@@ -9,9 +9,10 @@ from wirephoto_service.records.access.keys import key_label
 from wirephoto_service.records.access.tables import api_keys, audit
 from wirephoto_service.records.access.users import user_name
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.designs.tables import designs
 from wirephoto_service.records.pictures.tables import contents, pictures
-from wirephoto_service.records.pictures.terms import folded, matching
+from wirephoto_service.records.pictures.terms import matching
 
 # The desk shows the first eight digits of an id.
 _SHORT_ID = re.compile("[0-9a-f]{8,}")
