@@ -144,6 +144,8 @@ class Settings(BaseSettings):
     accept_unsealed: bool = False
     claim_seconds: Positive = 15
     restoration_model: Path | None = None
+    face_model: Path | None = None
+    face_model_pixels: Literal["0..255", "-1..1"] = "0..255"
     processor: Literal["auto", "cpu", "cuda"] = "auto"
 
     # The phone app
