@@ -10,13 +10,23 @@ from typing import Any, Self
 from wirephoto.wire.asks import MOST_ROUNDS, Ask, ask_sms
 from wirephoto.wire.frames import Header, Kind, Version, read_header, shard_size, slot_of
 from wirephoto.wire.keys import Key
-from wirephoto.wire.replies import CloseUpRequest, Decided, Received, Reply, SendMore
-from wirephoto.wire.retries import Sending, ask_after
+from wirephoto.wire.replies import LONGEST_WAIT, CloseUpRequest, Decided, Received, Reply, SendMore
+from wirephoto.wire.retries import (
+    MOST_CASE_PROBES,
+    MOST_PROBES,
+    STALLS_BEFORE_ASKING,
+    Sending,
+    most_probes,
+    patience_after,
+)
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import Sms
 
 MOST_CLOSE_UPS = 16
 """For one card. The centre has a cap too; this one protects the sender's airtime whatever the centre does."""
+
+_USUAL_WAIT = 120
+"""In minutes, for a centre that has stated none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +44,7 @@ class Progress:
     """How many had been made before the last request was answered."""
     answered: int = 0
     probes: int = 0
+    """The SMS sent to draw a reply: frames until it is acknowledged, and then asks that went unanswered."""
     replies: int = 0
     acknowledged: bool = False
     decision: dict[str, Any] | None = None
@@ -73,7 +84,12 @@ class Progress:
     @property
     def patience(self) -> int:
         """The stalls of silence, after the last SMS has left, that call for a probe."""
-        return self._sending.patience
+        return patience_after(self.probes)
+
+    @property
+    def unconfirmed(self) -> bool:
+        """Whether the centre has been silent for so long that the agent should know. A case still probes."""
+        return not self.acknowledged and self.probes > 0 and (self.probes >= MOST_PROBES or not self.probe())
 
     @property
     def settled(self) -> bool:
@@ -110,48 +126,55 @@ class Progress:
     def hear(self, reply: Reply, waiting: int = 0) -> Self:
         """After a reply that concerns it, with `waiting` SMS not yet sent. A repeat changes nothing."""
         heard = replace(self, replies=self.replies + 1)
+        arrived = replace(heard, acknowledged=True, shards=None, probes=0)
         match reply:
             # Under another digest, it acknowledges an older transfer that had this id.
             case Received() if reply.digest == self.digest and not self.acknowledged:
+                return replace(arrived, wait=reply.wait, stale=list(reply.stale))
+            # The answer to an ask: the case is still under review, so the next ask waits twice as long.
+            case Received() if self.acknowledged and self.probes and self.decision is None:
                 return replace(
-                    heard, acknowledged=True, shards=None, wait=reply.wait, stale=list(reply.stale)
+                    arrived, wait=min(max(2 * (self.wait or _USUAL_WAIT), reply.wait), LONGEST_WAIT)
                 )
             case Decided() if self.decision is None or (reply.stamp, reply.revision) > rank(self.decision):
                 decision = asdict(reply) | {"reasons": list(reply.reasons), "parts": list(reply.parts)}
                 del decision["stale"]
                 stale: list[str] = list(reply.stale)
-                return replace(heard, acknowledged=True, shards=None, decision=decision, stale=stale)
+                return replace(arrived, decision=decision, stale=stale)
             case CloseUpRequest() if reply.ticket not in self.close_ups:
-                return replace(
-                    heard, acknowledged=True, shards=None, close_ups=[*self.close_ups, reply.ticket]
-                )
+                return replace(arrived, close_ups=[*self.close_ups, reply.ticket])
             case SendMore() if self.shards and reply.round > self.answered:
-                return replace(heard, made_before=self.made, **asdict(self._sending.answer(reply, waiting)))
+                answered = self._sending.answer(reply, waiting)
+                return replace(heard, made_before=self.made, made=answered.made, answered=answered.answered)
         return self
 
     def probe(self) -> Self | None:
         """With one more SMS, to draw a reply. None once that is no longer worth its cost."""
         probed = self._sending.probe() if self.shards else None
-        return replace(self, **asdict(probed)) if probed else None
+        return replace(self, made=probed.made, probes=probed.probes) if probed else None
 
     def ask_after(self, stall: timedelta) -> timedelta | None:
         """The silence since the last reply or ask that calls for an ask. None if no silence does."""
-        if self.decision or self.ask() is None:
+        if self.decision or self.ask() is None or self.probes >= MOST_CASE_PROBES:
             return None
-        return ask_after(self.asks, timedelta(minutes=self.wait), stall)
+        if self.probes:
+            return patience_after(self.probes - 1) * stall
+        return timedelta(minutes=self.wait) or STALLS_BEFORE_ASKING * stall
 
     def ask(self) -> Self | None:
         """With one more ask for the decision, whose SMS is `ask_sms`. Only a case that arrived can ask."""
         if self.frame_header.kind is not Kind.CASE or not self.acknowledged or self.asks >= MOST_ROUNDS:
             return None
-        return replace(self, asks=self.asks + 1)
+        return replace(self, asks=self.asks + 1, probes=self.probes + 1)
 
     def ask_sms(self, key: Key) -> Sms:
         return ask_sms(Ask(self.id, self.asks), key, self.frame_size, self.keyword)
 
     @property
     def _sending(self) -> Sending:
-        return Sending(self.planned, self.made, self.answered, self.probes)
+        return Sending(
+            self.planned, self.made, self.answered, self.probes, most_probes(self.frame_header.kind)
+        )
 
 
 def rank(decision: dict[str, Any]) -> tuple[int, int]:

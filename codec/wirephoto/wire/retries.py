@@ -4,23 +4,24 @@ Every wait is counted in stalls: the silence after which a receiver stops expect
 """
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from typing import Self
 
+from wirephoto.wire.frames import Kind
 from wirephoto.wire.parity import MOST_SHARDS
 from wirephoto.wire.replies import SendMore
 
 MOST_REQUESTS = 20
 MOST_UNANSWERED = 6
 MOST_PROBES = 5
-MOST_ACKNOWLEDGEMENTS = 1 + MOST_PROBES
+MOST_CASE_PROBES = 36
+"""A customer cannot be called back, so a case goes on for days. It outlasts a burst of 30 lost SMS."""
+MOST_ACKNOWLEDGEMENTS = 1 + MOST_CASE_PROBES
 DECISION_COPIES = 2
 """For a sender that cannot ask for a lost decision."""
 DECISION_GAP = 10
-MOST_ASKS = 12
-_STALLS_BEFORE_ASKING = 60
-"""Where the centre has not said how long a decision takes."""
-_LONGEST_BETWEEN_ASKS = timedelta(hours=12)
+STALLS_BEFORE_ASKING = 60
+"""For a decision, where the centre has not said how long one takes."""
+_LONGEST_PATIENCE = 54
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,12 @@ class Sending:
     answered: int = 0
     """The round of the last request that was answered."""
     probes: int = 0
+    most_probes: int = MOST_PROBES
 
     @property
     def most(self) -> int:
         """The cap on the SMS spent: enough to send everything again after an outage, over a poor link."""
-        return min(MOST_SHARDS, 2 * self.planned + 10)
+        return min(MOST_SHARDS, 2 * self.planned + 5 + self.most_probes)
 
     def answer(self, request: SendMore, waiting: int = 0) -> Self:
         """Make the frames asked for, less those still `waiting` in the outbox. A repeat makes none."""
@@ -86,26 +88,18 @@ class Sending:
 
     def probe(self) -> Self | None:
         """After a silence, one more frame. It draws a reply whether the SMS or the reply were lost."""
-        if self.probes >= MOST_PROBES or self.made >= self.most:
+        if self.probes >= self.most_probes or self.made >= self.most:
             return None
         return replace(self, made=self.made + 1, probes=self.probes + 1)
 
-    @property
-    def patience(self) -> int:
-        """The stalls to wait for a reply after the last SMS has left: longer than the receiver waits."""
-        return int(3 ** (self.probes + 1))
+
+def most_probes(kind: Kind) -> int:
+    return MOST_CASE_PROBES if kind is Kind.CASE else MOST_PROBES
 
 
-def ask_after(asks: int, wait: timedelta, stall: timedelta) -> timedelta | None:
-    """The silence that calls for the next ask, or None once asking is given up.
-
-    The first is the `wait` that the centre stated, so most cases never pay for one. Each later one is twice
-    as long, since a slow reviewer is likelier than a decision and its repeat both lost.
-    """
-    if asks >= MOST_ASKS:
-        return None
-    first = wait or _STALLS_BEFORE_ASKING * stall
-    return min(first * (1 << asks), _LONGEST_BETWEEN_ASKS) if asks else first
+def patience_after(probes: int) -> int:
+    """The stalls to wait for a reply after so many SMS that drew none: longer than the receiver waits."""
+    return min(int(3 ** (probes + 1)), _LONGEST_PATIENCE)
 
 
 def lost(seen: frozenset[int]) -> int:

@@ -32,7 +32,7 @@ def state_of(row: Outgoing, tally: Tally) -> State:
         return "sending"
     if max(row.sent, tally.sent) < row.frame_header.needed:
         return "failed" if tally.parked or row.shards is None else "sending"
-    return "unconfirmed" if row.probes and row.probe() is None else "sent"
+    return "unconfirmed" if row.unconfirmed else "sent"
 
 
 def after_reply(row: Outgoing, reply: Reply, tally: Tally, now: datetime, patience: Patience) -> Outgoing:
@@ -58,7 +58,7 @@ def ask_due(row: Outgoing, patience: Patience) -> datetime | None:
 
 
 def after_ask(row: Outgoing, asks: int, now: datetime, patience: Patience) -> Outgoing:
-    asked = replace(row, asks=max(row.asks, asks), active_at=now)
+    asked = replace((row.asks < asks and row.ask()) or row, active_at=now)
     settled = now + _STALLS_TO_SETTLE * patience.stall
     return replace(asked, due_at=min(settled, ask_due(asked, patience) or settled))
 

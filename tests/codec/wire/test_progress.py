@@ -7,6 +7,7 @@ from wirephoto.wire.frames import Kind, frames_in, slot_of
 from wirephoto.wire.keys import Key
 from wirephoto.wire.progress import MOST_CLOSE_UPS, Progress
 from wirephoto.wire.replies import CloseUpRequest, Decided, Received, SendMore
+from wirephoto.wire.retries import MOST_CASE_PROBES, MOST_PROBES
 from wirephoto.wire.transfer import Transfer
 
 KEY = Key(bytes(range(32)))
@@ -63,14 +64,32 @@ def test_a_case_asks_for_its_decision_after_the_stated_wait_and_ever_more_seldom
     assert (SENT.ask(), SENT.ask_after(MINUTE)) == (None, None)
     assert START.hear(Received(START.id, CARD.digest)).ask() is None
     assert SENT.hear(Received(SENT.id, CASE.digest)).ask_after(MINUTE) == 60 * MINUTE
-    progress, silences = SENT.hear(Received(SENT.id, CASE.digest, 100, ("form",))), []
+    progress, silences = SENT.probe().hear(Received(SENT.id, CASE.digest, 100, ("form",))), []
+    for _ in range(4):
+        silences.append(progress.ask_after(MINUTE) // MINUTE)
+        progress = progress.ask()
+        (frame,) = frames_in(progress.ask_sms(KEY), KEY)
+        assert read_ask(frame, KEY) == Ask(SENT.id, len(silences))
+        pending = Received(SENT.id, CASE.digest, 300)
+        progress = progress.hear(pending).hear(pending)
+    assert (silences, progress.stale) == ([100, 300, 600, 1200], ["form"])
+    assert read_ask(CASE.frames([0])[0], KEY) is None
+
+
+def test_an_ask_that_draws_no_answer_is_repeated_soon_and_then_given_up():
+    progress, silences = SENT.hear(Received(SENT.id, CASE.digest, 100)).ask(), []
     while silence := progress.ask_after(MINUTE):
         progress = progress.ask()
         silences.append(silence // MINUTE)
-        (frame,) = frames_in(progress.ask_sms(KEY), KEY)
-        assert read_ask(frame, KEY) == Ask(SENT.id, len(silences))
-    assert (silences, progress.stale) == ([100, 200, 400, *[720] * 9], ["form"])
-    assert read_ask(CASE.frames([0])[0], KEY) is None
+    assert (silences[:5], progress.asks) == ([3, 9, 27, 54, 54], MOST_CASE_PROBES)
+
+
+def test_a_case_probes_for_longer_than_a_picture_and_says_as_early_that_nothing_is_heard():
+    for progress, most in ((START, MOST_PROBES), (SENT, MOST_CASE_PROBES)):
+        while probed := progress.probe():
+            progress = probed
+            assert progress.unconfirmed == (progress.probes >= MOST_PROBES)
+        assert progress.made == progress.planned + most
 
 
 def test_a_decision_ends_the_asking_but_an_agent_may_still_ask():

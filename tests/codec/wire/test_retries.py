@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bench.delivery import Scenario, simulate
+from bench.delivery.trips import Scenario, simulate
 from wirephoto.wire.replies import SendMore
 from wirephoto.wire.retries import Receiving, Sending
 
@@ -29,8 +29,23 @@ def test_no_replies_or_silences_make_a_sender_pass_its_cap(planned, happenings):
 
 def test_the_loop_finishes_what_parity_alone_does_not():
     with_replies, without = (
-        simulate(Scenario(0.2, replies=replies), 40, seed=2) for replies in (True, False)
+        simulate([Scenario(0.2, replies=replies)], 40, seed=2) for replies in (True, False)
     )
 
     assert (with_replies.complete, with_replies.wrong) == (1, 0)
     assert without.complete < 0.5
+
+
+def test_a_case_is_decided_through_bursts_that_a_picture_does_not_outlast():
+    case, picture = (
+        simulate([Scenario(0.2, 6, 1, case=case, burst=5)], 150, seed=2) for case in (True, False)
+    )
+
+    assert (case.decided, case.wrong) == (1, 0)
+    assert picture.decided < 0.97
+
+
+def test_with_no_loss_a_case_pays_less_for_its_decision_than_a_blind_copy_would():
+    case = simulate([Scenario(0, 6, 1, case=True)], 100, seed=2)
+
+    assert (case.decided, case.sms < 6 + 1 + 2) == (1, True)

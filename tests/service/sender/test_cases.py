@@ -133,7 +133,7 @@ def test_a_lost_decision_is_asked_for_until_it_comes(sender, photo):  # noqa: F8
 
     row = eventually(lambda: (now := service.context.sender.transfers.get(name)).due_at is None and now)
     assert asks(queued) == [Ask(name, count + 1) for count in range(row.asks)]
-    assert row.asks < retries.MOST_ASKS
+    assert row.asks < retries.MOST_CASE_PROBES
     assert view(service, name)["decision"].items() >= {"parts": ["front"], "stamp": 9}.items()
 
 

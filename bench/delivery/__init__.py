@@ -1,0 +1,1 @@
+"""Transfers over a lossy carrier, with a simulated clock."""
