@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of the parsers: `python -m bench.fuzz frames|payloads|lists [--minutes 10]`.
+"""Coverage-guided fuzzing of the parsers: `python -m bench.fuzz frames|payloads|cases|lists [--minutes 10]`.
 
 A crash, an input that takes over 20 s or an allocation over 256 MB ends the run, and the input is saved.
 """
@@ -14,14 +14,29 @@ from contextlib import suppress
 from pathlib import Path
 
 import atheris
+from PIL import Image
 
 from bench.harness import ROOT, save_results
 
 with atheris.instrument_imports(include=["wirephoto"]):
     from wirephoto import close_up
+    from wirephoto.api import decoded
+    from wirephoto.case.encode import case_payload
     from wirephoto.errors import SmsError
+    from wirephoto.options import ModeChoice, Options
     from wirephoto.payloads import decode_payload
-    from wirephoto.wire.frames import OVERHEAD, Frame, Header, Kind, frames_in, read_header, shard_size
+    from wirephoto.specimen import render_back, render_customer, render_specimen, specimen_details
+    from wirephoto.wire.cases import Part
+    from wirephoto.wire.frames import (
+        OVERHEAD,
+        Frame,
+        Header,
+        Kind,
+        Version,
+        frames_in,
+        read_header,
+        shard_size,
+    )
     from wirephoto.wire.keys import NO_KEY, Key
     from wirephoto.wire.lists import gather, list_lines
     from wirephoto.wire.replies import Decided, SendMore, replies_in, reply_sms
@@ -31,6 +46,7 @@ _FIXTURES = ROOT / "tests" / "release" / "fixtures" / "0.1.0"
 _KEY = Key.parse((_FIXTURES / "device.key").read_text().strip())
 _SIZE = 140
 _HEAD = 5
+_VERSIONS: tuple[Version, ...] = (1, 2, 3)
 _SHARD = _SIZE - OVERHEAD
 
 
@@ -40,7 +56,7 @@ def frames(data: bytes) -> None:
         frames_in(data, key)
         frames_in(data.decode("latin-1"), key)
     pieces = [data[start : start + _SIZE].ljust(_SIZE, b"\0") for start in range(0, len(data), _SIZE)]
-    if not pieces or not (header := read_header(pieces[0], 2 if pieces[0][_HEAD] % 2 else 1)):
+    if not pieces or not (header := read_header(pieces[0], _VERSIONS[pieces[0][_HEAD] % 3])):
         return
     start = _SIZE - shard_size(_SIZE, header.version)
     claimed = [Frame(header, piece[4], piece[start:], piece[OVERHEAD:start]) for piece in pieces]
@@ -52,15 +68,27 @@ def frames(data: bytes) -> None:
 
 
 def payloads(data: bytes) -> None:
-    """A byte for the kind, a byte whose bits say which parts are lost, and the payload."""
+    """A byte for the kind, a byte whose bits say which shards are lost, and the payload."""
     if len(data) < 3:
         return
     pieces = [data[start : start + _SHARD] for start in range(2, len(data), _SHARD)]
-    parts = tuple(None if data[1] >> place & 1 else piece for place, piece in enumerate(pieces))
+    shards = tuple(None if data[1] >> place & 1 else piece for place, piece in enumerate(pieces))
     with suppress(SmsError):
-        decode_payload(Contents(Header(Kind(data[0] % 3), 0, len(parts), _SIZE, True), parts, ""), "off")
+        decode_payload(Contents(Header(Kind(data[0] % 3), 0, len(shards), _SIZE, True), shards, ""), "off")
     with suppress(SmsError):
         close_up.draw(close_up.read_answer(data).coded, (0, 0, 240, 48))
+
+
+def cases(data: bytes) -> None:
+    """A byte that says which shard is lost, if any, and the payload."""
+    size = shard_size(_SIZE, 3)
+    pieces = [data[start : start + size] for start in range(1, len(data), size)]
+    shards = tuple(None if place == data[0] else piece for place, piece in enumerate(pieces))
+    if any(shards):
+        with suppress(SmsError):
+            decoded(
+                Contents(Header(Kind.CASE, 0, len(shards), _SIZE, True, 3), shards, ""), _KEY, 0, "off", ()
+            )
 
 
 def lists(data: bytes) -> None:
@@ -68,22 +96,40 @@ def lists(data: bytes) -> None:
         Transfer.assemble(gather(list_lines(data), _KEY), _KEY)
 
 
-TARGETS: dict[str, Callable[[bytes], None]] = {"frames": frames, "payloads": payloads, "lists": lists}
+TARGETS: dict[str, Callable[[bytes], None]] = {
+    "frames": frames,
+    "payloads": payloads,
+    "cases": cases,
+    "lists": lists,
+}
 
 
 def _seeds(target: str) -> list[bytes]:
+    if target == "cases":
+        return [b"\xff" + _specimen_case(mode) for mode in ("auto", "photo")]
     files = [path.read_bytes() for path in sorted(_FIXTURES.glob("*.sms"))]
     if target == "lists":
         return [*files, *(file.decode().encode("utf-16")[:2000] for file in files)]
     whole = [Transfer.assemble(gather(list_lines(file), _KEY), _KEY) for file in files]
     if target == "payloads":
-        return [bytes([one.header.kind, 0]) + b"".join(filter(None, one.contents.parts)) for one in whole]
+        return [bytes([one.header.kind, 0]) + b"".join(filter(None, one.contents.shards)) for one in whole]
     replies = (Decided("00" * 10, "retake", (1,), "note"), SendMore("00" * 10, 2, 1))
     told = [frames_in(reply_sms(reply, _KEY, "binary"), _KEY) for reply in replies]
     return [
         b"".join(frame.seal(_KEY)[:OVERHEAD] + frame.shard for frame in found)
         for found in (*told, *(one.frames(range(1, one.header.needed + 1)) for one in whole))
     ]
+
+
+def _specimen_case(mode: ModeChoice) -> bytes:
+    front = render_specimen(mrz=False)
+    shots: dict[Part, Image.Image] = {
+        "front": front.photo,
+        "back": render_back(front).photo,
+        "customer": render_customer(),
+    }
+    details = specimen_details() | {"place": "1.0000,2.0000", "note": "text", "consent": "yes"}
+    return case_payload(shots, Options(sms=14, mode=mode, scene=True, details=details, release="0.2.0")).data
 
 
 def _fuzz(target: str, minutes: float) -> None:

@@ -20,7 +20,7 @@ def card():
 
 def ask(kept, box, sms=3, size=140, **more):
     transfer = close_up.answer(CloseUpRequest(ID, 7, box, sms), kept, size, KEY, **more)
-    return transfer.header.needed, close_up.read_answer(b"".join(transfer.contents.parts))
+    return transfer.header.needed, close_up.read_answer(b"".join(transfer.contents.shards))
 
 
 @pytest.mark.parametrize("scale", [1, 2])

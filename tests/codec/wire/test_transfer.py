@@ -12,7 +12,7 @@ from wirephoto.wire.cases import CaseLink
 from wirephoto.wire.frames import Frame, Kind, frames_in, open_frame, slot_of
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.labels import split_label
-from wirephoto.wire.transfer import Transfer, part_sizes, salvage
+from wirephoto.wire.transfer import Transfer, salvage, shard_sizes
 from wirephoto.wire.transports import FRAME_SIZES, frame_size
 
 KEY = Key(bytes(range(32)))
@@ -33,7 +33,7 @@ def test_any_parity_count_of_sms_may_be_lost(payload, size, key, version, spare,
     arrived = rng.sample(messages, sent.header.needed)
     received = Transfer.assemble(opened(arrived + arrived[:2], key), key)
     assert received == sent
-    assert b"".join(received.contents.parts).rstrip(b"\0") == payload.rstrip(b"\0")
+    assert b"".join(received.contents.shards).rstrip(b"\0") == payload.rstrip(b"\0")
     assert received.contents.reference == "réf 7"
 
 
@@ -47,7 +47,7 @@ def test_every_choice_of_shards_recovers_the_data():
 
 def test_the_largest_transfer_is_rebuilt_from_parity_alone():
     sent = Transfer.pack(
-        Kind.PHOTO, random.Random(1).randbytes(sum(part_sizes(140, 100))), 140, KEY, version=2
+        Kind.PHOTO, random.Random(1).randbytes(sum(shard_sizes(140, 100))), 140, KEY, version=2
     )
     assert sent.header.needed == 100
     assert Transfer.assemble(sent.frames(range(156, 256)), KEY) == sent
@@ -58,7 +58,7 @@ def test_the_largest_transfer_is_rebuilt_from_parity_alone():
     [(1, 10, 1301), (1, 6, 777), (2, 1, 124), (2, 3, 386), (2, 6, 777), (2, 10, 1297)],
 )
 def test_what_sealed_binary_sms_carry(version, sms, room):
-    assert sum(part_sizes(140, sms, version=version)) == room
+    assert sum(shard_sizes(140, sms, version=version)) == room
     needed = [
         Transfer.pack(Kind.PHOTO, b"\1" * size, 140, KEY, version=version).header.needed
         for size in (room, room + 1)
@@ -107,7 +107,7 @@ def test_a_repeated_serial_repeats_no_keystream():
 
 
 def rivals(needed, version):
-    size = sum(part_sizes(140, needed, version=version))
+    size = sum(shard_sizes(140, needed, version=version))
     return [
         Transfer.pack(Kind.PHOTO, random.Random(n).randbytes(size), 140, KEY, serial=1, version=version)
         for n in (1, 2)
@@ -158,10 +158,10 @@ def test_parts_that_are_seen_to_be_of_two_transfers_are_not_salvaged(version, ot
 )
 @pytest.mark.parametrize("reference", ["", "é" * 20])
 def test_a_case_link_travels_at_a_few_bytes(link, cost, reference):
-    room = sum(part_sizes(110, 1, reference, link))
-    assert room == sum(part_sizes(110, 1, reference)) - cost
+    room = sum(shard_sizes(110, 1, reference, link))
+    assert room == sum(shard_sizes(110, 1, reference)) - cost
     contents = Transfer.pack(Kind.CARD, b"\xff" * room, 110, KEY, reference, version=2, link=link).contents
-    assert (contents.parts, contents.reference, contents.link) == ((b"\xff" * room,), reference, link)
+    assert (contents.shards, contents.reference, contents.link) == ((b"\xff" * room,), reference, link)
 
 
 @given(st.binary(min_size=1, max_size=95))
@@ -184,7 +184,7 @@ def test_too_few_sms_say_how_many_and_leave_their_parts():
     with pytest.raises(TooFewSmsError, match="have 7 of the 9 SMS needed"):
         Transfer.assemble(frames, KEY)
     contents = salvage(frames)
-    assert [index for index, part in enumerate(contents.parts) if part is None] == [3, 6, 7]
+    assert [index for index, part in enumerate(contents.shards) if part is None] == [3, 6, 7]
     assert (contents.complete, contents.reference) == (False, "A1")
 
 

@@ -5,17 +5,24 @@ import hashlib
 import hmac
 import re
 import string
+from datetime import UTC, datetime
 from functools import reduce
 from pathlib import Path
 
 import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from PIL import Image
 
+from wirephoto.case import stream
+from wirephoto.case.facts import Facts, Setup
+from wirephoto.case.fingerprint import fingerprint
+from wirephoto.case.heading import heading
+from wirephoto.wire.asks import Ask, read_ask
 from wirephoto.wire.cases import NO_LINK, CaseLink
-from wirephoto.wire.frames import Kind
+from wirephoto.wire.frames import Kind, frames_in
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.reasons import NOT_REVIEWED, REASONS
-from wirephoto.wire.replies import CloseUpRequest, Decided, replies_in
+from wirephoto.wire.replies import CloseUpRequest, Decided, Received, replies_in
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
 
@@ -53,12 +60,13 @@ def second_sender(wire, secret, size, index, kind=0, payload=PAYLOAD, label=SHOR
     """The id, and one SMS."""
 
     def tag(purpose, message, length):
-        purpose += " 2" * (wire == 2 and purpose != "cipher")
+        if wire > 1 and purpose != "cipher":
+            purpose += f" {wire}"
         return hmac.new(secret, f"wirephoto 1 {purpose}\0".encode() + message, hashlib.sha256).digest()[
             :length
         ]
 
-    shard_size = size - 8 - wire
+    shard_size = size - (9 if wire == 1 else 10)
     tails = {k: range(8) if wire == 1 else range(min(k, 4), 6) for k in range(1, 101)}
     k = next(k for k, tail in tails.items() if k * shard_size >= len(payload) + len(label) + len(tail))
     header = bytes([(0x80 if secret else 0x10) + k]) + (kind * 2**22 + SERIAL).to_bytes(3)
@@ -67,7 +75,7 @@ def second_sender(wire, secret, size, index, kind=0, payload=PAYLOAD, label=SHOR
     body += bytes(digest[place] for place in tails[k])
     name = tag("id", bytes([size]) + header, 10)
     rest = bytes(polynomial(body[place::shard_size], index) for place in range(shard_size))
-    if wire == 2:
+    if wire > 1:
         name, rest = name[:6] + digest[:4], bytes([polynomial(digest[: min(k, 4)], index)]) + rest
     head = header + bytes([index])
     head += tag("frame", head + rest, 4)
@@ -128,6 +136,72 @@ def test_the_replies():
     assert replies_in(VECTORS["request"], KEY) == [
         CloseUpRequest(VECTORS["back id"], 7, (340, 150, 240, 48), 3)
     ]
+
+
+def test_a_case():
+    def record(kind, body):
+        return (kind * 1024 + len(body)).to_bytes(2) + body
+
+    prints = {"front": b"F" * 8, "back": b"B" * 8}
+    facts = bytes([0b011 + 8 * 0b001]) + (1893456000).to_bytes(4)
+    facts += bytes([1 * 32 + 6]) + (2 * 40).to_bytes(2) + b"\xab\xcd\x01\x02"
+    facts += bytes([2 * 32 + 16]) + prints["front"] + prints["back"]
+    details = bytes([25 * 8 + 2, 12]) + (254712345678).to_bytes(5) + bytes([4 * 8 + 0]) + b"shop\x02A7"
+    cards = [
+        record(26, b"\3front"),
+        record(1, PAYLOAD[:100]),
+        record(27, b"\3back"),
+        record(1, PAYLOAD[100:]),
+    ]
+    records = record(24, facts) + record(25, details) + b"".join(cards)
+    # The back opens in the second shard. No record begins in the third.
+    pointer = 128 + records.index(cards[2]) - 109
+    payload = records[:109] + bytes([pointer]) + records[109:217] + bytes([127]) + records[217:]
+
+    stated = Facts(
+        parts=("front", "back"),
+        live=("front",),
+        taken_at=datetime(2030, 1, 1, tzinfo=UTC),
+        setup=Setup("0.2.0", "abcd", "0102"),
+        fingerprints=prints,
+    )
+    ours = stream.laid_out([*heading(stated, {"msisdn": "+254712345678", "shop": "A7"}), *cards], 109)
+    assert ours == payload
+    assert payload[:64].hex() == VECTORS["case start"]
+    for index in (1, 3):
+        made = our_sender(3, KEY, 119, index, Kind.CASE, ours)
+        assert made == second_sender(3, SECRET, 119, index, 0, payload)
+        assert made == (VECTORS["case id"], VECTORS[f"case {index}"])
+
+
+def test_an_ask_and_the_replies_to_a_case():
+    name = VECTORS["case id"]
+    assert second_sender(3, SECRET, 119, 0, 1, bytes.fromhex(name) + b"\2", b"\0")[1] == VECTORS["ask"]
+    assert read_ask(frames_in(VECTORS["ask"], KEY)[0], KEY) == Ask(name, 2)
+
+    rider = base64.b64encode(bytes([2 + 128]) + (1893456000000).to_bytes(6)).rstrip(b"=")
+    decision = b"\3" + bytes.fromhex(name) + bytes([2, 1, 2, 0, 0, 0])
+    assert second_sender(1, SECRET, 119, 0, 3, decision, rider + b"\x0a")[1] == VECTORS["decision"]
+    assert replies_in(VECTORS["decision"], KEY) == [
+        Decided(name, "retake", (2,), "", 1, 1893456000000, ("back",), ("form",))
+    ]
+
+    receipt = b"\1" + bytes.fromhex(name) + b"12345678" + (90).to_bytes(2) + bytes([64])
+    told = second_sender(1, SECRET, 119, 0, 3, receipt, b"\0")[1]
+    assert replies_in(told, KEY) == [Received(name, b"12345678", 90, ("designs",))]
+
+
+def test_a_fingerprint():
+    grey = [[(x * x + 3 * x * y + 7 * y) % 251 for x in range(64)] for y in range(64)]
+    sums, drawn = [0] * 64, iter(hashlib.shake_128(b"wirephoto fingerprint").digest(62 * 62))
+    for y in range(1, 63):
+        for x, byte in zip(range(1, 63), drawn, strict=False):
+            edge = 4 * grey[y][x] - grey[y - 1][x] - grey[y + 1][x] - grey[y][x - 1] - grey[y][x + 1]
+            sums[byte % 64] += edge if byte < 128 else -edge
+    by_the_page = int("".join(str(int(total > 0)) for total in sums), 2).to_bytes(8)
+
+    photo = Image.frombytes("L", (64, 64), b"".join(map(bytes, grey)))
+    assert fingerprint(photo).hex() == by_the_page.hex() == VECTORS["fingerprint"]
 
 
 def test_the_reason_codes():
