@@ -19,7 +19,7 @@ from wirephoto.reading import read_picture
 from wirephoto.resilient import decode_resilient, encode_resilient
 from wirephoto.resilient.shard import read_shard
 
-SIZES = Options(sms=20, parity=0).part_sizes
+SIZES = Options(sms=20, parity=0).shard_sizes
 DRAWS = {2: 3, 5: 1, 10: 1, 15: 1}
 """For each number of SMS lost, how many random choices of them are decoded for each picture."""
 

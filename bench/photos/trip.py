@@ -17,7 +17,7 @@ Encoder = Callable[[Image.Image, int], bytes]
 
 def payload_bytes(sms: int) -> int:
     """What is left of the SMS after their own headers."""
-    return sum(Options(sms=sms, parity=0).part_sizes)
+    return sum(Options(sms=sms, parity=0).shard_sizes)
 
 
 class Trip:

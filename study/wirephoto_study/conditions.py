@@ -39,7 +39,7 @@ class Original:
         self.payload = functools.cache(self._encode)
 
     def _encode(self, sms: int) -> bytes:
-        return encode_photo(self.image, sum(Options(sms=sms, parity=0).part_sizes))
+        return encode_photo(self.image, sum(Options(sms=sms, parity=0).shard_sizes))
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def test_a_phone_goes_on_with_a_kept_card_and_its_close_up_still_opens(path):
     assert Transfer.assemble(arrived, KEY).contents.id(KEY) == outbox.id
 
     frames = [frame for sms in kept["close_up"] for frame in frames_in(sms, KEY)]
-    answer = close_up.read_answer(b"".join(Transfer.assemble(frames, KEY).contents.parts))
+    answer = close_up.read_answer(b"".join(Transfer.assemble(frames, KEY).contents.shards))
     drawn = close_up.draw(answer.coded, (0, 0, 48, 30)).resize((48, 30))
     assert (answer.ticket, outbox.id.endswith(answer.id_end)) == (9, True)
     assert psnr(drawn, scene((96, 64)).crop((0, 0, 48, 30))) > 25
