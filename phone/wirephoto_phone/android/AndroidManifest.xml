@@ -1,10 +1,20 @@
 <?xml version="1.0" encoding="utf-8"?>
 <!-- It asks for no INTERNET permission: the app is in its assets. A send-only build drops what lies between
-     the "receiving" marks. -->
+     the "receiving" comments. -->
 <manifest xmlns:android="http://schemas.android.com/apk/res/android" package="org.wirephoto.agent">
   <uses-sdk android:minSdkVersion="26" android:targetSdkVersion="35" />
   <uses-permission android:name="android.permission.CAMERA" />
   <uses-permission android:name="android.permission.SEND_SMS" />
+  <!-- To list the SIMs. Android 8.0 also needs it to send. -->
+  <uses-permission android:name="android.permission.READ_PHONE_STATE" />
+  <!-- For the service that keeps the app from being frozen while SMS wait. -->
+  <uses-permission android:name="android.permission.FOREGROUND_SERVICE" />
+  <uses-permission android:name="android.permission.FOREGROUND_SERVICE_DATA_SYNC" />
+  <uses-permission android:name="android.permission.POST_NOTIFICATIONS" />
+  <uses-permission android:name="android.permission.WAKE_LOCK" />
+  <!-- Asked for only if the operator's form wants the place. -->
+  <uses-permission android:name="android.permission.ACCESS_COARSE_LOCATION" />
+  <uses-permission android:name="android.permission.ACCESS_FINE_LOCATION" />
   <!-- receiving -->
   <uses-permission android:name="android.permission.RECEIVE_SMS" />
   <!-- /receiving -->
@@ -25,6 +35,9 @@
       </intent-filter>
     </activity>
 
+    <service android:name=".Awake" android:exported="false" android:foregroundServiceType="dataSync" />
+    <provider android:name=".Shot" android:authorities="org.wirephoto.agent.shot" android:exported="false"
+        android:grantUriPermissions="true" />
     <receiver android:name=".Reports" android:exported="false" />
     <!-- receiving -->
     <receiver android:name=".Replies" android:exported="true"

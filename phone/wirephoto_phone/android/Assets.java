@@ -2,6 +2,7 @@ package org.wirephoto.agent;
 
 import android.content.res.AssetManager;
 import android.net.Uri;
+import android.webkit.RenderProcessGoneDetail;
 import android.webkit.WebResourceRequest;
 import android.webkit.WebResourceResponse;
 import android.webkit.WebView;
@@ -19,10 +20,25 @@ final class Assets extends WebViewClient {
         {".json", "application/json"}, {".svg", "image/svg+xml"}, {".wasm", "application/wasm"},
     };
 
-    private final AssetManager assets;
+    interface Owner {
+        void onRendererGone();
 
-    Assets(AssetManager assets) {
+        /** Opens an `sms:` link in the messaging app. */
+        void openMessage(Uri link);
+    }
+
+    private final AssetManager assets;
+    private final Owner owner;
+
+    Assets(AssetManager assets, Owner owner) {
         this.assets = assets;
+        this.owner = owner;
+    }
+
+    /** Overrides API 26's. Without it, the app dies with the renderer. */
+    public boolean onRenderProcessGone(WebView view, RenderProcessGoneDetail detail) {
+        owner.onRendererGone();
+        return true;
     }
 
     @Override
@@ -40,6 +56,7 @@ final class Assets extends WebViewClient {
 
     @Override
     public boolean shouldOverrideUrlLoading(WebView view, String url) {
+        if (url.startsWith("sms:")) owner.openMessage(Uri.parse(url));
         return !url.startsWith(HOME);
     }
 

@@ -5,28 +5,24 @@ import android.content.Context;
 import android.content.Intent;
 import android.provider.Telephony;
 import android.telephony.SmsMessage;
-import java.util.regex.Pattern;
+import java.io.ByteArrayOutputStream;
 
-/** Keeps data SMS for our port, and text SMS that match the page's pattern. The agent's own are passed over. */
+/** Offers each incoming SMS to the journal, which keeps those that may be replies. */
 public final class Replies extends BroadcastReceiver {
     @Override
     public void onReceive(Context context, Intent intent) {
-        SmsMessage[] parts = Telephony.Sms.Intents.getMessagesFromIntent(intent);
-        if (parts == null) return;
-        boolean data = Telephony.Sms.Intents.DATA_SMS_RECEIVED_ACTION.equals(intent.getAction());
-        StringBuilder body = new StringBuilder();
-        for (SmsMessage part : parts) {
-            if (part == null) continue;
-            if (!data) {
-                body.append(part.getMessageBody());
-            } else if (part.getUserData() != null) {
-                for (byte each : part.getUserData()) body.append(String.format("%02x", each));
-            }
+        SmsMessage[] segments = Telephony.Sms.Intents.getMessagesFromIntent(intent);
+        if (segments == null) return;
+        StringBuilder text = new StringBuilder();
+        ByteArrayOutputStream data = new ByteArrayOutputStream();
+        for (SmsMessage segment : segments) {
+            if (segment == null) continue;
+            text.append(segment.getMessageBody());
+            byte[] bytes = segment.getUserData();
+            if (bytes != null) data.write(bytes, 0, bytes.length);
         }
-        Journal journal = new Journal(context);
-        String pattern = journal.pattern();
-        if (pattern == null || !(data || Pattern.compile(pattern).matcher(body).find())) return;
-        journal.add("type", "received", data ? "hex" : "text", body.toString());
-        Shell.wake();
+        Journal journal = new Journal(new Preferences(context));
+        boolean isData = Telephony.Sms.Intents.DATA_SMS_RECEIVED_ACTION.equals(intent.getAction());
+        if (isData ? journal.receivedData(data.toByteArray()) : journal.receivedText(text.toString())) Shell.wake();
     }
 }

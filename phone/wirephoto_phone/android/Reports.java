@@ -1,6 +1,5 @@
 package org.wirephoto.agent;
 
-import android.app.Activity;
 import android.content.BroadcastReceiver;
 import android.content.Context;
 import android.content.Intent;
@@ -9,12 +8,7 @@ import android.content.Intent;
 public final class Reports extends BroadcastReceiver {
     @Override
     public void onReceive(Context context, Intent intent) {
-        String id = intent.getData().getSchemeSpecificPart();
-        if (getResultCode() == Activity.RESULT_OK) {
-            new Journal(context).add("type", "sent", "id", id);
-        } else {
-            new Journal(context).add("type", "failed", "id", id, "error", "result " + getResultCode());
-        }
+        Telephone.sending(context).report(intent.getData().getSchemeSpecificPart(), getResultCode());
         Shell.wake();
     }
 }

@@ -1,64 +1,108 @@
 package org.wirephoto.agent;
 
-import android.Manifest;
 import android.app.Activity;
 import android.content.ActivityNotFoundException;
 import android.content.Intent;
-import android.content.pm.PackageManager;
 import android.net.Uri;
 import android.os.Bundle;
-import android.webkit.PermissionRequest;
-import android.webkit.ValueCallback;
-import android.webkit.WebChromeClient;
+import android.os.SystemClock;
+import android.view.View;
 import android.webkit.WebView;
+import android.widget.Button;
 import android.widget.FrameLayout;
+import java.util.Locale;
 
-/** The app in a WebView, with the camera, the file picker and the bridge. */
-public final class Shell extends Activity {
-    private static final int ASK_SMS = 1, ASK_CAMERA = 2, PICK_FILE = 3;
+/** The app in a WebView, with the bridge. It outlives the WebView's renderer. */
+public final class Shell extends Activity implements Assets.Owner {
+    private static final int ASK_SMS = 1;
     private static Shell open;
 
+    private final Recovery recovery = new Recovery();
+    private FrameLayout frame;
+    private Chrome chrome;
     private WebView view;
-    private PermissionRequest cameraRequest;
-    private ValueCallback<Uri[]> filePicked;
 
-    /** Tells the page, if it is running, that the journal has news. Call it on the main thread. */
-    static void wake() {
-        if (open != null) open.view.evaluateJavascript("window.wirephoto && wirephoto.wake()", null);
+    /** Tells the page that the journal may have news, on the main thread. False if there is no page. */
+    static boolean wake() {
+        if (open == null || open.view == null) return false;
+        open.view.evaluateJavascript("window.wirephoto && wirephoto.wake()", null);
+        return true;
     }
 
     @Override
     protected void onCreate(Bundle saved) {
         super.onCreate(saved);
+        chrome = new Chrome(this);
+        // From Android 15 an app is drawn under the system's bars unless it keeps clear of them.
+        frame = new FrameLayout(this);
+        frame.setFitsSystemWindows(true);
+        setContentView(frame);
+        open = this;
+        requestPermissions(new Telephone(this).permissions(), ASK_SMS);
+        openPage(sharedIn(getIntent()));
+    }
+
+    private void openPage(String shared) {
         view = new WebView(this);
         view.getSettings().setJavaScriptEnabled(true);
         view.getSettings().setDomStorageEnabled(true);
         view.getSettings().setMediaPlaybackRequiresUserGesture(false);
         view.getSettings().setAllowFileAccess(false);
-        view.setWebViewClient(new Assets(getAssets()));
-        view.setWebChromeClient(new Chrome());
+        view.setWebViewClient(new Assets(getAssets(), this));
+        view.setWebChromeClient(chrome);
         view.addJavascriptInterface(new Bridge(getApplicationContext()), "WirephotoBridge");
-
-        // From Android 15 an app is drawn under the system's bars unless it keeps clear of them.
-        FrameLayout frame = new FrameLayout(this);
-        frame.setFitsSystemWindows(true);
+        frame.removeAllViews();
         frame.addView(view);
-        setContentView(frame);
+        view.loadUrl(Assets.HOME + shared);
+    }
 
-        open = this;
-        requestPermissions(Bridge.permissions(this), ASK_SMS);
-        load(getIntent());
+    private static String sharedIn(Intent intent) {
+        CharSequence shared = intent.getCharSequenceExtra(Intent.EXTRA_TEXT);
+        return shared == null ? "" : "?text=" + Uri.encode(shared.toString());
     }
 
     @Override
     protected void onNewIntent(Intent intent) {
         super.onNewIntent(intent);
-        if (Intent.ACTION_SEND.equals(intent.getAction())) load(intent);
+        if (!Intent.ACTION_SEND.equals(intent.getAction())) return;
+        if (view == null) openPage(sharedIn(intent));
+        else view.loadUrl(Assets.HOME + sharedIn(intent));
     }
 
-    private void load(Intent intent) {
-        CharSequence shared = intent.getCharSequenceExtra(Intent.EXTRA_TEXT);
-        view.loadUrl(Assets.HOME + (shared == null ? "" : "?text=" + Uri.encode(shared.toString())));
+    /** A WebView whose renderer has died cannot be used again. The draft and the outbox are on disk. */
+    @Override
+    public void onRendererGone() {
+        frame.removeAllViews();
+        view.destroy();
+        view = null;
+        if (recovery.mayReopen(SystemClock.elapsedRealtime())) openPage("");
+        else offerToReopen();
+    }
+
+    private void offerToReopen() {
+        Button again = new Button(this);
+        again.setAllCaps(false);
+        again.setText(Locale.getDefault().getLanguage().equals("fr")
+                ? "Wirephoto s’arrête sans cesse, peut-être faute de mémoire. Rien n’est perdu. "
+                        + "Fermez d’autres applications, puis touchez ici."
+                : "Wirephoto keeps stopping, perhaps for lack of memory. Nothing is lost. "
+                        + "Close other apps, then tap here.");
+        again.setOnClickListener(new View.OnClickListener() {
+            @Override
+            public void onClick(View button) {
+                openPage("");
+            }
+        });
+        frame.addView(again);
+    }
+
+    @Override
+    public void openMessage(Uri link) {
+        try {
+            startActivity(new Intent(Intent.ACTION_SENDTO, link));
+        } catch (ActivityNotFoundException noMessagingApp) {
+            // The page keeps offering the message.
+        }
     }
 
     /** Finishing would stop the page, and with it the sending. */
@@ -70,51 +114,18 @@ public final class Shell extends Activity {
     @Override
     protected void onDestroy() {
         if (open == this) open = null;
-        view.destroy();
+        if (view != null) view.destroy();
         super.onDestroy();
     }
 
     @Override
     public void onRequestPermissionsResult(int code, String[] permissions, int[] results) {
-        if (code != ASK_CAMERA || cameraRequest == null) return;
-        if (results.length > 0 && results[0] == PackageManager.PERMISSION_GRANTED) {
-            cameraRequest.grant(new String[] {PermissionRequest.RESOURCE_VIDEO_CAPTURE});
-        } else {
-            cameraRequest.deny();
-        }
-        cameraRequest = null;
+        chrome.onPermissionsAnswered(code);
+        wake();
     }
 
     @Override
     protected void onActivityResult(int code, int result, Intent data) {
-        if (code == PICK_FILE) answerPicker(WebChromeClient.FileChooserParams.parseResult(result, data));
-    }
-
-    private void answerPicker(Uri[] files) {
-        if (filePicked != null) filePicked.onReceiveValue(files);
-        filePicked = null;
-    }
-
-    private final class Chrome extends WebChromeClient {
-        @Override
-        public void onPermissionRequest(PermissionRequest request) {
-            cameraRequest = request;
-            requestPermissions(new String[] {Manifest.permission.CAMERA}, ASK_CAMERA);
-        }
-
-        @Override
-        public boolean onShowFileChooser(WebView page, ValueCallback<Uri[]> picked, FileChooserParams asked) {
-            answerPicker(null);
-            filePicked = picked;
-            String[] types = asked.getAcceptTypes();
-            boolean picture = types.length > 0 && types[0].startsWith("image/");
-            Intent intent = new Intent(Intent.ACTION_GET_CONTENT).addCategory(Intent.CATEGORY_OPENABLE);
-            try {
-                startActivityForResult(intent.setType(picture ? "image/*" : "*/*"), PICK_FILE);
-            } catch (ActivityNotFoundException noPicker) {
-                answerPicker(null);
-            }
-            return true;
-        }
+        chrome.onActivityResult(code, result, data);
     }
 }

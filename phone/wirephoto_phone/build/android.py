@@ -84,7 +84,10 @@ def _compile(folder: Path, tools: Tools) -> bytes:
     classes, dex = folder / "classes", folder / "classes.dex"
     classes.mkdir()
     language = ["-source", "8", "-target", "8", "-Xlint:-options", "-bootclasspath", tools.classes]
-    _run("javac", *language, "-d", classes, *sorted(_SOURCE.glob("*.java")))
+    # newer/ declares what API 23 lacks. The phone has the real classes, so none is written for those.
+    newer = ["-sourcepath", _SOURCE / "newer", "-implicit:none"]
+    sources = sorted([*_SOURCE.glob("*.java"), *_SOURCE.glob("logic/*.java")])
+    _run("javac", *language, *newer, "-encoding", "UTF-8", "-d", classes, *sources)
     _run("dalvik-exchange", "--dex", "--min-sdk-version=26", f"--output={dex}", classes)
     return dex.read_bytes()
 
