@@ -6,11 +6,13 @@ import tempfile
 from pathlib import Path
 
 from bench.harness import save_results
-from bench.phone import costs, quality
+from bench.phone import costs, customer, following, quality
 from bench.phone.installed import install
 
 _PARTS = {
     "costs": costs.measure,
+    "customer": customer.measure,
+    "following": following.measure,
     "designs": quality.known_cards,
     "cards": quality.unknown_cards,
     "photos": quality.photos,

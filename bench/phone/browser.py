@@ -31,7 +31,8 @@ class Browser:
             raise SystemExit("Chromium is not on the PATH")
         flags = [*FLAGS, "--headless", "--no-first-run", "--disable-component-update", "--disable-sync"]
         flags += ["--remote-debugging-pipe", f"--user-data-dir={profile}", *more_flags]
-        flags += ["--no-sandbox"] * (os.geteuid() == 0)
+        if os.geteuid() == 0:
+            flags.append("--no-sandbox")
         # It listens on descriptor 3 and answers on 4.
         command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", program, *flags]
         self._process = subprocess.Popen(
@@ -50,10 +51,16 @@ class Browser:
 
     def open(self, url: str) -> None:
         """Returns once the app can encode."""
-        self._ask("Page.navigate", url=url)
-        while not self.evaluate("'wirephoto' in window"):
-            time.sleep(0.1)
+        self.go(url)
         self.evaluate("wirephoto.ready")
+
+    def go(self, url: str) -> None:
+        self._ask("Page.navigate", url=url)
+        self.until("'wirephoto' in window")
+
+    def until(self, condition: str) -> None:
+        while not self.evaluate(f"Boolean({condition})"):
+            time.sleep(0.1)
 
     def give(self, photo: bytes) -> None:
         self.evaluate(f"void (window.photo = Uint8Array.fromBase64('{base64.b64encode(photo).decode()}'))")

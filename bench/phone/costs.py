@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing
 from statistics import median
 from typing import Any
 
@@ -13,9 +13,6 @@ from bench.phone.processes import Cost
 from wirephoto.card.design import Design
 from wirephoto.options import Options
 from wirephoto.payloads import encode_payload
-
-_SLOWER = 4
-_SLOWED_CARDS = 2
 
 
 def measure(with_designs: Phone, without: Phone) -> dict[str, Any]:
@@ -30,7 +27,6 @@ def measure(with_designs: Phone, without: Phone) -> dict[str, Any]:
 
 def _cards(phone: Phone, photos: Sequence[bytes], designs: Sequence[Design]) -> dict[str, float]:
     start, *cards = _visit(phone, photos)
-    slow_start, *slow_cards = _visit(phone, photos[:_SLOWED_CARDS], slowed=True)
     native = [_native_seconds(photo, designs) for photo in photos]
     ratios = [card.cpu_seconds / seconds for card, seconds in zip(cards, native, strict=True)]
     figures = {
@@ -42,13 +38,11 @@ def _cards(phone: Phone, photos: Sequence[bytes], designs: Sequence[Design]) -> 
         "most times native": max(ratios),
         "peak MB": max(cost.megabytes for cost in (start, *cards)),
         "peak MB with the browser's own program": max(cost.resident_megabytes for cost in (start, *cards)),
-        "slowed fourfold: seconds to start": slow_start.seconds,
-        "slowed fourfold: seconds for a card": median(card.seconds for card in slow_cards),
     }
     return {name: round(value, 1) for name, value in figures.items()}
 
 
-def _visit(phone: Phone, photos: Sequence[bytes], *, slowed: bool = False) -> list[Cost]:
+def _visit(phone: Phone, photos: Sequence[bytes]) -> list[Cost]:
     """The cost of opening the app in a browser that has just started, and then of each card."""
     with closing(Browser(phone.profile)) as browser:
         browser.settle()
@@ -56,10 +50,7 @@ def _visit(phone: Phone, photos: Sequence[bytes], *, slowed: bool = False) -> li
         def cost_of(photo: bytes | None) -> Cost:
             if photo:
                 browser.give(photo)
-            with (
-                browser.processes.measured() as cost,
-                browser.processes.slowed(_SLOWER) if slowed else nullcontext(),
-            ):
+            with browser.processes.measured() as cost:
                 if photo:
                     browser.encode()
                 else:

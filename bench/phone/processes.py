@@ -12,6 +12,7 @@ from pathlib import Path
 
 _LOOK_SECONDS = 0.05
 _LOOKS_A_CENSUS = 20
+_CYCLES_A_CENSUS = 5
 _SLICE_SECONDS = 0.02
 
 
@@ -61,7 +62,7 @@ class Processes:
     @contextmanager
     def slowed(self, times: int) -> Iterator[None]:
         """Lets them run for one moment in `times`. DevTools' own throttling does not reach a worker."""
-        ids = self._ids()
+        ids, cycles = self._ids(), count()
 
         def tell(what: signal.Signals, seconds: float) -> None:
             for pid in ids:
@@ -70,6 +71,9 @@ class Processes:
             time.sleep(seconds)
 
         def cycle() -> None:
+            # Opening a page or the camera starts a process.
+            if next(cycles) % _CYCLES_A_CENSUS == 0:
+                ids[:] = self._ids()
             tell(signal.SIGSTOP, (times - 1) * _SLICE_SECONDS)
             tell(signal.SIGCONT, _SLICE_SECONDS)
 

@@ -12,22 +12,38 @@
     window.wirephoto.wake();
   };
   const send = (form) => (id, number, body) => {
-    const error = read("failures").at(-1);
+    const failure = read("failures").at(-1);
+    const error = failure?.[form] ?? failure?.any;
+    add("tried", form);
+    // Android holds the SMS while it asks the agent.
+    if (error === "prompt") return;
     if (!error) add("sent", { number, [form]: body, at: Date.now() / 1000 });
     note(error ? { type: "failed", id, error } : { type: "sent", id });
   };
 
   window.WirephotoBridge = {
-    describe: () => JSON.stringify(ABILITIES),
+    describe: () => JSON.stringify(Object.assign(ABILITIES, ...read("changes"))),
     sendText: send("text"),
     sendData: send("hex"),
     listen: (pattern) => write("pattern", [pattern]),
     events: () => JSON.stringify(read("journal")),
     acknowledge: (number) => write("journal", read("journal").filter((event) => event.number > number)),
   };
+  // A host that was written for 0.2.0 has none of these.
+  if (ABILITIES.sims) {
+    Object.assign(window.WirephotoBridge, {
+      chooseSim: (sim) => add("changes", { sim, obstacle: null }),
+      keepAwake: (notice) => !add("awake", notice),
+      clipboard: () => read("clipboard")[0] ?? "",
+      openSettings: () => add("settings", true),
+    });
+  }
   window.radio = {
+    read,
+    change: (abilities) => add("changes", abilities),
+    copy: (text) => write("clipboard", [text]),
     sent: () => read("sent"),
-    failWith: (error) => add("failures", error),
+    failWith: (error, form = "any") => add("failures", { [form]: error }),
     receive: (sms) => (sms.hex || new RegExp(read("pattern")[0]).test(sms.text)) && note({ type: "received", ...sms }),
   };
 }

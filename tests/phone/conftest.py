@@ -1,18 +1,21 @@
-import io
 import shutil
+from functools import cache
+from unittest.mock import patch
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests import registrations
 from tests.gateway.waiting import require
 from tests.phone.handset import PATIENCE, Handset
 from tests.phone.hosting import Host, chromium_program
 from tests.phone.runtime import sources as fetched_sources
+from tests.phone.stand_in import NativeWorker, light_app
 from tests.redis_server import redis_server, redis_url  # noqa: F401
 from tests.service.conftest import photo, serve  # noqa: F401
-from wirephoto.specimen import design_of, render_specimen
+from wirephoto_phone.build import export
 from wirephoto_phone.build.errors import BuildError
-from wirephoto_phone.build.export import app_files, write_app
+from wirephoto_phone.build.export import write_app
 from wirephoto_phone.build.fetching import fetch_package, fetch_wheel
 from wirephoto_phone.build.pins import PACKAGES, WHEELS
 
@@ -33,36 +36,52 @@ def sources():
 
 @pytest.fixture(scope="session")
 def design():
-    return design_of(render_specimen(1, artwork=1))
+    return registrations.designs()[0]
 
 
 @pytest.fixture(scope="session")
-def specimen():
-    """Another holder's card of that design."""
-    return render_specimen(3, artwork=1)
+def build(sources):
+    """Gives the app's files, with the runtime gathered only once. `changed` replaces some of its pages."""
+    runtime, site = cache(export.runtime_files), cache(export.site_files)
+
+    def build_(designs=(), form=None, changed=None, **options):
+        pages = export.page_files() | (changed or {})
+        with patch.multiple(export, runtime_files=runtime, site_files=site, page_files=lambda: pages):
+            return export.app_files(sources, designs, form, **options)
+
+    return build_
 
 
 @pytest.fixture(scope="session")
-def card_photo(specimen):
-    specimen.photo.save(file := io.BytesIO(), "JPEG", quality=92)
-    return file.getvalue()
-
-
-@pytest.fixture(scope="session")
-def files(sources, design):
-    return app_files(sources, [design])
+def native_worker():
+    yield (worker := NativeWorker())
+    worker.stop()
 
 
 @pytest.fixture
-def app(files, tmp_path):
-    write_app(tmp_path / "app", files)
-    return tmp_path / "app"
+def host_of(tmp_path, request):
+    """Gives a static host for an app's files, whose `folder` holds them."""
+
+    def start(files):
+        write_app(tmp_path / "app", files)
+        request.addfinalizer((host := Host(tmp_path / "app")).stop)
+        return host
+
+    return start
 
 
 @pytest.fixture
-def host(app):
-    yield (host := Host(app))
-    host.stop()
+def open_app(handset, host_of, native_worker):
+    """Gives the handset, enrolled in an app that has the real pages and no Pyodide."""
+
+    def open_(enrolment, form=None, **phone):
+        handset.switch_on(**phone)
+        handset.open(host_of(light_app(native_worker, form)).url)
+        handset.type_code(enrolment.code())
+        expect(handset.page.locator(".strip")).to_be_visible()
+        return handset
+
+    return open_
 
 
 @pytest.fixture(scope="module")

@@ -2,19 +2,20 @@
 
 import io
 import json
+import os
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from PIL import Image, ImageOps
-from playwright.sync_api import expect
 
-from tests.phone.hosting import phone_browser
+from tests.phone.agent import Agent
+from tests.phone.hosting import phone_browser, write_video
 
-PATIENCE = 300
+PATIENCE = int(os.environ.get("PHONE_PATIENCE", 300))
 _BRIDGE = Path(__file__).with_name("bridge.js").read_text(encoding="utf-8")
 
 
-class Handset:
+class Handset(Agent):
     def __init__(self, playwright, folder):
         self._playwright, self._profile, self._scene = playwright, folder / "profile", folder / "scene.y4m"
         self._browser = self.page = None
@@ -30,6 +31,8 @@ class Handset:
         self._browser.set_default_timeout(PATIENCE * 1000)
         if bridge:
             self._browser.add_init_script(_BRIDGE.replace("ABILITIES", json.dumps(bridge)))
+        # The test plays the messaging app, by reading the link.
+        self._browser.add_init_script("addEventListener('click', (e) => e.target.href && e.preventDefault())")
         self._browser.on("weberror", lambda fault: self.faults.append(fault.error))
         self._browser.on(
             "console", lambda said: "Content Security" in said.text and self.faults.append(said.text)
@@ -47,14 +50,13 @@ class Handset:
         self.page.goto(url)
         self.page.evaluate("wirephoto.ready")
 
-    def point_at(self, image):
+    def kill(self, query=""):
+        """The page dies, and the agent opens the app again."""
+        self.open(self.page.url.partition("?")[0] + query)
+
+    def point_at(self, *images):
         """What the camera sees when it is next opened."""
-        brightness, *colours = image.convert("RGB").convert("YCbCr").split()
-        # Video keeps its levels between 16 and 235.
-        planes = [brightness.point(lambda level: 16 + level * 219 / 255)]
-        planes += [plane.reduce(2).point(lambda level: 16 + level * 224 / 255) for plane in colours]
-        header = f"YUV4MPEG2 W{image.width} H{image.height} F2:1 Ip A1:1 C420jpeg\nFRAME\n"
-        self._scene.write_bytes(header.encode() + b"".join(plane.tobytes() for plane in planes))
+        write_video(self._scene, images)
 
     def point_at_screen(self, picture_url):
         desk = self._browser.new_page()
@@ -63,29 +65,10 @@ class Handset:
         desk.close()
         self.point_at(ImageOps.pad(shown.convert("RGB"), (640, 480), color="white"))
 
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=isinstance(name, str)).click()
-
-    def choose(self, button, content, name="photo.jpg"):
-        with self.page.expect_file_chooser() as chooser:
-            self.press(button)
-        chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
-
-    def shows(self, text):
-        expect(self.page.get_by_text(text).first).to_be_visible()
-
     def type_code(self, code):
         self.page.locator("summary").click()
         self.page.locator("details input:visible").fill(code)
         self.page.locator("details button").last.click()
-
-    def stored(self, name):
-        """With each photo as true, since only a page can hold one."""
-        script = """async (name) => {
-          const { store } = await import("./pages/agent/storage.js");
-          return JSON.stringify(await store(name).all(), (_, value) => value instanceof Blob || value);
-        }"""
-        return json.loads(self.page.evaluate(script, name))
 
     def leave_room(self, size):
         """Fills the phone's storage but for `size` bytes. None frees it again."""

@@ -2,12 +2,13 @@
 
 import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
+from PIL import Image
 from playwright.sync_api import BrowserContext, Playwright
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
@@ -34,6 +35,7 @@ class _Handler(SimpleHTTPRequestHandler):
 
 class Host:
     def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self.asked: list[str] = []
         self.fails: Callable[[str], bool] = lambda path: False
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), partial(_Handler, self, directory=str(folder)))
@@ -47,6 +49,20 @@ class Host:
 
 def chromium_program() -> str | None:
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def write_video(path: Path, images: Sequence[Image.Image], rate: int = 2) -> None:
+    """For Chromium's fake camera, which plays the frames in a loop, so many a second."""
+    video = f"YUV4MPEG2 W{images[0].width} H{images[0].height} F{rate}:1 Ip A1:1 C420jpeg\n".encode()
+    for image in images:
+        brightness, *colours = image.convert("RGB").convert("YCbCr").split()
+        # Video keeps its levels between 16 and 235.
+        planes = [brightness.point(lambda level: 16 + level * 219 / 255)]
+        planes += [plane.reduce(2).point(lambda level: 16 + level * 224 / 255) for plane in colours]
+        video += b"FRAME\n" + b"".join(plane.tobytes() for plane in planes)
+    # A new file, since the browser may still have the last one mapped.
+    path.unlink(missing_ok=True)
+    path.write_bytes(video)
 
 
 def phone_browser(

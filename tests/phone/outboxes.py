@@ -3,7 +3,7 @@
 import json
 
 from tests.scenes import scene
-from wirephoto import close_up
+from wirephoto.case.keeping import as_jpeg
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import Received, reply_sms
@@ -22,16 +22,17 @@ def ask(name, commands=None, **request):
 class Outbox:
     """With one card, whose SMS have all left."""
 
-    def __init__(self, **changes):
+    def __init__(self, kind=Kind.CARD, **changes):
         self.enrolment = ask("enrol", code=ENROLMENT.code())["result"] | changes
         coded = {
-            "kind": Kind.CARD,
+            "kind": kind,
             "data": text_of(bytes(500)),
             "parity": 1,
-            "options": {"transport": "text"},
+            "parts": {},
+            "options": {"transport": "text", "reference": "7"},
         }
-        coded["card"] = text_of(close_up.keep(scene((96, 64))))
-        card = ask("start", coded=coded, reference="7", draft="a", enrolment=self.enrolment, now=0)["result"]
+        coded["card"] = text_of(as_jpeg(scene((96, 64))))
+        card = ask("start", coded=coded, draft="a", enrolment=self.enrolment, now=0)["result"]
         self.id, self.first, self.entries = card["id"], card["unsent"], {card["id"]: card | {"unsent": []}}
 
     @property
@@ -43,8 +44,8 @@ class Outbox:
         self.entries = {id: each for id, each in (self.entries | answer.get("result", {})).items() if each}
         return answer.get("code")
 
-    def hear(self, reply, key=KEY):
-        return self.run("hear", sms={"text": reply_sms(reply, key, "text")})
+    def hear(self, reply, key=KEY, **request):
+        return self.run("hear", sms={"text": reply_sms(reply, key, "text")}, **request)
 
     def acknowledge(self):
         self.hear(Received(self.id, bytes_of(self.card["progress"]["digest"])))

@@ -1,33 +1,34 @@
-"""Installing, updating and what can go wrong, in Chromium. The app starts slowly, so each test does much."""
+"""Installing, updating and what can go wrong, in Chromium. Only the last test starts Pyodide."""
 
 import json
 import re
-import shutil
 from dataclasses import replace
 
-import numpy as np
 import pytest
 import zxingcpp
-from PIL import Image
 from playwright.sync_api import Error, expect
 
 import wirephoto
-from tests.phone.hosting import Host
+from tests import registrations
+from tests.phone.samples import FORM, barcode
+from tests.phone.stand_in import WORKER, light_app
 from tests.scenes import psnr
 from tests.service.desk.browser import assert_usable
 from wirephoto.card.design import design_files
 from wirephoto.results import summary
 from wirephoto.wire.keys import Key
-from wirephoto_phone.build.export import app_files, write_app
+from wirephoto_phone.build.export import write_app
 from wirephoto_phone.designs import zipped
 from wirephoto_phone.enrolment import Enrolment
+from wirephoto_phone.media import PAGES
 
 ENROLMENT = Enrolment(name="stall-4", key=Key(bytes(range(32))).export(), number="20880", keyword="KYC")
 SEND_ONLY = {"data": True, "receive": False, "limit": 30, "seconds": 60}
 ENCODE = "([bytes, options]) => wirephoto.encode(new Blob([new Uint8Array(bytes)]), options)"
 
 
-def test_a_browser_that_is_too_old_is_told_so_and_fetches_nothing(handset, host):
+def test_a_browser_that_is_too_old_is_told_so_and_fetches_nothing(handset, host_of, native_worker):
+    host = host_of(light_app(native_worker))
     page = handset.switch_on()
     page.add_init_script("delete window.DecompressionStream")
     with pytest.raises(Error, match="too old"):
@@ -38,7 +39,11 @@ def test_a_browser_that_is_too_old_is_told_so_and_fetches_nothing(handset, host)
     assert "/release.json" not in host.asked
 
 
-def test_installing_names_each_obstacle_and_goes_on_where_it_stopped(handset, host, app, photo):
+def test_installing_names_each_obstacle_and_goes_on_where_it_stopped(
+    handset, host_of, build, native_worker, photo
+):
+    host = host_of(build(changed={WORKER: native_worker.script}))
+    app = host.folder
     page = handset.switch_on(camera=False)
     page.goto(host.url + "release.json")
     handset.leave_room(1_000_000)
@@ -68,12 +73,11 @@ def test_installing_names_each_obstacle_and_goes_on_where_it_stopped(handset, ho
     handset.shows("No QR code was found")
     for text, shown in (
         ("https://example.org/menu", "not a Wirephoto code"),
-        (ENROLMENT.code(), "Nothing sent"),
+        (ENROLMENT.code(), "The front of the card"),
     ):
         assert_usable(page)
-        code = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.QRCode).to_image(scale=5)
-        Image.fromarray(np.array(code)).save(app / "code.png")
-        handset.choose("Choose a picture of the code", (app / "code.png").read_bytes())
+        code = barcode(text, zxingcpp.BarcodeFormat.QRCode, scale=5)
+        handset.choose("Choose a picture of the code", registrations.jpeg(code))
         handset.shows(shown)
     handset.press("Take a photo")
     handset.shows("The camera is blocked.")
@@ -81,7 +85,7 @@ def test_installing_names_each_obstacle_and_goes_on_where_it_stopped(handset, ho
     handset.choose("Choose a photo", b"not a photo")
     handset.shows("This file cannot be read as a photo.")
 
-    handset.choose("Choose a photo", photo)
+    handset.fill_in(photo)
     handset.shows("No card was found.")
     handset.leave_room(0)
     page.wait_for_timeout(31_000)  # For so long, Chromium goes by the room that it last saw.
@@ -94,19 +98,19 @@ def test_installing_names_each_obstacle_and_goes_on_where_it_stopped(handset, ho
 
 
 def test_an_update_fetches_what_is_new_and_keeps_the_outbox(
-    handset, host, app, sources, design, photo, tmp_path
+    handset, host_of, build, native_worker, design, photo
 ):
+    changed = {WORKER: native_worker.script}
+    host = host_of(build([design], changed=changed))
     page = handset.switch_on()
     handset.open(host.url)
     handset.type_code(ENROLMENT.code())
-    handset.choose("Choose a photo", photo)
-    handset.press(re.compile("Send anyway"))
+    handset.send(photo)
     waiting = page.get_by_role("link", name="Open the message").get_attribute("href")
+    handset.press("Next customer")
 
-    pages = shutil.copytree(sources.pages, tmp_path / "pages")
-    words = pages / "agent" / "en.js"
-    words.write_bytes(words.read_bytes().replace(b"Take a photo", b"Snap it"))
-    write_app(app, app_files(replace(sources, pages=pages), [replace(design, title="A newer card")]))
+    changed["pages/agent/en.js"] = (PAGES / "agent/en.js").read_bytes().replace(b"Take a photo", b"Snap it")
+    write_app(host.folder, build([replace(design, title="A newer card")], FORM, changed))
     host.asked.clear()
     page.evaluate("dispatchEvent(new Event('online'))")
     handset.shows("A new version is ready.")
@@ -120,8 +124,11 @@ def test_an_update_fetches_what_is_new_and_keeps_the_outbox(
     }
     host.stop()
     handset.press("Restart")
-    handset.shows("Snap it")
     expect(page.get_by_role("link", name="Open the message")).to_have_attribute("href", waiting)
+    handset.press("Next customer")
+    handset.shows("Snap it")
+    handset.press("Details")
+    handset.shows("SIM serial")
 
     handset.press("This phone")
     handset.shows("A newer card")
@@ -138,12 +145,9 @@ def test_an_update_fetches_what_is_new_and_keeps_the_outbox(
     assert ENROLMENT.key not in json.dumps(handset.stored("settings"))
 
 
-def test_an_operator_s_own_app_carries_the_files_encodes_and_sends(
-    handset, sources, photo, tmp_path, request
-):
-    write_app(tmp_path / "assets", app_files(sources, bundled=True))
-    host = Host(tmp_path / "assets")
-    request.addfinalizer(host.stop)
+def test_an_operator_s_own_app_carries_the_files_encodes_and_sends(handset, host_of, build, photo):
+    """Its bridge has only what 0.2.0 asked for."""
+    host = host_of(build(bundled=True))
     page = handset.switch_on(bridge=SEND_ONLY)
     handset.open(host.url)
 
@@ -161,13 +165,12 @@ def test_an_operator_s_own_app_carries_the_files_encodes_and_sends(
 
     handset.type_code(ENROLMENT.code())
     page.evaluate("radio.failWith('permission')")
-    handset.choose("Choose a photo", photo)
-    handset.press(re.compile("Send anyway"))
+    handset.send(photo)
     handset.shows("Wirephoto may not send SMS.")
     assert_usable(page)
     page.evaluate("radio.failWith(null)")
     # Past the pause that follows a failure.
-    page.evaluate("{ const now = Date.now; Date.now = () => now() + 40_000 }")
+    handset.wait(40)
     handset.shows("Waiting for the centre to confirm.")
     sent = [sms["text"] for sms in page.evaluate("radio.sent()")]
     assert {text.split()[0] for text in sent} == {"KYC"}

@@ -19,7 +19,8 @@ from typer.testing import CliRunner
 import wirephoto_phone
 from tests.gateway.waiting import require
 from wirephoto.card.design import design_files
-from wirephoto_models.native import packaged_model
+from wirephoto.case.form import Form
+from wirephoto_models import ocr
 from wirephoto_models.runtime import WEIGHTS, open_session
 from wirephoto_phone.build import android, networks
 from wirephoto_phone.build.errors import BuildError
@@ -27,15 +28,20 @@ from wirephoto_phone.build.export import write_app
 from wirephoto_phone.build.fetching import fetch_wheel
 from wirephoto_phone.build.pins import Wheel
 from wirephoto_phone.build.weights import weight_files
-from wirephoto_phone.designs import unzipped
+from wirephoto_phone.designs import form_in, unzipped
 from wirephoto_phone.enrolment import Enrolment
+from wirephoto_phone.media import PAGES
 from wirephoto_service.cli import phone
 from wirephoto_service.records.designs.store import Blank
 
 APP = Path(wirephoto_phone.__path__[0]) / "app"
+ALWAYS_ASKED = {
+    *("CAMERA", "SEND_SMS", "READ_PHONE_STATE", "ACCESS_COARSE_LOCATION", "ACCESS_FINE_LOCATION"),
+    *("FOREGROUND_SERVICE", "FOREGROUND_SERVICE_DATA_SYNC", "POST_NOTIFICATIONS", "WAKE_LOCK"),
+}
 
 
-def test_the_command_exports_a_whole_release_within_35_megabytes(sources, design, tmp_path):
+def test_the_command_exports_a_whole_release_within_30_megabytes(sources, design, tmp_path):
     (tmp_path / "id").mkdir()
     for name, content in design_files(design).items():
         (tmp_path / "id" / name).write_bytes(content)
@@ -49,7 +55,7 @@ def test_the_command_exports_a_whole_release_within_35_megabytes(sources, design
         assert hashlib.sha256(content).hexdigest() == file["sha256"]
     assert list(unzipped((folder / "designs.zip").read_bytes())) == ["id"]
     assert not (folder / "packed" / "stale").exists()
-    assert sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) <= 35e6
+    assert sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) <= 30e6
 
 
 def test_a_folder_of_other_files_is_left_alone(tmp_path):
@@ -75,7 +81,7 @@ def test_only_the_pinned_file_is_used_from_the_cache_or_from_a_mirror(tmp_path):
 
 def test_no_network_that_a_phone_gets_has_a_cast(sources):
     for name, file in weight_files(sources.cache).items():
-        if name.endswith(".onnx") and "cls" not in name:
+        if name.endswith(".onnx") and "turn" not in name:
             assert "Cast" not in {node.op_type for node in onnx.load_from_string(file).graph.node}, name
 
 
@@ -94,15 +100,13 @@ def test_the_shrunk_reader_reads_the_same_and_is_as_sure():
     line = Image.new("RGB", (320, 48), "white")
     ImageDraw.Draw(line).text((8, 4), "Okoro KP4719385", "black", font_size=34)
     pixels = np.asarray(line, np.float32).transpose(2, 0, 1)[None] / np.float32(127.5) - 1
-    before, after = (
-        chances[0] for chances in answers(packaged_model("PP-OCRv6_rec_small.onnx"), networks.shrunk, pixels)
-    )
+    before, after = (chances[0] for chances in answers(WEIGHTS / ocr.READER, networks.shrunk, pixels))
 
     def characters(chances):
         runs = itertools.groupby(zip(chances.argmax(1), chances.max(1), strict=True), lambda frame: frame[0])
-        return np.array([max(run) for winner, run in runs if 0 < winner < chances.shape[1] - 1])
+        return np.array([max(run) for winner, run in runs if winner])
 
-    assert len(characters(before)) == 14
+    assert len(characters(before)) == 15
     assert characters(after) == pytest.approx(characters(before), abs=0.1)
 
 
@@ -122,6 +126,9 @@ def test_the_centre_serves_the_export_alone_with_its_current_designs(serve, desi
         assert unzipped(visitor.get("designs.zip", headers=held).content) == {
             design.name: design_files(design)
         }
+        held = {"If-None-Match": visitor.get("designs.zip").headers["ETag"]}
+        centre.context.records.form.replace(form := Form(scene_share=5), actor="test")
+        assert form_in(visitor.get("designs.zip", headers=held).content) == form
 
 
 def test_the_enrolment_code_comes_once_and_only_from_a_centre_with_a_number(serve, tmp_path):
@@ -138,7 +145,7 @@ def test_the_enrolment_code_comes_once_and_only_from_a_centre_with_a_number(serv
     assert made["key"] not in centre.client.get("/v1/devices").text
 
 
-def test_the_app_has_each_word_that_it_asks_for_in_both_languages(sources):
+def test_the_app_has_each_word_that_it_asks_for_in_both_languages():
     def words(folder, language):
         source = (folder / f"{language}.js").read_text(encoding="utf-8")
         entries = re.findall(r'^  "?([\w.]+)"?:\s+"(.*)",$', source, re.MULTILINE)
@@ -150,7 +157,7 @@ def test_the_app_has_each_word_that_it_asks_for_in_both_languages(sources):
     )
     errors = re.findall(r'(?:Problem|PhoneError|refusal)\("(\w+)"', code)
     asked = {*re.findall(r'\bt\("([\w.]+)"', code), *(f"agent.error.{name}" for name in errors)}
-    known = words(APP, "en") | words(sources.pages / "agent", "en") | words(sources.pages / "shared", "en")
+    known = words(APP, "en") | words(PAGES / "agent", "en") | words(PAGES / "shared", "en")
     assert len(asked) > 40
     assert {name for name in asked if name not in known and name.removeprefix("agent.") not in known} == set()
 
@@ -170,13 +177,14 @@ def test_an_apk_is_signed_and_a_send_only_one_asks_for_less(tmp_path, monkeypatc
         android.build_apk(apk, {"index.html": b"app"}, tools, signing, receives=receives)
 
         asked = subprocess.check_output(["aapt", "dump", "permissions", apk], text=True)
-        assert set(re.findall(r"permission\.(\w+)", asked)) == {
-            "CAMERA",
-            "SEND_SMS",
-            *["RECEIVE_SMS"] * receives,
-        }
+        permissions = set(re.findall(r"permission\.(\w+)", asked))
+        assert permissions - {"RECEIVE_SMS"} == ALWAYS_ASKED
+        assert ("RECEIVE_SMS" in permissions) == receives
         signers.add(subprocess.check_output(["apksigner", "verify", "--print-certs", apk]))
         with zipfile.ZipFile(apk) as archive:
             assert archive.read("assets/index.html") == b"app"
-            assert b"WirephotoBridge" in archive.read("classes.dex")
+            code = archive.read("classes.dex")
+        assert b"WirephotoBridge" in code
+        assert b"onRenderProcessGone" in code
+        assert b"RenderProcessGoneDetail.java" not in code
     assert len(signers) == 1

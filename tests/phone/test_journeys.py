@@ -9,10 +9,15 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.scenes import psnr, scene
+from tests import registrations
+from tests.phone.agent import SEND
+from tests.phone.samples import FORM, ICCID, MSISDN, barcode, card_photo, face_photo
+from tests.scenes import psnr
 from tests.service.desk.browser import assert_usable
 from tests.service.running import eventually
+from wirephoto.case.encode import preview
 from wirephoto_gateway.carrier import Carrier
+from wirephoto_phone.build.export import write_app
 from wirephoto_service.records.designs.store import Blank
 
 AGENT, CENTRE = "+254712345678", "+254700000000"
@@ -39,6 +44,10 @@ def enrolment_at(centre):
 
 def pictures(centre):
     return centre.client.get("/v1/pictures").json()["items"]
+
+
+def parts_at(centre):
+    return {each["part"]: centre.picture(each["id"]) for each in pictures(centre)}
 
 
 def decide(centre, picture, **decision):
@@ -75,11 +84,13 @@ class Air:
         page.wait_for_timeout(300)
 
 
-def test_through_the_bridge_and_a_lossy_carrier_to_a_close_up_and_the_decision(
-    handset, host, open_centre, design, specimen
+def test_a_scanned_customer_goes_through_the_bridge_and_a_lossy_carrier_to_a_close_up_and_the_decision(
+    handset, host_of, build, open_centre, design
 ):
-    centre = open_centre("android", stall_seconds=8)
-    centre.context.records.designs.add(Blank.of(design), actor="test")
+    specimen, centre = registrations.front(), open_centre("android", stall_seconds=8)
+    for each in registrations.designs():
+        centre.context.records.designs.add(Blank.of(each), actor="test")
+    host = host_of(build(registrations.designs(), FORM))
     page = handset.switch_on(bridge=SHELL)
     handset.open(host.url)
     host.stop()
@@ -87,23 +98,34 @@ def test_through_the_bridge_and_a_lossy_carrier_to_a_close_up_and_the_decision(
 
     handset.point_at_screen(enrolment_at(centre)["qr"])
     handset.press("Scan the code")
-    page.get_by_label("Reference").fill(MARKUP)
-    handset.point_at(specimen.photo)
-    handset.press("Take a photo")
-    page.wait_for_function("() => document.querySelector('video')?.currentTime > 0")
-    assert_usable(page)
-    handset.press("Take the photo")
-    handset.shows("Known card")
+    for title, scene in (
+        ("The front of the card", specimen.photo),
+        ("The back of the card", registrations.back().photo),
+        ("A photo of the customer", registrations.customer()),
+    ):
+        handset.is_at(title)
+        handset.point_at(scene)
+        handset.press("Take a photo")
+    page.get_by_label("Phone number").fill(MSISDN)
+    page.get_by_label("Reference", exact=True).fill(MARKUP)
+    handset.point_at(barcode(ICCID))
+    handset.press("Scan")
+    expect(page.get_by_label("SIM serial")).to_have_value(ICCID)
+    handset.press("Next")
+    expect(handset.button(SEND)).to_be_visible()
     assert_usable(page)
 
     page = handset.switch_on(bridge=SHELL)
     handset.open(host.url)
-    expect(page.get_by_label("Reference")).to_have_value(MARKUP)
-    handset.press(re.compile(r"Send.* in \d SMS"))
+    handset.shows(MARKUP)
+    handset.press(re.compile(r"Send in 1?\d SMS"))
     air = Air(handset, centre)
     air.until(page.get_by_text("The centre has it.").is_visible)
-    (card,) = pictures(centre)
-    card = centre.picture(card["id"])
+    parts = eventually(lambda: len(pictures(centre)) == 3 and parts_at(centre))
+    card = parts["front"]
+    case = centre.client.get(f"/v1/cases/{card['case']}").json()
+    assert case["details"] == {"msisdn": MSISDN, "iccid": ICCID}
+    assert parts["back"]["design"] == registrations.designs()[1].name
     assert (card["reference"], card["design"], card["complete"]) == (MARKUP, design.name, True)
     assert card["fields"]["number"] == specimen.fields["number"]
 
@@ -135,11 +157,10 @@ def send_by_links(page, centre):
     link, messages = page.get_by_role("link", name="Ouvrir le message"), []
     expect(link).to_be_visible()
     assert_usable(page)
-    page.evaluate("addEventListener('click', (event) => event.target.href && event.preventDefault())")
     while link.count():
         address = link.get_attribute("href")
         link.click()
-        expect(page.locator(f'a[href="{address}"]')).to_have_count(0)
+        expect(page.locator(f'.ready a[href="{address}"]')).to_have_count(0)
         assert urlsplit(address)[:3] == ("sms", "", CENTRE)
         messages += parse_qs(urlsplit(address).query)["body"]
         centre.deliver(AGENT, messages[-1:])
@@ -157,8 +178,10 @@ def paste(handset, text):
 
 
 def test_by_links_and_pasted_replies_with_an_unknown_card_and_the_customer_s_photo(
-    handset, app, open_centre, specimen, card_photo
+    handset, build, open_centre, tmp_path
 ):
+    specimen = registrations.front()
+    write_app(app := tmp_path / "app", build())
     installer = open_centre("text", phone_app=app, stall_seconds=3600)
     page = handset.switch_on(locale="fr-FR")
     handset.open(address := f"{installer.url}/phone")
@@ -167,11 +190,17 @@ def test_by_links_and_pasted_replies_with_an_unknown_card_and_the_customer_s_pho
     centre = open_centre("text", stall_seconds=3600)
 
     handset.type_code(code)
-    handset.choose("Choisir une photo", card_photo)
+    handset.choose("Choisir une photo", card_photo())
+    for title in "Le verso de la carte", "Une photo du client":
+        handset.is_at(title)
+        handset.press("Passer")
+    handset.press("Suivant")
+    handset.page.locator(".thumbnail").click()
     handset.shows("Lignes vérifiées")
     expect(page.get_by_text("Carte connue")).to_have_count(0)
-    count = int(re.search(r"\d+", page.locator(".send-bar .primary").inner_text())[0])
-    handset.press(re.compile("Envoyer.* en"))
+    handset.press("Suivant")
+    count = int(re.search(r"\d+", handset.button(SEND).inner_text())[0])
+    handset.press(SEND)
     messages = send_by_links(page, centre)
     assert len(messages) == -(-count // 6)
     assert max(map(len, messages)) <= 6 * 153
@@ -179,22 +208,21 @@ def test_by_links_and_pasted_replies_with_an_unknown_card_and_the_customer_s_pho
     handset.shows("Ce n’est pas une réponse du centre")
     paste(handset, f"[10:42] Centre: {next_reply(centre)}\n")
     handset.shows("Le centre l’a reçue.")
-    card = centre.picture(pictures(centre)[0]["id"])
+    card = eventually(lambda: parts_at(centre))["front"]
     assert specimen.fields["number"] in [line["text"] for line in card["lines"] if line["verified"]]
 
-    face = scene((192, 256))
-    face.save(file := io.BytesIO(), "PNG")
     handset.press("Ajouter la photo du client")
-    handset.choose("Choisir une photo", file.getvalue())
-    handset.press(re.compile("Envoyer.* en"))
+    handset.choose("Choisir une photo", face_photo())
+    handset.press(SEND)
     send_by_links(page, centre)
     paste(handset, next_reply(centre))
-    expect(page.get_by_text("Le centre l’a reçue.")).to_have_count(2)
+    handset.shows("Le centre l’a reçue.")
     assert_usable(page)
-    customer = centre.picture(next(each["id"] for each in pictures(centre) if each["mode"] == "photo"))
+    customer = eventually(lambda: parts_at(centre).get("customer"))
     assert (customer["part"], customer["case"]) == ("customer", card["case"])
     image = centre.client.get(f"/v1/pictures/{customer['id']}/image", params={"restore": "off"}).content
-    assert psnr(Image.open(io.BytesIO(image)).convert("RGB").resize(face.size), face) > 28
+    native = preview(registrations.prepared()["customer"]).image
+    assert psnr(Image.open(io.BytesIO(image)).convert("RGB").resize(native.size), native) > 25
 
     decide(centre, card["id"], outcome="rejected", reasons=["expired"])
     handset.open(f"{address}/?text={quote(next_reply(centre))}")

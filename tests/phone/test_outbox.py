@@ -5,10 +5,17 @@ import zipfile
 
 import pytest
 
-from tests.phone.outboxes import ENROLMENT, Outbox, ask
+from tests.phone.outboxes import ENROLMENT, KEY, Outbox, ask
 from wirephoto.card.design import design_files
+from wirephoto.case.form import Form
+from wirephoto.wire.asks import read_ask
+from wirephoto.wire.frames import Kind, frames_in
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import CloseUpRequest, Decided, SendMore
+from wirephoto_models import ocr
+from wirephoto_phone.build.weights import sent_weights
+from wirephoto_phone.commands import Commands
+from wirephoto_phone.designs import zipped
 from wirephoto_phone.enrolment import Enrolment
 from wirephoto_phone.outbox import KEPT_DAYS
 
@@ -61,6 +68,46 @@ def test_silence_costs_an_sms_only_on_a_phone_that_would_hear_a_reply(listening,
     assert len(outbox.card["unsent"]) == probes
 
 
+@pytest.mark.parametrize(("listening", "asks"), [(True, 1), (False, 0)])
+def test_a_decision_that_does_not_come_is_asked_for_without_keeping_the_card_longer(listening, asks):
+    outbox = Outbox(Kind.CASE)
+    outbox.acknowledge()
+    outbox.run("tick", 60, listening=listening)
+    assert outbox.card["unsent"] == []
+    for _ in range(2):
+        outbox.run("tick", 48 * HOUR, listening=listening)
+    frames = [frame for line in outbox.card["unsent"] for frame in frames_in(line, KEY)]
+    assert [read_ask(frame, KEY).transfer_id for frame in frames] == [outbox.id] * asks
+    outbox.run("tick", 73 * HOUR, listening=listening)
+    assert outbox.card["card"] is None
+
+
+def test_a_close_up_goes_again_for_the_centre_s_repeat_but_not_for_a_carrier_s_duplicate():
+    outbox = Outbox()
+    request = CloseUpRequest(outbox.id, 9, (0, 0, 480, 300), 2)
+    outbox.hear(request)
+    (name,) = outbox.entries.keys() - {outbox.id}
+    first, outbox.entries[name]["unsent"] = outbox.entries[name]["unsent"], []
+    outbox.hear(request, now=5)
+    assert outbox.entries[name]["unsent"] == []
+    outbox.hear(request, now=HOUR)
+    assert (outbox.entries[name]["unsent"], len(outbox.entries)) == (first, 2)
+
+
+def test_the_form_comes_with_the_designs_or_alone(tmp_path):
+    (path := tmp_path / "designs.zip").write_bytes(zipped({}, form := Form(scene_share=5)))
+    assert ask("load_designs", source="file", file=str(path))["result"]["form"] == form.to_dict()
+
+
+@pytest.mark.slow
+def test_warming_up_ends_after_each_design_and_the_networks_of_a_known_card(tmp_path, design):
+    (path := tmp_path / "designs.zip").write_bytes(zipped({"id": design_files(design)}))
+    ask("load_designs", commands := Commands(), source="file", file=str(path))
+    first, *networks = iter(lambda: ask("warm", commands)["result"], None)
+    assert (first, ocr.READER in networks) == ("id", True)
+    assert set(networks) <= {path.name for path in sent_weights()}
+
+
 def test_other_sms_change_nothing():
     outbox = Outbox()
     before = outbox.card
@@ -99,10 +146,15 @@ def test_designs_load_however_they_were_zipped(tmp_path, design, folder):
         for name, content in design_files(design).items():
             archive.writestr(folder + name, content)
             archive.writestr(f"__MACOSX/{folder}._{name}", b"\0")
-    assert ask("load_designs", source="file", file=str(path)) == {"result": [design.title]}
+    assert ask("load_designs", source="file", file=str(path))["result"] == {
+        "titles": [design.title],
+        "form": None,
+    }
 
 
-@pytest.mark.parametrize("members", [None, {"notes.txt": b"hello"}, {"id/design.toml": b"title = "}])
+@pytest.mark.parametrize(
+    "members", [None, {"notes.txt": b"hello"}, {"id/design.toml": b"title = "}, {"form.json": b"[]"}]
+)
 def test_a_file_that_holds_no_design_is_refused(tmp_path, members):
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for name, content in (members or {}).items():

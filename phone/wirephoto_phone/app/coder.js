@@ -16,12 +16,12 @@ export function coder(prepare) {
       for (const { reject } of waiting.values()) reject(new Problem("crashed", detail));
     };
     worker.onerror = (event) => stop(event.message ?? "the worker did not start");
-    worker.onmessage = ({ data: { id, stage, result, code, message } }) => {
+    worker.onmessage = ({ data: { id, stage, result, code, message, ...about } }) => {
       const { resolve, reject, onStage } = waiting.get(id);
       if (stage) return onStage?.(stage);
       if (code === "crashed") return stop(message);
       waiting.delete(id);
-      return code ? reject(new Problem(code, message)) : resolve(result);
+      return code ? reject(Object.assign(new Problem(code, message), about)) : resolve(result);
     };
     const ask = (name, request, { onStage, ...given } = {}) =>
       new Promise((resolve, reject) => {
@@ -34,7 +34,7 @@ export function coder(prepare) {
   return {
     start: () => (running ??= start()).prepared,
     stop: () => running?.stop("the app was opened in another window"),
-    /** `given` may hold a `photo` or another `file`, and `onStage`. */
+    /** `given` may hold `photos` or another `file`, and `onStage`. */
     async ask(name, request, given) {
       const { ask, prepared } = (running ??= start());
       await prepared;

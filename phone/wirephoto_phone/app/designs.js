@@ -1,17 +1,22 @@
-// The card designs on the phone: the host's, and those loaded from a file.
+// The card designs and the form on the phone: the host's, and those loaded from a file.
 
 import { store } from "../agent/storage.js";
 import { download, sha256 } from "./install.js";
 
 const SOURCES = ["host", "file"];
+/** As `Form()` in Python, which the first screen must not wait for. */
+export const USUAL_FORM = { required: ["front"], optional: ["back", "customer"], scene_share: 0, details: [] };
 const settings = store("settings");
 const keyOf = (source) => `designs from ${source}`;
 
-/** `{source, file, hash, titles, at}` for each source, oldest first. */
+/** `{source, file, hash, titles, form, at}` for each source, oldest first. */
 export async function keptDesigns() {
   const found = await Promise.all(SOURCES.map((source) => settings.get(keyOf(source))));
   return found.filter(Boolean).sort((first, second) => first.at - second.at);
 }
+
+/** That of the newest source which has one. */
+export const keptForm = async () => (await keptDesigns()).findLast(({ form }) => form)?.form ?? USUAL_FORM;
 
 /** Tells a new worker of them, and resolves once it runs. */
 export async function teachDesigns(ask) {
@@ -27,13 +32,17 @@ export async function teachDesigns(ask) {
 /** Nothing is kept unless the codec reads it. With no `bytes`, that source's designs are removed. */
 export async function setDesigns(coder, source, bytes) {
   const file = bytes && new Blob([bytes]);
-  const titles = await coder.ask("load_designs", { source }, { file });
-  if (!file) return settings.delete(keyOf(source));
-  return settings.put(keyOf(source), { source, file, hash: await sha256(bytes), titles, at: Date.now() });
+  const { titles, form } = await coder.ask("load_designs", { source }, { file });
+  if (file)
+    await settings.put(keyOf(source), { source, file, hash: await sha256(bytes), titles, form, at: Date.now() });
+  else await settings.delete(keyOf(source));
+  dispatchEvent(new Event("form-changed"));
 }
 
 export async function refreshDesigns(coder) {
   const bytes = await download("designs.zip");
   const before = await settings.get(keyOf("host"));
-  if (bytes && (await sha256(bytes)) !== before?.hash) await setDesigns(coder, "host", bytes);
+  // 0.2.0 kept the file, but passed over the form in it.
+  const isNew = bytes && ((await sha256(bytes)) !== before?.hash || before.form === undefined);
+  if (isNew) await setDesigns(coder, "host", bytes);
 }

@@ -1,12 +1,12 @@
 // Enrolling: the QR code at the desk gives the phone its key and the centre's number.
 
-import { frameOf, viewfinder } from "../agent/camera.js";
+import { scanCode } from "../agent/camera.js";
 import { explain, Problem } from "../agent/problems.js";
 import { button, field, fill, h, notice } from "../shared/dom.js";
 import { t } from "../shared/words.js";
+import { readBarcodes } from "./barcodes.js";
 
-const SCAN_MILLISECONDS = 150;
-const SCAN_SIDE = 1280;
+const readCode = async (file) => (await readBarcodes(file, "QRCode"))[0];
 
 /** `enrolled(enrolment)` stores it. */
 export function enrolScreen(coder, enrolled) {
@@ -21,27 +21,11 @@ export function enrolScreen(coder, enrolled) {
     }
   };
 
-  async function scan() {
-    const { video, closed, close } = await viewfinder("code", t("phone.enrol.aim"));
-    let open = true;
-    closed.then(() => (open = false));
-    try {
-      while (open) {
-        const canvas = frameOf(video, SCAN_SIDE);
-        const frame = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-        const code = await coder.ask("scan", {}, { file: frame });
-        if (code) return code;
-        await new Promise((resolve) => setTimeout(resolve, SCAN_MILLISECONDS));
-      }
-      return null;
-    } finally {
-      close();
-    }
-  }
+  const scan = () => scanCode("code", t("phone.enrol"), t("phone.enrol.aim"), readCode);
 
   async function fromPicture({ target }) {
     const [file] = target.files;
-    const code = file && (await coder.ask("scan", {}, { file }));
+    const code = file && (await readCode(file));
     target.value = "";
     if (file && !code) throw new Problem("no_code");
     return code;

@@ -6,6 +6,8 @@ import { CURRENT, kept, keyOf, NEXT, openCache, ROOT } from "./release.js";
 /** An app that carries these files itself, as the Android shell does, has nothing to install. */
 export const BUNDLED = document.documentElement.hasAttribute("data-bundled");
 
+const REPACKED = "release that is repacked";
+
 const unreachable = () => {
   throw new Problem("no_connection");
 };
@@ -44,6 +46,18 @@ async function lacking(cache, release) {
   return Object.entries(release.files).filter(([, file]) => !have.has(keyOf(file)));
 }
 
+/**
+ * A packed file travels as xz, which is smallest, and is kept as gzip, which the browser itself unpacks at each start.
+ * Release 0.2.0 keeps an update's files as they came, so this may find either.
+ */
+async function repack(cache, file) {
+  const content = await (await cache.match(keyOf(file))).blob();
+  if ((await content.slice(1, 5).text()) !== "7zXZ") return;
+  const { XzReadableStream } = await import("./runtime/xz/xz-decompress.js");
+  const packed = new XzReadableStream(content.stream()).pipeThrough(new CompressionStream("gzip"));
+  await cache.put(keyOf(file), new Response(await new Response(packed).arrayBuffer()));
+}
+
 async function fetchAll(cache, release, onProgress) {
   const wanted = await lacking(cache, release);
   const sizeOf = (entries) => entries.reduce((sum, [, file]) => sum + file.size, 0);
@@ -54,6 +68,7 @@ async function fetchAll(cache, release, onProgress) {
     const bytes = await download(from, (count) => onProgress?.((done += count), all));
     if (!bytes || (await sha256(bytes)) !== file.sha256) throw new Problem("bad_download", path);
     await cache.put(keyOf(file), new Response(bytes));
+    if (file.packed) await repack(cache, file);
   }
 }
 
@@ -77,6 +92,11 @@ export async function install(onProgress) {
     release = await latest();
     await fetchAll(cache, release, onProgress);
     await cache.put(CURRENT, Response.json(release));
+    localStorage.removeItem(REPACKED);
+  }
+  if (localStorage.getItem(REPACKED) !== release.version) {
+    for (const file of Object.values(release.files)) if (file.packed) await repack(cache, file);
+    localStorage.setItem(REPACKED, release.version);
   }
   await control();
   // Otherwise the browser may clear the outbox to make room.

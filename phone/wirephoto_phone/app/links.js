@@ -1,53 +1,65 @@
-// Sending through the phone's messaging app, by `sms:` links.
+// Sending through the phone's messaging app, by `sms:` links. The page cannot learn whether Send was pressed
+// there, so each message can be opened again until the centre has acknowledged it.
 
 import { explain } from "../agent/problems.js";
-import { button, fill, h, toast } from "../shared/dom.js";
+import { h, live, toast } from "../shared/dom.js";
 import { t } from "../shared/words.js";
-import { messageOf } from "./outbox.js";
+import { inMessages, linkTo, MOST_SEGMENTS } from "./messages.js";
 
-/** Each frame takes one segment. Messaging apps turn a longer message into an MMS, which needs data. */
-const MOST_SEGMENTS = 6;
 const SINGLY = "send one SMS at a time";
+/** The second tap of a double tap must not land on the next message. */
+const STAYS_MILLISECONDS = 700;
 
 export const sendsSingly = () => localStorage.getItem(SINGLY) === "yes";
 export const setSendsSingly = (singly) => localStorage.setItem(SINGLY, singly ? "yes" : "no");
 
-/** The panel that offers the next message. */
-export function linksPanel(signal, outbox, enrolment) {
+/** The panel that offers the next message of those `entries()` give. `onOffer` is told when one appears. */
+export function linksPanel(signal, { outbox, enrolment, changes }, entries, onOffer) {
   const element = h("section.panel.stack.ready", { "aria-live": "polite" });
-  const complain = (error) => toast(explain(error));
-  let last = null;
+  let staying = null;
+  let isOffering = false;
 
-  function offer(entry) {
-    const most = sendsSingly() ? 1 : MOST_SEGMENTS;
-    const frames = entry.unsent.slice(0, most);
-    const left = outbox.all().reduce((sum, { unsent }) => sum + Math.ceil(unsent.length / most), 0);
-    const href = `sms:${enrolment.number}?body=${encodeURIComponent(messageOf(enrolment, frames))}`;
-    // The page cannot learn whether Send was pressed. The agent can take it back, or the centre will ask.
-    const onclick = () => {
-      last = { id: entry.id, frames };
-      outbox.sent(entry.id, frames).catch(complain);
-    };
+  function opened(id, frames) {
+    outbox.sent(id, frames, { opened: true }).catch((error) => toast(explain(error)));
+    staying ??= setTimeout(() => {
+      staying = null;
+      draw();
+    }, STAYS_MILLISECONDS);
+  }
+
+  const refill = live(element, ([next, left]) => {
+    if (!next) return null;
+    const link = { href: linkTo(enrolment, next.frames), onclick: () => opened(next.id, next.frames) };
     return [
-      h("h2", t(entry.shows ? "phone.links.close_up" : "phone.links.title")),
-      h("p", t("phone.links.text", { left })),
-      h("a.button.primary.wide", { href, onclick }, t("phone.links.open", { count: frames.length })),
+      h("h2", t(next.shows ? "phone.links.close_up" : "phone.links.title")),
+      // Only a phone can be at the other end of a chat.
+      h("p.hint", t("phone.links.text", { left }), enrolment.number.length > 6 && [" ", t("phone.links.rcs")]),
+      h("a.button.primary.wide", link, t("phone.links.open", { count: next.frames.length })),
     ];
-  }
-
-  function takeBack() {
-    const { id, frames } = last;
-    last = null;
-    outbox.unsend(id, frames).catch(complain);
-  }
+  });
 
   function draw() {
-    const entry = outbox.next();
-    const unanswered = outbox.all().some(({ id, progress }) => id === last?.id && progress.shards);
-    fill(element, entry && offer(entry), unanswered && button("link", t("phone.links.not_sent"), takeBack));
+    if (staying) return;
+    const most = sendsSingly() ? 1 : MOST_SEGMENTS;
+    const messages = entries().flatMap(({ id, shows, unsent }) =>
+      inMessages(enrolment, unsent, most).map((frames) => ({ id, shows, frames })),
+    );
+    refill([messages[0] ?? null, messages.length]);
+    if (messages.length && !isOffering) onOffer?.();
+    isOffering = messages.length > 0;
   }
 
-  outbox.onChange(draw, signal);
+  changes.addEventListener("change", draw, { signal });
   draw();
-  return { element, focus: () => element.querySelector("a")?.focus() ?? true };
+  return element;
 }
+
+/** A link for each message of `entry` that was opened. */
+export const openAgain = (enrolment, entry) =>
+  (entry.opened ?? []).map((frames, place) =>
+    h(
+      "a.button.small",
+      { href: linkTo(enrolment, frames) },
+      entry.shows ? t("phone.links.close_up_again") : t("phone.links.again", { n: place + 1 }),
+    ),
+  );

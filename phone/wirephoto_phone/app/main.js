@@ -1,5 +1,6 @@
 // The phone app: install, enrol, work. It also offers `window.wirephoto`, which docs/phone.md describes.
 
+import { eraseCustomers, leaveCustomers } from "../agent/customer.js";
 import { explain } from "../agent/problems.js";
 import { store } from "../agent/storage.js";
 import { button, fill, h, notice } from "../shared/dom.js";
@@ -43,10 +44,10 @@ function topBar() {
     setLanguage(other);
     show();
   };
-  const open = () => openSettings({ coder, enrolment, host: station.host, version, redraw: () => show(), forget });
+  const open = () => openSettings({ coder, line: station.line, version, redraw: () => show(), forget });
   return h(
     "header.top",
-    h("span.brand", h("img", { src: "pages/shared/icon.svg", alt: "", width: 28, height: 28 }), "Wirephoto"),
+    h("span.brand", h("img", { src: "pages/shared/icon.svg", alt: "", width: 28, height: 28 }), h("span", "Wirephoto")),
     h(
       "div.account",
       button("", { en: "English", fr: "Français" }[other], translate, { lang: other }),
@@ -58,6 +59,7 @@ function topBar() {
 async function forget() {
   working.abort();
   coder.stop();
+  await eraseCustomers();
   await Promise.all([store("outbox").clear(), store("drafts").clear()]);
   await settings.delete("enrolment");
   location.reload();
@@ -69,6 +71,7 @@ const takeOver = () =>
     const hold = () => new Promise(resolve);
     navigator.locks.request("wirephoto outbox", { steal: true }, hold).catch(() => {
       working.abort();
+      leaveCustomers();
       coder.stop();
       show(() => message(t("phone.elsewhere"), reload(t("phone.elsewhere.here"))));
     });
@@ -111,6 +114,11 @@ async function lookForNews() {
   }
 }
 
+/** One step at a time, so that a photo never waits for more than one. A step that fails is only taken later. */
+async function warm() {
+  while (!working.signal.aborted && (await coder.ask("warm", {})));
+}
+
 async function start() {
   show(() => message(t("loading")));
   await takeOver();
@@ -124,6 +132,7 @@ async function start() {
     await refreshDesigns(coder).catch((error) => error.code === "bad_designs" || Promise.reject(error));
     await settings.put("installed", true);
   }
+  warm().catch(() => {});
   lookForNews();
   addEventListener("online", lookForNews);
   setInterval(lookForNews, UPDATE_MILLISECONDS);
@@ -138,7 +147,7 @@ ready.catch((error) => {
 
 window.wirephoto.provide({
   ready,
-  encode: (photo, options = {}) => coder.ask("encode", { options }, { photo }),
+  encode: (photo, options = {}) => coder.ask("encode", { options }, { photos: [photo].flat() }),
   receive: (text) => station?.receive(text) ?? Promise.reject(new Error("this phone is not enrolled")),
   wake: () => station?.wake(),
 });

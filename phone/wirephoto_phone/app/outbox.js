@@ -1,8 +1,9 @@
-// The pictures on their way, on disk. Python (outbox.py) decides each change; this keeps them, one at a time.
+// The transfers on their way, on disk. Python (outbox.py) decides each change; this keeps them, one at a time.
 
 import { store } from "../agent/storage.js";
 
 const stored = store("outbox");
+const TOKEN = btoa("kept");
 export const now = () => Date.now() / 1000;
 
 export async function openOutbox(coder, enrolment) {
@@ -28,35 +29,59 @@ export async function openOutbox(coder, enrolment) {
   }
 
   const ask = (name, request) => coder.ask(name, { ...request, enrolment, now: now() });
-  const edit = (id, how) => change(() => entries.has(id) && { [id]: { ...entries.get(id), ...how(entries.get(id)) } });
+
+  /** The photos kept for close-ups are large, so Python gets only the `wanted` ones, and a token for the others. */
+  async function revise(name, request, wanted = []) {
+    const light = all().map((entry) => (entry.card && !wanted.includes(entry.id) ? { ...entry, card: TOKEN } : entry));
+    const changes = await ask(name, { ...request, entries: light });
+    for (const entry of Object.values(changes)) if (entry?.card === TOKEN) entry.card = entries.get(entry.id).card;
+    return changes;
+  }
 
   return {
     all,
     onChange: (listener, signal) => changed.addEventListener("change", listener, { signal }),
-    /** The oldest entry with SMS to send. */
-    next: () => all().find((entry) => entry.unsent.length),
+    /** The entries with SMS to send, oldest first. */
+    waiting: () => all().filter((entry) => entry.unsent.length),
 
-    add: ({ checked, reference, key }) =>
+    /** `coded` is from the command `quote`. */
+    add: (coded, draft) =>
       change(async () => {
-        if (all().some((entry) => entry.draft === key)) return null;
-        const entry = await ask("start", { coded: checked.coded, reference, draft: key });
+        if (all().some((entry) => entry.draft === draft)) return null;
+        const entry = await ask("start", { coded, draft });
         return { [entry.id]: entry };
       }),
-    /** `sms` is `{text}` or `{hex}`. */
-    hear: (sms) => change(() => ask("hear", { entries: all(), sms })),
-    probe: (id) => change(() => ask("probe", { entries: all(), id })),
-    tick: (listening) => change(() => entries.size > 0 && ask("tick", { entries: all(), listening })),
-    /** These SMS have left. */
-    sent: (id, frames) =>
-      edit(id, ({ unsent, sent }) => {
-        const rest = unsent.filter((frame) => !frames.includes(frame));
-        return { unsent: rest, sent: sent + unsent.length - rest.length, active_at: now() };
+    /** `sms` is `{text}` or `{hex}`. `byHand` says that the agent pasted or shared it. */
+    hear: (sms, byHand) =>
+      change(async () => revise("hear", { sms, by_hand: byHand }, await ask("cards_wanted", { sms }))),
+    /** One more SMS, to draw an acknowledgement or the decision. */
+    probe: (id) => change(() => revise("probe", { id })),
+    /** The same transfer in text SMS, under a new id. */
+    asText: (id, keyword) => change(() => revise("as_text", { id, keyword }, [id])),
+    selfTest: (framing) =>
+      change(() => ask("self_test", { entries: all().filter(({ is_test }) => is_test), ...framing })),
+    async tick(listening) {
+      // Outside the turn, or no SMS could be marked as sent while Python starts or codes a card.
+      await coder.ask("ready", {});
+      await change(() => entries.size > 0 && revise("tick", { listening }));
+    },
+    /** These SMS have left, or with `opened` were handed to the messaging app as one message. */
+    sent: (id, frames, { opened = false } = {}) =>
+      change(() => {
+        const entry = entries.get(id);
+        const unsent = entry?.unsent.filter((frame) => !frames.includes(frame));
+        if (!entry || unsent.length === entry.unsent.length) return null;
+        const others = (entry.opened ?? []).filter((message) => !message.some((frame) => frames.includes(frame)));
+        const changes = {
+          unsent,
+          sent: entry.sent + entry.unsent.length - unsent.length,
+          opened: opened ? [...others, frames] : others,
+          // Asking for the decision must not prolong the time for which the card is kept.
+          [entry.progress.acknowledged ? "asked_at" : "active_at"]: now(),
+          source: null,
+        };
+        return { [id]: { ...entry, ...changes } };
       }),
-    /** They had not left after all. */
-    unsend: (id, frames) =>
-      edit(id, ({ unsent, sent, progress }) =>
-        progress.shards ? { unsent: [...frames, ...unsent], sent: sent - frames.length } : {},
-      ),
   };
 }
 

@@ -1,91 +1,113 @@
 // The phone as the agent's sender: see ../agent/screen.js.
 
-import { button, toast } from "../shared/dom.js";
-import { t } from "../shared/words.js";
+import { PARTS } from "../agent/customer.js";
+import { optionsOf } from "../agent/drafts.js";
 import { explain } from "../agent/problems.js";
+import { button, h, toast } from "../shared/dom.js";
+import { t } from "../shared/words.js";
+import { readBarcodes } from "./barcodes.js";
+import { abilities } from "./bridge.js";
+import { keptForm } from "./designs.js";
+import { framing } from "./framing.js";
+import { openAgain } from "./links.js";
+import { remedies } from "./remedies.js";
 
-const TOOK = "seconds that coding took";
-const FIRST_GUESS_SECONDS = 30;
-
-/** How SMS are framed on this phone. `host` is the bridge's abilities, or null. */
-function framing(enrolment, host) {
-  // A reply in a data SMS cannot be pasted.
-  if (enrolment.transport === "android" && host?.data && (host.receive || !enrolment.replies)) {
-    return { transport: "android" };
-  }
-  // The frames that leave room for a keyword fit the shorter segments of a long message, one to each.
-  return { transport: "text", keyword: enrolment.keyword || (host ? "" : "W") };
-}
-
-function stateOf({ progress, unsent, unconfirmed }) {
+function stateOf({ progress, unsent, opened, unconfirmed }, byHand) {
   if (progress.decision) return "decided";
   if (progress.acknowledged) return "received";
-  if (unsent.length) return "sending";
+  if (unsent.length) return byHand ? "ready" : "sending";
+  if (opened?.length) return "opened";
   return unconfirmed ? "unconfirmed" : "sent";
 }
 
-/** An entry as /v1/transfers would list it. */
-function viewOf(entry, entries, trouble) {
-  const { id, reference, part, progress, reasons, sent, unsent } = entry;
-  const waiting = entries.some((each) => [each.id, each.shows].includes(id) && each.unsent.length);
-  return {
-    id,
-    reference,
-    part,
-    case: entry.case,
-    created_at: entry.created_at * 1000,
-    state: stateOf(entry),
-    sms: { sent, made: sent + unsent.length },
-    decision: progress.decision && { ...progress.decision, reasons },
-    close_ups: progress.close_ups.length,
-    trouble: waiting ? trouble : null,
-  };
-}
+/** For searching, which ignores case, accents and the spaces in a number. */
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replace(/[\p{M}\s]/gu, "")
+    .toLowerCase();
 
-/** `carrier` has `trouble()` and, where the agent does the sending, `focus()`. */
-export function phoneSender({ coder, outbox, enrolment, host, carrier, changes }) {
+/** `line` is the station's: see station.js. */
+export function phoneSender(coder, line) {
+  const { outbox, enrolment, carrier, changes } = line;
+  const requestOf = (draft) => ({ options: { ...optionsOf(draft), ...framing(enrolment, abilities()) } });
+  const preparedOf = (draft, part) => draft.parts[part]?.checked?.prepared;
+  /** The entry, and the close-ups that answer for it. */
+  const family = (id) => outbox.all().filter((each) => each.id === id || each.shows === id);
+  const complain = (error) => toast(explain(error));
+
+  /** An entry as /v1/transfers would list it. */
+  function viewOf(entry) {
+    const { id, reference, part, parts, details, retake, progress, reasons, sent, unsent } = entry;
+    const waiting = family(id).find((each) => each.unsent.length);
+    const byHand = Boolean(waiting) && line.goesByHand(waiting);
+    return {
+      ...{ id, reference, part, parts, details, retake, case: entry.case },
+      created_at: entry.created_at * 1000,
+      state: stateOf(entry, byHand),
+      sms: { sent, made: sent + unsent.length },
+      decision: progress.decision && { ...progress.decision, reasons },
+      close_ups: progress.close_ups.length,
+      stale: progress.stale,
+      replies: enrolment.replies,
+      can_ask: entry.can_ask && !unsent.length,
+      by_hand: byHand,
+      trouble: waiting && !byHand ? carrier.troubleOf(waiting.id) : null,
+      // These only tell the list that `actions` has changed.
+      opened: family(id).map((each) => each.opened?.length),
+      listens: line.listens(),
+    };
+  }
+
   return {
     name: "this phone",
-    sentWord: host ? "agent.sent" : "phone.links.ready",
-    focus: carrier.focus,
+    form: keptForm,
+    readBarcodes: (photo) => readBarcodes(photo, ""),
 
-    async check({ photo, reference, options }, { signal, onStage }) {
-      const [began, expected] = [Date.now(), Number(localStorage.getItem(TOOK)) || FIRST_GUESS_SECONDS];
-      const seconds = () => (Date.now() - began) / 1000;
-      let stage = "opening";
-      // The bar goes by how long the last photo took, and slows rather than stop if this one takes longer.
-      const tell = () => signal.aborted || onStage(stage, 1 - Math.exp((-2 * seconds()) / expected));
-      const timer = setInterval(tell, 500);
-      const request = { options: { ...options, reference, ...framing(enrolment, host) } };
-      try {
-        const checked = await coder.ask("check", request, { photo, onStage: (name) => (stage = name) });
-        localStorage.setItem(TOOK, seconds());
-        return checked;
-      } finally {
-        clearInterval(timer);
-      }
+    prepare(draft, part, others, { onStage }) {
+      const beside = others.map((other) => preparedOf(draft, other) ?? other);
+      const photos = draft.parts[part].shots.map(({ photo }) => photo);
+      onStage("opening");
+      return coder.ask("prepare", { ...requestOf(draft), part, beside }, { photos, onStage });
     },
+    quote(draft) {
+      const prepared = PARTS.map((part) => preparedOf(draft, part)).filter(Boolean);
+      return coder.ask("quote", { ...requestOf(draft), prepared });
+    },
+    send: (draft, quote) => outbox.add(quote.coded, draft.key),
+    ask: outbox.probe,
 
-    send: outbox.add,
-
-    watch(signal, show) {
+    watch(signal, wanted, show) {
       async function refresh() {
-        const entries = outbox.all().reverse();
-        show(entries.filter((entry) => !entry.shows).map((entry) => viewOf(entry, entries, carrier.trouble())));
+        const entries = outbox
+          .all()
+          .filter((entry) => !entry.shows && !entry.is_test)
+          .reverse();
+        const caseOf = (entry) => entry.case || entry.id;
+        const isFound = ({ id, reference, details }) =>
+          [id, reference, ...Object.values(details ?? {})].some((text) => folded(text).includes(folded(wanted.search)));
+        const found = new Set(entries.filter(isFound).map(caseOf));
+        show(entries.filter((entry) => found.has(caseOf(entry))).map(viewOf));
       }
-      outbox.onChange(refresh, signal);
       changes.addEventListener("change", refresh, { signal });
       refresh();
       return refresh;
     },
 
-    // Only the agent knows whether a reply has come that the phone has not been given.
-    actions: ({ id, state }) =>
-      !host?.receive &&
-      enrolment.replies &&
-      state === "sent" &&
-      button("small", t("phone.probe"), () => outbox.probe(id).catch((error) => toast(explain(error))), {
-        "data-key": `probe ${id}`,
-      }),
+    actions({ id, state, trouble, listens }) {
+      const waiting = family(id).filter((each) => each.unsent.length);
+      const canGoByHand = waiting.every((each) => each.transport === "text" || each.source);
+      // Only the agent knows whether a reply has come that the phone has not been given.
+      const mayProbe = !listens && enrolment.replies && ["sent", "opened"].includes(state);
+      return [
+        trouble && remedies(trouble, carrier, canGoByHand && (() => line.sendByHand().catch(complain))),
+        h(
+          "div.row",
+          family(id).map((each) => openAgain(enrolment, each)),
+          mayProbe &&
+            button("small", t("phone.probe"), () => outbox.probe(id).catch(complain), { "data-key": `probe ${id}` }),
+        ),
+      ];
+    },
   };
 }

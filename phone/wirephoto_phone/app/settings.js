@@ -1,4 +1,4 @@
-// This phone: who it is enrolled as, its designs, and erasing it.
+// This phone: who it is enrolled as, its self-test, its designs, and erasing it.
 
 import { explain, Problem } from "../agent/problems.js";
 import { button, fill, h, notice, openDialog } from "../shared/dom.js";
@@ -6,10 +6,14 @@ import { askInDialog } from "../shared/forms.js";
 import { t } from "../shared/words.js";
 import { keptDesigns, setDesigns } from "./designs.js";
 import { sendsSingly, setSendsSingly } from "./links.js";
+import { simChooser } from "./remedies.js";
+import { selfTest } from "./selftest.js";
 
 const LARGEST_DESIGNS = 40 << 20;
 
-export function openSettings({ coder, enrolment, host, version, redraw, forget }) {
+export function openSettings({ coder, line, version, redraw, forget }) {
+  const { enrolment, carrier } = line;
+  const open = new AbortController();
   const list = h("div.stack");
   const trouble = h("div.problem", { role: "alert" });
 
@@ -50,7 +54,8 @@ export function openSettings({ coder, enrolment, host, version, redraw, forget }
     h(
       "div.stack.settings",
       h("p", t("phone.enrolled", enrolment)),
-      !host && h("label.check", singly, t("phone.links.singly")),
+      carrier ? simChooser(carrier.wake) : h("label.check", singly, t("phone.links.singly")),
+      selfTest(open.signal, line),
       h("h3", t("phone.designs")),
       list,
       trouble,
@@ -61,6 +66,9 @@ export function openSettings({ coder, enrolment, host, version, redraw, forget }
       button("primary", t("close"), () => dialog.close()),
     ),
   );
-  dialog.addEventListener("close", redraw);
+  dialog.addEventListener("close", () => {
+    open.abort();
+    redraw();
+  });
   drawDesigns();
 }

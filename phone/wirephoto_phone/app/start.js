@@ -9,8 +9,8 @@
   ];
   const WORDS = {
     old: [
-      "This browser is too old for Wirephoto. Update Chrome or Android System WebView to version 123 or later.",
-      "Ce navigateur est trop ancien pour Wirephoto. Mettez à jour Chrome ou Android System WebView (version 123 au moins).",
+      "This browser is too old for Wirephoto. Update Chrome or Android System WebView to version 113 or later.",
+      "Ce navigateur est trop ancien pour Wirephoto. Mettez à jour Chrome ou Android System WebView (version 113 au moins).",
     ],
     insecure: [
       "Wirephoto must be opened at an address that starts with https://, and not in a private window.",
@@ -27,7 +27,7 @@
       window.OffscreenCanvas &&
       window.indexedDB &&
       navigator.locks &&
-      CSS.supports("color", "light-dark(red, red)");
+      CSS.supports("color", "color-mix(in srgb, red, red)");
     if (!modern) return "old";
     return navigator.serviceWorker || document.documentElement.hasAttribute("data-bundled") ? null : "insecure";
   }

@@ -1,43 +1,91 @@
 // An enrolled phone at work: its outbox, whatever carries its SMS, and its screen.
 
 import { agentScreen } from "../agent/screen.js";
+import { h, live, notice } from "../shared/dom.js";
+import { t } from "../shared/words.js";
 import { abilities, bridge } from "./bridge.js";
+import { asText } from "./framing.js";
 import { linksPanel } from "./links.js";
 import { openOutbox } from "./outbox.js";
+import { settingsButton } from "./remedies.js";
 import { repliesPanel } from "./replies.js";
 import { phoneSender } from "./sender.js";
 
 const LONGEST_TICK_SECONDS = 60;
 
-/** It works until `signal` aborts, whichever screen is showing. */
-export async function station(signal, coder, enrolment) {
-  const host = abilities();
+/** The way to the centre. `changes` tells of anything new in the outbox or with the `carrier`, the bridge. */
+async function openLine(signal, coder, enrolment) {
   const outbox = await openOutbox(coder, enrolment);
   const changes = new EventTarget();
-  const carrier = host && bridge(signal, outbox, enrolment, () => changes.dispatchEvent(new Event("change")));
+  const tell = () => changes.dispatchEvent(new Event("change"));
+  const carrier = abilities() && bridge(signal, outbox, enrolment, tell);
+  let prefersHand = false;
+  outbox.onChange(tell, signal);
+  return {
+    ...{ outbox, enrolment, carrier, changes },
+    /** Whether replies come by themselves. */
+    listens() {
+      const host = abilities();
+      return Boolean(host?.receive && !host.deaf);
+    },
+    goesByHand: ({ id, transport }) =>
+      !carrier || (prefersHand && transport === "text" && Boolean(carrier.troubleOf(id))),
+    /** For as long as the host app cannot send, the messaging app does. */
+    async sendByHand() {
+      prefersHand = true;
+      const { keyword } = asText(enrolment, { byHand: true });
+      for (const { id } of outbox.waiting()) await outbox.asText(id, keyword);
+      tell();
+    },
+  };
+}
+
+/** It works until `signal` aborts, whichever screen is showing. */
+export async function station(signal, coder, enrolment) {
+  const line = await openLine(signal, coder, enrolment);
+  const { outbox, carrier, changes } = line;
+  const sender = phoneSender(coder, line);
+  let isLaunch = true;
 
   (async () => {
     while (!signal.aborted) {
       // A tick that fails changes nothing, and the next one makes up for it.
-      await outbox.tick(Boolean(host?.receive)).catch(() => {});
-      await new Promise((resolve) => setTimeout(resolve, 1000 * Math.min(enrolment.stall_seconds, LONGEST_TICK_SECONDS)));
+      await outbox.tick(line.listens()).catch(() => {});
+      await new Promise((resolve) =>
+        setTimeout(resolve, 1000 * Math.min(enrolment.stall_seconds, LONGEST_TICK_SECONDS)),
+      );
     }
   })();
 
   return {
-    host,
+    line,
     wake: () => carrier?.wake(),
-    receive: (text) => outbox.hear({ text }),
+    receive: (text) => outbox.hear({ text }, false),
     /** `shared` is text that another app handed over. */
     screen(shown, shared) {
-      const links = !host && linksPanel(shown, outbox, enrolment);
-      const replies = (shared || (enrolment.replies && !host?.receive)) && repliesPanel(outbox);
-      const way = carrier ?? { trouble: () => null, focus: links.focus };
-      const sender = phoneSender({ coder, outbox, enrolment, host, carrier: way, changes });
-      const main = agentScreen(shown, sender, replies?.element);
-      if (links) main.prepend(links.element);
-      if (shared) replies.read(shared).then(() => replies.element.scrollIntoView());
-      return main;
+      const byHand = () => outbox.waiting().filter((entry) => line.goesByHand(entry) && !entry.is_test);
+      const links = linksPanel(shown, line, byHand, () => scrollTo(0, 0));
+      const replies = repliesPanel(outbox);
+      const deaf = h("div");
+      const drawDeaf = live(deaf, (isDeaf) => isDeaf && notice("warn", h("p", t("phone.deaf")), settingsButton()));
+      function draw() {
+        drawDeaf(Boolean(enrolment.replies && abilities()?.deaf && !abilities().obstacle));
+        replies.element.hidden = !shared && (!enrolment.replies || line.listens());
+      }
+      changes.addEventListener("change", draw, { signal: shown });
+      draw();
+
+      const screen = agentScreen(shown, sender, [links, deaf, replies.element]);
+      const isUnfinished = ({ unsent, opened, is_test }) =>
+        !is_test && (unsent.length || (enrolment.replies && opened?.length));
+      if (shared) {
+        screen.showSent();
+        replies.read(shared);
+      } else if (isLaunch) {
+        screen.launch({ hasUnfinished: outbox.all().some(isUnfinished) });
+      }
+      isLaunch = false;
+      return screen.element;
     },
   };
 }

@@ -1,18 +1,20 @@
 """The whole app as static files."""
 
-import gzip
 import hashlib
 import json
+import lzma
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from wirephoto.card.design import Design, design_files
+from wirephoto.case.form import Form
 from wirephoto_phone.build.errors import BuildError
+from wirephoto_phone.build.face_network import FACE_NETWORK, face_network
 from wirephoto_phone.build.fetching import DISTRIBUTION, default_cache, remembered
 from wirephoto_phone.build.files import Files
 from wirephoto_phone.build.icon import icon
-from wirephoto_phone.build.runtime import runtime_files
+from wirephoto_phone.build.runtime import UNPACKER, runtime_files
 from wirephoto_phone.build.site import site_files
 from wirephoto_phone.designs import zipped
 from wirephoto_phone.media import PAGES, media_type
@@ -21,28 +23,31 @@ RELEASE = "release.json"
 _APP = Path(__file__).parents[1] / "app"
 _OWN = "pages/phone/"
 _NEVER_CACHED = ("service-worker.js", "designs.zip")
-_SERVER_ONLY = ("agent/main.js", "agent/server.js", "shared/api.js", "shared/shell.js")
+_SERVER_ONLY = ("agent/main.js", "agent/server.js", "shared/account.js", "shared/api.js", "shared/shell.js")
 
 
 @dataclass(frozen=True)
 class Sources:
     cache: Path = field(default_factory=default_cache)
     distribution: str = DISTRIBUTION
-    pages: Path = PAGES
 
 
-def app_files(sources: Sources, designs: Iterable[Design] = (), *, bundled: bool = False) -> Files:
+def app_files(
+    sources: Sources, designs: Iterable[Design] = (), form: Form | None = None, *, bundled: bool = False
+) -> Files:
     """`bundled` is for an app that carries the files itself. Otherwise a browser installs them."""
-    pages = _pages(sources.pages) | {f"icon-{side}.png": icon(side) for side in (192, 512)}
+    pages = page_files() | {f"icon-{side}.png": icon(side) for side in (192, 512)}
     heavy = runtime_files(sources.cache) | site_files(sources.cache, sources.distribution)
     heavy = {_OWN + name: content for name, content in heavy.items()}
-    files = pages | {"designs.zip": zipped({design.name: design_files(design) for design in designs})}
+    heavy[f"pages/{FACE_NETWORK}"] = pages.pop(f"pages/{FACE_NETWORK}")
+    files = pages | {"designs.zip": zipped({design.name: design_files(design) for design in designs}, form)}
     if bundled:
         del files["service-worker.js"]
         files["index.html"] = files["index.html"].replace(b"<html ", b"<html data-bundled ", 1)
         files |= heavy
         return files | {RELEASE: json.dumps({"version": _version(_listed(files, packed=False))}).encode()}
-    # Packed here, since a static host may compress nothing, and so that they stay packed on the phone.
+    files[_OWN + UNPACKER] = pages[_OWN + UNPACKER] = heavy.pop(_OWN + UNPACKER)
+    # Packed here, since a static host may compress nothing.
     packed = {name: _packed(content, sources.cache) for name, content in heavy.items()}
     listed = _listed(pages, packed=False) | _listed(packed, packed=True)
     files |= {f"packed/{listed[name]['sha256']}": content for name, content in packed.items()}
@@ -65,10 +70,10 @@ def write_app(folder: Path, files: Files) -> None:
             path.unlink()
 
 
-def _pages(shared: Path) -> Files:
-    files: Files = {}
-    for path in sorted([*shared.glob("agent/*"), *shared.glob("shared/*")]):
-        if (name := path.relative_to(shared).as_posix()) not in _SERVER_ONLY:
+def page_files() -> Files:
+    files = {f"pages/{FACE_NETWORK}": face_network()}
+    for path in sorted(PAGES.glob("*/**/*.*")):
+        if (name := path.relative_to(PAGES).as_posix()) not in _SERVER_ONLY:
             files[f"pages/{name}"] = path.read_bytes()
     for path in sorted(_APP.rglob("*.*")):
         name = path.relative_to(_APP).as_posix()
@@ -77,11 +82,9 @@ def _pages(shared: Path) -> Files:
 
 
 def _packed(content: bytes, cache: Path) -> bytes:
-    """Packing takes most of an export's time, so large files are packed once."""
-    if len(content) < 1 << 20:
-        return gzip.compress(content, mtime=0)
-    path = cache / "packed" / hashlib.sha256(content).hexdigest()
-    return remembered(path, lambda: gzip.compress(content, mtime=0))
+    """As xz, a fifth smaller than gzip. It takes most of an export's time, so each file is packed once."""
+    path = cache / "xz" / hashlib.sha256(content).hexdigest()
+    return remembered(path, lambda: lzma.compress(content, check=lzma.CHECK_CRC32))
 
 
 def _listed(files: Files, *, packed: bool) -> dict[str, dict[str, object]]:

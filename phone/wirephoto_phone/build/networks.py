@@ -10,8 +10,7 @@ from onnx import TensorProto, helper, numpy_helper
 
 _FEWEST_WEIGHTS = 4000
 """Smaller tensors add little to a download, and are the ones that suffer most from rounding."""
-_STEPS, _STEPS_WHEN_HUGE, _HUGE = 127, 15, 2_000_000
-"""Only the reader's alphabet is huge. It adds its rounding errors to nothing, being the last layer."""
+_STEPS = 127
 _ONE = "one step"
 
 
@@ -50,8 +49,7 @@ def shrunk(file: bytes) -> bytes:
         if axis is None or weights.size < _FEWEST_WEIGHTS or weights[0].size < 32:
             continue
         others = tuple(each for each in range(weights.ndim) if each != axis % weights.ndim)
-        steps = _STEPS_WHEN_HUGE if weights.size > _HUGE else _STEPS
-        step = np.maximum(np.abs(weights).max(others, keepdims=True), 1e-12) / steps
+        step = np.maximum(np.abs(weights).max(others, keepdims=True), 1e-12) / _STEPS
         tensor.CopyFrom(numpy_helper.from_array((weights / step).round().astype(np.int8), f"{name}.steps"))
         graph.initializer.append(numpy_helper.from_array(step, f"{name}.step"))
         # Just before their first use, so that only one layer's weights are wide at a time.

@@ -87,6 +87,13 @@ PACKAGES = (
         "MIT",
         _into("aes", "aes.js", "_polyval.js", "utils.js", "LICENSE"),
     ),
+    Package(
+        "xz-decompress",
+        "0.2.3",
+        "b590b7ea774bd82e812d74c572d6c9fcd4abef4da752c974e8d335439f63e69c",
+        "MIT, with XZ Embedded in the public domain",
+        _into("xz", "dist/package/xz-decompress.js"),
+    ),
 )
 
 WHEELS = (

@@ -17,6 +17,8 @@ UNUSED_STDLIB = re.compile(
     r"|encodings/(cp(?!437)\d+|mac_\w+|iso\w+|koi8\w+))(/|\.py$)"
 )
 _ONNX = "onnx/ort-wasm-simd-threaded.mjs"
+_XZ = "xz/xz-decompress.js"
+UNPACKER = f"runtime/{_XZ}"
 _ESCAPES = {"n": "\n", "r": "\r", "0": "\0"}
 
 
@@ -31,6 +33,7 @@ def runtime_files(cache: Path) -> Files:
     files["opencv/opencv.js"], files["opencv/opencv.wasm"] = _split_opencv(files["opencv/opencv.js"])
     files["pyodide/python_stdlib.zip"] = _stdlib(files["pyodide/python_stdlib.zip"], cache)
     files[_ONNX] = _modest_memory(files[_ONNX])
+    files[_XZ] = _as_module(files[_XZ])
     files["NOTICE.txt"] = _notice()
     return {f"runtime/{place}": content for place, content in files.items()}
 
@@ -49,6 +52,12 @@ export default async function start() {
 }
 """
     return (factory + start).encode(), binary.encode("latin-1")
+
+
+def _as_module(script: bytes) -> bytes:
+    """As published it is for CommonJS, and asks for Node's streams in case the browser has none."""
+    start = b"const module = {}, exports = {}, require = () => globalThis;\n"
+    return start + script + b"\nexport const { XzReadableStream } = module.exports;\n"
 
 
 def _modest_memory(script: bytes) -> bytes:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from importlib.metadata import version
 from pathlib import Path
 
 import wirephoto
@@ -30,7 +31,8 @@ def site_files(cache: Path, distribution: str) -> Files:
         whole = unzipped(fetch_wheel(wheel, cache, distribution))
         files = {name: content for name, content in whole.items() if not UNUSED_IN_WHEELS.match(name)}
         archives[wheel.file_name.partition("-")[0]] = compiled(files, cache)
-    archives["codec"] = compiled(_own_files(), cache, docstrings=True)
+    release = {"wirephoto_phone/release.txt": version("wirephoto").encode()}
+    archives["codec"] = compiled(_own_files() | release, cache, docstrings=True)
     weights = weight_files(cache)
     index = {
         "code": {name: _extents(files) for name, files in archives.items()},

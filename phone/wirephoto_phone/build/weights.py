@@ -4,8 +4,6 @@ import hashlib
 import re
 from pathlib import Path
 
-from wirephoto_models import ocr
-from wirephoto_models.native import packaged_model
 from wirephoto_models.runtime import WEIGHTS
 from wirephoto_phone.build import networks
 from wirephoto_phone.build.fetching import remembered
@@ -17,11 +15,12 @@ _SHRUNK = re.compile(r"PP-OCR")
 """The reader and the text detector. The coders stay exact, so the phone checks what the centre will draw."""
 
 
+def sent_weights() -> list[Path]:
+    return [path for path in sorted(WEIGHTS.iterdir()) if not _ONLY_FOR_RECEIVERS.fullmatch(path.name)]
+
+
 def weight_files(cache: Path) -> Files:
-    paths = [path for path in sorted(WEIGHTS.iterdir()) if not _ONLY_FOR_RECEIVERS.fullmatch(path.name)]
-    packaged = re.findall(r'"([\w.-]+\.onnx)"', Path(ocr.__file__).read_text(encoding="utf-8"))
-    paths += [packaged_model(name) for name in packaged if not (WEIGHTS / name).exists()]
-    return {path.name: _for_a_browser(path, cache) for path in paths}
+    return {path.name: _for_a_browser(path, cache) for path in sent_weights()}
 
 
 def _for_a_browser(path: Path, cache: Path) -> bytes:

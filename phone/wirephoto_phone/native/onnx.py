@@ -3,12 +3,12 @@
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from numpy.typing import NDArray
 
-import wirephoto_models
 from wirephoto_phone.native.host import call
 
 _METADATA_FIELD = 14
@@ -60,11 +60,13 @@ def has_cuda() -> bool:
 
 
 def create_session(model: Path | bytes, *, cuda: bool, threads: int) -> Session:
+    return Session(model) if isinstance(model, bytes) else _session_of(model)
+
+
+@cache
+def _session_of(model: Path) -> Session:
+    """Kept by path, so that one can be opened before the codec asks for it."""
     return Session(model)
-
-
-def packaged_model(name: str) -> Path:
-    return Path(wirephoto_models.__file__).parent / "weights" / name
 
 
 def _fields(file: BinaryIO, wanted: set[int]) -> Iterator[tuple[int, bytes]]:

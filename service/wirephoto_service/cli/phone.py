@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Package the agent's phone app.", no_args_is_help=True)
 
 Designs = Annotated[
-    Path | None, typer.Option(metavar="FOLDER", help="The card designs that phones start with.")
+    Path | None,
+    typer.Option(metavar="FOLDER", help="The card designs, and the form, that phones start with."),
 ]
 Cache = Annotated[
     Path | None,
@@ -66,8 +67,11 @@ def apk(
 
 def _files(designs: Path | None, cache: Path | None, mirror: str | None, *, bundled: bool) -> "Files":
     from wirephoto.card.design import load_designs
+    from wirephoto.case.form import load_form
     from wirephoto_phone.build.export import Sources, app_files
     from wirephoto_phone.build.fetching import DISTRIBUTION, default_cache
 
     sources = Sources(cache or default_cache(), mirror or DISTRIBUTION)
-    return app_files(sources, load_designs(designs) if designs else (), bundled=bundled)
+    if designs is None:
+        return app_files(sources, bundled=bundled)
+    return app_files(sources, load_designs(designs), load_form(designs), bundled=bundled)

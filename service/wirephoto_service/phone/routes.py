@@ -1,4 +1,4 @@
-"""The phone app, from the folder that `wirephoto phone export` wrote, with this centre's current designs.
+"""The phone app, from the folder that `wirephoto phone export` wrote, with this centre's designs and form.
 
 A phone installs it before it has any credential, so none is asked for. A design shows no holder.
 """
@@ -33,13 +33,14 @@ def home() -> Response:
 def designs(request: Request, site: TheSite) -> Response:
     _folder(site.settings)
     store = site.records.designs
-    current = store.current()
+    current, form = store.current(), site.records.form.get()
     # A phone asks at every start, perhaps over a paid connection.
-    version = sha256(repr([(each.name, each.id) for each in current]).encode()).hexdigest()[:16]
+    named = repr([(each.name, each.id) for each in current]).encode()
+    version = sha256(named + form.to_json()).hexdigest()[:16]
     headers = {"Cache-Control": "no-cache", "ETag": f'"{version}"'}
     if request.headers.get("if-none-match") == headers["ETag"]:
         return Response(status_code=304, headers=headers)
-    content = zipped({each.name: store.files(each.id) for each in current})
+    content = zipped({each.name: store.files(each.id) for each in current}, form)
     return Response(content, media_type=media_type(".zip"), headers=headers)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
+from wirephoto_phone.build.face_network import FACE_NETWORK, face_network
 from wirephoto_phone.media import PAGES, media_type
 from wirephoto_service.records.errors import NotFoundError
 from wirephoto_service.web.site import TheSite
@@ -47,10 +48,10 @@ def agent_page(request: Request) -> Response:
 @router.get("/pages/{name:path}")
 def page_file(name: str, request: Request) -> Response:
     path = _files().get(name)
-    if path is None:
+    if path is None and name != FACE_NETWORK:
         raise NotFoundError("not_found", "no such file")
-    content = path.read_bytes()
+    content = path.read_bytes() if path else face_network()
     headers = {"Cache-Control": "no-cache", "ETag": f'"{sha256(content).hexdigest()[:16]}"'}
     if request.headers.get("if-none-match") == headers["ETag"]:
         return Response(status_code=304, headers=headers)
-    return Response(content, media_type=media_type(path.suffix), headers=headers)
+    return Response(content, media_type=media_type(Path(name).suffix), headers=headers)

@@ -9,11 +9,11 @@ const CORNERS = ["topLeft", "topRight", "bottomRight", "bottomLeft"];
 const overrides = { locateFile: (name) => new URL(`../runtime/zxing/${name}`, import.meta.url).href };
 const prepare = () => zxing.prepareZXingModule({ overrides, fireImmediately: true });
 
-/** The text of the first QR code in a camera's frame, or null. */
-export async function readQrCode(frame) {
+/** The text of each barcode in a picture file: of one `format`, or of any if that is empty. */
+export async function readTexts(file, format) {
   await prepare();
-  const [found] = await zxing.readBarcodes(frame, { formats: ["QRCode"], maxNumberOfSymbols: 1 });
-  return found?.text ?? null;
+  const found = await zxing.readBarcodes(file, { formats: format ? [format] : [] });
+  return found.map(({ text }) => text);
 }
 
 export async function barcodes() {

@@ -1,14 +1,12 @@
 // The worker: all coding happens here, one request at a time, so the page never stalls.
 
-import { readQrCode } from "./barcodes.js";
 import { readable } from "./photos.js";
 import { startPython } from "./python.js";
 
-const FILE = "/tmp/file";
 /** Which network runs tells how far the coding is. */
 const STAGES = [
-  [/det|cls/, "finding"],
-  [/rec|reader|line/, "reading"],
+  [/detector|turn/, "finding"],
+  [/reader|line/, "reading"],
   [/face|portrait|landmark/, "portrait"],
 ];
 
@@ -25,15 +23,21 @@ const starting = startPython(onModel).then((python) => ({
   commands: python.runPython("from wirephoto_phone.commands import Commands; Commands()"),
 }));
 
-async function answer({ id, name, request, file, photo }) {
+async function answer({ id, name, request, file, photos }) {
   const { python, commands } = await starting;
   [current, stage] = [id, null];
-  const given = photo ? await readable(photo) : file;
-  if (given) python.FS.writeFile(FILE, new Uint8Array(await given.arrayBuffer()), { canOwn: true });
+  const paths = [];
   try {
-    return JSON.parse(commands.run(name, JSON.stringify(given ? { ...request, file: FILE } : request)));
+    for (const each of photos ?? (file ? [file] : [])) {
+      const bytes = await (photos ? await readable(each) : each).arrayBuffer();
+      const path = `/tmp/file-${paths.length}`;
+      python.FS.writeFile(path, new Uint8Array(bytes), { canOwn: true });
+      paths.push(path);
+    }
+    const given = photos ? { photos: paths } : file && { file: paths[0] };
+    return JSON.parse(commands.run(name, JSON.stringify({ ...request, ...given })));
   } finally {
-    if (given) python.FS.unlink(FILE);
+    for (const path of paths) python.FS.unlink(path);
   }
 }
 
@@ -48,6 +52,5 @@ onmessage = ({ data }) => {
         postMessage({ id: data.id, code, message: error.message });
       },
     );
-  if (data.name === "scan") reply(readQrCode(data.file).then((result) => ({ result })));
-  else queue = queue.then(() => reply(answer(data)));
+  queue = queue.then(() => reply(answer(data)));
 };

@@ -1,177 +1,169 @@
-// Taking a photo, seeing what the operator will see, and sending it.
+// One customer, step by step as the form says: front, back, face, details, check, send.
 
-import { button, fill, h, notice, toast } from "../shared/dom.js";
-import { t } from "../shared/words.js";
-import { hasCamera, takePhoto } from "./camera.js";
-import { dropDraft, loadDraft, saveDraft } from "./drafts.js";
-import { adviceFor, preview } from "./preview.js";
+import { button, fill, h, live, notice } from "../shared/dom.js";
+import { askInDialog } from "../shared/forms.js";
+import { moment, t } from "../shared/words.js";
+import { filePicker, hasCamera, takePhoto } from "./camera.js";
+import { detailsStep } from "./details.js";
+import { hasContent } from "./drafts.js";
+import { adviceFor, adviceTexts, fieldName, stillWanted } from "./preview.js";
 import { explain } from "./problems.js";
-import { bytesOf, referenceField } from "./reference.js";
+import { checkStep, partStep, shapeOf } from "./steps.js";
 
-/** A face is recognisable in this many SMS, and nothing on it must be read. */
-const CUSTOMER_SMS = 10;
-const NEW_CUSTOMER = { part: "front", case: "", reference: "" };
+const SIGNS = { done: "✓", warn: "!", busy: "…", skipped: "–" };
 
-// crypto.randomUUID is missing over plain http, which is how a field hotspot serves this page.
-const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+export const mayDiscard = () =>
+  new Promise((resolve) => {
+    const content = h("p", t("agent.discard_question"));
+    const submit = () => resolve(true);
+    const dialog = askInDialog({
+      title: t("agent.discard"),
+      content,
+      action: t("agent.discard_do"),
+      danger: true,
+      submit,
+    });
+    dialog.addEventListener("close", () => resolve(false));
+  });
 
-export function capture(signal, sender, onSent) {
-  let draft = draftFor(NEW_CUSTOMER);
-  let checking = new AbortController();
-  let sending = false;
-
+export function capture(signal, sender, customer, onSent) {
+  const [cameraApp, gallery] = [filePicker({ capture: "environment" }), filePicker()];
   const heading = h("h1", { tabindex: -1 });
-  const reference = referenceField(referenceChanged);
-  const picker = (attributes) =>
-    h("input", { type: "file", accept: "image/*,.heic", hidden: true, onchange: picked, ...attributes });
-  const [cameraApp, gallery] = [picker({ capture: "environment" }), picker()];
-  const trouble = h("div.problem", { role: "alert" });
-  const stage = h("div.stack", { "aria-live": "polite" });
-  const take = button("", "", openCamera);
-  const discard = button("link", t("agent.discard"), () => begin(NEW_CUSTOMER));
-  const sendBar = h("div.send-bar");
-  const shape = () => (draft.options.part === "customer" ? "face" : "card");
+  const [strip, notices] = [h("ol.strip"), h("div.stack.problem", { role: "alert" })];
+  const [stage, sendBar] = [h("div.stack", { "aria-live": "polite" }), h("div.send-bar")];
+  const discard = button("link", t("agent.discard"), () => customer.begin(null, mayDiscard));
+  const pickers = h("div", { hidden: true }, cameraApp.element, gallery.element);
+  const panel = h("fieldset.panel.stack", strip, heading, notices, stage, discard, pickers, sendBar);
+  let shown, told, details, isOpening;
 
-  const complain = (error, ...more) => fill(trouble, error && notice("bad", h("p", explain(error)), more));
-  // A photo that cannot be kept can still be sent, so the agent is only warned.
-  const save = () => saveDraft(sender.name, draft).catch(complain);
-
-  async function openCamera() {
-    if (!hasCamera()) return cameraApp.click();
-    try {
-      complain(null);
-      const photo = await takePhoto(shape());
-      if (photo) use(photo);
-    } catch (error) {
-      complain(error, button("small", t("agent.camera_app"), () => cameraApp.click()));
-    }
-  }
-
-  async function picked({ target }) {
-    const [file] = target.files;
-    // A copy, since the browser's leave to read the file ends with the page.
-    if (file) await file.arrayBuffer().then((bytes) => use(new Blob([bytes], { type: file.type })), complain);
-    target.value = "";
-  }
-
-  function use(photo) {
-    draft = { ...draftFor({ ...draft.options, reference: draft.reference }), photo };
-    check();
-  }
-
-  async function check(sms = draft.options.sms) {
-    checking.abort();
-    const mine = (checking = new AbortController());
-    // The reference shares the SMS with the picture. One typed later is added without coding again.
-    const codedFor = reference.fits() ? reference.value : "";
-    draft = { ...draft, codedFor, checked: null, options: { ...draft.options, sms } };
-    const status = h("p", t("agent.checking"));
-    const bar = h("progress", { "aria-label": t("agent.checking") });
-    const onStage = (name, share) => {
-      fill(status, t(`agent.stage.${name}`));
-      bar.value = share;
-    };
-    complain(null);
-    draw(h("div.waiting", h("span.spinner"), status, bar));
-    await save();
-    try {
-      const checked = await sender.check({ ...draft, reference: codedFor }, { signal: mine.signal, onStage });
-      if (mine.signal.aborted) return;
-      draft = { ...draft, checked, key: newKey() };
-      await save();
-      if (mine.signal.aborted) return;
-      draw();
-      scrollTo(0, 0);
-    } catch (error) {
-      if (mine.signal.aborted) return;
-      draw();
-      complain(error, error.code !== "bad_picture" && button("small", t("try_again"), () => check()));
-    }
-  }
-
-  function referenceChanged() {
-    // Sending again after a lost answer repeats the key, so the SMS are paid for once.
-    draft = { ...draft, reference: reference.value, key: newKey() };
-    drawSendBar();
-    if (draft.photo) save();
-  }
-
-  function draw(waiting) {
-    const { checked, photo, options } = draft;
-    fill(heading, t(options.case ? `agent.title.${options.part}` : "title.send"));
-    fill(stage, waiting ?? (checked ? preview(draft, check) : guide(shape())));
-    fill(take, t(photo ? "agent.take_again" : "agent.take")).classList.toggle("primary", !checked);
-    discard.hidden = !photo && !options.case;
-    drawSendBar();
-  }
-
-  function drawSendBar() {
-    if (!draft.checked) return fill(sendBar);
-    const overflows = reference.fits() && bytesOf(draft.reference) > draft.checked.room;
-    const count = draft.checked.count + overflows;
-    const label = t(adviceFor(draft).length ? "agent.send_anyway" : "agent.send", { count });
-    fill(
-      sendBar,
-      overflows && button("link", t("agent.refit"), () => check()),
-      button("primary.wide", label, submit, { disabled: !reference.fits() }),
+  const use = (part, further) => (file) =>
+    file.then(
+      (photo) => customer.addShot(part, { photo, live: false }, { further }),
+      (error) => customer.complain(error),
     );
-  }
 
-  async function submit() {
-    if (sending) return;
-    sending = sendBar.ariaBusy = true;
+  async function take(part, further = false) {
+    if (!hasCamera()) return cameraApp.ask(use(part, further));
+    if (isOpening) return;
+    const fields = further && stillWanted(part, customer.draft.parts[part].checked).map(fieldName).join(", ");
+    const title = fields ? t("agent.further_for", { fields }) : t(`agent.title.${part}`);
     try {
-      await sender.send(draft);
-      await begin(NEW_CUSTOMER, false);
-      toast(t(sender.sentWord ?? "agent.sent"));
-      onSent();
+      isOpening = true;
+      const photo = await takePhoto(shapeOf(part), title, { further: customer.has(part) });
+      if (photo) customer.addShot(part, { photo, live: true }, { further });
     } catch (error) {
-      complain(error);
-      trouble.scrollIntoView({ block: "center" });
+      cameraApp.expect(use(part, further));
+      customer.complain(error);
     } finally {
-      sending = sendBar.ariaBusy = null;
+      isOpening = false;
     }
   }
 
-  /** Starts on another picture: `{part, case, reference}`. */
-  function begin(subject, focus = true) {
-    checking.abort();
-    draft = draftFor(subject);
-    reference.value = draft.reference;
-    complain(null);
-    draw();
-    if (focus) heading.focus();
-    return dropDraft(sender.name).catch(complain);
-  }
-
-  async function resume() {
-    const kept = await loadDraft(sender.name).catch(() => null);
-    if (!kept || draft.photo || signal.aborted) return;
-    draft = kept;
-    reference.value = draft.reference;
-    if (draft.checked) draw();
-    else check();
-  }
-
-  signal.addEventListener("abort", () => checking.abort());
-  draw();
-  resume();
-  const choose = button("", t("agent.choose"), () => gallery.click());
-  const pickers = h("div.pickers", take, choose, cameraApp, gallery);
-  return {
-    element: h("section.panel.stack", heading, reference.element, trouble, stage, pickers, discard, sendBar),
-    begin: (subject) => (!draft.photo || confirm(t("agent.discard_question"))) && begin(subject),
+  const act = {
+    take,
+    choose: (part) => gallery.ask(use(part, false)),
+    send: async () => (await customer.send()) && onSent(),
   };
-}
 
-function draftFor({ part, case: first, reference }) {
-  const forFace = part === "customer" && { mode: "photo", sms: CUSTOMER_SMS };
-  return { photo: null, checked: null, reference, options: { part, case: first, ...forFace } };
-}
+  function stateOf(step) {
+    const taken = customer.draft.parts[step];
+    if (step === "details") return customer.draft.detailsDone ? "done" : "";
+    if (!taken?.shots) return taken ? "skipped" : "";
+    if (customer.failures[step] || adviceFor(step, taken.checked).length) return "warn";
+    return taken.checked ? "done" : "busy";
+  }
 
-const guide = (shape) =>
-  h(
-    "div.guide",
-    h(`div.outline.${shape}`, shape === "card" && [h("span.portrait"), h("span.print")]),
-    h("p.hint", t(`agent.guide.${shape}`)),
+  const drawStrip = live(strip, (steps) =>
+    steps.map(([step, state, isCurrent]) => {
+      const name = t(`agent.part.${step}`);
+      const label = state && `${name}: ${t(`agent.state.${state}`)}`;
+      const attributes = { "aria-current": isCurrent && "step", "aria-label": label || null, "data-key": step };
+      return h(
+        "li",
+        button(state, [SIGNS[state], " ", name], () => customer.go(step), attributes),
+      );
+    }),
   );
+
+  /** Of parts that were coded while the agent had gone on. The check shows them all anyway. */
+  function newsOf(part) {
+    const { checked, seen } = customer.draft.parts[part] ?? {};
+    if (part === customer.step || customer.step === "check" || seen) return [];
+    const [text] = customer.failures[part] ? [explain(customer.failures[part])] : adviceTexts(adviceFor(part, checked));
+    return text ? [{ part, text }] : [];
+  }
+
+  const about = (part, text) => (part ? t("advice.about", { name: t(`agent.part.${part}`), text }) : text);
+  const drawNotices = live(notices, ({ erased, trouble, news }) => [
+    erased && notice("warn", t("agent.erased", { when: moment(erased.savedAt) }), " ", h("bdi", erased.reference)),
+    trouble &&
+      notice(
+        "bad",
+        h("p", about(trouble.part, trouble.text)),
+        trouble.ofCamera && button("small", t("agent.camera_app"), () => cameraApp.element.click()),
+        !customer.form && button("small", t("try_again"), () => customer.loadForm()),
+      ),
+    news.map(({ part, text }) =>
+      notice(
+        "warn",
+        h("p", about(part, text)),
+        button("small", t(`agent.see.${part}`), () => customer.go(part)),
+      ),
+    ),
+  ]);
+
+  const view = () => (customer.step === "check" ? checkStep(customer, act) : partStep(customer, customer.step, act));
+  const drawStage = live(stage, ({ step }) => (step === "details" ? details.element : view().content));
+  const drawBar = live(sendBar, ({ step }) =>
+    step === "details" ? button("primary.wide", t("next"), details.finish) : view().controls,
+  );
+
+  function draw() {
+    const { draft, form, trouble, working, quote } = customer;
+    const ofCamera = ["camera_denied", "no_camera"].includes(trouble?.error.code);
+    drawNotices({
+      erased: draft.erased,
+      trouble: trouble && { part: trouble.part, text: explain(trouble.error), ofCamera },
+      news: form ? customer.parts.flatMap(newsOf) : [],
+    });
+    discard.hidden = !hasContent(draft) && !draft.case;
+    if (!form) return fill(heading, t("title.send"));
+
+    const { step } = customer;
+    const steps = [...customer.parts, "details", "check"];
+    panel.disabled = Boolean(customer.sending);
+    drawStrip(steps.map((each) => [each, stateOf(each), each === step]));
+    fill(heading, t(`agent.title.${step}`), draft.case && h("span.whose", h("bdi", draft.title)));
+    // What is being typed must not be drawn again under the agent's fingers.
+    const typing = step === "details" && JSON.stringify([form.details, draft.case]);
+    const isNew = shown !== `${step} ${typing}`;
+    if (isNew && typing) details = { ...detailsStep(customer, sender), id: performance.now() };
+    const state = typing
+      ? { step, id: details.id }
+      : {
+          step,
+          key: draft.key,
+          states: steps.map(stateOf),
+          asked: customer.asked.required,
+          sending: panel.disabled,
+          stage: working?.stage,
+          failed: Object.keys(customer.failures),
+          quote: [quote?.key, quote?.count],
+        };
+    drawStage(state);
+    // The controls name the stage only at the check, and a button must not be replaced for nothing.
+    drawBar(step === "check" ? state : { ...state, stage: null });
+    if (isNew && shown && panel.offsetParent) {
+      heading.focus({ preventScroll: true });
+      scrollTo(0, 0);
+    }
+    if (trouble && trouble !== told && panel.offsetParent) scrollTo(0, 0);
+    told = trouble;
+    shown = `${step} ${typing}`;
+    if (!typing && step !== "check") gallery.expect(use(step, false));
+  }
+
+  customer.addEventListener("change", draw, { signal });
+  draw();
+  return { element: panel, take };
+}

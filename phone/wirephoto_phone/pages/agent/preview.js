@@ -1,32 +1,39 @@
-// What coding a photo gave: advice first, where it cannot be missed, and then the reviewer's view.
+// What coding a part gave: the advice, and the reviewer's view.
 
-import { badge, button, h, notice } from "../shared/dom.js";
+import { badge, h } from "../shared/dom.js";
 import { knows, language, t } from "../shared/words.js";
 
+/** Advice that one more shot may settle, since the encoder takes each field from the shot that shows it best. */
+const MENDED_BY_A_SHOT = [
+  "glare", "blur", "cut_off", "covered", "field_missing", "implausible", "worn", "artwork_unseen",
+];
+
 /** The back of a card has no portrait, and nobody need be told so. */
-export const adviceFor = ({ checked, options }) =>
-  checked.advice.filter(({ code }) => !(options.part === "back" && code === "no_portrait"));
+export const adviceFor = (part, checked) =>
+  (checked?.advice ?? []).filter(({ code }) => !(part === "back" && code === "no_portrait"));
+
+export const fieldName = (field) =>
+  knows(`agent.field.${field}`) ? t(`agent.field.${field}`) : field.replaceAll("_", " ");
+
+/** The fields that another shot is wanted for, or null if none is. Only shots of a known design are combined. */
+export function stillWanted(part, checked) {
+  const mendable = adviceFor(part, checked).filter(({ code }) => MENDED_BY_A_SHOT.includes(code));
+  if (!checked?.design || !mendable.length) return null;
+  return [...new Set(mendable.map(({ field }) => field).filter(Boolean))];
+}
 
 function words({ code, message, sms, field }) {
   const general = knows(`advice.${code}`) && t(`advice.${code}`, { sms });
   const text = general || (language === "en" ? message : t("advice.other"));
-  if (!field) return text;
-  const name = knows(`agent.field.${field}`) ? t(`agent.field.${field}`) : field.replaceAll("_", " ");
-  return t("advice.about", { name, text });
+  return field ? t("advice.about", { name: fieldName(field), text }) : text;
 }
 
-export function preview(draft, spendMore) {
-  const { preview: image, mode, design, lines } = draft.checked;
+export const adviceTexts = (advice) => [...new Set(advice.map(words))];
+export const adviceList = (advice) => h("ul.advice", adviceTexts(advice).map((text) => h("li", text)));
+
+export function preview({ preview: image, mode, design, lines }) {
   const verified = lines.filter((line) => line.verified).length;
-  const advice = adviceFor(draft);
-  const sms = Math.max(0, ...advice.map((each) => each.sms ?? 0));
   return [
-    advice.length > 0 &&
-      notice(
-        "warn",
-        h("ul.advice", [...new Set(advice.map(words))].map((text) => h("li", text))),
-        sms > 0 && button("small", t("agent.use_more", { sms }), () => spendMore(sms)),
-      ),
     h("figure", h("img", { src: image, alt: t("agent.preview") }), h("figcaption.hint", t("agent.preview"))),
     h(
       "div.row",

@@ -16,9 +16,11 @@ function surplus(text) {
   return all - characters.length;
 }
 
+export const fitsReference = (text) => bytesOf(text) <= MOST_BYTES;
+
 export function referenceField(onChange) {
   const input = h("input", { dir: "auto", autocomplete: "off", enterkeyhint: "done" });
-  const problem = h("p.hint.too-long", { role: "alert" });
+  const problem = h("p.hint.wrong", { role: "alert" });
   const typed = () => input.value.replace(/\p{Cc}/gu, " ").trim();
 
   function judge() {
