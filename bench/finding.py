@@ -14,6 +14,7 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from bench.harness import data_folder, read_json, save_results
+from tests.codec.card.detect.test_sheets import sheet
 from wirephoto.card.detect.finding import FlatCard, find_card
 from wirephoto.card.geometry import UNIT_SQUARE, Points, mapped, side_lengths
 from wirephoto.specimen import render_specimen
@@ -24,6 +25,8 @@ Figures = dict[str, object]
 _TURNED_EVERY = 5
 _RENDERED = 24
 _TRAIN_EVERY = 3
+_FIRST_SHEET = 100
+"""The search was tuned on seeds below this."""
 
 
 def pictures(folder: str, every: int) -> list[Path]:
@@ -125,12 +128,19 @@ def rendered(every: int) -> Figures:
     return measure(case(seed) for seed in range(0, _RENDERED, every))
 
 
+def sheets(every: int) -> Figures:
+    """Both sides of a rendered card on a photocopied sheet."""
+    seeds = range(_FIRST_SHEET, _FIRST_SHEET + _RENDERED, every)
+    return measure((f"seed {seed}", sheet(seed)[0], None) for seed in seeds)
+
+
 PARTS = {
     "camera": folder_of("cards/camera"),
     "flat": folder_of("cards/flat"),
     "scans": folder_of("cards/scans"),
     "turned": turned,
     "rendered": rendered,
+    "sheets": sheets,
     "kodak": folder_of("kodak"),
     "train": folder_of("train", _TRAIN_EVERY),
 }
@@ -139,9 +149,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    parser.add_argument(
-        "--every", type=int, default=6, help="take every Nth picture; 1 also saves the results"
-    )
+    parser.add_argument("--every", type=int, default=3, help="take every Nth picture")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
@@ -150,8 +158,8 @@ def main() -> None:
     for name in arguments.parts or PARTS:
         results[name] = PARTS[name](arguments.every)
         print(name, json.dumps(results[name]), flush=True)
-    if arguments.every == 1 and not arguments.parts:
-        save_results("finding", results)
+    if not arguments.parts:
+        save_results("finding", {"every": arguments.every, **results})
 
 
 if __name__ == "__main__":

@@ -23,27 +23,34 @@ _WEIGHT_BY_SHORTFALL = np.array(
 
 @dataclass(frozen=True)
 class EntropyModel:
-    layers: tuple[NDArray[np.int32], ...]
-    """Matrices whose last row is the bias. The last gives `MOST_SYMBOLS` outputs for each head."""
+    layers: tuple[tuple[NDArray[np.int32], NDArray[np.int32]], ...]
+    """A matrix with a row for each output, and a bias. The last has `MOST_SYMBOLS` rows for each head."""
 
-    def weights(
-        self, contexts: NDArray[np.int32], heads: NDArray[np.intp] | int, symbols: int
-    ) -> NDArray[np.int64]:
+    def weights(self, contexts: NDArray[np.int32], head: int, symbols: int) -> NDArray[np.int64]:
         """For each context, the weight of each symbol, from 1 to 4096."""
-        values = contexts
-        for place, layer in enumerate(self.layers):
-            inputs = np.maximum(values, 0) if place else values
-            # On integers, einsum is twice as fast as the @ operator.
-            values = (np.einsum("ij,jk", inputs, layer[:-1]) + ONE * layer[-1]) >> WEIGHT_BITS
-        by_head = values.reshape(len(values), values.shape[1] // MOST_SYMBOLS, MOST_SYMBOLS)
-        bits = by_head[np.arange(len(values)), heads, :symbols]
-        shortfall = (bits.max(1, keepdims=True) - bits) // (ONE // len(_HALVING))
-        return np.asarray(_WEIGHT_BY_SHORTFALL.take(shortfall, mode="clip"))
+        values, (*hidden, (matrix, bias)) = contexts, self.layers
+        for layer in hidden:
+            values = _applied(*layer, values)
+            np.maximum(values, 0, out=values)
+        own = slice(head * MOST_SYMBOLS, head * MOST_SYMBOLS + symbols)
+        bits = _applied(matrix[own], bias[own], values)
+        shortfall = (np.maximum.reduce(bits, 1, keepdims=True) - bits) // (ONE // len(_HALVING))
+        return _WEIGHT_BY_SHORTFALL.take(shortfall, mode="clip")
 
 
 @cache
 def entropy_model(form: str) -> EntropyModel:
+    """In the file, each layer is a matrix whose last row is the bias."""
     with np.load(WEIGHTS / FILE) as stored:
-        return EntropyModel(
-            tuple(np.asfortranarray(stored[f"{form}{place}"], np.int32) for place in range(3))
-        )
+        layers = [stored[f"{form}{place}"].astype(np.int32) for place in range(3)]
+    return EntropyModel(tuple((np.ascontiguousarray(layer[:-1].T), ONE * layer[-1]) for layer in layers))
+
+
+def _applied(
+    matrix: NDArray[np.int32], bias: NDArray[np.int32], inputs: NDArray[np.int32]
+) -> NDArray[np.int32]:
+    # On integers, einsum is twice as fast as the @ operator.
+    outputs: NDArray[np.int32] = np.einsum("ij,kj", inputs, matrix)
+    outputs += bias
+    outputs >>= WEIGHT_BITS
+    return outputs

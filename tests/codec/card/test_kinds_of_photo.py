@@ -18,6 +18,7 @@ from wirephoto.card.geometry import UNIT_SQUARE
 from wirephoto.specimen.scene import photograph, wooden_table
 from wirephoto_service.cli import app
 
+pytestmark = pytest.mark.slow
 VALUES = {"Surname": "OKORO", "Given names": "IOANA", "Date of birth": "12.08.1974", "Number": "PO4071086"}
 BACK = {"Address": "82 LANTERN ROAD", "Date of issue": "27.08.2021", "Issued by": "CIVIL REGISTRY"}
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wirephoto.card.format.barcodes import LONGEST, BarcodeLayer, barcode_box
-from wirephoto.card.geometry import Pixels, Points, Size, flatten, grey_of
+from wirephoto.card.geometry import Pixels, Points, Size, flatten, grey_of, resized, side_lengths
 from wirephoto.results import Box
 from wirephoto_models.native import read_barcodes
 
@@ -26,7 +26,10 @@ _MOST = 4
 
 def barcodes_on(rgb: Pixels, quad: Points, size: Size) -> tuple[list[BarcodeLayer], list[Box]]:
     """Those read, and the places of those that could not be, on the card at `quad` when flat at `size`."""
-    flat = flatten(grey_of(rgb), quad, (_ENLARGEMENT * size[0], _ENLARGEMENT * size[1]))
+    large = _ENLARGEMENT * size[0], _ENLARGEMENT * size[1]
+    # Warping is slow, so it is done at the photo's own scale, and only then is the card enlarged.
+    scale = np.clip(side_lengths(quad).max() / max(size), 1, _ENLARGEMENT)
+    flat = resized(flatten(grey_of(rgb), quad, (round(scale * size[0]), round(scale * size[1]))), large)
     read, unread = [], []
     for symbol in read_barcodes(flat, ",".join(_FORMATS))[:_MOST]:
         corners = np.clip(np.divide(symbol.corners, _ENLARGEMENT), 0, np.subtract(size, 8))

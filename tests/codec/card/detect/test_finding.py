@@ -13,6 +13,7 @@ from wirephoto.specimen.face import draw_face
 from wirephoto.specimen.scene import photograph, pose, wooden_table
 from wirephoto_models import ocr
 
+pytestmark = pytest.mark.slow
 ASPECT = CARD_SIZE[0] / CARD_SIZE[1]
 
 

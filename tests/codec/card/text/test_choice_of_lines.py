@@ -56,6 +56,7 @@ def texts(lines):
         (ARABIC, "٢ ٨٨ ٠١ ٠١ ٠١ ٠٠٠٥٠", 32),
     ],
 )
+@pytest.mark.slow
 def test_every_arabic_value_is_one_whole_key_line(font, number, pitch):
     values = (
         Words("سلمى", (800, 190), 32, font),
@@ -79,6 +80,7 @@ def test_every_arabic_value_is_one_whole_key_line(font, number, pitch):
     ],
     ids=["Thai", "Amharic", "Devanagari", "Cyrillic and Vietnamese"],
 )
+@pytest.mark.slow
 def test_names_keep_every_mark_above_and_below(font, names):
     values = [Words(name, (320, 185 + 90 * row), 32, font) for row, name in enumerate(names)]
     captions = [caption(text, (320, 140 + 90 * row)) for row, text in enumerate(CAPTIONS[:2])]
@@ -86,6 +88,7 @@ def test_names_keep_every_mark_above_and_below(font, names):
 
 
 @pytest.mark.parametrize(("size", "colour"), [(40, PEN), (32, (70, 70, 80))])
+@pytest.mark.slow
 def test_handwritten_entries_are_key_lines_and_the_signature_is_not(size, colour):
     entries = ("Okonkwo Bright", "Jacqueline Joy", "03.11.1984", "Marenvale")
     values = [Words(text, (480, 170 + 75 * row), size, HAND, colour) for row, text in enumerate(entries)]
@@ -108,6 +111,7 @@ def test_handwritten_entries_are_key_lines_and_the_signature_is_not(size, colour
     ],
     ids=["by its words", "by its colon", "by its size"],
 )
+@pytest.mark.slow
 def test_a_value_is_parted_from_the_caption_on_its_baseline(captions, size, colour):
     wanted = ["LINDQVIST", "Amara Noor", "14 02 1990", "PORT ANSEL", "KP 471 9385"]
     before = [Words(text, (310, 170 + 62 * row), size, SANS, colour) for row, text in enumerate(captions)]
@@ -118,6 +122,7 @@ def test_a_value_is_parted_from_the_caption_on_its_baseline(captions, size, colo
     assert texts(ranking.heading) == ["IDENTITY CARD", "REPUBLIC OF VELMARA"]
 
 
+@pytest.mark.slow
 def test_a_name_that_heads_a_back_is_no_title():
     rows = ("MIRA HALDREN", "82 LANTERN ROAD", "KELWICK")
     values = [Words(text, (60, 60 + 70 * row), 30, BOLD) for row, text in enumerate(rows)]

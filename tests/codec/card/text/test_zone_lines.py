@@ -37,6 +37,7 @@ def read(rows, printed=()):
     ],
     ids=["passport", "card", "large card"],
 )
+@pytest.mark.slow
 def test_each_size_of_zone_is_read_letter_for_letter(rows):
     found, fails = read(rows)
     assert ([row.text for row in found], fails) == (rows, False)
@@ -44,23 +45,27 @@ def test_each_size_of_zone_is_read_letter_for_letter(rows):
 
 
 @pytest.mark.parametrize("number", ["PO4071086", "OO0012300", "X0O100I17"])
+@pytest.mark.slow
 def test_o_beside_0_in_a_number_fails_no_check_and_is_never_sure_if_wrong(number):
     found, fails = read(rows := [NAMES, second_row(number)], [number])
     assert not fails
     assert found[1].text == rows[1] or not found[1].sure
 
 
+@pytest.mark.slow
 def test_a_wrong_check_digit_is_reported_and_spoils_only_its_own_row():
     found, fails = read([NAMES, second_row("L898942C3").replace("740812", "740813")])
     assert (fails, [not row.sure for row in found]) == (True, [False, True])
 
 
+@pytest.mark.slow
 def test_a_row_that_is_cut_short_is_doubted_and_the_other_is_still_read():
     rows = [NAMES[:-6] + " " * 6, second_row("L898942C3")]
     found, fails = read(rows)
     assert (fails, [not row.sure for row in found], found[1].text) == (False, [True, False], rows[1])
 
 
+@pytest.mark.slow
 def test_a_visa_row_with_no_filler_is_known_by_the_row_above():
     rows = ["V<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<<", "L8988901C4XXX4009078F96121096ZE184226B123456"]
     assert [row.text for row in read(rows)[0]] == rows

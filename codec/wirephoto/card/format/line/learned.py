@@ -92,14 +92,22 @@ def read_learned(reader: Reader, characters: int, most_columns: int) -> Learned:
         if kind == REPEAT:
             code[column] = code[column - PERIOD] if column >= PERIOD else 0
             continue
+        context = contexts(code, np.array([column]), np.array([0]))
+        own, rank_flags = context[0, -2 * _RANKS : -_RANKS], context[0, -_RANKS:]
         for rank in range(DEPTHS[kind]):
-            (weights,) = _weights(code, np.array([column]), np.array([rank])).tolist()
-            code[column, rank] = 2 * reader.weighted(weights) - (LEVELS - 1)
+            rank_flags[rank] = ONE
+            (weights,) = entropy_model("learned").weights(context, rank, LEVELS).tolist()
+            code[column, rank] = value = 2 * reader.weighted(weights) - (LEVELS - 1)
+            # The next value's context differs only by this value, and by its rank.
+            own[rank], rank_flags[rank] = value * (ONE // 4), 0
     return Learned(code)
 
 
 def _weights(code: Code, columns: NDArray[np.intp], ranks: NDArray[np.intp]) -> NDArray[np.int64]:
-    return entropy_model("learned").weights(contexts(code, columns, ranks), ranks, LEVELS)
+    found, weights = contexts(code, columns, ranks), np.empty((len(ranks), LEVELS), np.int64)
+    for rank in np.unique(ranks).tolist():
+        weights[ranks == rank] = entropy_model("learned").weights(found[ranks == rank], rank, LEVELS)
+    return weights
 
 
 def _column_weights(characters: int) -> list[int]:

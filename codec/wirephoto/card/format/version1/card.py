@@ -1,9 +1,9 @@
-"""A card's summary and layers, from whichever parts arrived."""
+"""A card's summary and layers, from whichever shards arrived."""
 
 from wirephoto.av1.bits import BitReader
 from wirephoto.card.format.base import BaseLayer
 from wirephoto.card.format.line import LineLayer
-from wirephoto.card.format.stream import Parts, records_in
+from wirephoto.card.format.stream import Shards, records_in
 from wirephoto.card.format.summary import Summary
 from wirephoto.card.format.version1.lines import Stencil, unpack_line
 from wirephoto.card.format.version1.portrait import PortraitLayer, unpack_portrait
@@ -16,10 +16,10 @@ _SUMMARY_BYTES = 2
 _MOST_STENCIL_PIXELS = 600_000
 
 
-def unpack_card(parts: Parts) -> tuple[Summary | None, list[Layer]]:
+def unpack_card(shards: Shards) -> tuple[Summary | None, list[Layer]]:
     """The summary, unless the first part is lost, and every layer that arrived whole."""
-    summary = _unpack_summary(first[1 : 1 + _SUMMARY_BYTES]) if (first := parts[0]) else None
-    layers = [_unpack(record) for record in records_in(parts, _SUMMARY_BYTES, record_length)]
+    summary = _unpack_summary(first[1 : 1 + _SUMMARY_BYTES]) if (first := shards[0]) else None
+    layers = [_unpack(record) for record in records_in(shards, _SUMMARY_BYTES, record_length)]
     strokes = (layer.strokes for layer in layers if isinstance(layer, LineLayer))
     if sum(one.size[0] * one.size[1] for one in strokes if isinstance(one, Stencil)) > _MOST_STENCIL_PIXELS:
         raise SmsError("the card is damaged: its lines are larger than a card")
