@@ -20,7 +20,6 @@ HOMES = {
     "has_cuda": "onnx",
     "jpeg_complaint": "pictures",
     "open_heif": "pictures",
-    "packaged_model": "onnx",
     "profile_to_srgb": "pictures",
     "read_barcodes": "barcodes",
     "thread_pool": "threads",
@@ -37,7 +36,6 @@ __all__ = [
     "has_cuda",
     "jpeg_complaint",
     "open_heif",
-    "packaged_model",
     "profile_to_srgb",
     "read_barcodes",
     "thread_pool",
@@ -47,7 +45,7 @@ if TYPE_CHECKING:
     from wirephoto_models.native.aes import aes_ctr
     from wirephoto_models.native.avif import decode_avif, encode_avif
     from wirephoto_models.native.barcodes import read_barcodes
-    from wirephoto_models.native.onnx import Session, create_session, has_cuda, packaged_model
+    from wirephoto_models.native.onnx import Session, create_session, has_cuda
     from wirephoto_models.native.opencv import cv
     from wirephoto_models.native.pictures import jpeg_complaint, open_heif, profile_to_srgb
     from wirephoto_models.native.threads import thread_pool

@@ -1,6 +1,5 @@
 """ONNX Runtime. A browser's session has only `run` and the getters for inputs, outputs and metadata."""
 
-from importlib.metadata import distribution
 from pathlib import Path
 from typing import TypeAlias
 
@@ -27,8 +26,3 @@ def create_session(model: Path | bytes, *, cuda: bool, threads: int) -> Session:
     # Spinning threads would take the cores from the AV1 encoder and from other workers.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     return Session(model, options, providers=[(_CUDA, _CUDA_OPTIONS), _CPU] if cuda else [_CPU])
-
-
-def packaged_model(name: str) -> Path:
-    """A model that the `rapidocr` wheel carries. Importing it would load its downloader and much else."""
-    return Path(str(distribution("rapidocr").locate_file(f"rapidocr/models/{name}")))
