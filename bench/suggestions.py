@@ -14,9 +14,9 @@ from bench.harness import data_folder, read_json, save_results
 from wirephoto.api import decode, encode
 from wirephoto_service.desk.suggestions import suggest
 from wirephoto_service.desk.suggestions.candidates import Candidate
-from wirephoto_service.records.pictures.layout import Layout
+from wirephoto_service.records.db.folding import folded
+from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import Prefill
-from wirephoto_service.records.pictures.terms import folded
 
 # Which dates lie in the future decides what is sure, so the day is fixed. Most of these cards had expired.
 TODAY = date(2026, 12, 1)
@@ -25,13 +25,13 @@ NAME_PARTS = ("surname", "given_names")
 SPELT_DATES = {"24 СЕР/AUG 91": "24 08 1991", "25 ВЕР/SEP 23": "25 09 2023"}
 
 
-def received(photo: Path, designs: Path | None, cache: Path) -> Layout:
+def received(photo: Path, designs: Path | None, cache: Path) -> CardContent:
     """The card as it arrives at the default budget."""
     kept = cache / f"{photo.stem}-{'designs' if designs else 'plain'}.json"
     if not kept.exists():
         picture = decode(encode(photo, designs=designs).sms, restore="off", designs=designs)
-        kept.write_text(Layout.of(picture, Prefill()).model_dump_json(), encoding="utf-8")
-    return Layout.model_validate_json(kept.read_text(encoding="utf-8"))
+        kept.write_text(CardContent.of(picture, Prefill()).model_dump_json(), encoding="utf-8")
+    return CardContent.model_validate_json(kept.read_text(encoding="utf-8"))
 
 
 def _letters(text: str) -> str:

@@ -1,6 +1,7 @@
 """wirephoto design draft, try, add, list, retire, restore, erase and export"""
 
 import json
+from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,13 +9,14 @@ import typer
 
 from wirephoto.errors import OptionError, PictureError
 from wirephoto_service.cli.database import ACTOR, opened_records
-from wirephoto_service.cli.design_folders import write_draft, write_export
+from wirephoto_service.cli.design_folders import form_beside, named_boxes, write_draft, write_export
 from wirephoto_service.cli.files import write_atomically
 from wirephoto_service.cli.options import AsJson, Config, DataDir
 
 if TYPE_CHECKING:
     from wirephoto.card.design import Design
     from wirephoto_service.designs.views import Trial
+    from wirephoto_service.records.designs.store import Designs
 
 app = typer.Typer(
     help="Register card designs, so that only the holder's details travel.", no_args_is_help=True
@@ -29,6 +31,11 @@ Folder = Annotated[
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 Number = Annotated[int, typer.Argument(metavar="REVISION", help="Its number, as `list --json` gives it.")]
 
+_NOT_COMPARED = {
+    "unrecognised": "does not fit the first card; take a sharp photo of one of the same design",
+    "same_holder": "seems to be the same holder's card, which cannot show what is personal",
+}
+
 
 @app.command()
 def draft(
@@ -38,10 +45,14 @@ def draft(
         str | None,
         typer.Option(metavar="X,Y,...", help="The card's four corners, clockwise from its top left."),
     ] = None,
+    second: Annotated[
+        Path | None,
+        typer.Option(metavar="PHOTO", help="Another holder's card. What differs on it gets a box too."),
+    ] = None,
 ) -> None:
     """Flatten a card and propose its boxes, for you to correct. The folder shows the card's holder."""
     from wirephoto.reading import read_file
-    from wirephoto_service.designs.drafting import draft_from
+    from wirephoto_service.designs.drafting import draft_from, settled
     from wirephoto_service.sender.corners import parse_corners
 
     if folder.exists() and any(folder.iterdir()):
@@ -51,7 +62,21 @@ def draft(
         typer.echo("no card was found, so this is the whole picture; --corners says where it is", err=True)
     for advice in found.advice:
         typer.echo(advice.message, err=True)
+    remarks = {}
+    if second:
+        found, comparison = settled(found, read_file(second))
+        if comparison.outcome != "compared":
+            raise OptionError(f"{second} {_NOT_COMPARED[comparison.outcome]}")
+        remarks = dict.fromkeys(
+            comparison.same, "is the same on both cards: remove it, unless it is a sex or a town"
+        )
     write_draft(folder, found)
+    for name, (kind, box) in named_boxes(found).items():
+        if box in found.doubtful:
+            doubt = "is named by its place alone" if kind == "field" else "may lie on artwork or a caption"
+            typer.echo(f"{name} {remarks.get(box, doubt)}", err=True)
+    if not found.title:
+        typer.echo("the title could not be read for certain, so the folder's name stands in", err=True)
     typer.echo(f"look at {folder / 'boxes.jpg'}, and correct {folder / 'design.toml'}", err=True)
 
 
@@ -102,17 +127,21 @@ def try_design(
 def add(
     folder: Folder,
     retire_others: Annotated[
-        bool, typer.Option("--retire-others", help="Retire the designs that are not in the folder.")
+        bool,
+        typer.Option("--retire-others", help="Retire the designs that are not in the folder."),
     ] = False,
     data_dir: DataDir = None,
     config: Config = None,
 ) -> None:
-    """Register designs, or new revisions of them. The holder is wiped first. The server may be running."""
+    """Register designs, revisions and an export's form. The holder is wiped. A server may be running."""
     from wirephoto.card.design import load_designs
     from wirephoto_service.records.designs.store import Blank
 
     designs = load_designs(folder)
+    form = form_beside(folder)
     with opened_records(config, data_dir, create=True) as records:
+        for design in designs:
+            _refuse_uncovered(design, records.designs)
         before = {revision.name: revision for revision in records.designs.current()}
         for design in designs:
             revision = records.designs.add(Blank.of(design), actor=ACTOR)
@@ -124,6 +153,9 @@ def add(
         for name in before if retire_others else ():
             records.designs.retire(name, actor=ACTOR)
             typer.echo(f"{name} is retired")
+        if form and form != records.form.get():
+            records.form.replace(form, actor=ACTOR)
+            typer.echo("the form is now that of the folder")
 
 
 @app.command("list")
@@ -174,17 +206,34 @@ def export(
     data_dir: DataDir = None,
     config: Config = None,
 ) -> None:
-    """Write the current designs, for a sender or for `--designs`."""
-    from wirephoto_service.designs.export import exported
+    """Write the current designs and the form, for a sender or for `--designs`."""
+    from wirephoto_service.records.designs.export import exported
 
     with opened_records(config, data_dir) as records:
-        designs = exported(records.designs)
-        retired = {revision.name for revision in records.designs.every()} - designs.keys()
-    if not designs and not (retired and folder.is_dir()):
+        files = exported(records.designs, records.form)
+        designs = {revision.name for revision in records.designs.current()}
+        retired = {revision.name for revision in records.designs.every()} - designs
+    if not files and not (retired and folder.is_dir()):
         raise OptionError("no design is in use; register one with `wirephoto design add`")
-    for name in write_export(folder, designs, retired):
+    for name in write_export(folder, files, retired):
         typer.echo(f"{folder / name} is no design that is in use here, and was left as it is", err=True)
-    typer.echo(f"{len(designs)} design{'s' * (len(designs) != 1)} exported to {folder}", err=True)
+    count = "1 design" if len(designs) == 1 else f"{len(designs)} designs"
+    typer.echo(f"{count} exported to {folder}", err=True)
+
+
+def _refuse_uncovered(design: "Design", store: "Designs") -> None:
+    """For an export whose boxes were edited: its picture is one that is stored here, and already wiped."""
+    from wirephoto_service.designs.wiped_places import uncovered
+
+    if store.with_id(design.id):
+        return
+    for revision in (one for one in store.every() if one.name == design.name):
+        is_its_picture = design.source.startswith(sha256(store.blank(revision.id).picture).hexdigest())
+        if is_its_picture and (boxes := uncovered(revision.boxes, design.boxes, design.size)):
+            raise OptionError(
+                f"design {design.name}: the artwork under the box {list(boxes[0])} was wiped, so removing, "
+                "shrinking or moving it needs a new picture of a card"
+            )
 
 
 def _warn_of_leftovers(design: "Design", remedy: str) -> None:

@@ -8,11 +8,10 @@ from fastapi import APIRouter, File, Form, Path, Query, Response, UploadFile
 from pydantic import TypeAdapter, ValidationError
 
 from wirephoto.errors import OptionError
-from wirephoto_phone.designs import zipped
 from wirephoto_service.designs import work
-from wirephoto_service.designs.export import exported
-from wirephoto_service.designs.views import DesignView, Draft, Point, Trial, Wiped, designs_in
-from wirephoto_service.records.designs.sets import current_designs
+from wirephoto_service.designs.views import Comparison, DesignView, Draft, Point, Trial, Wiped, designs_in
+from wirephoto_service.records.designs.export import archive
+from wirephoto_service.records.designs.sets import current_designs, one_design
 from wirephoto_service.records.designs.store import Designs, latest
 from wirephoto_service.records.designs.uses import OutdatedUse
 from wirephoto_service.records.errors import InvalidError
@@ -66,9 +65,10 @@ async def register_design(
 
 @router.get("/designs.zip", response_class=Response, responses={200: {"content": {"application/zip": {}}}})
 def export_designs(_caller: MaySend, site: TheSite) -> Response:
-    """The current designs, as `wirephoto design export` writes them."""
+    """The current designs and the form, as `wirephoto design export` writes them."""
     headers = {"Content-Disposition": 'attachment; filename="designs.zip"'}
-    return Response(zipped(exported(site.records.designs)), media_type="application/zip", headers=headers)
+    content = archive(site.records.designs, site.records.form)
+    return Response(content, media_type="application/zip", headers=headers)
 
 
 @router.get("/designs/{name}")
@@ -94,11 +94,15 @@ async def revise_design(
         str, Form(description="Refuse if the design is no longer at the revision of this id.")
     ] = "",
 ) -> DesignView:
-    """Make a new current revision, unless nothing has changed."""
+    """Make a new revision, unless nothing has changed. A retired design stays retired.
+
+    Without a picture, the artwork under the present boxes is unknown. So a box that is removed stays as a
+    personal one, and one that is shrunk or moved far is refused with `needs_picture`.
+    """
     store = site.records.designs
     await asyncio.to_thread(store.history, name)
     blank = await _run(processes, work.blank, await _submitted(store, name, settings, picture))
-    await asyncio.to_thread(store.add, blank, actor=caller.name, based_on=based_on)
+    await asyncio.to_thread(store.add, blank, actor=caller.name, based_on=based_on, revive=False)
     return DesignView.of_history(await asyncio.to_thread(store.history, name))
 
 
@@ -120,7 +124,6 @@ def restore_revision(name: str, revision: Number, caller: MayAdminister, site: T
 def erase_revision(name: str, revision: Number, caller: MayAdminister, site: TheSite) -> None:
     """For an old revision that shows something of its holder. Cards that name it then decode without it."""
     site.records.designs.erase(name, revision, actor=caller.name)
-    site.records.renditions.drop_all()
 
 
 @router.get("/outdated-designs")
@@ -144,10 +147,26 @@ async def draft_design(
     processes: Processes,
     photo: Photo,
     corners: Annotated[str, Form(description="The card's [[x, y], ...] from its top left, as JSON.")] = "",
+    name: NameIfAny = "",
 ) -> Draft:
     """Find and flatten the card, and propose its boxes. Nothing is kept."""
-    registered = await asyncio.to_thread(current_designs, site.records.designs)
-    return await _run(processes, work.draft, await photo.read(), _corners(corners), registered)
+    store = site.records.designs
+    registered = await asyncio.to_thread(current_designs, store)
+    edited = await asyncio.to_thread(one_design, store, name)
+    return await _run(processes, work.draft, await photo.read(), _corners(corners), registered, edited)
+
+
+@router.post("/design-comparisons")
+async def compare_holders(
+    _caller: MayAdminister,
+    processes: Processes,
+    settings: Settings,
+    picture: Picture,
+    photo: Annotated[UploadFile, File(description="Of another holder's card.")],
+) -> Comparison:
+    """Tell the holder's print from the design's by what differs between two cards. Nothing is kept."""
+    submitted = work.Submitted(_UNNAMED, await _settings(settings), await picture.read())
+    return await _run(processes, work.comparison, await photo.read(), submitted)
 
 
 @router.post("/design-blanks")
@@ -184,16 +203,21 @@ async def try_design(
 async def _submitted(
     store: Designs, name: str, settings: UploadFile, picture: UploadFile | None
 ) -> work.Submitted:
-    keys = await settings.read(_LARGEST_SETTINGS + 1)
-    if len(keys) > _LARGEST_SETTINGS:
-        raise InvalidError(
-            "bad_design", f"`settings` is over {_LARGEST_SETTINGS >> 10} KB; is it the picture?"
-        )
+    keys = await _settings(settings)
     if picture:
         return work.Submitted(name, keys, await picture.read())
     present = latest(await asyncio.to_thread(store.history, name))
     blank = await asyncio.to_thread(store.blank, present.id)
-    return work.Submitted(name, keys, blank.picture, present.keys["blanked"])
+    return work.Submitted(name, keys, blank.picture, present)
+
+
+async def _settings(upload: UploadFile) -> bytes:
+    keys = await upload.read(_LARGEST_SETTINGS + 1)
+    if len(keys) > _LARGEST_SETTINGS:
+        raise InvalidError(
+            "bad_design", f"`settings` is over {_LARGEST_SETTINGS >> 10} KB; is it the picture?"
+        )
+    return keys
 
 
 async def _run(processes: CodecProcesses, job: Callable[[*Arguments], T], *arguments: *Arguments) -> T:

@@ -13,6 +13,16 @@ from wirephoto_service.records.designs.store import Revision, latest
 Point = tuple[float, float]
 
 
+class FieldChecks(BaseModel):
+    """A table of design.toml, such as [checks.number]."""
+
+    pattern: str | None = Field(None, description="# is a digit, @ a letter, and ? either.")
+    check_digit: str | None = Field(None, description="luhn, icao or verhoeff.")
+    script: str | None = Field(None, description="Such as latin, cyrillic or bengali.")
+    may_be_blank: bool = False
+    calendar: str | None = Field(None, description="Of a date, where it is not the card's.")
+
+
 class Boxes(BaseModel):
     """As in design.toml: [x, y, width, height] on the card scaled to 960 wide."""
 
@@ -20,6 +30,10 @@ class Boxes(BaseModel):
     portrait: Box | None = None
     personal: list[Box] = []
     dates: DateOrder | None = None
+    calendar: str | None = Field(
+        None, description="gregorian, ethiopian, bikram_sambat, hijri or solar_hijri."
+    )
+    checks: dict[str, FieldChecks] = {}
 
 
 class RevisionView(Boxes):
@@ -56,7 +70,13 @@ def designs_in(revisions: list[Revision]) -> list[DesignView]:
 class Draft(Boxes):
     """A flattened card with boxes proposed. It shows a holder, and the service keeps none of it."""
 
-    title: str
+    title: str = Field(description="Empty unless it was read with certainty.")
+    doubtful: list[Box] = Field(
+        description="Fields whose name is a guess, and boxes that may lie on artwork."
+    )
+    check_digits: list[str] = Field(
+        description="The schemes that this card's number fits, perhaps by chance."
+    )
     other_lines: list[Box] = Field(description="Print that was taken for the design's own, such as captions.")
     picture: str = Field(description="The flat card, as a data URL.")
     photo: str = Field(description="The whole photo, reduced, as a data URL.")
@@ -65,6 +85,18 @@ class Draft(Boxes):
     found: bool = Field(description="False if no card was seen, and the whole photo was taken for it.")
     advice: list[Advice]
     design: str | None = Field(description="The registered design that this card fits already, if any.")
+    aligned: bool = Field(
+        description="The picture lies exactly over the design that was named, so its boxes fit."
+    )
+
+
+class Comparison(BaseModel):
+    """What a second holder's card shows of a design's boxes."""
+
+    outcome: Literal["compared", "unrecognised", "same_holder"]
+    same: list[Box] = Field([], description="Personal boxes that hold the same on both cards.")
+    personal: list[Box] = Field([], description="Boxes that hold something else on the second card.")
+    unboxed: list[Box] = Field([], description="Ink with no box, which the second card lacks.")
 
 
 @dataclass(frozen=True)
@@ -78,6 +110,7 @@ class Wiped(BaseModel):
 
     picture: str = Field(description="The card with every box wiped, as a data URL.")
     leftovers: list[Leftover] = Field(description="What is still there and looks like a holder's.")
+    kept: list[Box] = Field(description="Removed boxes that stay personal, since the picture is wiped there.")
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from wirephoto.errors import OptionError
+from wirephoto.results import Box
 from wirephoto_service.designs.data_urls import url_of
-from wirephoto_service.designs.views import Draft, Point, Trial, Wiped
+from wirephoto_service.designs.views import Comparison, Draft, Point, Trial, Wiped
 from wirephoto_service.records.designs.sets import DesignSet
-from wirephoto_service.records.designs.store import Blank
+from wirephoto_service.records.designs.store import Blank, Revision
 
 if TYPE_CHECKING:
     from wirephoto.card.design import Design
@@ -26,6 +27,10 @@ class UnfitPictureError(BadDesignError):
     code = "unfit_picture"
 
 
+class NeedsPictureError(BadDesignError):
+    code = "needs_picture"
+
+
 @dataclass(frozen=True)
 class Submitted:
     """A design as it was uploaded, with its holder still on it."""
@@ -34,15 +39,15 @@ class Submitted:
     settings: bytes
     """TOML or JSON."""
     picture: bytes = field(repr=False)
-    blanked: list[str] | None = None
-    """Of the revision that the picture is from, which keeps it as it is unless a box has moved."""
+    wiped: Revision | None = None
+    """The revision whose wiped picture this is, in an edit that brings no picture of its own."""
 
 
-def draft(photo: bytes, corners: Sequence[Point] | None, registered: DesignSet) -> Draft:
+def draft(photo: bytes, corners: Sequence[Point] | None, registered: DesignSet, edited: DesignSet) -> Draft:
     from wirephoto_service.designs.drafting import draft_from
 
     with _plainly(UnfitPictureError):
-        return draft_from(photo, corners, registered.load())
+        return draft_from(photo, corners, registered.load(), next(iter(edited.load()), None))
 
 
 def blank(submitted: Submitted) -> Blank:
@@ -53,7 +58,14 @@ def wiped(submitted: Submitted) -> Wiped:
     from wirephoto_service.designs.leftovers import leftovers_on
 
     design = _design(submitted)
-    return Wiped(picture=url_of(design.jpeg), leftovers=leftovers_on(design))
+    kept = design.personal[len(_keys(submitted.settings).get("personal") or ()) :]
+    return Wiped(picture=url_of(design.jpeg), leftovers=leftovers_on(design), kept=list(kept))
+
+
+def comparison(photo: bytes, submitted: Submitted) -> Comparison:
+    from wirephoto_service.designs.comparing import compared
+
+    return compared(_design(submitted), submitted.picture, photo)
 
 
 def trial(photo: bytes, submitted: Submitted | None, registered: DesignSet) -> Trial:
@@ -72,9 +84,28 @@ def _design(submitted: Submitted) -> "Design":
 
     with _plainly():
         keys = _keys(submitted.settings)
-        if submitted.blanked:
-            keys["blanked"] = submitted.blanked
-        return make_design(submitted.name, keys, submitted.picture)
+        if not submitted.wiped:
+            return make_design(submitted.name, keys, submitted.picture)
+        # The picture then stays as it is, unless a box has moved. The checks are those of the edit.
+        source, seal = submitted.wiped.keys["blanked"]
+        keys["blanked"] = [source.partition("+")[0], seal]
+        design = make_design(submitted.name, keys, submitted.picture)
+        if kept := _still_wiped(submitted.wiped, design):
+            return make_design(design.name, keys | {"personal": [*design.personal, *kept]}, submitted.picture)
+        return design
+
+
+def _still_wiped(before: Revision, design: "Design") -> list[Box]:
+    """The removed boxes, which must stay as personal ones. What a moved box has left fits in no box."""
+    from wirephoto_service.designs.wiped_places import is_removed, uncovered
+
+    boxes = uncovered(before.boxes, design.boxes, design.size)
+    for box in boxes:
+        if not is_removed(box, before.boxes, design.boxes):
+            raise NeedsPictureError(
+                f"the artwork under {list(box)} was wiped, so moving or shrinking its box needs a new picture"
+            )
+    return boxes
 
 
 def _keys(settings: bytes) -> dict[str, Any]:

@@ -6,7 +6,9 @@ import shutil
 import pytest
 
 from tests.service.designs.cards import front, front_picture, front_settings, has_ink, jpeg
+from wirephoto.card.design import load_design
 from wirephoto.card.design.settings import written
+from wirephoto.case.form import Form, load_form
 from wirephoto_service.cli import run
 
 
@@ -33,7 +35,9 @@ def write(folder, **changes):
 def test_from_a_photo_to_a_design_that_reads_another_holder_s_card(design, tmp_path):
     (tmp_path / "one.jpg").write_bytes(jpeg(front().photo))
     (tmp_path / "two.jpg").write_bytes(jpeg(front(3).photo))
-    design("draft", "one.jpg", "velmara")
+    assert "same holder" in design("draft", "one.jpg", "velmara", "--second", "one.jpg", status=1).err
+    design("draft", "one.jpg", "velmara", "--second", "two.jpg")
+    assert load_design("velmara").rule("surname").script == "latin"
     assert "is not empty" in design("draft", "one.jpg", "velmara", status=1).err
 
     tried = design("try", "velmara", "two.jpg", "absent.jpg", "--json", "--pictures", "seen", status=1)
@@ -70,6 +74,32 @@ def test_a_sender_follows_the_centre_through_exports(design, tmp_path):
     assert listed("--data-dir", "field") == listed()
     assert "retired      Ancienne carte" in design("list").out
     assert "old is now at revision 1" in design("restore", "old", 1).out
+
+
+def test_an_export_follows_the_checks_and_carries_the_form(design, tmp_path):
+    write(folder := tmp_path / "ours/velmara")
+    (folder / "checks.toml").write_text('calendar = "hijri"', "utf-8")
+    (tmp_path / "ours/form.json").write_text('{"required": ["front", "back"], "optional": []}', "utf-8")
+    form = load_form("ours")
+    assert form != Form()
+    design("add", shutil.make_archive("ours", "zip", "ours"))
+    design("export", "out")
+    assert (load_design("out/velmara").calendar, load_form("out")) == ("hijri", form)
+    (folder / "checks.toml").unlink()
+    design("add", folder)
+    design("export", "out")
+    assert (load_design("out/velmara").calendar, load_form("out")) == (None, form)
+
+
+def test_an_edited_export_may_gain_a_box_but_not_uncover_what_was_wiped(design, tmp_path):
+    write(tmp_path / "velmara")
+    design("add", "velmara")
+    design("export", "out")
+    exported = (file := tmp_path / "out/velmara/design.toml").read_text("utf-8")
+    file.write_text(exported.replace("\nnumber =", "\n# number ="), "utf-8")
+    assert "needs a new picture" in design("add", "out", status=1).err
+    file.write_text(exported + "heading = [120, 20, 420, 45]\n", "utf-8")
+    assert "revision 2" in design("add", "out").out
 
 
 def test_a_face_that_was_left_is_warned_of_and_can_be_erased(design, tmp_path):

@@ -3,7 +3,17 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.service.designs.cards import blank, front, front_settings, has_ink, jpeg, on_a_table, upright
+from tests.service.designs.cards import (
+    blank,
+    form,
+    front,
+    front_picture,
+    front_settings,
+    has_ink,
+    jpeg,
+    on_a_table,
+    upright,
+)
 from tests.service.desk.browser import PHONE, assert_usable, chromium, open_page, type_in  # noqa: F401
 from tests.service.samples import arrival
 from wirephoto.wire.keys import Key
@@ -42,7 +52,7 @@ def test_from_a_photo_to_a_registered_design_with_the_mouse(open_page, service):
 
     drag(page, (700, 130), (820, 170))
     drag(page, (760, 150), (770, 160))
-    page.locator(".design-marks select").last.select_option("other")
+    page.locator(".design-boxes li > select").last.select_option("other")
     press(page, "Check and save")
     expect(page.get_by_role("alert").get_by_text("a name")).to_be_visible()
     type_in(page, MARKUP)
@@ -101,6 +111,66 @@ def test_editing_by_keys_in_french_makes_a_revision_and_shows_who_has_the_old_on
     press(page, "Remettre en service")
     expect(page.get_by_text("En service", exact=True)).to_be_visible()
     assert [revision.number for revision in records.designs.current()] == [2]
+
+
+def save(page, button="Save as a new revision"):
+    press(page, "Check and save")
+    page.get_by_label("Nothing of the holder is left").check()
+    press(page, button)
+
+
+def test_unsaved_work_outlasts_another_s_save_a_restored_revision_and_an_erased_one(open_page, service):
+    designs = service.context.records.designs
+    for title in ("First", "Second"):
+        designs.add(blank(title=title), actor="test")
+    page = open_page("/desk#/designs/=velmara", "amina", "administrator")
+    page.get_by_label("Calendar").first.select_option("ethiopian")
+    page.locator(".design-boxes summary").nth(2).click()
+    checks = page.get_by_role("group", name="Checks of box 3")
+    checks.get_by_label("Pattern").fill("[A-Z]{2}")
+    press(page, "Check and save")
+    expect(page.get_by_text("Write the pattern of box 3")).to_be_visible()
+    checks.get_by_label("Pattern").fill("@@#{7}")
+    assert_usable(page)
+
+    press(page, "Use again")
+    expect(page.get_by_label("Title")).to_have_value("First")
+    for _ in ("in the list", "in the dialog"):
+        press(page, "Erase")
+    expect(page.locator(".design-revisions li")).to_have_count(1)
+
+    heading = [120, 20, 420, 45]
+    theirs = front_settings(title="Theirs", personal=[*front_settings()["personal"], heading])
+    service.client.post("/v1/designs/velmara/revisions", files=form(theirs)).raise_for_status()
+    service.client.delete("/v1/designs/velmara").raise_for_status()
+    save(page)
+    expect(page.get_by_text("Your unsaved changes are laid over it")).to_be_visible()
+    save(page)
+    expect(page.get_by_role("cell", name="Retired")).to_be_visible()
+    design = service.client.get("/v1/designs/velmara").json()
+    assert (design["title"], heading in design["personal"]) == ("Theirs", True)
+    assert (design["calendar"], design["checks"]["number"]["pattern"]) == ("ethiopian", "@@#{7}")
+
+
+def test_a_box_on_artwork_is_freed_by_a_new_photo_and_a_second_holder(open_page, service):
+    heading = [120, 20, 420, 45]
+    settings = front_settings(personal=[*front_settings()["personal"], heading])
+    files = form(settings, front_picture())
+    service.client.post("/v1/designs", data={"name": "velmara"}, files=files).raise_for_status()
+    page = open_page("/desk#/designs/=velmara", "amina", "administrator")
+    page.get_by_label("Title").fill("Mended")
+    page.get_by_role("button", name="Remove box").last.click()
+    press(page, "Check and save")
+    expect(page.get_by_text("Removed boxes that stay personal")).to_be_visible()
+    choose(page, "Use another photo", jpeg(front(3).photo))
+    choose(page, "Compare with a second holder", jpeg(front().photo))
+    expect(page.get_by_text("Compared.")).to_be_visible()
+    assert_usable(page)
+    save(page)
+    expect(page.get_by_role("cell", name="Mended")).to_be_visible()
+    kept = service.client.get("/v1/designs/velmara/revisions/2/picture").content
+    assert has_ink(kept, heading)
+    assert not any(has_ink(kept, box) for box in front(3).boxes.values())
 
 
 def test_on_a_phone_a_card_is_turned_and_outlined_and_cancelling_keeps_nothing(open_page, service):

@@ -16,6 +16,7 @@ import wirephoto
 from tests.service.designs.cards import (
     GPS_COMMENT,
     blank,
+    covers,
     form,
     front,
     front_picture,
@@ -24,6 +25,7 @@ from tests.service.designs.cards import (
     jpeg,
 )
 from wirephoto.card.design import load_designs
+from wirephoto.case.form import Form
 from wirephoto_service.cli import run
 
 NUMBER = "+254712345678"
@@ -144,6 +146,53 @@ def test_an_edit_keeps_the_picture_and_one_made_meanwhile_is_not_overwritten(ser
     late = revise(service, {"based_on": first["id"]}, title="Karte")
     assert (late.status_code, late.json()["code"]) == (409, "design_changed")
     assert service.client.post("/v1/designs/velmara/revisions/1/restore").json()["id"] == first["id"]
+
+
+def test_a_place_that_was_wiped_stays_unknown_until_a_new_photo_shows_it(service):
+    usual, heading = front_settings()["personal"], [120, 20, 420, 45]
+    register(service, personal=[*usual, heading])
+
+    def sent():
+        trial = service.client.post("/v1/design-trials", files={"photo": jpeg(front(3).photo)}).json()
+        return trial["design"], [warning["code"] for warning in trial["warnings"]]
+
+    wiped = service.client.post("/v1/design-blanks", data={"name": "velmara"}, files=form()).json()
+    assert wiped["kept"] == [heading]
+    assert heading in revise(service, title="Edited").json()["personal"]
+    assert sent() == ("velmara", [])
+    shrunk = revise(service, personal=[*usual, [120, 20, 200, 45]])
+    assert (shrunk.status_code, shrunk.json()["code"]) == (422, "needs_picture")
+
+    photo = {"photo": jpeg(front(3).photo)}
+    draft = service.client.post("/v1/design-drafts", data={"name": "velmara"}, files=photo).json()
+    assert draft["aligned"]
+    assert covers(draft["fields"]["birth_date"], front(3).boxes["date_of_birth"])
+    files = form(front_settings(), base64.b64decode(draft["picture"].split(",")[1]))
+    revised = service.client.post("/v1/designs/velmara/revisions", files=files).json()
+    assert heading not in revised["personal"]
+    assert has_ink(service.client.get("/v1/designs/velmara/revisions/3/picture").content, heading)
+
+
+def test_an_edit_leaves_a_retired_design_retired(service):
+    register(service)
+    service.client.delete("/v1/designs/velmara")
+    for title, revision in [("Edited", 2), ("Edited", 2), ("Velmara", 1)]:
+        edited = revise(service, title=title).json()
+        assert (edited["title"], edited["revision"], edited["current"]) == (title, revision, False)
+    assert zipfile.ZipFile(io.BytesIO(service.client.get("/v1/designs.zip").content)).namelist() == []
+
+
+def test_checks_and_the_form_reach_senders_and_checks_can_be_taken_off_again(service, tmp_path):
+    plain = register(service).json()
+    checks = {"number": {"pattern": "@@#{7}", "check_digit": "luhn"}}
+    checked = revise(service, checks=checks, calendar="hijri").json()
+    assert (checked["calendar"], checked["checks"]["number"]["pattern"]) == ("hijri", "@@#{7}")
+    service.context.records.form.replace(Form(), actor="test")
+    (tmp_path / "designs.zip").write_bytes(service.client.get("/v1/designs.zip").content)
+    [design] = load_designs(tmp_path / "designs.zip")
+    assert (design.id, design.rule("number").check_digit) == (checked["id"], "luhn")
+    assert Form.parse(zipfile.ZipFile(tmp_path / "designs.zip").read("form.json")) == Form()
+    assert revise(service).json()["id"] == plain["id"] != checked["id"]
 
 
 def test_an_export_registers_elsewhere_as_the_same_design(service, tmp_path):

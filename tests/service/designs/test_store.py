@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from tests.service.designs.cards import blank
+from tests.service.designs.cards import blank, front_picture, front_settings
 from tests.service.samples import arrival
+from wirephoto.card.design import design_files, make_design, read_design
 from wirephoto.wire.keys import Key
 from wirephoto_service.records.designs.sets import current_designs, every_design
-from wirephoto_service.records.designs.store import latest
+from wirephoto_service.records.designs.store import Blank, latest
 from wirephoto_service.records.errors import ConflictError, NotFoundError
 
 
@@ -42,6 +43,15 @@ def test_a_retired_design_comes_back_as_it_last_was_and_the_trail_tells_all(reco
         "retired",
         "restored",
     ]
+
+
+def test_a_design_that_was_stored_without_its_checks_gains_them_under_the_same_id(records):
+    design = make_design("velmara", front_settings(calendar="ethiopian"), front_picture())
+    files = design_files(design)
+    passed_over = read_design("velmara", {name: files[name] for name in ("design.toml", "blank.jpg")})
+    for one in (passed_over, design, passed_over):
+        assert records.designs.add(Blank.of(one), actor="amina").number == 1
+    assert records.designs.files(design.id) == files
 
 
 def test_what_would_lose_or_confuse_a_design_is_refused(records, add):

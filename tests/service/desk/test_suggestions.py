@@ -14,7 +14,7 @@ from wirephoto_service.desk.suggestions import suggest
 from wirephoto_service.desk.suggestions.calendars import gregorian
 from wirephoto_service.desk.suggestions.dates import date_of_field, dates_in
 from wirephoto_service.desk.suggestions.names import same_name
-from wirephoto_service.records.pictures.layout import Layout
+from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import Prefill
 from wirephoto_service.records.reviews.views import Fields
 
@@ -44,7 +44,7 @@ def card(*texts, unverified=(), barcode=None, **more):
 
 
 def suggested(*pictures):
-    return suggest({str(place): Layout.of(one, Prefill()) for place, one in enumerate(pictures)}, TODAY)
+    return suggest({str(place): CardContent.of(one, Prefill()) for place, one in enumerate(pictures)}, TODAY)
 
 
 def values(*texts, **options):

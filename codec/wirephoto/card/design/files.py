@@ -27,6 +27,7 @@ SETTINGS = "design.toml"
 PICTURE = "blank.jpg"
 CHECKS = "checks.toml"
 """An export keeps the later keys in this file, which senders of release 0.2.0 pass over."""
+_FORM = "form.json"
 
 _LOWEST = WIDTH // 4
 _NARROWEST_PICTURE = 400
@@ -98,9 +99,17 @@ def load_designs(folder: str | os.PathLike[str]) -> list[Design]:
         designs = _unzipped(path) if path.is_file() else [load_design(one) for one in _folders_in(path)]
     except OSError as error:
         raise DesignError(f"the designs in {path} cannot be read: {error.strerror}") from None
-    if not designs:
+    if not designs and not _holds_form(path):
         raise DesignError(f"{path} holds no design: each is a folder with a {SETTINGS}")
     return designs
+
+
+def _holds_form(path: Path) -> bool:
+    """An operator may have set its form before it has any design."""
+    if path.is_dir():
+        return (path / _FORM).is_file()
+    with zipfile.ZipFile(path) as archive:
+        return any(PurePosixPath(name).name == _FORM for name in archive.namelist())
 
 
 def _folders_in(path: Path) -> list[Path]:

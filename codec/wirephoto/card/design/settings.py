@@ -110,7 +110,7 @@ def written(settings: Mapping[str, Any]) -> str:
     return f"{top}\n[fields]\n{_lines(settings['fields'])}"
 
 
-def written_later_keys(calendar: Calendar | None, checks: Mapping[str, Checks]) -> str:
+def written_later_keys(calendar: str | None, checks: Mapping[str, Checks]) -> str:
     """As dotted keys, which open no table. So the text may stand alone, or above that of a design.toml."""
     dotted = (_lines(vars(one), f"checks.{_quoted(name)}.") for name, one in checks.items())
     return "".join([_lines({"calendar": calendar}), *dotted])

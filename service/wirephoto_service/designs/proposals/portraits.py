@@ -12,7 +12,9 @@ from wirephoto_models.faces import find_faces
 from wirephoto_service.designs.proposals.boxes import RIM, padded, within
 
 # Distances from the face, in its own widths and heights: the nearest, the usual and the farthest.
-_SIDE, _ABOVE, _BELOW = (0.15, 0.45, 1.0), (0.25, 0.6, 1.0), (0.15, 0.5, 1.2)
+_SIDE = (0.15, 0.45, 1.0)
+_ABOVE = (0.25, 0.6, 1.0)
+_BELOW = (0.15, 0.5, 1.2)
 _CLEAR_EDGE = 14
 """In grey levels, along most of a side. A portrait that is engraved on the card has no such edge."""
 _MARGIN = 3

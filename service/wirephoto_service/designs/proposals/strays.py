@@ -18,7 +18,8 @@ _EMBLEM = 0.6
 """A ground that is darker than this share of the card's is a flag or an emblem."""
 _JOINED = (10, 5)
 """Strokes that come this near each other, across and down, are one thing."""
-_LOWEST, _LEAST_INK = 11, 30
+_LOWEST = 11
+_LEAST_INK = 30
 _MARGIN = 4
 _QUIET_ZONE = 8
 

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from wirephoto.card.geometry import Pixels, crop, size_of
+from wirephoto.card.text.scripts import spelt_twice
 from wirephoto.card.text.zone import Zone
 from wirephoto.results import Box, DateOrder
 from wirephoto_models import ocr
@@ -24,14 +25,16 @@ _NAMED_BY = {
     "given_names": re.compile(r"^2[.)]|given|first name|forename|pr[eé]nom", re.IGNORECASE),
     "number": re.compile(r"^5[.)]|(document|passport|card) (no|number)", re.IGNORECASE),
 }
-_BORN = re.compile("birth|naissance", re.IGNORECASE)
-_EXPIRES = re.compile("expir|valid", re.IGNORECASE)
+_BORN = re.compile(r"^3[.)]|birth|naissance", re.IGNORECASE)
+_EXPIRES = re.compile("^4b|expir|valid", re.IGNORECASE)
+_TITLES = re.compile(r"(?:[^\W\d]{1,4}\.\s*)+")
+"""A line of them, such as MAG. DR., is no name."""
 _LONGEST_CODE = 3
 """A word that is no longer is more often a document's type or a country than a name."""
 _ITEM = re.compile(r"(?<!\S)\d{1,2}[a-d]?[.)]\s*")
 _FEWEST_ITEMS = 3
 _DATE = re.compile(
-    r"(?P<year>(?:19|20)\d\d)[./ -]\d\d[./ -]\d\d(?!\d)"
+    r"(?P<year>(?:13|14|19|20)\d\d)[./ -]\d\d[./ -]\d\d(?!\d)"
     r"|\d\d[.,/ -]{1,2}(?P<second>\d\d|[A-Za-z/ ]{3,9})[.,/ -]{1,2}(?P<last>\d{4}|\d\d)(?![.\d])"
 )
 _NUMBER = re.compile(r"(?=(?:\D*\d){5})[A-Z\d][A-Z\d /-]{4,}[A-Z\d]")
@@ -48,6 +51,10 @@ class Words:
     text: str
     box: Box
     caption: str = ""
+    reading: str | None = None
+    """Of its whole line and in its true script, if that is more help than hindrance."""
+    certain: bool = False
+    """Both readers are sure of each character of its line."""
 
 
 def is_caption(line: Words) -> bool:
@@ -84,7 +91,7 @@ def values_in(card: Pixels, line: Words, *, numbered: bool) -> Iterator[Words]:
     items = [found.span() for found in _ITEM.finditer(_without_dates(text)) if numbered]
     spans = [*items, *(found.span() for found in _DATE.finditer(text))]
     if not spans:
-        yield Words(text.strip(), line.box, line.caption)
+        yield replace(line, text=line.reading or text.strip())
         return
 
     def edge(at: int) -> float:
@@ -100,7 +107,9 @@ def values_in(card: Pixels, line: Words, *, numbered: bool) -> Iterator[Words]:
         if (start, end) in items:
             caption = piece
         elif any(map(str.isalnum, piece)):
-            yield Words(piece, within(x + edge(start), y, x + edge(end), y + height, size_of(card)), caption)
+            box = within(x + edge(start), y, x + edge(end), y + height, size_of(card))
+            certain = line.certain and _letters(piece) in _letters(line.text)
+            yield Words(piece, box, caption, certain=certain)
 
 
 def named(values: Sequence[Words], zone: Zone | None, *, is_front: bool) -> dict[str, Words]:
@@ -110,6 +119,7 @@ def named(values: Sequence[Words], zone: Zone | None, *, is_front: bool) -> dict
     numbers = [value for value in values if value not in dates and has_digits(value)]
     numbers.sort(key=lambda value: (len(_letters(value.text)) not in _NUMBER_LENGTHS, -value.box[3]))
     words = [value for value in values if not has_digits(value) and sum(map(str.isalpha, value.text)) > 1]
+    words = [value for value in _in_one_script(words) if not _TITLES.fullmatch(value.text)]
     words.sort(key=lambda value: len(value.text) <= _LONGEST_CODE)
     found: dict[str, Words] = {}
     for name, candidates in (("surname", words), ("given_names", words), ("number", numbers)):
@@ -130,6 +140,36 @@ def named(values: Sequence[Words], zone: Zone | None, *, is_front: bool) -> dict
     if dates and (is_front or len(dates) > 1 or _EXPIRES.search(dates[-1].caption)):
         found["expiry_date"] = dates[-1]
     return found
+
+
+def _in_one_script(words: Sequence[Words]) -> list[Words]:
+    """Where a Cyrillic line is spelt again in Latin below it, the Latin one stands for both."""
+    kept: list[Words] = []
+    for word in words:
+        above = next((one for one in reversed(kept) if abs(one.box[0] - word.box[0]) < word.box[3]), None)
+        if above and spelt_twice(f"{above.text} {word.text}") - spelt_twice(above.text) & set(
+            word.text.split()
+        ):
+            kept[kept.index(above)] = replace(word, caption=word.caption or above.caption)
+        else:
+            kept.append(word)
+    return kept
+
+
+def is_surely(name: str, value: Words, zone: Zone | None) -> bool:
+    """Whether the zone or a caption says that the value is this field, and not just its form and place."""
+    if name in _NAMED_BY:
+        told = [field for field, caption in _NAMED_BY.items() if caption.search(value.caption)]
+        return told == [name] or _letters(value.text) == _letters(getattr(zone, name, ""))
+    day = getattr(zone, name, None)
+    in_zone = day is not None and day.year % 100 == _year(value) % 100
+    return in_zone or bool((_BORN if name == "birth_date" else _EXPIRES).search(value.caption))
+
+
+def is_surely_personal(value: Words) -> bool:
+    """A caption that was not known as one stands below another, as a value does, but is a longer phrase."""
+    phrase = sum(not word.isupper() for word in value.text.split()) > 2
+    return has_digits(value) or (bool(value.caption) and not phrase and not _CAPTION.search(value.text))
 
 
 def date_order(values: Sequence[Words]) -> DateOrder | None:

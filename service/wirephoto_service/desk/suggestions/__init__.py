@@ -14,7 +14,7 @@ from wirephoto_service.desk.suggestions.design import design_candidates
 from wirephoto_service.desk.suggestions.names import same_name
 from wirephoto_service.desk.suggestions.printed import printed_candidates
 from wirephoto_service.desk.suggestions.zone import zone_candidates
-from wirephoto_service.records.pictures.layout import Layout
+from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import HOLDER_FIELDS, LONGEST_FIELD, NAME_FIELDS
 
 # Print comes before the zone, which drops accents, hyphens and case.
@@ -25,11 +25,6 @@ _PREFERRED = ("design", "line", "zone", "barcode")
 class Found:
     picture: str
     candidate: Candidate
-
-    @property
-    def reading(self) -> Candidate:
-        """The former name."""
-        return self.candidate
 
 
 @dataclass(frozen=True)
@@ -49,20 +44,20 @@ class Suggested:
     disagreements: list[Disagreement]
 
 
-def suggest(layouts: Mapping[str, Layout], today: date) -> Suggested:
-    """`layouts` are those of one customer's pictures, by id."""
+def suggest(cards: Mapping[str, CardContent], today: date) -> Suggested:
+    """`cards` are those of one customer's pictures, by id."""
     rivals: dict[str, list[Found]] = defaultdict(list)
-    for picture, layout in layouts.items():
-        for candidate in _candidates(layout, today):
+    for picture, card in cards.items():
+        for candidate in _candidates(card, today):
             rivals[candidate.field].append(
                 Found(picture, replace(candidate, value=candidate.value[:LONGEST_FIELD]))
             )
     rivals["number"] = _without_other_numbers(rivals["number"])
-    rivals |= {field: _without_idle_guesses(found, layouts) for field, found in rivals.items()}
+    rivals |= {field: _without_idle_guesses(found, cards) for field, found in rivals.items()}
     fields = {field: min(found, key=_rank) for field, found in rivals.items() if found}
     values = {field: found.candidate.value for field, found in fields.items()}
-    for picture, layout in layouts.items():
-        for barcode in layout.barcodes:
+    for picture, card in cards.items():
+        for barcode in card.barcodes:
             if not barcode_candidates(barcode, today):
                 for candidate in rivals_in(barcode, values, today):
                     rivals[candidate.field].append(Found(picture, candidate))
@@ -80,15 +75,15 @@ def suggest(layouts: Mapping[str, Layout], today: date) -> Suggested:
     return Suggested(fields, _without_echoes(disagreements))
 
 
-def _candidates(layout: Layout, today: date) -> list[Candidate]:
-    lines = sorted(layout.lines, key=lambda line: (line.box[1], line.box[0]))
+def _candidates(card: CardContent, today: date) -> list[Candidate]:
+    lines = sorted(card.lines, key=lambda line: (line.box[1], line.box[0]))
     candidates = zone_candidates(lines, today)
-    if layout.design_fields:
-        candidates += design_candidates(layout, today)
+    if card.design_fields:
+        candidates += design_candidates(card, today)
     else:
-        candidates += printed_candidates(lines, layout.left_out, today)
+        candidates += printed_candidates(lines, card.left_out, today)
     return candidates + [
-        candidate for barcode in layout.barcodes for candidate in barcode_candidates(barcode, today)
+        candidate for barcode in card.barcodes for candidate in barcode_candidates(barcode, today)
     ]
 
 
@@ -102,11 +97,11 @@ def _without_other_numbers(found: list[Found]) -> list[Found]:
     ]
 
 
-def _without_idle_guesses(found: list[Found], layouts: Mapping[str, Layout]) -> list[Found]:
+def _without_idle_guesses(found: list[Found], cards: Mapping[str, CardContent]) -> list[Found]:
     """A back has serial numbers and dates of its own. A guess among them must not dispute the front."""
     printed = [one for one in found if one.candidate.source in ("design", "line")]
     best = min(
-        printed, key=lambda one: (one.candidate.guessed, not layouts[one.picture].portrait), default=None
+        printed, key=lambda one: (one.candidate.guessed, not cards[one.picture].portrait), default=None
     )
     return [one for one in found if one is best or not one.candidate.guessed]
 

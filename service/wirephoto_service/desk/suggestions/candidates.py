@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from wirephoto.results import Box
+from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.pictures.prefill import Source
-from wirephoto_service.records.pictures.terms import folded
 
 
 @dataclass(frozen=True)

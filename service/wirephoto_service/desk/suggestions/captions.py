@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.pictures.layout import LineView
-from wirephoto_service.records.pictures.terms import folded
 
 # In the commoner languages of identity documents. The first that fits wins, so that "prénom" is no "nom".
 _WORDS = {

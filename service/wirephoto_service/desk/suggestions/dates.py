@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 
 from wirephoto.results import DateOrder
-from wirephoto_service.records.pictures.terms import folded
+from wirephoto_service.records.db.folding import folded
 
 LONGEST_VALIDITY_YEARS = 15
 """Of the documents that carry an expiry date, hardly any is issued for longer."""

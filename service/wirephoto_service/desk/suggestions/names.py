@@ -2,7 +2,7 @@
 
 import re
 
-from wirephoto_service.records.pictures.terms import folded
+from wirephoto_service.records.db.folding import folded
 
 _SPELT_OUT = re.compile("(?<=[aou])e|(?<=a)a|(?<=[un])xx")
 _TITLE = re.compile(r"\b[^\W\d_]{1,4}\.")

@@ -16,9 +16,9 @@ from wirephoto_service.desk.suggestions.dates import (
     order_of,
     years_after,
 )
+from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.pictures.layout import LineView
 from wirephoto_service.records.pictures.prefill import DATE_FIELDS
-from wirephoto_service.records.pictures.terms import folded
 
 # No card that is still shown was issued this long ago, so such a date is a birth.
 _OLDEST_ISSUE_YEARS = 30

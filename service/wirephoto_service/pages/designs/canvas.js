@@ -7,8 +7,9 @@ import { clamp, drag, place, stepOf } from "./pointing.js";
 
 // Which of the left, top, right and bottom edges each handle moves.
 const HANDLES = { nw: [1, 1, 0, 0], ne: [0, 1, 1, 0], se: [0, 0, 1, 1], sw: [1, 0, 0, 1] };
+export const SIGNS = { guess: "?", same: "=" };
 
-/** `on` has add(box), remove(mark), select(mark), name(mark) and move(). `size` is the picture's. */
+/** `on` has add(rect), remove(box), select(box), name(box) and move(). `size` is the picture's. */
 export function canvas(draft, source, size, on) {
   const picture = h("img", { src: source, alt: t("design.card"), width: size[0], height: size[1], draggable: "false" });
   const layer = h("div");
@@ -27,28 +28,28 @@ export function canvas(draft, source, size, on) {
     return [left, top, right - left, bottom - top];
   }
 
-  function set(mark, box) {
-    mark.box = box;
-    place(shown.get(mark), box, size);
+  function set(box, rect) {
+    box.rect = rect;
+    place(shown.get(box), rect, size);
     on.move();
   }
 
-  function grab(event, mark) {
+  function grab(event, box) {
     event.stopPropagation();
     if (event.button) return;
-    const [start, edges] = [mark.box, HANDLES[event.target.dataset.handle]];
-    focus(mark);
+    const [start, edges] = [box.rect, HANDLES[event.target.dataset.handle]];
+    focus(box);
     drag(event, picture, WIDTH, (from, to) => {
       const by = [to[0] - from[0], to[1] - from[1]];
-      set(mark, edges ? sized(start, by, edges) : moved(start, by));
+      set(box, edges ? sized(start, by, edges) : moved(start, by));
     });
   }
 
-  function press(event, mark) {
+  function press(event, box) {
     const step = stepOf(event);
-    if (step) set(mark, event.shiftKey ? sized(mark.box, step, HANDLES.se) : moved(mark.box, step));
-    else if (event.key === "Delete" || event.key === "Backspace") on.remove(mark);
-    else if (event.key === "Enter" || event.key === " ") on.name(mark);
+    if (step) set(box, event.shiftKey ? sized(box.rect, step, HANDLES.se) : moved(box.rect, step));
+    else if (event.key === "Delete" || event.key === "Backspace") on.remove(box);
+    else if (event.key === "Enter" || event.key === " ") on.name(box);
     else return;
     event.preventDefault();
   }
@@ -57,61 +58,62 @@ export function canvas(draft, source, size, on) {
   function drawNew(event) {
     // A finger on the bare card scrolls the page.
     if (event.button || event.pointerType === "touch") return;
-    const outline = h("div.design-mark.drawing", { hidden: true });
-    let box = null;
+    const outline = h("div.design-box.drawing", { hidden: true });
+    let rect = null;
     layer.append(outline);
     const stretch = (from, to) => {
       const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
         [from[axis], to[axis]].map((at) => clamp(at, 0, size[axis])).sort((a, b) => a - b),
       );
-      box = Math.min(right - left, bottom - top) >= SMALLEST.box ? [left, top, right - left, bottom - top] : null;
-      outline.hidden = !box;
-      if (box) place(outline, box, size);
+      rect = Math.min(right - left, bottom - top) >= SMALLEST.box ? [left, top, right - left, bottom - top] : null;
+      outline.hidden = !rect;
+      if (rect) place(outline, rect, size);
     };
     drag(event, picture, WIDTH, stretch, () => {
       outline.remove();
-      if (box) on.add(box);
+      if (rect) on.add(rect);
     });
   }
 
-  function lineOf(box) {
-    const line = h("div.design-line", { title: t("design.line"), onclick: () => on.add(box) });
-    place(line, box, size);
+  function lineOf(rect) {
+    const line = h("div.design-line", { title: t("design.line"), onclick: () => on.add(rect) });
+    place(line, rect, size);
     return line;
   }
 
-  function markOf(mark, index) {
+  function elementOf(box, index) {
     const attributes = {
       tabindex: 0,
       role: "button",
-      "aria-label": `${index + 1}. ${labelOf(mark)}`,
+      "aria-label": `${index + 1}. ${labelOf(box)}`,
+      "data-doubt": box.doubt,
       "aria-describedby": "design-keys",
-      "data-tone": toneOf(mark),
-      title: labelOf(mark),
-      onpointerdown: (event) => grab(event, mark),
-      onkeydown: (event) => press(event, mark),
-      onfocus: () => on.select(mark),
+      "data-tone": toneOf(box),
+      title: labelOf(box),
+      onpointerdown: (event) => grab(event, box),
+      onkeydown: (event) => press(event, box),
+      onfocus: () => on.select(box),
     };
     const handles = Object.keys(HANDLES).map((handle) => h("span", { "data-handle": handle }));
-    shown.set(mark, h("div.design-mark", attributes, h("b", index + 1), handles));
-    place(shown.get(mark), mark.box, size);
-    return shown.get(mark);
+    shown.set(box, h("div.design-box", attributes, h("b", index + 1, box.doubt && SIGNS[box.doubt]), handles));
+    place(shown.get(box), box.rect, size);
+    return shown.get(box);
   }
 
   function draw() {
     shown.clear();
-    const isBare = ([x, y, width, height]) => !draft.marks.some(({ box }) => holds(box, x + width / 2, y + height / 2));
-    fill(layer, (draft.flat?.other_lines ?? []).filter(isBare).map(lineOf), draft.marks.map(markOf));
+    const isBare = ([x, y, width, height]) => !draft.boxes.some(({ rect }) => holds(rect, x + width / 2, y + height / 2));
+    fill(layer, (draft.flat?.other_lines ?? []).filter(isBare).map(lineOf), draft.boxes.map(elementOf));
     // A small box inside a large one must stay within reach.
-    const largestFirst = draft.marks.toSorted((a, b) => b.box[2] * b.box[3] - a.box[2] * a.box[3]);
-    largestFirst.forEach((mark, index) => (shown.get(mark).style.zIndex = index + 1));
+    const largestFirst = draft.boxes.toSorted((a, b) => b.rect[2] * b.rect[3] - a.rect[2] * a.rect[3]);
+    largestFirst.forEach((box, index) => (shown.get(box).style.zIndex = index + 1));
   }
 
-  const focus = (mark) => shown.get(mark).focus({ preventScroll: true });
-  const highlight = (chosen) => shown.forEach((box, mark) => box.classList.toggle("chosen", mark === chosen));
+  const focus = (box) => shown.get(box).focus({ preventScroll: true });
+  const highlight = (chosen) => shown.forEach((drawn, box) => drawn.classList.toggle("chosen", box === chosen));
   return { element, draw, focus, highlight };
 }
 
-export const toneOf = (mark) => (isField(mark) ? "field" : mark.kind);
+export const toneOf = (box) => (isField(box) ? "field" : box.kind);
 
 const holds = ([left, top, width, height], x, y) => x >= left && x <= left + width && y >= top && y <= top + height;

@@ -6,13 +6,11 @@ import { t } from "../shared/words.js";
 import { designPath, picturePath } from "./draft.js";
 
 export function history({ name, revisions }, refresh) {
-  const afterErasing = revisions.length > 1 ? refresh : () => (location.hash = "#/designs");
-
   function item({ revision, id, current, created_at: created, created_by: by }) {
     const path = `${designPath(name)}/revisions/${revision}`;
     const actions = [
       rowAction(t("design.restore"), "POST", `${path}/restore`, refresh),
-      rowAction(t("design.erase"), "DELETE", path, afterErasing, { question: t("design.erase_question") }),
+      rowAction(t("design.erase"), "DELETE", path, refresh, { question: t("design.erase_question") }),
     ];
     return h(
       "li.panel.stack",

@@ -56,16 +56,16 @@ function resultOf({ design, sms, fields, advice, warnings, picture }, own, boxRo
     h("dt", h("bdi", fieldLabel(name))),
     h("dd", h("bdi", text), " ", badge(TONES[state], t(`design.state.${state}`))),
   ];
-  const marks = warnings.filter(({ code }) => code === "mark").map(({ box }) => box);
+  const places = warnings.filter(({ code }) => code === "mark").map(({ box }) => box);
   const offer = button("small", t("design.box_it"), () => {
     offer.remove();
-    boxRound(marks);
+    boxRound(places);
   });
   return [
     notice("good", t("design.recognised", { n: sms })),
     h("img", { src: picture, alt: t("design.received") }),
     h("dl", Object.entries(fields).map(row)),
-    advice.map((one) => notice("warn", adviceText(one), one.code === "mark" && marks.length > 0 && [" ", offer])),
+    advice.map((one) => notice("warn", adviceText(one), one.code === "mark" && places.length > 0 && [" ", offer])),
   ];
 }
 

@@ -3,15 +3,16 @@
 import { button, field, h, select } from "../shared/dom.js";
 import { t } from "../shared/words.js";
 import { canvas } from "./canvas.js";
-import { setKind } from "./draft.js";
-import { markList } from "./marks.js";
+import { calendarSelect } from "./checks.js";
+import { personalBox, setKind } from "./draft.js";
+import { boxList } from "./box-list.js";
 
 const NEW_BOX = [200, 36];
 
 /** `tools` stand above the card. `changed()` is called at every change to the draft. */
 export function workspace(draft, { source, size, tools, changed }) {
-  const card = canvas(draft, source, size, { add, remove, select: choose, name: (mark) => rows.focus(mark), move: changed });
-  const rows = markList(draft, { kind: retype, remove, select: choose, point: card.highlight, rename: changed });
+  const card = canvas(draft, source, size, { add, remove, select: choose, name: (box) => rows.focus(box), move: changed });
+  const rows = boxList(draft, { kind: retype, remove, select: choose, point: card.highlight, edit: changed, confirm });
   const addInMiddle = () => add([...NEW_BOX.map((side, axis) => Math.round((size[axis] - side) / 2)), ...NEW_BOX]);
   const adding = button("small", t("design.add_box"), addInMiddle);
   let removed = null;
@@ -22,47 +23,54 @@ export function workspace(draft, { source, size, tools, changed }) {
     rows.draw();
   }
 
-  function choose(mark) {
-    card.highlight(mark);
-    rows.highlight(mark);
-    rows.reveal(mark);
+  function choose(box) {
+    card.highlight(box);
+    rows.highlight(box);
+    rows.reveal(box);
   }
 
-  function add(box, mark = { kind: "personal", name: "", box }, at = draft.marks.length) {
-    const { kind } = mark;
-    draft.marks.splice(at, 0, mark);
-    setKind(draft.marks, mark, kind);
+  function add(rect, box = personalBox(rect), at = draft.boxes.length) {
+    const { kind } = box;
+    draft.boxes.splice(at, 0, box);
+    setKind(draft.boxes, box, kind);
     draw();
-    card.focus(mark);
+    card.focus(box);
     changed();
   }
 
-  function remove(mark) {
-    const at = draft.marks.indexOf(mark);
+  function remove(box) {
+    const at = draft.boxes.indexOf(box);
     const onCard = card.element.contains(document.activeElement);
-    draft.marks.splice(at, 1);
-    [removed, undo.hidden] = [{ mark, at }, false];
+    draft.boxes.splice(at, 1);
+    [removed, undo.hidden] = [{ box, at }, false];
     draw();
-    const next = draft.marks[at] ?? draft.marks.at(-1);
+    const next = draft.boxes[at] ?? draft.boxes.at(-1);
     if (!next) adding.focus();
     else if (onCard) card.focus(next);
     else rows.focus(next, "button");
     changed();
   }
 
-  function putBack() {
-    undo.hidden = true;
-    add(removed.mark.box, removed.mark, removed.at);
+  function confirm(box) {
+    box.doubt = null;
+    draw();
+    rows.focus(box);
   }
 
-  function retype(mark, kind) {
+  function putBack() {
+    undo.hidden = true;
+    add(removed.box.rect, removed.box, removed.at);
+  }
+
+  function retype(box, kind) {
     // Arrow keys pass through each kind on their way, and the boxes that had them get them back.
-    if (mark.displaced?.kind === "personal") mark.displaced.kind = mark.kind;
-    const before = draft.marks.map((other) => other.kind);
-    setKind(draft.marks, mark, kind);
-    mark.displaced = draft.marks.find((other, index) => other !== mark && other.kind !== before[index]);
+    if (box.displaced?.kind === "personal") box.displaced.kind = box.kind;
+    const before = draft.boxes.map((other) => other.kind);
+    setKind(draft.boxes, box, kind);
+    box.doubt = null;
+    box.displaced = draft.boxes.find((other, index) => other !== box && other.kind !== before[index]);
     draw();
-    rows.focus(mark);
+    rows.focus(box);
     changed();
   }
 
@@ -81,16 +89,20 @@ export function workspace(draft, { source, size, tools, changed }) {
       "div.stack",
       h("div.row", adding, tools, undo),
       card.element,
-      h("ul.design-legend.hint", ["field", "portrait", "personal"].map(swatch)),
+      h("ul.design-legend.hint", ["field", "portrait", "personal", "doubt"].map(swatch)),
       h("p.hint", { id: "design-keys" }, t("design.keys")),
     ),
     h(
       "div.panel.design-side",
       field(t("design.title"), title),
-      field(t("design.dates"), select({ onchange: keep("dates") }, orders, draft.dates ?? "")),
+      h(
+        "div.design-pair",
+        field(t("design.dates"), select({ onchange: keep("dates") }, orders, draft.dates ?? "")),
+        field(t("design.calendar"), calendarSelect({ onchange: keep("calendar") }, "none", draft.calendar)),
+      ),
       h("h2", t("design.boxes")),
       rows.element,
     ),
   );
-  return { element, title, size, add: (box) => add(box), show: (mark) => rows.focus(mark, "input") };
+  return { element, title, size, draw, add: (rect) => add(rect), show: (box) => rows.focus(box, "input") };
 }

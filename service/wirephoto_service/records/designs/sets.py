@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
-from wirephoto_service.records.designs.store import Designs, Revision
+from wirephoto_service.records.designs.store import Designs, Revision, latest
 from wirephoto_service.records.errors import NotFoundError
 
 if TYPE_CHECKING:
@@ -54,6 +54,12 @@ def current_designs(store: Designs) -> DesignSet:
 def every_design(store: Designs) -> DesignSet:
     """To decode with, since phones in the field and stored cards name old revisions."""
     return _set_of(store, store.every())
+
+
+def one_design(store: Designs, name: str) -> DesignSet:
+    """At its latest revision, even if it is retired. Empty if there is none of that name."""
+    history = [revision for revision in store.every() if revision.name == name]
+    return _set_of(store, [latest(history)] if history else [])
 
 
 def _set_of(store: Designs, revisions: list[Revision]) -> DesignSet:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sqlalchemy as sa
 
+from wirephoto.results import Box
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.designs.tables import designs
@@ -63,16 +64,26 @@ class Revision:
     def keys(self) -> dict[str, Any]:
         return tomllib.loads(self.settings)
 
+    @property
+    def boxes(self) -> list[Box]:
+        """Where its picture is wiped."""
+        keys = self.keys
+        boxes = [*keys["fields"].values(), *keys.get("personal", ()), keys.get("portrait")]
+        return [(x, y, width, height) for x, y, width, height in filter(None, boxes)]
+
 
 class Designs:
     def __init__(self, database: Database, audit: Audit) -> None:
         self.database = database
         self._audit = audit
 
-    def add(self, blank: Blank, *, actor: str, new: bool = False, based_on: str | None = None) -> Revision:
+    def add(
+        self, blank: Blank, *, actor: str, new: bool = False, based_on: str | None = None, revive: bool = True
+    ) -> Revision:
         """Make `blank` its design's current revision. One that is already stored keeps its number.
 
         With `new`, the name must be free. With `based_on`, its latest revision must have that id.
+        Without `revive`, a retired design stays retired, and `blank` is what restoring it would bring back.
         """
         with self.database.writing() as connection:
             self.database.lock(connection, designs)
@@ -80,7 +91,12 @@ class Designs:
             history = [revision for revision in stored if revision.name == blank.name]
             same = next((revision for revision in stored if revision.id == blank.id), None)
             _check_free(blank, same, stored)
-            if same and same.is_current:
+            retired = bool(history) and not revive and not latest(history).is_current
+            if same and _has_checks(blank.settings) and not _has_checks(same.settings):
+                # Release 0.2.0 stored it, from an export whose checks it passed over.
+                connection.execute(designs.update().where(designs.c.id == same.id).values(**vars(blank)))
+                same = _numbered(connection, same.name, same.number)
+            if same and same == latest(history) and (same.is_current or retired):
                 return same
             if new and history:
                 raise ConflictError("design_name_taken", f"a design is already named {blank.name}")
@@ -88,13 +104,19 @@ class Designs:
                 raise ConflictError(
                     "design_changed", f"{blank.name} has been changed meanwhile; open it again"
                 )
-            if same:
+            if same and not retired:
                 return self._make_current(connection, same, actor)
-            now, number = self.database.now(), 1 + max((revision.number for revision in history), default=0)
-            self._replace(connection, blank.name)
-            connection.execute(
-                designs.insert().values(**vars(blank), number=number, created_at=now, created_by=actor)
-            )
+            now = self.database.now()
+            # Of a retired design, the revision that was replaced last is the latest.
+            state = {"replaced_at": now if retired else None}
+            if same:
+                number = same.number
+                connection.execute(designs.update().where(designs.c.id == same.id).values(state))
+            else:
+                number = 1 + max((revision.number for revision in history), default=0)
+                self._replace(connection, blank.name)
+                row = vars(blank) | state | {"number": number, "created_at": now, "created_by": actor}
+                connection.execute(designs.insert().values(row))
             action = "design.revised" if history else "design.registered"
             self._audit.note_in(connection, actor, action, blank.name, f"{number} ({blank.id})")
             return _numbered(connection, blank.name, number)
@@ -159,7 +181,7 @@ class Designs:
     def files(self, design_id: str) -> dict[str, bytes]:
         """The revision's folder, by file name."""
         blank = self.blank(design_id)
-        checks, settings = re.split("^(?=title = )", blank.settings, maxsplit=1, flags=re.MULTILINE)
+        checks, settings = _parted(blank.settings)
         files = {SETTINGS_FILE: settings.encode(), tomllib.loads(settings)["picture"]: blank.picture}
         if checks:
             files[CHECKS_FILE] = checks.encode()
@@ -195,9 +217,18 @@ def _check_free(blank: Blank, same: Revision | None, stored: list[Revision]) -> 
             raise ConflictError("design_name_taken", f"a design is already named {other}")
 
 
+def _parted(settings: str) -> list[str]:
+    """The texts of checks.toml and of design.toml."""
+    return re.split("^(?=title = )", settings, maxsplit=1, flags=re.MULTILINE)
+
+
+def _has_checks(settings: str) -> bool:
+    return bool(_parted(settings)[0])
+
+
 def _content(settings: str) -> dict[str, Any]:
-    """All but the digest of the wiped picture, which differs from one processor to another."""
-    keys = tomllib.loads(settings)
+    """What the id rests on. The digest of the wiped picture differs from one processor to another."""
+    keys = tomllib.loads(_parted(settings)[1])
     return keys | {"blanked": keys["blanked"][0]}
 
 

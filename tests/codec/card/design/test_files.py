@@ -242,3 +242,10 @@ def test_a_folder_is_wiped_once_and_again_when_a_file_changes(tmp_path):
         (tmp_path / file).write_bytes(content)
         ids.add(load_designs(tmp_path)[0].id)
     assert len(ids) == 4
+
+
+def test_an_export_may_hold_a_form_and_no_design_yet(tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/form.json").write_text("{}", "utf-8")
+    assert load_designs(tmp_path / "out") == []
+    assert load_designs(shutil.make_archive(tmp_path / "zipped", "zip", tmp_path / "out")) == []
