@@ -10,7 +10,7 @@ from typing import Literal
 from PIL import Image
 
 from wirephoto import av1
-from wirephoto.case.keeping import Keepsake, as_jpeg, from_jpeg, keepsake_in
+from wirephoto.case.keeping import Keepsake, from_jpeg, keepsake_in
 from wirephoto.close_up_coding import code_close_up
 from wirephoto.errors import SmsError
 from wirephoto.results import Box
@@ -42,11 +42,6 @@ class Answer:
     """With the ticket, it binds the answer to one card."""
     coded: bytes = b""
     refusal: Refusal | None = None
-
-
-def keep(card: Image.Image) -> bytes:
-    """A flattened card alone, as release 0.2.0 stored it. `Payload.kept` has the whole photo too."""
-    return as_jpeg(card)
 
 
 def answer(

@@ -3,6 +3,7 @@ from PIL import Image
 
 from tests.scenes import psnr
 from wirephoto import close_up
+from wirephoto.case.keeping import as_jpeg
 from wirephoto.errors import SmsError
 from wirephoto.specimen import render_specimen
 from wirephoto.wire.keys import Key
@@ -25,7 +26,7 @@ def ask(kept, box, sms=3, size=140, **more):
 
 @pytest.mark.parametrize("scale", [1, 2])
 def test_the_box_comes_back_and_more_sms_bring_it_closer(card, scale):
-    kept, box = close_up.keep(card.resize((card.width * scale, card.height * scale))), (340, 150, 240, 48)
+    kept, box = as_jpeg(card.resize((card.width * scale, card.height * scale))), (340, 150, 240, 48)
     truth, likeness = card.crop((340, 150, 580, 198)), []
     for sms in (1, 3, 8):
         needed, answer = ask(kept, box, sms)
@@ -38,12 +39,12 @@ def test_the_box_comes_back_and_more_sms_bring_it_closer(card, scale):
 @pytest.mark.parametrize("box", [(0, 0, 960, 600), (0, 0, 960, 4), (956, 0, 4, 600), (9, 9, 4, 4)])
 def test_any_box_of_noise_fits_one_short_sms(box):
     noise = Image.merge("RGB", [Image.effect_noise((960, 600), 90) for _ in range(3)])
-    needed, answer = ask(close_up.keep(noise), box, sms=1, size=110)
+    needed, answer = ask(as_jpeg(noise), box, sms=1, size=110)
     assert (needed, close_up.draw(answer.coded, box).width % box[2]) == (1, 0)
 
 
 def test_a_refusal_takes_one_sms_and_says_why(card):
-    kept, box = close_up.keep(card), (0, 0, 99, 99)
+    kept, box = as_jpeg(card), (0, 0, 99, 99)
     answers = [
         ask(None, box),
         ask(kept[:900], box),

@@ -12,7 +12,8 @@ Sms = bytes | str
 """The bytes of a data SMS, or the characters of a text one."""
 
 _DATA_SIZES: dict[Transport, int] = {"binary": 140, "android": 133}
-_TEXT_SIZE, _KEYWORD_TEXT_SIZE = 119, 110
+_TEXT_SIZE = 119
+_KEYWORD_TEXT_SIZE = 110
 _CHARACTERS = {_TEXT_SIZE: 160, _KEYWORD_TEXT_SIZE: 148}
 FRAME_SIZES = (*_DATA_SIZES.values(), *_CHARACTERS)
 
@@ -20,7 +21,8 @@ _ALPHABET = string.digits + string.ascii_uppercase + string.ascii_lowercase
 _DIGITS = {character: value for value, character in enumerate(_ALPHABET)}
 _KEYWORD = re.compile("[A-Za-z0-9]{1,11}")
 _NOT_ALPHABET = re.compile("[^A-Za-z0-9]+")
-_PORT_HEADER, _PORT_HEADER_SIZE = b"\x06\x05\x04", 7
+_PORT_HEADER = b"\x06\x05\x04"
+_PORT_HEADER_SIZE = 7
 
 
 def frame_size(transport: Transport, keyword: str = "") -> int:

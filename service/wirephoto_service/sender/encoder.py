@@ -108,23 +108,28 @@ class Encoder:
     async def _encode_case(self, request: Request) -> Coded:
         setting = await self._setting(request)
         options, parts = setting.options, list(request.files)
-        ahead = [one for part in parts for one in self._remembered.get(_name(request, [part], setting), ())]
+        together = f"{_name(request, parts, setting)} together"
+        ahead = self._remembered.get(together) or [
+            one for part in parts for one in self._remembered.get(_name(request, [part], setting), ())
+        ]
 
-        async def encoded(beside: list[Prepared], name_end: str) -> Coded:
-            rest = [part for part in parts if all(part != one.part for one in beside)]
-            work = partial(self._prepare, request, rest, setting, beside, None)
-            name = f"{_name(request, parts, setting)} together {name_end}"
-            prepared = [*beside, *(await self._once(name, work) if rest else ())]
+        async def encoded(beside: list[Prepared]) -> Coded:
+            if rest := [part for part in parts if all(part != one.part for one in beside)]:
+                beside = await self._once(
+                    together, partial(self._prepare, request, rest, setting, beside, None)
+                )
             payload = await self._processes.run(
-                coding.encode_case, prepared, options, setting.designs, setting.form
+                coding.encode_case, beside, options, setting.designs, setting.form
             )
             return Coded(payload, dict(options.details))
 
-        try:
-            return await encoded(ahead, " ".join(one.part for one in ahead))
-        except OptionError:
-            # What was coded earlier may have left too little room for what has been typed since.
-            return await encoded([], ascii((options.details, options.reference, options.link)))
+        if ahead:
+            try:
+                return await encoded(ahead)
+            except OptionError:
+                # What was coded earlier has left too little room for what has been typed since.
+                self._remembered.pop(together, None)
+        return await encoded([])
 
     async def _setting(self, request: Request, details: dict[str, str] | None = None) -> _CaseSetting:
         """The request's options as the form completes them. Details are checked before any slow work."""
@@ -150,10 +155,10 @@ class Encoder:
         beside: Sequence[Prepared | Part],
         form: Form | None,
     ) -> list[Prepared]:
+        """These parts, after those `beside` them that are prepared already."""
         shots = {part: await asyncio.to_thread(request.read, part) for part in parts}
-        return await self._processes.run(
-            coding.prepare, shots, setting.options, setting.designs, beside, form
-        )
+        new = await self._processes.run(coding.prepare, shots, setting.options, setting.designs, beside, form)
+        return [*(one for one in beside if isinstance(one, Prepared)), *new]
 
     async def _once(self, name: str, work: Callable[[], Awaitable[_Result]]) -> _Result:
         """What `work` gives, in its turn, unless that is remembered. A name starts with its files' hashes."""
@@ -195,6 +200,7 @@ def _name(request: Request, parts: Sequence[Part], setting: _CaseSetting) -> str
     ]
     if options.corners and (options.part or "front") in parts:
         name.append(options.corners)
-    if options.scene and (options.part or "front") in parts and options.part != "customer":
+    # The scene is of the front, or of a back that is taken again alone.
+    if options.scene and ("front" in parts or (options.case and "back" in parts)):
         name.append("scene")
     return f"{'+'.join(request.hashes[part] for part in parts)} {list(parts)} {name}"

@@ -99,13 +99,17 @@ def test_a_bad_detail_is_refused_by_name_before_any_work(sender):  # noqa: F811
 def test_parts_that_were_previewed_are_not_coded_again(sender, photo, face):  # noqa: F811
     service = sender()
     parts = {
-        part: post(service, {"image": file}, "/v1/parts", part=part).raise_for_status().json()
+        part: post(service, {"image": file}, "/v1/parts", part=part, scene=True).raise_for_status().json()
         for part, file in {"front": photo, "customer": face}.items()
     }
 
     whole = [
         post(
-            service, {"image": photo, "customer": face, "back": ("", b"")}, "/v1/encode", detail=pairs
+            service,
+            {"image": photo, "customer": face, "back": ("", b"")},
+            "/v1/encode",
+            scene=True,
+            detail=pairs,
         ).json()
         for pairs in (PAIRS[:1], PAIRS)
     ][-1]
