@@ -62,7 +62,7 @@ def judged(line: ReadTwice, spelling: Spelling, *, zone: bool = False, rings_tol
     likely = zone or (
         line.is_likely(text)
         and not agreement.contradicted(text, support)
-        and not look_alikes.may_be_other_digits(line.ink, text, support)
+        and (spelling.declared or not look_alikes.may_be_other_digits(line.ink, text, support))
     )
     reading = with_rings_of(text, line.reading) if rings_told else line.reading
     certain = (

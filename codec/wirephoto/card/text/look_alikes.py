@@ -18,28 +18,33 @@ _SECONDED = 0.6
 """The second reader's chance of that very character, and not of its twin."""
 _SAME_RING = 0.42
 """The most by which two prints of one character differ, at their worst spot."""
-_OTHER_DIGITS = re.compile(r"[02389Oo\W]+|[019Oo\W]+")
-"""All that the readers make of Bengali, Devanagari and Gujarati digits, and of Arabic ones."""
+_OTHER_DIGITS = re.compile(r"(?=.*[89])[02389Oo\W]+|(?=.*0)[019Oo\W]+")
+"""Readings that may stand for another number: of Bengali or Devanagari digits, and of Arabic ones."""
 _FEWEST_DIGITS = 2
 _OVAL = 0.7
 """The hole of a Latin zero is narrower than this share of its height. Those scripts' rings are round."""
-_SOLID = 0.5
+_SOLID = (0.5, 0.75)
+"""Ink round a hole is darker than the first, or in blurred print than the second."""
 
 
 def may_be_other_digits(ink: Ink, text: str, support: Support) -> bool:
     """Whether a number could be in another script, as the Bengali 4407 looks like 8809."""
     if not _OTHER_DIGITS.fullmatch(text) or sum(map(str.isdigit, text)) < _FEWEST_DIGITS:
         return False
-    _, _, extents, centres = cv.connectedComponentsWithStats(
-        (ink.plane < _SOLID).astype(np.uint8), connectivity=4
-    )
     zeros = [middle for one, middle in placed_by(ink, text, support) if one == "0"]
-    holes = [
-        width / height
-        for (x, _), (_, _, width, height, _) in zip(centres[2:].tolist(), extents[2:].tolist(), strict=True)
-        if height > ink.size / 4 and any(abs(x - zero) < ink.size / 3 for zero in zeros)
-    ]
-    return not holes or bool(np.median(holes) > _OVAL)
+    for solid in _SOLID:
+        _, _, extents, centres = cv.connectedComponentsWithStats(
+            (ink.plane < solid).astype(np.uint8), connectivity=4
+        )
+        if holes := [
+            width / height
+            for (x, _), (_, _, width, height, _) in zip(
+                centres[2:].tolist(), extents[2:].tolist(), strict=True
+            )
+            if height > ink.size / 4 and any(abs(x - zero) < ink.size / 3 for zero in zeros)
+        ]:
+            return bool(np.median(holes) > _OVAL)
+    return True
 
 
 def has_untold_twin(ink: Ink, text: str, support: Support, *, rings_told: bool) -> bool:

@@ -47,6 +47,8 @@ class Spelling:
     """None if some word is in no one script, or could be in either of two."""
     seconded: bool = True
     """Every Cyrillic word has its Latin spelling or its English month beside it, as a second witness."""
+    declared: bool = False
+    """The field's design says that it is in Latin letters and digits."""
 
 
 def in_its_scripts(shapes: str, *, among_cyrillic: bool) -> Spelling:
@@ -80,7 +82,7 @@ def in_script(shapes: str, script: str | None, *, among_cyrillic: bool) -> Spell
     if script is None:
         return in_its_scripts(shapes, among_cyrillic=among_cyrillic)
     if script == "latin":
-        return Spelling(None if _is_foreign(shapes) else shapes)
+        return Spelling(None if _is_foreign(shapes) else shapes, declared=True)
     if script not in _ALPHABETS:
         # Neither reader knows this script, so whatever they read is a look-alike.
         return Spelling(None)

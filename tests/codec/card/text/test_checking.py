@@ -273,9 +273,16 @@ def test_bengali_digits_are_not_even_hinted_as_latin_ones(number):
     assert printed(number, BENGALI, beside=["11.09.2033"]).hint is None
 
 
-@pytest.mark.parametrize("number", ["8809", "02.09.2020", "000000000"])
+@pytest.mark.parametrize("number", ["8809", "02.09.2020", "000000000", "11.11.1991"])
 def test_latin_digits_that_bengali_ones_look_like_are_still_certain(number):
     assert printed(number).certain
+
+
+def test_a_number_with_no_zero_to_tell_its_script_needs_the_designs_word():
+    assert [printed("899828", rule=Rule(script=script)).certain for script in (None, "latin")] == [
+        False,
+        True,
+    ]
 
 
 def test_nothing_is_read_in_a_field_whose_script_neither_reader_knows():
