@@ -18,6 +18,7 @@ NUMBER = re.compile(r"\+?[0-9]{3,15}")
 
 _SCHEME = "wirephoto:enrol?"
 _VERSION = "1"
+_FINGERPRINT = re.compile(r"[A-Za-z0-9_-]{22}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,8 @@ class Enrolment:
     stall_seconds: float = 120
     wait_hours: float = 72
     close_ups: bool = True
+    centre_key: str = ""
+    """The fingerprint of the key that signs the centre's exports. With it, the phone refuses other files."""
 
     def code(self) -> str:
         return _SCHEME + urlencode(
@@ -39,6 +42,8 @@ class Enrolment:
                 "v": _VERSION,
                 "name": self.name,
                 "key": self.key,
+                # Before keys that must be there, so that a code which is cut short cannot lose it unnoticed.
+                **({"centre": self.centre_key} if self.centre_key else {}),
                 "to": self.number,
                 "transport": self.transport,
                 "keyword": self.keyword,
@@ -70,6 +75,8 @@ class Enrolment:
         frame_size(transport, keyword)
         if not (NUMBER.fullmatch(given["to"]) and 0 < stall < math.inf and 0 < wait < math.inf):
             raise ValueError("out of range")
+        if "centre" in given and not _FINGERPRINT.fullmatch(given["centre"]):
+            raise ValueError("not a fingerprint")
         return cls(
             name=given["name"],
             key=Key.parse(given["key"]).export(),
@@ -80,4 +87,5 @@ class Enrolment:
             stall_seconds=stall,
             wait_hours=wait,
             close_ups=given["close_ups"] == "1",
+            centre_key=given.get("centre", ""),
         )

@@ -202,21 +202,35 @@ def erase(name: Name, revision: Number, data_dir: DataDir = None, config: Config
 
 @app.command()
 def export(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new folder, or an earlier export.")],
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FOLDER",
+            help="A new folder or an earlier export. NAME.zip gives a signed file, for phones.",
+        ),
+    ],
     data_dir: DataDir = None,
     config: Config = None,
 ) -> None:
     """Write the current designs and the form, for a sender or for `--designs`."""
-    from wirephoto_service.records.designs.export import exported
+    from wirephoto_service.records.designs.export import archive, exported
 
     with opened_records(config, data_dir) as records:
         files = exported(records.designs, records.form)
+        zipped = (
+            archive(records.designs, records.form)
+            if folder.suffix.lower() == ".zip" and not folder.is_dir()
+            else None
+        )
         designs = {revision.name for revision in records.designs.current()}
         retired = {revision.name for revision in records.designs.every()} - designs
     if not files and not (retired and folder.is_dir()):
         raise OptionError("no design is in use; register one with `wirephoto design add`")
-    for name in write_export(folder, files, retired):
-        typer.echo(f"{folder / name} is no design that is in use here, and was left as it is", err=True)
+    if zipped:
+        write_atomically(folder, zipped)
+    else:
+        for name in write_export(folder, files, retired):
+            typer.echo(f"{folder / name} is no design that is in use here, and was left as it is", err=True)
     count = "1 design" if len(designs) == 1 else f"{len(designs)} designs"
     typer.echo(f"{count} exported to {folder}", err=True)
 

@@ -17,7 +17,7 @@ class EnrolmentView(BaseModel):
     qr: str = Field(description="The code as a data URL of a picture.")
 
 
-def enrolment_code(settings: Settings, name: str, key: str) -> str | None:
+def enrolment_code(settings: Settings, name: str, key: str, centre_key: str = "") -> str | None:
     """None if neither `centre_number` nor a gateway's `number` is one that a phone can send to."""
     routing = Routing.of(settings)
     gateway = _gateway_for_phones(settings, routing)
@@ -35,11 +35,12 @@ def enrolment_code(settings: Settings, name: str, key: str) -> str | None:
         stall_seconds=routing.stall_seconds,
         wait_hours=settings.wait_hours,
         close_ups=settings.keep_cards and settings.max_close_ups > 0,
+        centre_key=centre_key,
     ).code()
 
 
-def enrolment_view(settings: Settings, name: str, key: str) -> EnrolmentView | None:
-    code = enrolment_code(settings, name, key)
+def enrolment_view(settings: Settings, name: str, key: str, centre_key: str = "") -> EnrolmentView | None:
+    code = enrolment_code(settings, name, key, centre_key)
     if code is None:
         return None
     return EnrolmentView(code=code, qr="data:image/svg+xml;base64," + base64.b64encode(qr_svg(code)).decode())

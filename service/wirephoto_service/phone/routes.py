@@ -9,8 +9,8 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 
-from wirephoto_phone.designs import zipped
 from wirephoto_phone.media import media_type
+from wirephoto_service.records.designs.export import archive
 from wirephoto_service.records.errors import NotFoundError
 from wirephoto_service.settings import Settings
 from wirephoto_service.web.site import TheSite
@@ -40,7 +40,7 @@ def designs(request: Request, site: TheSite) -> Response:
     headers = {"Cache-Control": "no-cache", "ETag": f'"{version}"'}
     if request.headers.get("if-none-match") == headers["ETag"]:
         return Response(status_code=304, headers=headers)
-    content = zipped({each.name: store.files(each.id) for each in current}, form)
+    content = archive(store, site.records.form)
     return Response(content, media_type=media_type(".zip"), headers=headers)
 
 

@@ -6,6 +6,7 @@ import zipfile
 import sqlalchemy as sa
 
 from wirephoto.case.form import FORM_FILE
+from wirephoto_service.records.designs.signing import signed
 from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.records.form import FormStore, form
 
@@ -25,9 +26,9 @@ def exported(designs: Designs, forms: FormStore) -> dict[str, bytes]:
 
 
 def archive(designs: Designs, forms: FormStore) -> bytes:
-    """As a ZIP file. The same content gives the same bytes, so a phone can tell that nothing is new."""
+    """As a signed ZIP file. The same content gives the same bytes, so a phone can tell that nothing is new."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as zipped:
         for path, content in sorted(exported(designs, forms).items()):
             zipped.writestr(zipfile.ZipInfo(path), content)
-    return file.getvalue()
+    return signed(designs.database, file.getvalue())

@@ -30,3 +30,11 @@ design_uses = sa.Table(
     sa.Column("cards", sa.Integer, nullable=False),
     sa.Column("last_at", Moment, nullable=False),
 )
+
+# The centre's private keys. Phones are enrolled with a fingerprint of one, so it never changes.
+signing_keys = sa.Table(
+    "signing_keys",
+    metadata,
+    sa.Column("purpose", sa.Text, primary_key=True),
+    sa.Column("key", sa.Text, nullable=False),
+)
