@@ -11,6 +11,7 @@ from wirephoto.card.design.files import scaled_size
 from wirephoto.card.design.matching import match_design
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.geometry import UNIT_SQUARE, WIDTH, Points, area, checked_corners, flat_size, flatten
+from wirephoto.card.locate import known_view
 from wirephoto.options import Corners
 from wirephoto.payloads import LONGEST_FOR_CARDS
 from wirephoto.reading import read_picture, upright_size
@@ -48,13 +49,13 @@ def draft_from(
     pixels = np.asarray(image)
     own = None
     if edited and corners is None:
-        own = match_design(pixels, [edited], quad) or match_design(pixels, [edited])
-    if own and not own.mirrored:
-        quad = own.corners
+        own = known_view(pixels, match_design(pixels, [edited], quad) or match_design(pixels, [edited]))
+    if own and not own.card.mirrored:
+        quad = np.array(own.card.corners)
     outline = UNIT_SQUARE * image.size if quad is None else quad
-    flat = own.image if own else flatten(pixels, outline, flat_size(outline, image.size, WIDTH))
+    flat = own.card.image if own else flatten(pixels, outline, flat_size(outline, image.size, WIDTH))
     proposal = propose(flat, datetime.now(UTC).date())
-    known = own or match_design(pixels, registered, quad)
+    known = own or known_view(pixels, match_design(pixels, registered, quad))
     return Draft(
         **vars(proposal),
         picture=data_url(Image.fromarray(flat)),
@@ -63,7 +64,7 @@ def draft_from(
         corners=(outline / scale).round(1).tolist(),
         found=quad is not None or own is not None,
         advice=advice,
-        design=known.design.name if known else None,
+        design=known.design.name if known and known.design else None,
         aligned=own is not None,
     )
 

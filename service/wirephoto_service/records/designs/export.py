@@ -26,7 +26,7 @@ def exported(designs: Designs, forms: FormStore) -> dict[str, bytes]:
 
 
 def archive(designs: Designs, forms: FormStore) -> bytes:
-    """As a signed ZIP file. The same content gives the same bytes, so a phone can tell that nothing is new."""
+    """As a signed ZIP file. The same content gives the same bytes, so a phone can tell nothing is new."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as zipped:
         for path, content in sorted(exported(designs, forms).items()):

@@ -1,4 +1,4 @@
-"""The centre's signature on an export. phone/…/app/signature.js checks it, and docs/designs.md gives its form.
+"""The centre's signature on an export. The app's signature.js checks it; docs/designs.md gives its form.
 
 It is ECDSA on P-256, since the browsers of older phones have that and lack Ed25519.
 """
