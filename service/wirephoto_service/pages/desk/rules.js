@@ -22,6 +22,7 @@ export function ruleValue(name, value) {
 }
 
 const namesOfType = (rules, type) => Object.keys(rules).filter((name) => typeof rules[name] === type);
+const isAboutKeys = (name) => name.endsWith("_keys");
 const comparable = (value) => JSON.stringify(Array.isArray(value) ? value.toSorted() : value);
 const changesOf = (before, after) =>
   Object.fromEntries(Object.entries(after).filter(([name, value]) => comparable(value) !== comparable(before[name])));
@@ -60,6 +61,8 @@ function controls(rules, keys, fields) {
     ({ scopes, revoked_at }) => !revoked_at && ["review", "supervise", "admin"].some((one) => scopes.includes(one)),
   );
   const everyKey = rules.keys === "all";
+  const switches = namesOfType(rules, "boolean");
+  const tick = (name) => check(name, "on", rules[name], ruleName(name));
   const fieldBox = (name) =>
     check(
       "required",
@@ -72,7 +75,7 @@ function controls(rules, keys, fields) {
     group(
       "rules.stops",
       null,
-      h("div", namesOfType(rules, "boolean").map((name) => check(name, "on", rules[name], ruleName(name)))),
+      h("div", switches.filter((name) => !isAboutKeys(name)).map(tick)),
       namesOfType(rules, "number")
         .filter((name) => name !== "undo_seconds")
         .map((name) => numberField(rules, name)),
@@ -100,6 +103,7 @@ function controls(rules, keys, fields) {
         check("every_key", "on", everyKey, t("rules.every_key")),
         deciding.map(({ id, name }) => check("keys", id, !everyKey && rules.keys.includes(id), h("bdi", name))),
       ),
+      switches.filter(isAboutKeys).map(tick),
     ),
   );
 }
