@@ -13,7 +13,7 @@ TOO_LARGE_A_FILE = "the file is over the limit of 40 MB"
 
 # Their routes are of the class UploadRoute, which reads nothing from a caller who is not allowed.
 _UPLOAD_PATHS = re.compile(
-    r"/v1/(encode|transfers|parts|barcodes|device-imports|enrolment-slips"
+    r"/v1/(encode|transfers|parts|barcodes|device-imports|enrolment-slips|blocked-numbers"
     r"|designs|designs/[^/]+/revisions|design-(drafts|blanks|trials|comparisons))"
 )
 # Each is the limit in bytes, and as a refusal words it. An upload also has room for the form around the file.
