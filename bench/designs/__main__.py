@@ -87,7 +87,7 @@ def main() -> None:
         "strangers": strangers,
         "altered": truth.altered,
         "field": truth.field,
-        "rendered": lambda pool: truth.rendered(pool, share=2),
+        "rendered": lambda pool: truth.rendered(pool, share=4),
         "shots": truth.shots,
         "curve": curve,
         "defaults": defaults,

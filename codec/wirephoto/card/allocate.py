@@ -52,6 +52,7 @@ _REFINED, _REFINED_FIELD = (1.6, 2.56), (2.0, 2.4)
 """The sizes to which a line of plain pixels grows, in full sizes. A design's field is sure to matter."""
 _NAMES = 2
 """The first key lines are names, which the zone spells without accents or in another script."""
+_LEAST_STEP = 8
 _MOST_LINES = MOST_RECORDS - 24
 
 
@@ -148,7 +149,15 @@ class Order:
         first = self._first if _cost(in_full) <= room else list(self._first_steps(self._lean))
         self._later, later = itertools.tee(self._later)
         share = Share(room)
-        taken = len(list(itertools.takewhile(share.take, itertools.chain(first, later))))
+        taken = len(list(itertools.takewhile(share.take, first)))
+        # A later step is coded only when it is asked for, which is not worth it for a few bytes.
+        while (
+            taken == len(first)
+            and share.left >= _LEAST_STEP
+            and (step := next(later, None))
+            and share.take(step)
+        ):
+            pass
         share.take(_Step(portrait=BEST_PORTRAIT if self._has_portrait else 0, base=_BEST_BASE))
         if share.portrait < LEAST_PORTRAIT:
             share.left, share.portrait = share.left + share.portrait, 0

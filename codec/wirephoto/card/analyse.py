@@ -53,6 +53,8 @@ class Content:
     """Without a design, every line. `ranking` says which matter, and `covered` which of those are hidden."""
     ranking: Ranking = field(default_factory=Ranking)
     covered: list[Box] = field(default_factory=list)
+    unread: list[Box] = field(default_factory=list)
+    """Lines that were found, but are too many or too small to read."""
 
 
 def analyse(view: View) -> Content:
@@ -110,8 +112,11 @@ def _by_look(view: View) -> Content:
     ranking = rank(lines, len(image), card.portrait)
     boxes = [line.ink.box for line in (*ranking.key, *ranking.zone)]
     covered = [box for box in boxes if any(mark.covers(box) for mark in view.residual.marks)]
-    unsent = np.zeros_like(hidden)
-    return Content(view, marks, _face(view, None, marks), unsent, [], lines, ranking, covered)
+    taken = box_mask(image.shape, [*(line.ink.box for line in lines), *filter(None, [card.portrait])], 2)
+    unread = [box for box in card.lines if not taken[window(box)].any()]
+    return Content(
+        view, marks, _face(view, None, marks), np.zeros_like(hidden), [], lines, ranking, covered, unread
+    )
 
 
 def _flaws_of_number(image: Pixels, line: TextLine, printed: Plane) -> list[Flaw]:

@@ -136,7 +136,7 @@ def fit(examined: Examined, room: int) -> CodedCard:
     layers += _background(content, sent, patches, spare, _places(room))
     summary = Summary(
         len(examined.image),
-        lines_left_out=len(content.lines) - len(share.lines) if content.lines else 0,
+        lines_left_out=0 if design else len(content.lines) + len(content.unread) - len(share.lines),
         key_lines_left_out=bool({KEY_LINES, *(design.fields if design else ())}.intersection(share.missing)),
         design=design.id if design else None,
         mirrored=view.card.mirrored,
@@ -219,7 +219,11 @@ def _background(
         return [code_base(image, box_mask(image.shape, elsewhere, 4) | ~view.in_frame, spare)]
     spare -= HEADER_BYTES + REGION_BYTES * most_places
     base = code_base(image, box_mask(image.shape, sent, 4), min(spare, max(_FAIR_BASE, spare // 4)))
-    seen = [*(line.ink.box for line in content.lines), *(barcode.box for barcode in view.card.barcodes)]
+    seen = [
+        *(line.ink.box for line in content.lines),
+        *content.unread,
+        *(code.box for code in view.card.barcodes),
+    ]
     shown, left_out = box_mask(image.shape, sent, 2), box_mask(image.shape, set(seen) - set(sent))
     for mark, patch in zip(content.marks, patches, strict=True):
         (shown if patch else left_out)[mark.area] = True

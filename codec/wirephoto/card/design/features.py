@@ -56,7 +56,7 @@ class Features:
         """The features in the order of their keys, and where each key starts in that order."""
         keys, runs = self.keys.ravel(), self.keys.shape[1]
         counts = np.bincount(keys, minlength=runs << _KEY_BITS)
-        return keys.argsort() // runs, np.append(0, counts.cumsum())
+        return keys.astype(np.int32).argsort() // runs, np.append(0, counts.cumsum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +83,7 @@ def guess(design: Design, photo: Features) -> Guess | None:
     turn = photo.frames[theirs] / own.frames[ours]
     middle = photo.places[theirs] + turn * (complex(*design.size) / 2 - own.places[ours])
     extent = np.abs(turn) * max(design.size)
-    agree = np.abs(turn[:, None] - turn) < _SAME_TURN * np.abs(turn)[:, None]
-    agree &= np.abs(middle[:, None] - middle) < _SAME_POSE * extent[:, None]
+    agree = _near(turn, _SAME_TURN * np.abs(turn)) & _near(middle, _SAME_POSE * extent)
     best = agree.sum(1).argmax()
     chosen = agree[agree[best]].any(0)
     if chosen.sum() < _FEWEST_MATCHES:
@@ -95,6 +94,14 @@ def guess(design: Design, photo: Features) -> Guess | None:
         if support >= _FEWEST_MATCHES and is_plausible(matrix, design)
         else None
     )
+
+
+def _near(places: Places, reaches: Points) -> Mask:
+    """For each place, which of all are within its reach."""
+    across, down = (
+        part[:, None] - part for part in (places.real.astype(np.float32), places.imag.astype(np.float32))
+    )
+    return np.asarray(across * across + down * down < (reaches**2).astype(np.float32)[:, None])
 
 
 def _fit(source: Places, target: Places, turn: complex, extent: float) -> tuple[Points, int]:
@@ -163,12 +170,12 @@ def _matches(own: Features, photo: Features) -> tuple[NDArray[np.intp], NDArray[
     """
     owners, starts = photo.index
     keys = own.keys.ravel()
-    counts = np.minimum(starts[keys + 1] - starts[keys], _FULLEST_KEY)
-    within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    ours = np.repeat(np.arange(len(keys)) // own.keys.shape[1], counts)
-    theirs = owners[np.repeat(starts[keys], counts) + within]
-    words = own.descriptors.view(np.uint64)[ours] ^ photo.descriptors.view(np.uint64)[theirs]
-    apart = np.bitwise_count(words).sum(1)
+    first = starts.take(keys)
+    counts = np.minimum(starts.take(keys + 1) - first, _FULLEST_KEY)
+    ours = np.repeat(np.arange(len(own.keys)), counts.reshape(own.keys.shape).sum(1))
+    theirs = owners.take(np.repeat(first - counts.cumsum() + counts, counts) + np.arange(len(ours)))
+    words = own.descriptors.view(np.uint64).take(ours, 0) ^ photo.descriptors.view(np.uint64).take(theirs, 0)
+    apart = sum(np.bitwise_count(words).T, np.zeros(len(ours), np.int16))
     near = np.flatnonzero(apart < _MOST_BITS_APART)
     near = near[apart[near].argsort(kind="stable")]
     for side in (ours, theirs):

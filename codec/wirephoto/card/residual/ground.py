@@ -87,7 +87,8 @@ def compare_ground(expected: Expected, parts: Split, in_frame: Mask) -> Ground:
     glare = (
         blinding | opened((lighter > _GLARE) | (burnt & (least_of(artwork) < _WHITE_PAPER)), 2) & ~pictures
     )
-    things, sheen = [], []
+    things: list[Mask] = []
+    sheen: list[Mask] = []
     ink = shrunk(parts.strength, _QUARTER // HALF)
     for blob, opaque in _blobs(beyond, left, looked_at, inside):
         if burnt[blob].mean() > 0.5 and not _is_rectangle(blob):
@@ -133,8 +134,7 @@ def _blobs(beyond: Plane, left: Plane, looked_at: Mask, inside: Mask) -> Iterato
     labels, boxes = patches(
         opened(((hue > _OTHER_HUE) | (level < -_DARKER) | (level > _LIGHTER)) & looked_at, 2)
     )
-    steps = most_of(gradient(left, 3))
-    steps = cv.dilate(steps, np.ones((3, 3), np.uint8))
+    steps = cv.dilate(most_of(gradient(left, 3)), np.ones((3, 3), np.uint8))
     for number, box in enumerate(boxes, start=1):
         near = window(box, 5)
         blob, here, seen = labels[near] == number, left[near], looked_at[near]

@@ -61,7 +61,7 @@ def _shadow_of_rim(inwards: Plane) -> float | None:
 def _sides(card: Pixels, frame: Box) -> list[Plane]:
     """A strip along each side, turned so that the frame is below it."""
     x, y, width, height = frame
-    padded = np.pad(grey_of(card), _REACH, "edge")
+    padded = np.pad(grey_of(card[: y + height + _REACH, : x + width + _REACH]), _REACH, "edge")
     around = light_of(padded[y : y + height + 2 * _REACH, x : x + width + 2 * _REACH])
     return [np.rot90(around, turn)[: 2 * _REACH, _REACH + 12 : -_REACH - 12] for turn in range(4)]
 
@@ -77,8 +77,8 @@ def _steps_across(strip: Plane) -> Plane:
     along = (np.arange(4 * _PIECES) + 0.5) / (4 * _PIECES) - 0.5
     drops = np.rint(np.tan(np.radians(_TURNS))[:, None, None] * along * strip.shape[1]).astype(int)
     rows = np.clip(np.arange(len(strip))[:, None] + drops, 0, len(strip) - 1)
-    pieces = step[rows, np.arange(4 * _PIECES)].reshape(len(_TURNS), len(strip), _PIECES, 4).mean(3)
-    return np.asarray(pieces, np.float32)
+    moved = step.take(rows * 4 * _PIECES + np.arange(4 * _PIECES))
+    return np.asarray(sum(moved[..., part::4] for part in range(4)) / 4, np.float32)
 
 
 def featureless_part(card: Pixels, face: Box) -> Box | None:

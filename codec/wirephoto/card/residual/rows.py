@@ -110,7 +110,8 @@ def _ground_changes(ground: Plane, core: slice, span: slice) -> Plane:
     middles = np.hstack([inside, -inside / _DARKER_GROUND])
     arounds = np.hstack([np.maximum(above, below), -np.minimum(above, below) / _DARKER_GROUND])
     for middle, around in zip(middles.T, arounds.T, strict=True):
-        unlike = middle - around
+        if (unlike := middle - around).max() < _OTHER_GROUND[0]:
+            continue
         padded = np.pad(middle, 4, "edge")
         step, stretch = padded[8:] - padded[:-8], _averaged(unlike, height)
         ahead = np.where(step > 0, np.roll(stretch, -height // 2 - 2), np.roll(stretch, height // 2 + 2))
@@ -152,7 +153,7 @@ def _faint_strokes(level: Plane, others: Plane, solid: Mask, core: slice, span: 
 
     def strength(rows: slice) -> Plane:
         band = strokes[max(0, rows.start) : max(0, rows.stop)]
-        upright = np.quantile(band, 0.75, axis=0) if len(band) else np.ones(len(solid))
+        upright = np.sort(band, axis=0)[round(0.75 * (len(band) - 1))] if len(band) else np.ones(len(solid))
         return _averaged(_widened(np.maximum(upright, 0) * clear, height / 3) * clear, 0.8 * height)
 
     gap, depth = height // 5, max(3, height // 4)
