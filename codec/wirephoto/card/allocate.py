@@ -35,6 +35,7 @@ _SAFE_PORTRAIT = 240
 """A misread digit loses the card, and past this a portrait gains more in looks than in likeness."""
 _AMPLE_PORTRAIT = 280
 """Past this, a portrait is not worth one more SMS."""
+_MOST_LENT = 60
 _BEFORE_PORTRAIT = 480
 """So much of the lines that look like names and numbers is worth more than the face."""
 _BEFORE_ZONE, _BEFORE_SURE_ZONE = 400, 120
@@ -140,7 +141,12 @@ class Order:
     def wanted(self) -> int:
         """The room past which little is gained."""
         needed = _up_to_last(self._first, lambda step: step.need is not None)
-        return _cost([*needed, *(step for step in self._first if not step.optional)])
+        wanted = _cost([*needed, *(step for step in self._first if not step.optional)])
+        # Whether a learned drawing passes its checks can turn on rounding, and plain pixels take twice the
+        # bytes. The portrait lends the difference, so that the number of SMS does not turn on it too.
+        fallen = _size([layer for layer in self._full.values() if layer.verified and is_plain(layer)])
+        lent = min(fallen // 2, _MOST_LENT) if self._has_portrait else 0
+        return max(wanted - lent, _cost(needed))
 
     def share(self, room: int) -> Share:
         # Lean forms take time to code, and a budget that holds all the full ones would replace them all.

@@ -27,13 +27,14 @@ def is_blank(card: Arrived, field: Box) -> bool:
 
 def not_arrived(card: Arrived, design: Design) -> dict[str, Box]:
     """The fields, and the portrait, of which nothing is known."""
-    sent, texts = {line.field for line in card.fields}, [*card.barcodes, *card.zones]
+    sent = {line.field for line in card.fields}
+    texts = [*(barcode.box for barcode in card.barcodes), *(zone.box for zone in card.zones)]
     missing = {
         name: box
         for place, (name, box) in enumerate(design.fields.items())
         if place not in sent
         and not is_blank(card, box)
-        and not any(holds_middle(box, one.box) for one in texts)
+        and not any(holds_middle(box, text) for text in texts)
     }
     return missing | {"the portrait": design.portrait} if design.portrait and not card.portrait else missing
 

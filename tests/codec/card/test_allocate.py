@@ -5,16 +5,23 @@ from dataclasses import replace
 
 import pytest
 
+from tests.codec.card.detect.test_sheets import small_print
 from tests.codec.card.marking import photo_of
 from tests.codec.card.printing import BOLD, THAI, Words, caption, card_of, heading, zone
 from tests.codec.card.text.test_zone_lines import NAMES, second_row
+from wirephoto.card import allocate
 from wirephoto.card.allocate import Order
 from wirephoto.card.detect.finding import find_card
 from wirephoto.card.encode import card_payload, examine
 from wirephoto.card.format.layers import size_of
-from wirephoto.card.text.rank import rank
+from wirephoto.card.planes import box_mask, window
+from wirephoto.card.text.rank import Ranking, rank
 from wirephoto.card.text.reading import read_card
+from wirephoto.card.verify.coding import code_within
 from wirephoto.options import Options
+from wirephoto.packing import pack
+from wirephoto.payloads import decode_payload
+from wirephoto.wire.keys import NO_KEY
 
 
 @pytest.fixture(scope="module")
@@ -106,3 +113,26 @@ def test_the_zone_tells_which_lines_are_names():
     photo = photo_of(card_of([*words, *zone([NAMES, second_row("L898942C3")])]))[0]
     card = find_card(photo)
     assert rank(read_card(card.image, card.lines), 606, card.portrait).key[0].text == surname
+
+
+def test_a_verified_number_that_falls_back_to_plain_pixels_asks_for_no_more_room(examined, monkeypatch):
+    [number] = (line for line in examined.content.lines if line.text == "L898942C3")
+    ranking = Ranking(key=[number], identifying=1)
+
+    def wanted(layer):
+        monkeypatch.setattr(allocate, "code_line", lambda *_, **__: layer)
+        return Order(ranking, (), {number: "number"}, has_portrait=True).wanted()
+
+    small, large = (replace(code_within(number, size), verified=True) for size in (60, 120))
+    assert size_of(large) - size_of(small) > 30
+    assert wanted(large) - wanted(small) <= (size_of(large) - size_of(small)) / 2 + 1
+
+
+@pytest.mark.slow
+def test_every_line_of_a_crowded_card_is_sent_or_hatched():
+    crowded = examine([small_print(8, 35, 60)])
+    picture = decode_payload(pack(card_payload(crowded, Options()), Options(), NO_KEY).contents)
+    shown = box_mask(crowded.image.shape, [*picture.left_out, *(line.box for line in picture.lines)])
+    found = crowded.view.card.lines
+    assert len(found) > len(crowded.content.lines)
+    assert min(shown[window(box)].mean() for box in found) > 0.5

@@ -20,7 +20,9 @@ _FAINTEST = 0.12
 """A patch serves if its weaker direction has this share of the contrast of the design's strong ones."""
 _SEARCHES, _WIDER_SEARCHES = (16, 10, 4), (24, 8, 4)
 """How far each round looks for a patch, in pixels at that scale."""
-_WORTH_A_RETRY, _MOST_RETRIES = (0.35, 0.93), 2
+_WORTH_A_RETRY = (0.35, 0.93)
+"""Agreement between these is neither another design nor a settled fit."""
+_MOST_RETRIES = 2
 _FOUND = 0.55
 _ASTRAY = 2.5
 """A patch that is found further than this from where the others put it is another one. Paper bends less."""

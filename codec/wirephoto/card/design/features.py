@@ -15,20 +15,25 @@ from wirephoto.card.geometry import UNIT_SQUARE, Pixels, Points, area, homogeneo
 from wirephoto.card.planes import Mask, box_mask, stretched
 from wirephoto_models.native import cv
 
-_DESIGN_SIDE, _DESIGN_FEATURES = 640, 900
+_DESIGN_FEATURES = 900
+_DESIGN_SIDE = 640
 """With ORB's pyramid, this longer side finds a card from a sixth of the photo's length to all of it."""
 _PHOTO_FEATURES = 4000
 """In a photo 1,200 pixels long, and more in proportion to the area."""
 _MOST_BITS_APART = 64
-_KEY_BITS, _FULLEST_KEY = 13, 8
+_KEY_BITS = 13
+_FULLEST_KEY = 8
+"""The most features of a photo that are compared for one run of bits."""
 _MOST_MATCHES = 350
 _SAME_POSE = 0.16
 """Two matches agree if they put the card's middle this close, as a share of the card's size."""
 _SAME_TURN = 0.4
 """And if their turns differ by less than this in radians, or their scales by less than this share."""
 _FEWEST_MATCHES = 6
-_REPROJECTION, _REACHES = 0.02, (1.5, 1.2, 1.0, 0.7)
-"""How far from its place a match may lie, as a share of the card's size, and that much in each round."""
+_REPROJECTION = 0.02
+"""How far from its place a match may lie, as a share of the card's size."""
+_REACHES = (1.5, 1.2, 1.0, 0.7)
+"""So many times as far in each round of the fit."""
 _MOST_ENDS = 24
 _SHEAR_PRICE = 4000.0
 """Square pixels. Shear is believed once a few matches lie some 30 pixels off the line of the rest."""

@@ -25,8 +25,10 @@ _CAPTION_SLACK = 1.2
 _CAPTION_SHARE = 0.55
 """A blot is the design's if the design's print explains this much of its ink, or half that with its shape."""
 _SAME_SHAPE = 0.6
-_RIM, _CORNER = 8, 40
-"""Pixels at the card's sides, where its edge may show, and the radius of its corners."""
+_RIM = 8
+"""Pixels at the card's sides, where its edge may show."""
+_CORNER = 40
+"""The radius of the card's corners."""
 _TALLEST_TYPE = 48
 # The rest are in heights of the value's letters.
 _LETTER = 0.55
@@ -34,7 +36,8 @@ _WORD_GAP, _LETTER_GAP = 1.9, 0.55
 _OFF_PRINT = 0.6
 _MARK_REACH = 0.7
 """How far above or below its letters an accent or a vowel sign may lie."""
-_TALLEST_SIGN, _STACK_GAP = 0.8, 0.25
+_TALLEST_SIGN = 0.8
+_STACK_GAP = 0.25
 _MOST_WRAPS = 2
 
 Blots = NDArray[np.float64]

@@ -43,7 +43,9 @@ _SHARP = 0.33
 """A photo that keeps this much of the contrast of the design's small print would show its pattern."""
 _FEWEST_TILES = 5
 _MOSTLY = 0.5
-_COLOURFUL, _COLOUR_LEFT = 0.05, 0.15
+_COLOURFUL = 0.05
+_COLOUR_LEFT = 0.15
+"""A card is a grey copy if it keeps less than this share of a colourful design's hues."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,8 +23,9 @@ _HARMLESS_BYTES, _COVER_BYTES, _STAMP_BYTES = (36, 80), (120, 260), (110, 380)
 """What a small and a large one need to be recognised, by the square root of their area."""
 _PIXELS_A_BYTE = {True: 20, False: 42}
 """By whether the patch is opaque. An overprint is mostly blank, which costs nothing."""
-_CLEAR_INK, _MOST_BOOST = 0.7, 3.0
-"""Faint ink is strengthened towards the first, or the coding would smooth it away."""
+_CLEAR_INK = 0.7
+"""Faint ink is strengthened towards this, or the coding would smooth it away."""
+_MOST_BOOST = 3.0
 _GRAIN = 0.04
 _RIM = 10
 _FAINT, _PLAIN = 0.11, 0.22
@@ -64,7 +65,7 @@ def code_leftover(
     The budget is for the pixels. The places come on top of it.
     """
     # Small print that is blurred to a smear would only mislead, so it is hatched and not sent.
-    free = box_mask(card.shape, [(0, 0, *card.shape[1::-1])], -_RIM) & ~shown & ~grown(left_out, 2)
+    free = box_mask(card.shape, [(0, 0, card.shape[1], len(card))], -_RIM) & ~shown & ~grown(left_out, 2)
     ink = split(card).ink
     strength = most_of(ink)
     patch = None

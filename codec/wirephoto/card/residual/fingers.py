@@ -27,7 +27,8 @@ _ROUND = 0.86
 """What a hole and the ellipse in its box share, of what they cover together."""
 _EDGE = 0.22
 _SAME_COLOUR = 0.14
-_FINGER_WIDTH, _FINGER_AREA = 28, 2500
+_FINGER_WIDTH = 28
+_FINGER_AREA = 2500
 _WIDEST_GRIP = 0.14
 """A share of the rim. Along more of it lies a wooden table that the outline took in."""
 

@@ -50,7 +50,8 @@ _FLOURISH = 40
 _GRIP = 36
 """A dark streak this near the edge is the shadow of the hand that holds the card."""
 _SPECK = 90
-_STAMP_AREA, _STAMP_SIDE = 600, 70
+_STAMP_AREA = 600
+_STAMP_SIDE = 70
 _SMALL_STAMP_AREA = 160
 _LARGE_LETTER = 1.5
 """In heights of the design's fields. No value has a stroke so tall."""
@@ -97,7 +98,7 @@ def second_inks(design: Design, card: Pixels, parts: Split, ink: Mask) -> list[M
     marks, inked = [], shrunk(ink, HALF)
     for box in design.personal:
         near = window(_halved(box), _WORD_GAP // HALF)
-        taken = cv.blur(parts.ink[near], (2, 2)) * inked[near][..., None]
+        taken = np.asarray(cv.blur(parts.ink[near], (2, 2)) * inked[near][..., None], np.float32)
         odd = _odd_ink(taken, box_mask(inked.shape, [_halved(box)])[near], signature=box[3] > _SIGNATURE)
         if odd is not None and not (box in design.broad_boxes and find_face(card, box)):
             found = np.zeros_like(inked)
@@ -116,7 +117,7 @@ def _odd_ink(taken: Plane, within: Mask, *, signature: bool) -> Mask | None:
     colours, greys, between = ((kind & within).sum() for kind in (coloured, grey, strong & ~coloured & ~grey))
     least = max(small, _SECOND_INK * (colours + greys + between))
     # No pen draws so broadly. Blur does not widen a stroke at over half of its strength.
-    broad = opened(most > max(_STRONG_INK, 0.62 * np.quantile(most[strong], 0.9)), 1)
+    broad = opened(most > max(_STRONG_INK, 0.62 * float(np.quantile(most[strong], 0.9))), 1)
     if colours >= least:
         # Nobody signs in red. A blue pen looks grey in places, but then the two shade into each other.
         is_red = taken[coloured & within].mean(0).argmin() == 0 and (signature or greys > small / 4)

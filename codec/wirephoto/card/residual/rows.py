@@ -87,7 +87,10 @@ def flaws_of(card: Pixels, ink: Ink, printed: Plane) -> list[Flaw]:
         ("ground", *_over(_ground_changes(ground, core, span), _OTHER_GROUND)),
         ("ink", *_over(other_hue, _OTHER_HUE)),
         ("ink", *_over(heavier, _HEAVIER)),
-        ("faint", *np.logical_and(_over(faint, _FAINT), _over(faint / usual, _FAINT_SHARE))),
+        (
+            "faint",
+            *_over(faint, (max(_FAINT[0], _FAINT_SHARE[0] * usual), max(_FAINT[1], _FAINT_SHARE[1] * usual))),
+        ),
     ]
     margin, flaws = round(_MARGIN * height), []
     for kind, doubtful, plain in measures:
@@ -168,7 +171,7 @@ def _over(measure: Plane, limits: tuple[float, float]) -> tuple[Mask, Mask]:
 
 def _within(span: slice, margin: int, length: int) -> Mask:
     columns = np.arange(length)
-    return (columns >= span.start - margin) & (columns < span.stop + margin)
+    return np.asarray((columns >= span.start - margin) & (columns < span.stop + margin))
 
 
 def _widened(profile: Plane, length: float) -> Plane:

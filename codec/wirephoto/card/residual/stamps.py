@@ -24,8 +24,9 @@ from wirephoto.results import Box
 from wirephoto_models import ocr
 
 _RIM = 16
-_STAMP_INK, _OVER_PATTERN = 0.17, 1.7
-"""A stamp takes this much of the light, and so many times what the background's pattern does."""
+_STAMP_INK = 0.17
+_OVER_PATTERN = 1.7
+"""A stamp takes so many times as much of the light as the background's pattern does."""
 _STAMP_LETTER, _STAMP_LENGTH = 24, 220
 """Pixels: a stamp's letters are larger than most print, and it spans a good part of the card."""
 _SLANT = np.radians(9)
@@ -41,7 +42,8 @@ _PALEST = 0.5
 """Of the strength of the strokes that were found."""
 _GREY = 0.6
 """Ink that takes this much of its weakest colour, against its strongest, has no hue to be told by."""
-_SLACK, _GAP = 24, 48
+_SLACK = 24
+_GAP = 48
 _VOIDING = re.compile(
     r"\b(VOID|CANCEL\w*|SPECIMEN|SAMPLE|COP(Y|IE|IA)|INVALID[EOA]?|EXPIRED|REVOKED|AN+ULE?\w*|PERIMEE?"
     r"|UNGULTIG|ENTWERTET|MUSTER|MUESTRA)\b"
