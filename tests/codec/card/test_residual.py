@@ -78,6 +78,16 @@ def test_characters_on_a_label_are_a_mark(card, design, end, paper):
     assert not any(row.certain for row in field(content, "number").rows)
 
 
+def test_a_label_of_the_papers_own_shade_is_told_by_its_shadow(card, design, end):
+    paper = card.getpixel((end[2] + 30, end[1] + 10))
+    label, pen = (end[0], end[1], end[2] + 10, end[3]), ImageDraw.Draw(card)
+    pen.rectangle([side + 2 for side in label], tuple(round(0.85 * level) for level in paper))
+    pen.rectangle(label, paper)
+    pen.text(middle(end), "47", (40, 40, 45), anchor="mm", font_size=30, stroke_width=1)
+    number = field(analyse(seen_flat(card, design)), "number")
+    assert (number.fault, [row.certain for row in number.rows]) == ("mark", [False])
+
+
 @pytest.mark.parametrize(("left", "fault"), [(0.14, "worn"), (0, "covered")])
 def test_a_number_whose_end_is_worn_or_under_a_glint_is_not_certain(card, design, end, left, fault):
     paper = (

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from wirephoto.card.geometry import Pixels, Plane
-from wirephoto.card.planes import Mask, light_of, mean_of, window
+from wirephoto.card.planes import Mask, light_of, mean_of, most_of, window
 from wirephoto.card.text.ink import Ink
 from wirephoto.results import Box
 from wirephoto_models.native import cv
@@ -20,6 +20,8 @@ _OTHER_COLOUR_OF_GROUND = 2.0
 """In one colour alone it must be so many times as strong, since the card's own pattern is coloured."""
 _DARKER_GROUND = 4.0
 """And so many times where it is darker, since crowded print darkens the paper."""
+_OUTLINE = (0.04, 0.05)
+"""The edges of a label that has the paper's own shade, across three pixels."""
 _OTHER_HUE = (0.27, 0.32)
 """Genuine lines reach 0.22 where they cross coloured artwork, and a blue pen gives 0.44 or more."""
 _HEAVIER = (1.6, 1.8)
@@ -82,9 +84,11 @@ def flaws_of(card: Pixels, ink: Ink, printed: Plane) -> list[Flaw]:
         heavier = np.minimum(heavier, _HEAVIER[1])
     # Worn print keeps its hue, while coloured artwork spares some colour that the ink takes.
     colours = (total := taken[:, span].sum((0, 1))) >= 0.7 * total.max()
-    faint = _faint_strokes(level[..., colours], others, peaks > _SOLID * usual, core, span)
+    solid = peaks > _SOLID * usual
+    faint = _faint_strokes(level[..., colours], others, solid, core, span)
     measures: list[tuple[Kind, Mask, Mask]] = [
         ("ground", *_over(_ground_changes(ground, core, span), _OTHER_GROUND)),
+        ("ground", *_over(_outlines(level, others, solid, core, span), _OUTLINE)),
         ("ink", *_over(other_hue, _OTHER_HUE)),
         ("ink", *_over(heavier, _HEAVIER)),
         (
@@ -125,6 +129,45 @@ def _ground_changes(ground: Plane, core: slice, span: slice) -> Plane:
             runs = np.cumsum(stretch < 0.5 * edges.max())
             found = np.maximum(found, edges.max() * (runs == runs[at % len(runs)]))
     return found
+
+
+def _outline(level: Plane, others: Plane, solid: Mask, core: slice, span: slice) -> Plane:
+    """For each column, how clearly it lies within a corner that two straight edges make, to its right.
+
+    It gets darker outwards at both, as at a label's shadow. At the blurred edge of print it gets lighter.
+    """
+    height, found = core.stop - core.start, np.zeros(len(solid), np.float32)
+    reach, length = round(0.7 * height), round(1.4 * height)
+    if core.start < reach + 2 or core.stop + reach + 2 > len(level):
+        return found
+    # Print gets darker too, where it starts, so there must be none just beyond the upright edge.
+    clear = np.roll(_widened(solid | (others[core].max(0) > 2 * _PRINT), 13) == 0, -2)
+    across, down = (np.roll(level, 1, axis) - np.roll(level, -2, axis) for axis in (1, 0))
+    upright = _straight(across[core], axis=0) * (clear & _within(span, round(1.3 * height), len(solid)))
+    for column in np.argsort(-upright)[:3].tolist():
+        if column < length or not solid[column - length : column].any():
+            continue
+        # A level edge must end at the corner, which a rule or a stripe of the pattern does not.
+        along, beyond = down[:, column - length : column - 1], down[:, column + 5 : column + height]
+        below = (_straight(along, axis=1) - _straight(beyond, axis=1))[core.stop : core.stop + reach]
+        above = (_straight(-along, axis=1) - _straight(-beyond, axis=1))[core.start - reach : core.start]
+        place = slice(max(0, column - 2 * length), column)
+        found[place] = np.maximum(found[place], min(upright[column], max(above.max(), below.max())))
+    return found
+
+
+def _straight(steps: Plane, axis: int) -> Plane:
+    """The step that nearly all pixels along an axis reach, in whichever colour shows it best."""
+    if not (count := steps.shape[axis]):
+        return np.zeros(steps.shape[1 - axis], np.float32)
+    return most_of(np.maximum(np.sort(steps, axis=axis).take(count // 8, axis), 0))
+
+
+def _outlines(level: Plane, others: Plane, solid: Mask, core: slice, span: slice) -> Plane:
+    """Round either end of the line."""
+    mirrored = slice(max(0, len(solid) - span.stop), len(solid) - span.start)
+    leftwards = _outline(level[:, ::-1], others[:, ::-1], solid[::-1], core, mirrored)[::-1]
+    return np.asarray(np.maximum(_outline(level, others, solid, core, span), leftwards))
 
 
 def _ink_changes(taken: Plane, peaks: Plane, usual: float, span: slice) -> tuple[Plane, Plane]:
@@ -174,7 +217,7 @@ def _within(span: slice, margin: int, length: int) -> Mask:
     return np.asarray((columns >= span.start - margin) & (columns < span.stop + margin))
 
 
-def _widened(profile: Plane, length: float) -> Plane:
+def _widened(profile: Plane | Mask, length: float) -> Plane:
     return np.asarray(cv.dilate(profile.astype(np.float32)[None], _kernel(length, 1))[0], np.float32)
 
 
