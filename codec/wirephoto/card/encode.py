@@ -36,7 +36,7 @@ from wirephoto.wire.frames import Kind
 
 _ROOM_A_PLACE = 150
 """Without a design, one box that says where ink was left out is set aside for so many bytes of room."""
-_MOST_PLACES = 16
+_FEWEST_PLACES, _MOST_PLACES = 2, 16
 _FAIR_BASE = 90
 _ONE_PARITY_UP_TO = 9
 """SMS of data. At 5% loss, a second parity SMS for so few costs more than it saves in asking again."""
@@ -206,7 +206,11 @@ def _with_fields(share: Share, content: Content) -> list[Layer]:
 
 
 def _places(room: int) -> int:
-    return min(room // _ROOM_A_PLACE + 1, _MOST_PLACES)
+    return min(room // _ROOM_A_PLACE + _FEWEST_PLACES, _MOST_PLACES)
+
+
+def _places_size(places: int) -> int:
+    return HEADER_BYTES + REGION_BYTES * places
 
 
 def _background(
@@ -217,7 +221,7 @@ def _background(
     if view.design:
         elsewhere = [*view.design.boxes, *sent, *(patch.box for patch in patches if patch and patch.opaque)]
         return [code_base(image, box_mask(image.shape, elsewhere, 4) | ~view.in_frame, spare)]
-    spare -= HEADER_BYTES + REGION_BYTES * most_places
+    spare -= _places_size(most_places)
     base = code_base(image, box_mask(image.shape, sent, 4), min(spare, max(_FAIR_BASE, spare // 4)))
     seen = [
         *(line.ink.box for line in content.lines),
@@ -227,13 +231,16 @@ def _background(
     shown, left_out = box_mask(image.shape, sent, 2), box_mask(image.shape, set(seen) - set(sent))
     for mark, patch in zip(content.marks, patches, strict=True):
         (shown if patch else left_out)[mark.area] = True
-    return [*code_leftover(image, shown, left_out, spare - (size_of(base) if base else 0), most_places), base]
+    leftover = code_leftover(image, shown, left_out, spare - (size_of(base) if base else 0), most_places)
+    # A tall card may need more boxes than were set aside, and they matter more than its colours.
+    used = sum(size_of(layer) for layer in (*leftover, base) if layer)
+    return [*leftover, base] if used <= spare + _places_size(most_places) else leftover
 
 
 def _set_aside(room: int, said: Sequence[Layer], content: Content) -> int:
     """The bytes for what is said of places. Without a design, what is left out depends on the room."""
     size = sum(map(size_of, said))
-    return size if content.view.design else size + HEADER_BYTES + REGION_BYTES * _places(room)
+    return size if content.view.design else size + _places_size(_places(room))
 
 
 def _room_for(shared: int, said: Sequence[Layer], content: Content) -> int:

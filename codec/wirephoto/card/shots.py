@@ -18,12 +18,14 @@ from wirephoto.results import Box
 from wirephoto_models.native import cv
 
 _FACE = (48, 56)
-_SAME_FACE = 0.6
-"""Two shots of one portrait correlate at over 0.8, and the portraits of two people at under 0.55."""
+_SAME_FACE = 0.75
+"""Two shots of one portrait correlate at 0.95 or more, and the portraits of two people at up to 0.72."""
 _SAME_INK = 0.5
 _SLACK = 6
 _FEWEST_DIGITS = 6
 _BURNT_OUT = 250
+_GLARE_ON_A_FACE = 0.05
+"""With this share of it burnt out, a face says nothing of whose card it is."""
 
 
 def combine(shots: Sequence[Content]) -> Content:
@@ -69,7 +71,7 @@ def _revealed(shots: Sequence[Content]) -> list[Mark]:
 
 
 def _best_field(shots: Sequence[Field], marks: Sequence[Mark]) -> Field:
-    """A shot that shows an alteration wins. So does one that shows more, or a gap that no other fills."""
+    """The shot that shows an alteration; or else the one that shows most, and most surely."""
 
     def worth(field: Field) -> tuple[bool, bool, bool, bool, float]:
         longest = max(one.box[2] for one in shots if one.rows) if field.rows else 0
@@ -79,6 +81,7 @@ def _best_field(shots: Sequence[Field], marks: Sequence[Mark]) -> Field:
         return field.fault == "mark", whole or field.blank, certain, not field.fault, contrast
 
     best = max(shots, key=worth)
+    # A faint end counts unless another shot shows what is there.
     worn = [one for one in shots if one.fault == "worn" and one.box[2] > best.box[2] - best.box[3] / 2]
     if worn and best.fault != "mark":
         return worn[0]
@@ -121,10 +124,13 @@ def _best_artwork(shots: Sequence[Content]) -> View:
 def _clarity(face: Face) -> tuple[bool, bool, float]:
     if face.box is None:
         return not face.covered, False, 0
-    grey = grey_of(face.card[window(face.box)])
-    level = light_of(resized(grey, (2 * _FACE[0], 2 * _FACE[1])))
+    level = light_of(resized(grey_of(face.card[window(face.box)]), (2 * _FACE[0], 2 * _FACE[1])))
     detail = cv.GaussianBlur(level, (0, 0), 1.0) - cv.GaussianBlur(level, (0, 0), 2.5)
-    return not face.covered, True, float(detail.std() * (grey < _BURNT_OUT).mean() ** 4)
+    return not face.covered, True, float(detail.std() * (1 - _burnt(face.card, face.box)) ** 4)
+
+
+def _burnt(card: Pixels, box: Box) -> float:
+    return float((grey_of(card[window(box)]) >= _BURNT_OUT).mean())
 
 
 def _difference(first: Content, second: Content) -> str | None:
@@ -133,7 +139,9 @@ def _difference(first: Content, second: Content) -> str | None:
     if ours and theirs and ours.id != theirs.id:
         return f"one is of the design {ours.name} and another of {theirs.name}"
     faces = [
-        (face.card, face.box) for face in (first.face, second.face) if face and face.box and not face.covered
+        (face.card, face.box)
+        for face in (first.face, second.face)
+        if face and face.box and not face.covered and _burnt(face.card, face.box) < _GLARE_ON_A_FACE
     ]
     if len(faces) == 2 and _likeness(*faces[0], *faces[1], _FACE) < _SAME_FACE:
         return "their portraits differ"

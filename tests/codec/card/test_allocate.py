@@ -12,7 +12,7 @@ from tests.codec.card.text.test_zone_lines import NAMES, second_row
 from wirephoto.card import allocate
 from wirephoto.card.allocate import Order
 from wirephoto.card.detect.finding import find_card
-from wirephoto.card.encode import card_payload, examine
+from wirephoto.card.encode import card_payload, examine, fit
 from wirephoto.card.format.layers import size_of
 from wirephoto.card.planes import box_mask, window
 from wirephoto.card.text.rank import Ranking, rank
@@ -113,6 +113,11 @@ def test_the_zone_tells_which_lines_are_names():
     photo = photo_of(card_of([*words, *zone([NAMES, second_row("L898942C3")])]))[0]
     card = find_card(photo)
     assert rank(read_card(card.image, card.lines), 606, card.portrait).key[0].text == surname
+
+
+def test_no_room_is_overspent_by_the_records(examined):
+    for room in (60, 118, 247, 500):
+        assert sum(map(len, fit(examined, room).records)) <= room
 
 
 def test_a_verified_number_that_falls_back_to_plain_pixels_asks_for_no_more_room(examined, monkeypatch):
