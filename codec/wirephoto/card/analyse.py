@@ -28,6 +28,8 @@ from wirephoto.results import Box
 _STAMP_LEFT = 0.2
 """The strength of what remains of a stamp that could not be divided out."""
 _FEWEST_DIGITS = 4
+_READ = 0.3
+"""A box of the detector's was read if the lines take this share of its middle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +77,18 @@ def _by_design(view: View, design: Design) -> Content:
 
     printed = stretched(expected(design).printed, image.shape)
     printed[box_mask(image.shape, filter(None, [design.portrait])) | stamped(marks, image.shape)] = 1
-    flaws = {
-        name: [flaw for row in rows[name] for flaw in flaws_of(image, row.ink, printed)] for name in rows
-    }
+    flaws = {name: [flaw for row in rows[name] for flaw in _flaws(image, row, printed)] for name in rows}
     marks = _with_flaws(image, marks, [flaw for found in flaws.values() for flaw in found])
     fields = [judge_field(view, design, name, rows[name], flaws[name], marks) for name in rows]
     return Content(view, marks, _face(view, design.portrait, marks), unsent, fields)
+
+
+def _flaws(image: Pixels, line: TextLine, printed: Plane) -> list[Flaw]:
+    """A line that cannot be read goes as pixels, faint strokes and all. In Arabic it has many."""
+    flaws = flaws_of(image, line.ink, printed)
+    return [
+        one for one in flaws if line.hint or one.kind != "faint" or not holds_middle(line.ink.box, one.box)
+    ]
 
 
 def _lifted(view: View, design: Design, marks: Sequence[Mark]) -> dict[str, list[Ink]]:
@@ -113,7 +121,7 @@ def _by_look(view: View) -> Content:
     boxes = [line.ink.box for line in (*ranking.key, *ranking.zone)]
     covered = [box for box in boxes if any(mark.covers(box) for mark in view.residual.marks)]
     taken = box_mask(image.shape, [*(line.ink.box for line in lines), *filter(None, [card.portrait])], 2)
-    unread = [box for box in card.lines if not taken[window(box)].any()]
+    unread = [box for box in card.lines if taken[window(box, -(min(box[2:]) // 3))].mean() < _READ]
     return Content(
         view, marks, _face(view, None, marks), np.zeros_like(hidden), [], lines, ranking, covered, unread
     )

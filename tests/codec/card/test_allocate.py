@@ -17,7 +17,7 @@ from wirephoto.card.format.layers import size_of
 from wirephoto.card.planes import box_mask, window
 from wirephoto.card.text.rank import Ranking, rank
 from wirephoto.card.text.reading import read_card
-from wirephoto.card.verify.coding import code_within
+from wirephoto.card.verify.coding import code_line, code_within, is_plain
 from wirephoto.options import Options
 from wirephoto.packing import pack
 from wirephoto.payloads import decode_payload
@@ -128,9 +128,10 @@ def test_a_verified_number_that_falls_back_to_plain_pixels_asks_for_no_more_room
         monkeypatch.setattr(allocate, "code_line", lambda *_, **__: layer)
         return Order(ranking, (), {number: "number"}, has_portrait=True).wanted()
 
-    small, large = (replace(code_within(number, size), verified=True) for size in (60, 120))
-    assert size_of(large) - size_of(small) > 30
-    assert wanted(large) - wanted(small) <= (size_of(large) - size_of(small)) / 2 + 1
+    learned = next(filter(lambda layer: not is_plain(layer), map(code_line, examined.content.ranking.key)))
+    plain = replace(code_within(number, 2 * size_of(learned) + 20), verified=True)
+    assert size_of(plain) - size_of(learned) > 30
+    assert wanted(plain) - wanted(learned) < (size_of(plain) - size_of(learned)) / 2
 
 
 @pytest.mark.slow
@@ -140,4 +141,4 @@ def test_every_line_of_a_crowded_card_is_sent_or_hatched():
     shown = box_mask(crowded.image.shape, [*picture.left_out, *(line.box for line in picture.lines)])
     found = crowded.view.card.lines
     assert len(found) > len(crowded.content.lines)
-    assert min(shown[window(box)].mean() for box in found) > 0.5
+    assert min(shown[window(box, -(min(box[2:]) // 3))].mean() for box in found) >= 0.3

@@ -15,7 +15,6 @@ VERSION = 3
 MOST_RECORDS = 128
 
 Shards = Sequence[bytes | None]
-Parts = Shards
 
 _POINTERS = {1: range(130), 2: range(130, 254), 3: range(130, 254)}
 _NO_RECORD = {1: 255, 2: 254, 3: 254}

@@ -103,6 +103,7 @@ def test_every_stroke_and_sign_of_another_script_arrives(script, registered, hol
         dict(zip(names, registered, strict=True)), dict(zip(names, holder, strict=True)), script
     )
     assert {(line.text, line.verified) for line in picture.fields.values()} == {(None, False)}
+    assert picture.warnings == ()
     within = box_mask(ink.shape, [line.box for line in picture.fields.values()])
     drawn = (np.asarray(picture.image).max(2) < 140) & within
     # A line is placed to within two pixels. Then no sign, however small, is lost, and none is added.
