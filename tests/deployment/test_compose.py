@@ -32,6 +32,7 @@ def site(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["REDIS_PASSWORD", "POSTGRES_PASSWORD", "WIREPHOTO_API_KEY"])
+@pytest.mark.outside
 def test_no_secret_has_a_default(site, name):
     secrets = make_secrets(site)
     assert secrets.pop(name) != make_secrets(check_out(site / "another"))[name]
@@ -40,6 +41,7 @@ def test_no_secret_has_a_default(site, name):
         configuration(site)
 
 
+@pytest.mark.outside
 def test_adding_kannel_keeps_the_secrets_and_the_operator_s_own_lines(site):
     first = make_secrets(site) | {"COMPOSE_PROFILES": "gpu", "SUBNET": "10.9.8.0/24"}
     # As an earlier release left it, with no second copy, and then saved on Windows.
@@ -64,6 +66,7 @@ def test_secrets_that_are_printed_over_the_file_stay_the_same_too(site):
     assert b"set KANNEL_NUMBER" in again.stderr
 
 
+@pytest.mark.outside
 def test_the_api_trusts_compose_s_own_network_as_its_proxy(site):
     make_secrets(site)
     for lines, further in (("", []), ("SUBNET=10.9.8.0/24\nTRUSTED_PROXIES=192.0.2.1\n", ["192.0.2.1/32"])):
@@ -75,6 +78,7 @@ def test_the_api_trusts_compose_s_own_network_as_its_proxy(site):
         assert Settings(trusted_proxies=trusted).trusted_proxies == [network["subnet"], *further]
 
 
+@pytest.mark.outside
 def test_every_service_is_checked_unprivileged_and_off_the_open_network(site):
     make_secrets(site)
     assert configuration(site)["services"].keys() == {"api", "worker", "redis", "postgres"}

@@ -45,6 +45,7 @@ def import_list(
     from wirephoto_service.receiver.device_lists.reading import rows_in
     from wirephoto_service.receiver.device_lists.slips import Slip, page_of
     from wirephoto_service.records.access.device_import import import_devices
+    from wirephoto_service.records.designs.signing import fingerprint
     from wirephoto_service.runtime.routing import Routing
     from wirephoto_service.settings import load_settings
 
@@ -64,7 +65,7 @@ def import_list(
             records.database, records.audit, rows, actor=ACTOR, dry_run=dry_run, new_keys=overlap
         )
         if page and (slips := [Slip.of(row) for row in rows if row.key]):
-            page.write(page_of(slips, settings, language))
+            page.write(page_of(slips, settings, fingerprint(records.database), language))
             typer.echo(f"print {codes}, and then delete it: it holds the keys", err=True)
     if as_json:
         typer.echo(to_json(rows).decode())

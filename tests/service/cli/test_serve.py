@@ -10,6 +10,7 @@ import sys
 from contextlib import contextmanager
 
 import httpx
+import pytest
 
 import wirephoto
 from tests.service.running import PATIENCE, eventually
@@ -40,6 +41,7 @@ def client_of(printed, api_key):
     )
 
 
+@pytest.mark.slow
 def test_first_start_sigkill_restart_and_clean_stop(tmp_path, photo, capsys):
     with serving(tmp_path) as (process, printed):
         api_key = re.search(r"only this once: (\S+)", printed)[1]

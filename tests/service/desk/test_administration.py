@@ -5,7 +5,9 @@ import pytest
 from tests.service.running import eventually
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Transfer
+from wirephoto_phone.enrolment import Enrolment
 from wirephoto_service.records.access.devices import whole_number
+from wirephoto_service.records.designs.signing import fingerprint
 from wirephoto_service.records.errors import InvalidError
 
 OLD, NEW = "+254712345678", "+254798765432"
@@ -83,6 +85,14 @@ def test_numbers_are_audited_and_a_revoked_device_is_not_offered_a_new_one(servi
     client.delete(f"/v1/unknown-numbers/{NEW}").raise_for_status()
     [entry] = trail(service, action="sms.held_discarded")
     assert (entry["actor"], entry["subject"], entry["detail"]) == ("key/settings", NEW, "2 SMS")
+
+
+def test_an_enrolment_code_names_the_centre_s_signing_key(serve):
+    service = serve(role="receiver", workers=0, centre_number="40404")
+    for path, body in (("/v1/devices", {"name": "kiosk", "number": OLD}), ("/v1/devices/kiosk/key", None)):
+        made = service.client.post(path, json=body).json()
+        code = Enrolment.parse(made["enrolment"]["code"])
+        assert (code.key, code.centre_key) == (made["key"], fingerprint(service.context.records.database))
 
 
 def test_a_second_webhook_at_one_address_is_pointed_out(service):

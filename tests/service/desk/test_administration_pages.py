@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from tests.service.desk.browser import assert_usable, type_in
 from wirephoto_gateway import Sms
 from wirephoto_phone.enrolment import Enrolment
+from wirephoto_service.records.designs.signing import fingerprint
 
 PHONE = "+254712345678"
 
@@ -118,6 +119,7 @@ def test_a_list_is_checked_imported_and_its_printed_codes_enrol(open_page, servi
     [symbol] = zxingcpp.read_barcodes(Image.open(io.BytesIO(slip.screenshot())))
     enrolment = Enrolment.parse(symbol.text)
     assert (enrolment.name, enrolment.key) == ("<b>twin", devices.named("<b>twin").key)
+    assert enrolment.centre_key == fingerprint(service.context.records.database)
     sheet.close()
 
     page.get_by_role("navigation").get_by_role("link", name="Devices").click()

@@ -40,6 +40,7 @@ def sign_in(client, code="", password=PASSWORD):
     return answer.json().get("code", "signed in")
 
 
+@pytest.mark.slow
 def test_a_code_works_once_and_only_near_its_time(service, visitor, clock, tmp_path):
     amina, elsewhere, door = visitor("amina"), visitor(), visitor()
     assert sign_in(elsewhere) == "signed in"

@@ -27,6 +27,7 @@ def test_migrations_build_the_schema(records):
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_migrate_once_and_make_one_first_key(database_url):
     command = [sys.executable, "-c", START, database_url]
     processes = [

@@ -14,6 +14,8 @@ from wirephoto_service.records import open_records
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import RecordsError
 
+pytestmark = pytest.mark.outside
+
 PASSWORD = "p/ss?%zz#word"
 ACCESS = """
 local all all trust
@@ -144,7 +146,6 @@ def test_a_server_without_tls_is_refused_when_tls_is_asked_for(postgres_url, opt
         open_records(f"{postgres_url}?{options}")
 
 
-@pytest.mark.slow
 def test_a_server_that_never_answers_is_given_up():
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(RecordsError, match="timeout"):
         open_records(f"postgresql://wirephoto@127.0.0.1:{silent.getsockname()[1]}/records?connect_timeout=2")

@@ -57,22 +57,22 @@ class Slip(BaseModel):
         return cls(name=row.name, number=row.numbers[0], key=row.key or "", **row.labels)
 
 
-def page_of(slips: Iterable[Slip], settings: Settings, language: Language) -> str:
+def page_of(slips: Iterable[Slip], settings: Settings, centre_key: str, language: Language) -> str:
     """One HTML file that needs no other. Each dealer's slips start on a new sheet."""
     words = _WORDS[language]
     by_dealer: dict[str, list[str]] = {}
     for slip in slips:
-        by_dealer.setdefault(slip.dealer, []).append(_drawn(slip, settings, words))
+        code = enrolment_code(settings, slip.name, slip.key, centre_key)
+        by_dealer.setdefault(slip.dealer, []).append(_drawn(slip, code, words))
     sections = ["<section>\n" + "\n".join(by_dealer[dealer]) + "\n</section>" for dealer in sorted(by_dealer)]
     start = ["<!doctype html>", f'<html lang="{language}">', _HEAD, f"<title>{words['title']}</title>"]
     return "\n".join([*start, *sections, "</html>\n"])
 
 
-def _drawn(slip: Slip, settings: Settings, words: dict[str, str]) -> str:
+def _drawn(slip: Slip, code: str | None, words: dict[str, str]) -> str:
     facts = (slip.number, slip.agent, slip.dealer, slip.region)
     text = f"<h2><bdi>{escape(slip.name)}</bdi></h2>"
     text += "".join(f"<p><bdi>{escape(fact)}</bdi></p>" for fact in facts if fact and fact != slip.name)
-    code = enrolment_code(settings, slip.name, slip.key)
     if code is None:
         text += f"<code>{escape(slip.key)}</code><small>{words['key']}</small>"
         return f"<article><div>{text}</div></article>"

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from wirephoto_service.receiver.device_lists.reading import rows_in
 from wirephoto_service.receiver.device_lists.slips import Language, Slip, page_of
 from wirephoto_service.records.access.device_import import Outcome, Row, import_devices
+from wirephoto_service.records.designs.signing import fingerprint
 from wirephoto_service.web.guard import MayAdminister
 from wirephoto_service.web.shapes import Body
 from wirephoto_service.web.site import TheSite
@@ -65,5 +66,5 @@ def import_list(
 @router.post("/enrolment-slips", response_class=HTMLResponse)
 def print_slips(wanted: Slips, _caller: MayAdminister, site: TheSite) -> HTMLResponse:
     """A page to print, for keys that the caller has been given. No stored key is ever read out."""
-    page = page_of(wanted.slips, site.settings, wanted.language)
+    page = page_of(wanted.slips, site.settings, fingerprint(site.records.database), wanted.language)
     return HTMLResponse(page, headers={"Content-Disposition": 'attachment; filename="enrolment-codes.html"'})

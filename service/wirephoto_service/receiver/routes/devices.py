@@ -11,6 +11,7 @@ from wirephoto_gateway import normalise_number
 from wirephoto_service.phone.enrolment import EnrolmentView, enrolment_view
 from wirephoto_service.receiver.routes import device_imports
 from wirephoto_service.records.access.devices import LONGEST_OVERLAP_HOURS, Device, State, whole_number
+from wirephoto_service.records.designs.signing import fingerprint
 from wirephoto_service.web.guard import MayAdminister
 from wirephoto_service.web.shapes import Body, Limit, Page
 from wirephoto_service.web.site import Site, TheSite
@@ -157,7 +158,7 @@ def _current(site: Site) -> dict[str, str]:
 
 
 def _with_key(site: Site, device: Device) -> EnrolledDevice:
-    enrolment = enrolment_view(site.settings, device.name, device.key)
+    enrolment = enrolment_view(site.settings, device.name, device.key, fingerprint(site.records.database))
     return EnrolledDevice(**dict(_views(site, [device])[0]), key=device.key, enrolment=enrolment)
 
 
