@@ -19,7 +19,7 @@ from bench.harness import save_results
 from bench.service.centre import INBOUND, Centre, running_centre, wait_until
 from wirephoto import av1
 from wirephoto.photo import decode_photo
-from wirephoto.photo.payload import Payload
+from wirephoto.photo.payload import CodedPhoto
 from wirephoto.wire.frames import Kind, Version
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transfer import Transfer
@@ -51,7 +51,7 @@ def make_transfer(place: int, devices: list[tuple[str, Key]]) -> Sent:
     number, key = devices[serial % len(devices)]
     blotches = np.random.default_rng(place).integers(0, 256, (9, 12, 3), np.uint8)
     image = Image.fromarray(blotches).resize((96, 64), Image.Resampling.BICUBIC)
-    payload = bytes(Payload(image.size, 0, av1.encode(image, 45, speed=9)))
+    payload = bytes(CodedPhoto(image.size, 0, av1.encode(image, 45, speed=9)))
     reference, size = f"visit {place}", frame_size("android")
     version: Version = 1 if place // _COLLIDING % 2 else 2
     padded = payload.ljust(_PAYLOAD_BYTES, b"\0")

@@ -19,7 +19,7 @@ AMINA = Caller("user:101", "amina", frozenset({"review"}))
 BRUNO = Caller("user:102", "bruno", frozenset({"review"}))
 RESTORED, UNRESTORED = (240, 240, 230), (200, 200, 190)
 PHOTO = {"mode": "photo", "lines": (), "portrait": None}
-DETAILS = {"msisdn": "+254712000111", "iccid": "8925402000000000016"}
+DETAILS = {"msisdn": "+254712000111", "iccid": "8925402000000000012"}
 ZONE = ("I<VLMXK48219078<<<<<<<<<<<<<<<", "8503127M3811058VLM<<<<<<<<<<<4", "OKAFOR<<CHIDI<<<<<<<<<<<<<<<<<")
 
 

@@ -2,17 +2,33 @@
 
 from collections.abc import Collection
 
+from anyio import from_thread
+
 from wirephoto_service.desk.case import Case
 from wirephoto_service.desk.context import Desk
-from wirephoto_service.desk.findings import Review, findings_of
+from wirephoto_service.desk.findings import findings_of
+from wirephoto_service.desk.frauds import edits_of
+from wirephoto_service.desk.review import Review
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError, ForbiddenError
 from wirephoto_service.records.reviews.decisions import Verdict, incomplete
 
 
-def open_case(desk: Desk, name: str) -> Case:
+def open_case(desk: Desk, name: str, caller: Caller) -> Case:
+    """For a route that runs in a thread."""
     records = desk.records
-    return Case(records.cases.get(name, desk.review_time), records.rules.get(), records.database.now().date())
+    record, rules = records.cases.get(name, desk.review_time), records.rules.get()
+    faces = None
+    if any(picture.part == "customer" for picture in record.current):
+        faces = from_thread.run(desk.faces.compare, name, rules.face_threshold)
+    return Case(record, rules, records.database.now().date(), faces, records.rules.newer_bind(caller))
+
+
+def with_work(desk: Desk, case: Case, verdict: Verdict, checked: Collection[str]) -> Verdict:
+    """With what the reviewer changed and compared. That is recorded whether or not any rule binds them."""
+    edits = edits_of(Review(desk, case, verdict.fields)) if verdict.fields and case.current else ()
+    known = [field.name for field in case.fields if field.name in checked] if case.current else []
+    return verdict.model_copy(update={"edits": list(edits), "checked": known})
 
 
 def passed(desk: Desk, case: Case, caller: Caller, verdict: Verdict, checked: Collection[str]) -> Verdict:

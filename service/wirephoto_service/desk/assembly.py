@@ -9,6 +9,7 @@ from typing import Any
 from wirephoto_service.desk.context import Desk
 from wirephoto_service.desk.routes import (
     access,
+    blocked,
     cases,
     exports,
     gateways,
@@ -29,6 +30,7 @@ CENTRE_ROUTERS = (
     exports.router,
     images.router,
     cases.router,
+    blocked.router,
     reviews.router,
     webhooks.router,
     oversight.centre_router,

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from wirephoto.results import Box
 from wirephoto.wire.cases import Part
 from wirephoto_service.desk.suggestions import Suggested, suggest
+from wirephoto_service.receiver.faces import Comparison
 from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import DATE_FIELDS, Source
 from wirephoto_service.records.reviews.rules import Rules
@@ -35,6 +36,9 @@ class Case:
     record: CaseRecord
     rules: Rules
     today: date
+    faces: Comparison | None = None
+    bound_by_newer: bool = True
+    """Whether the rules that came after release 0.2.0 hold for whoever has opened it."""
 
     @property
     def pictures(self) -> list[PictureDetail]:
@@ -101,7 +105,7 @@ class Case:
                     value=value,
                     source=read.source if read else None,
                     verified=bool(read and read.verified),
-                    confirmed=bool(value and given and given.status == "approved"),
+                    confirmed=bool(value and given and given.confirmed and given.status == "approved"),
                     required=name in required,
                     blank=bool(printed and printed.design_fields[name].text == ""),
                     calendar=printed.calendars.get(name) if printed else None,
@@ -117,4 +121,4 @@ class Case:
     def _given(self) -> PictureDetail | None:
         """A reviewer's values lie with the front, and are replaced with it."""
         front = self.record.front
-        return front if front and front.confirmed else None
+        return front if front and front.typed else None

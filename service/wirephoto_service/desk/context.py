@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import Annotated
 
 from wirephoto_gateway import GatewayConfig, Outbox
+from wirephoto_service.receiver.faces import Faces
 from wirephoto_service.receiver.receiver import Receiver
 from wirephoto_service.web.site import Site, part
 
@@ -16,6 +17,7 @@ _LONGEST_NOTICE = timedelta(days=3)
 @dataclass(frozen=True, kw_only=True)
 class Desk(Site):
     receiver: Receiver
+    faces: Faces
     outbox: Outbox
     gateways: Mapping[str, GatewayConfig]
 

@@ -1,49 +1,17 @@
 """What a reviewer must know of a case before deciding, and which of it stops an approval."""
 
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from datetime import date
 
-from pydantic import BaseModel, Field
-
-from wirephoto.results import Box
-from wirephoto_service.desk.case import Case
-from wirephoto_service.desk.context import Desk
+from wirephoto_service.desk import frauds
+from wirephoto_service.desk.review import Finding, Review
 from wirephoto_service.desk.suggestions import agree
 from wirephoto_service.desk.suggestions.dates import years_after
-from wirephoto_service.records.reviews.views import Fields, PictureDetail
+from wirephoto_service.records.reviews.rules import NEWER_RULES
+from wirephoto_service.records.reviews.views import PictureDetail
 
 _OLDEST_HOLDER_YEARS = 120
 _FARTHEST_EXPIRY_YEARS = 100
-
-
-class Finding(BaseModel):
-    code: str = Field(description="docs/desk.md lists them. More may be added.")
-    message: str
-    stops: bool = Field(False, description="An approval needs an override that names this code.")
-    about: list[str] = Field([], description="The dates, fields, values or pictures that it speaks of.")
-    picture: str | None = None
-    box: Box | None = None
-    sure: bool = Field(True, exclude=True, description="One that may be a misreading never stops.")
-
-
-@dataclass(frozen=True)
-class Review:
-    desk: Desk
-    case: Case
-    fields: Fields
-    """As the reviewer has them."""
-    checked: Collection[str] = ()
-    """The fields that they have compared with the pixels."""
-
-    @property
-    def values(self) -> dict[str, str]:
-        """The fields that are not empty, by name."""
-        fields = self.fields
-        if fields.name and not (fields.surname or fields.given_names):
-            # A program that knows only `name` has given both.
-            return dict.fromkeys(("surname", "given_names"), fields.name) | fields.by_name()
-        return fields.by_name()
 
 
 def findings_of(review: Review) -> list[Finding]:
@@ -51,7 +19,8 @@ def findings_of(review: Review) -> list[Finding]:
     found = [finding for check in CHECKS for finding in check(review)]
     for finding in found:
         rule = RULES.get(finding.code)
-        finding.stops = bool(finding.sure and rule and getattr(review.case.rules, rule))
+        if rule and finding.sure and (review.case.bound_by_newer or rule not in NEWER_RULES):
+            finding.stops = bool(getattr(review.case.rules, rule))
     return sorted(found, key=lambda finding: not finding.stops)
 
 
@@ -178,6 +147,13 @@ CHECKS: tuple[Callable[[Review], Iterator[Finding]], ...] = (
     _of_pictures,
     _of_parts,
     _of_record,
+    frauds.edited,
+    frauds.registered_before,
+    frauds.blocked,
+    frauds.face_differs,
+    frauds.photo_seen,
+    frauds.of_device,
+    frauds.from_file,
 )
 
 RULES = {
@@ -194,5 +170,15 @@ RULES = {
     "other_print": "artwork",
     "not_a_card": "not_a_card",
     "part_missing": "part_missing",
+    "no_colour": "no_colour",
+    "edited": "edited",
+    "sim_limit": "sim_limit",
+    "already_registered": "already_registered",
+    "device_revoked": "device_revoked",
+    "face_differs": "face_differs",
+    "blocked": "blocked",
+    "photo_seen": "photo_seen",
+    "daily_limit": "daily_limit",
+    "from_file": "from_file",
 }
 """Each finding that can stop an approval, and the member of `Rules` that turns that on. Others only warn."""

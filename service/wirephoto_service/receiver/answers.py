@@ -7,7 +7,7 @@ from dataclasses import replace
 from wirephoto.case.facts import Setup, designs_tag
 from wirephoto.wire.asks import Ask
 from wirephoto.wire.reasons import NOT_REVIEWED
-from wirephoto.wire.replies import Decided, Received, Stale, next_stamp
+from wirephoto.wire.replies import Decided, Received, Reply, Stale, next_stamp
 from wirephoto_service.receiver.device_cache import Enrolled
 from wirephoto_service.receiver.replier import Replier
 from wirephoto_service.records import Records
@@ -27,11 +27,12 @@ class Answers:
     ) -> None:
         """A sender that has said what it holds is a sender of cases, and learns when asking is worthwhile."""
         if setup:
+            await asyncio.to_thread(self._records.devices.note_setup, device.name, setup)
             received = await asyncio.to_thread(self._advised, received, setup)
         await self._replier.send(device, received, f"whole {received.digest.hex()}", paid_by=picture)
 
     async def answer(self, device: Enrolled, ask: Ask) -> None:
-        """With silence while the case is pending, since that costs nothing."""
+        """A pending case is acknowledged again, so that the sender can take silence for a loss."""
         records, occasion = self._records, f"ask {ask.round}"
         record = await asyncio.to_thread(records.intake.known, ask.transfer_id)
         if record is None or record.device != device.name:
@@ -41,17 +42,24 @@ class Answers:
             )
             await self._replier.send(device, lost, occasion, paid_by=None)
             return
+        reply: Reply
         if owed := await asyncio.to_thread(records.replies.owed, record.id):
-            await self._replier.send(device, owed.decided, occasion, paid_by=record.id)
+            reply = owed.decided
+        else:
+            reply = Received(ask.transfer_id, record.digest, await asyncio.to_thread(self._wait))
+        await self._replier.send(device, reply, occasion, paid_by=record.id)
         await asyncio.to_thread(records.replies.count, record.id)
 
-    def _advised(self, received: Received, setup: Setup) -> Received:
+    def _wait(self) -> int:
         if time.monotonic() >= self._fresh_until:
             self._likely_minutes = self._records.replies.likely_minutes()
             self._fresh_until = time.monotonic() + _FRESH_SECONDS
+        return self._likely_minutes
+
+    def _advised(self, received: Received, setup: Setup) -> Received:
         stale: list[Stale] = []
         if setup.designs != designs_tag(revision.id for revision in self._records.designs.current()):
             stale.append("designs")
         if setup.form != self._records.form.get().id:
             stale.append("form")
-        return replace(received, wait=self._likely_minutes, stale=tuple(stale))
+        return replace(received, wait=self._wait(), stale=tuple(stale))

@@ -69,7 +69,10 @@ class Arrivals:
                     raise
                 continue
             scene = case.scene if not found else None
-            found[part] = replace(decoded, source=_source(case.facts, part), scene=scene)
+            fingerprint = case.facts.fingerprints.get(part) if case.facts else None
+            found[part] = replace(
+                decoded, source=_source(case.facts, part), scene=scene, fingerprint=fingerprint
+            )
             if not whole:
                 return {part: replace(found[part], restored=replace(decoded.restored, complete=False))}
         if not found:
@@ -77,7 +80,11 @@ class Arrivals:
         return found
 
     async def _decoded(self, contents: Contents) -> Decoded:
-        restored, unrestored = await self.decoder.both_ways(contents)
+        if self.records.renditions.most_bytes:
+            restored, unrestored = await self.decoder.both_ways(contents)
+        else:
+            # A worker on its own keeps no images: it needs only what decoding finds.
+            restored = unrestored = await self.decoder.usual_way(contents)
         prefill = self.prefill(restored, self.records.database.now().date())
         return Decoded(payload=packed(contents), restored=restored, unrestored=unrestored, prefill=prefill)
 

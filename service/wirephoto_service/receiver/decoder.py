@@ -47,6 +47,10 @@ class Decoder:
         restored, unrestored = await self._draw(contents, None, "off")
         return restored, unrestored
 
+    async def usual_way(self, contents: Contents) -> Picture:
+        (picture,) = await self._draw(contents, None)
+        return picture
+
     async def close_up(self, coded: bytes, box: Box, payload: bytes) -> bytes:
         """As a PNG. In a whole photo, the card that `payload` holds is laid in."""
         card = await self.render(payload, "off") if box == close_up.WHOLE_PHOTO else None

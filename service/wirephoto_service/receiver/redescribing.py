@@ -48,7 +48,7 @@ class Redescribing:
 
     async def _describe(self, picture_id: str, payload: bytes) -> None:
         try:
-            picture, _ = await self._decoder.both_ways(unpacked(payload))
+            picture = await self._decoder.usual_way(unpacked(payload))
         except (SmsError, CrashError):
             log.warning("a card could not be decoded again", extra={"transfer": picture_id})
             return

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from wirephoto.wire.frames import Frame, open_frame
 from wirephoto.wire.keys import Key
 from wirephoto.wire.parity import MOST_SHARDS
-from wirephoto.wire.retries import Sending
+from wirephoto.wire.retries import Sending, most_probes
 from wirephoto.wire.transfer import Transfer
 from wirephoto_service.receiver.states import OpenTransfer, Rival
 from wirephoto_service.records.pictures.identity import checks_of
@@ -38,7 +38,8 @@ def find_whole(frames: Sequence[Frame], slot: OpenTransfer, key: Key) -> Whole |
     candidates = list(dict.fromkeys([*frames, *echoes]))
     reach = max(frame.index for frame in candidates) + 1
     for transfer in Transfer.among(candidates, key):
-        own = transfer.frames(range(min(MOST_SHARDS, max(reach, Sending(reach, reach).most))))
+        most = Sending(reach, reach, most_probes=most_probes(transfer.header.kind)).most
+        own = transfer.frames(range(min(MOST_SHARDS, max(reach, most))))
         places = [place for place, frame in enumerate(frames) if frame == own[frame.index]]
         if not places:
             continue  # The echoes alone make the transfer that is closed already.

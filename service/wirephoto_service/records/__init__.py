@@ -14,13 +14,16 @@ from wirephoto_service.records.form import FormStore
 from wirephoto_service.records.pictures.close_ups import CloseUps
 from wirephoto_service.records.pictures.erasure import Erasure
 from wirephoto_service.records.pictures.events import Events
+from wirephoto_service.records.pictures.fingerprints import Fingerprints
 from wirephoto_service.records.pictures.intake import Intake
 from wirephoto_service.records.pictures.renditions import Renditions
 from wirephoto_service.records.pictures.restores import Restores
 from wirephoto_service.records.pictures.tallies import Tallies
 from wirephoto_service.records.pictures.webhooks import Webhooks
+from wirephoto_service.records.reviews.blocked import BlockedNumbers
 from wirephoto_service.records.reviews.claims import Claims
 from wirephoto_service.records.reviews.decisions import Decisions
+from wirephoto_service.records.reviews.faces import FaceRecords
 from wirephoto_service.records.reviews.figures import Figures
 from wirephoto_service.records.reviews.membership import Membership
 from wirephoto_service.records.reviews.queue import Cases, Pictures
@@ -49,6 +52,9 @@ class Records:
         self.tallies = Tallies(database)
         self.renditions = Renditions(database)
         self.pictures = Pictures(database)
+        self.fingerprints = Fingerprints(database)
+        self.faces = FaceRecords(database)
+        self.blocked = BlockedNumbers(database, self.audit)
         self.cases = Cases(database)
         self.rules = RuleBook(database, self.audit)
         self.rates = Rates(database)

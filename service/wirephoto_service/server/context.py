@@ -19,6 +19,8 @@ from wirephoto_service.receiver.arrivals import Arrivals
 from wirephoto_service.receiver.close_ups import CloseUpRequests
 from wirephoto_service.receiver.decoder import Decoder, Restoration
 from wirephoto_service.receiver.device_cache import DeviceCache
+from wirephoto_service.receiver.face_models import FaceModel
+from wirephoto_service.receiver.faces import Faces
 from wirephoto_service.receiver.follow_up import FollowUp
 from wirephoto_service.receiver.jobs import Jobs
 from wirephoto_service.receiver.outcomes import Outcomes
@@ -105,6 +107,8 @@ class Context:
         self.witness = Witness(redis, reassembly, records)
         self.redescribing = Redescribing(records, decoder, prefill)
         self.close_ups = CloseUpRequests(records, devices, replier, timedelta(seconds=routing.stall_seconds))
+        face_model = FaceModel(settings.face_model, settings.face_model_pixels)
+        self.faces = Faces(records, decoder, self.codec_processes[1], face_model)
         self.read_ahead = ReadAhead(records.renditions, decoder)
         self.worker = Worker(
             jobs,
@@ -137,6 +141,7 @@ class Context:
             records=records,
             stopping=self.stopping,
             receiver=self.receiver,
+            faces=self.faces,
             outbox=outbox,
             gateways=routing.gateways,
         )

@@ -69,6 +69,8 @@ async def open_context(
             stack.push_async_callback(processes.close)
         if settings.role != "sender" and (settings.restoration_model or settings.processor == "cuda"):
             await context.decoder.processor()
+        if settings.receives:
+            await context.faces.check()
         if settings.role != "sender":
             await context.witness.start()
         yield context
@@ -158,6 +160,7 @@ def _steps(context: Context) -> Iterator[tuple[Callable[[], Awaitable[object]], 
         yield context.outcomes.step, 0.5
         yield context.close_ups.step, _FOLLOW_UP_SECONDS
         yield context.read_ahead.step, 1
+        yield context.faces.step, 2
         yield context.redescribing.step, 1
         yield context.witness.step, 2
         yield context.unknown_numbers.try_keys, 0.5

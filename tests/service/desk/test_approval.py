@@ -23,7 +23,7 @@ def rules(service):
     def change(**changes):
         return service.client.patch("/v1/rules", json=changes).raise_for_status().json()
 
-    change(undo_seconds=0)
+    change(undo_seconds=0, sim_limit=0)
     return change
 
 
@@ -61,13 +61,18 @@ def test_each_rule_stops_an_approval_until_it_is_overridden_or_turned_off(servic
 
 
 def test_the_rules_judge_what_the_reviewer_typed(store, visitor, rules):
+    rules(edited=False)
     amina, card = visitor("amina"), store(unverified=["Chidi"], design="velmara")
     fields = {"surname": "Okafor", "given_names": "Chidi", "number": "1", "birth_date": "1985-03-12"}
     fields["expiry_date"] = "2038-11-05"
 
     def met(checked=(), **typed):
         draft = {"fields": fields | typed, "checked": checked}
-        return [one["code"] for one in amina.post(f"/v1/cases/{card}/findings", json=draft).json()["items"]]
+        return [
+            one["code"]
+            for one in amina.post(f"/v1/cases/{card}/findings", json=draft).json()["items"]
+            if one["stops"]
+        ]
 
     today = datetime.now(UTC).date()
     assert met() == ["unconfirmed"]

@@ -56,11 +56,13 @@ def test_two_keys_pass_no_stop_and_an_override_is_audited(review, service, store
 
 
 def test_stops_follow_the_typing_and_a_reload_loses_none_of_it(review, service, store, undo_time):
-    texts = ("Okafor", "Chidi", "12.03.1985", "Expiry 05.11.2038", "4821")
+    texts = ("Okafor", "Chidi", "12.03.1985", "Expiry ??.??.????", "4821")
     card = store(found={"lines": lines(*texts, unverified=["Chidi"])})
     page = review(card)
     warnings, number = page.locator(".warnings .notice"), page.get_by_label("Document number")
-    expect(warnings).to_have_text(["To fill in: Document number.", "To compare with the pixels: Name."])
+    expect(warnings).to_have_text(
+        ["To fill in: Document number, Expiry date.", "To compare with the pixels: Name."]
+    )
 
     number.focus()
     page.get_by_role("button", name="4821").click()
@@ -116,9 +118,13 @@ def test_a_slip_is_undone_and_a_supervisor_overturns_later(review, service, stor
     expect(page.locator(".note q")).to_have_text(note_for_sms(note))
     type_in(page, "Enter")
     assert decision_of(service, card)["reasons"] == ["duplicate"]
+    expect(page.get_by_role("heading", name="second")).to_be_visible()
+    type_in(page, "z")
+    expect(page.get_by_text("Too late: the decision has left.")).to_be_visible()
 
     sara = review(card, "sara", "supervisor")
-    sara.get_by_role("button", name="Overturn this decision").click()
+    for name in ("Overturn this decision", "Cancel", "Overturn this decision"):
+        sara.get_by_role("button", name=name).click()
     expect(sara.get_by_role("radio", name="Reject")).to_be_disabled()
     type_in(shown(sara), "a", "Enter")
     expect(sara.get_by_label("Reason for overturning")).to_be_focused()

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.service.desk.browser import assert_usable, shown, type_in
 from tests.service.running import eventually
-from tests.service.samples import ZONE, lines, part
+from tests.service.samples import DETAILS, ZONE, lines, part, whole_case
 from wirephoto.results import Barcode
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.transfer import Transfer
@@ -92,3 +92,51 @@ def test_a_repeated_number_shows_both_cards_and_a_repeated_id_is_told(review, st
 
     expect(page.locator(".warnings")).to_contain_text("Tell the agent yourself")
     assert first in page.url
+
+
+@pytest.mark.parametrize(
+    ("width", "locale", "words"),
+    [
+        (1366, "en-GB", ("Expiry date", "Phone number")),
+        (1280, "fr-FR", ("Date d’expiration", "Numéro de téléphone")),
+    ],
+)
+def test_a_whole_case_is_sent_back_by_keys_on_a_short_screen(review, service, store, width, locale, words):
+    case = store(**whole_case(), design="velmara")
+    page = review(case, screen={"viewport": {"width": width, "height": 630}}, locale=locale)
+    expect(page.locator(".details")).to_contain_text(f"{words[1]}{DETAILS['msisdn']}")
+    portrait, customer = (face.bounding_box() for face in page.locator(".faces .crop").all())
+    assert [portrait[side] for side in ("y", "width", "height")] == pytest.approx(
+        [customer[side] for side in ("y", "width", "height")], abs=1
+    )
+
+    page.get_by_label(words[0]).fill("5.1")
+    type_in(page, "Escape", "p", "k", "2")
+
+    fields = page.locator(".entries .field")
+    assert page.locator(".entries").bounding_box()["height"] >= 3 * fields.first.bounding_box()["height"]
+    for control in page.locator(".option, .verdict button.wide").all():
+        expect(control).to_be_in_viewport(ratio=0.99)
+    assert_usable(page)
+    page.get_by_label(words[0]).focus()
+    type_in(page, "Escape", "Enter")
+    decision = eventually(lambda: service.client.get(f"/v1/cases/{case}").json()["decision"])
+    assert (decision["outcome"], decision["parts"]) == ("retake", ["back"])
+
+
+def test_a_new_front_takes_over_neither_typed_values_nor_close_ups(review, service, store, visitor):
+    service.enrol("kiosk-7", NUMBER)
+    old = store(**part("front"))
+    page = review(old)
+    page.get_by_label("Document number").fill("TYPED-1")
+    asked = {"box": [10, 10, 50, 20]}
+    eventually(lambda: service.picture(old)["claim"])
+    assert visitor("bruno").post(f"/v1/pictures/{old}/close-ups", json=asked).json()["code"] == "claimed"
+    type_in(page, "F2")
+    page.get_by_role("button", name="Ask for it").click()
+    expect(page.locator(".close-ups li")).to_have_count(1)
+
+    store(**part("front"))
+
+    expect(page.locator(".close-ups li")).to_contain_text(["Front, replaced"])
+    expect(page.get_by_label("Document number")).to_have_value("XK4821907")

@@ -10,7 +10,7 @@ from wirephoto.resilient import encode_resilient
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import Key
 from wirephoto.wire.replies import replies_in
-from wirephoto.wire.transfer import Transfer, part_sizes
+from wirephoto.wire.transfer import Transfer, shard_sizes
 from wirephoto.wire.transports import frame_size
 
 NUMBER = "+254712345678"
@@ -45,7 +45,7 @@ class Centre:
 
     def resilient(self, image, needed, version=2, serial=None):
         """In text SMS, so that several can arrive in one message."""
-        sizes = part_sizes(frame_size("text"), needed, version=version)
+        sizes = shard_sizes(frame_size("text"), needed, version=version)
         parts = encode_resilient(read_picture(image, longest=96), sizes)
         payload = b"".join(part.ljust(size, b"\0") for part, size in zip(parts, sizes, strict=True))
         return self.transfer(payload, kind=Kind.RESILIENT, transport="text", version=version, serial=serial)

@@ -140,7 +140,7 @@ def test_the_stored_form_of_a_payload_never_changes():
 
     contents = unpacked(stored)
 
-    assert (contents.header.kind, contents.parts) == (Kind.RESILIENT, (b"\xaa\xbb", None, b""))
+    assert (contents.header.kind, contents.shards) == (Kind.RESILIENT, (b"\xaa\xbb", None, b""))
     assert packed(contents) == stored
 
 

@@ -13,6 +13,7 @@ from alembic.config import Config
 from tests.release.keep import FIXTURES
 from tests.service.samples import AMINA, REVIEW_TIME, Clock
 from wirephoto_service.records import open_records
+from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.reviews.decisions import Verdict
 
@@ -75,6 +76,9 @@ def test_every_row_is_kept_and_old_decisions_can_be_counted_and_overturned(relea
         for card, record in expected.items():
             found = records.pictures.get(card, REVIEW_TIME).model_dump(mode="json")
             assert found.items() >= (record | {"warnings": []}).items()
+
+        keys = [Caller(f"key:{key}", "program", frozenset()) for key in ("settings", 1, 99)]
+        assert [records.rules.newer_bind(caller) for caller in (*keys, AMINA)] == [False, False, True, True]
 
         decided = [card for card, record in expected.items() if record["decision"]]
         for kind in ("reviewer", "device", "design"):

@@ -13,7 +13,9 @@ MEGABYTE = 1 << 20
 def status_before_the_body(service, path, key, length=30 * MEGABYTE):
     """The body is promised and never sent. A server that starts to read it says 100."""
     lines = [f"POST {path} HTTP/1.1", "Host: sender", f"Content-Length: {length}", "Expect: 100-continue"]
-    lines += ["Content-Type: multipart/form-data; boundary=b", *[f"Authorization: Bearer {key}"] * bool(key)]
+    lines += ["Content-Type: multipart/form-data; boundary=b"]
+    if key:
+        lines.append(f"Authorization: Bearer {key}")
     with socket.create_connection(("127.0.0.1", service.client.base_url.port), PATIENCE) as connection:
         connection.sendall("\r\n".join([*lines, "", ""]).encode())
         return int(connection.makefile("rb").readline().split()[1])

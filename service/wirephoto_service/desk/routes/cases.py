@@ -8,12 +8,14 @@ from pydantic import BaseModel, Field
 
 from wirephoto.wire.cases import ALL_PARTS, Part
 from wirephoto.wire.replies import LONGEST_NOTE
-from wirephoto_service.desk.approval import open_case, passed
+from wirephoto_service.desk.approval import open_case, passed, with_work
 from wirephoto_service.desk.case import Case, CaseField
 from wirephoto_service.desk.context import Desk, TheDesk
-from wirephoto_service.desk.findings import Finding, Review, findings_of
+from wirephoto_service.desk.findings import findings_of
+from wirephoto_service.desk.review import Finding, Review
 from wirephoto_service.desk.routes.filters import Wanted
 from wirephoto_service.desk.routes.reviews import NewDecision
+from wirephoto_service.receiver.faces import Comparison
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError
 from wirephoto_service.records.reviews.cases import version_of
@@ -23,6 +25,7 @@ from wirephoto_service.records.reviews.views import (
     AuditedReason,
     CaseSummary,
     Decision,
+    Edit,
     Fields,
     Held,
     PictureDetail,
@@ -66,6 +69,9 @@ class CaseDetail(BaseModel):
     replaced: list[str] = Field(description="The pictures that a retake has taken the place of.")
     fields: list[CaseField]
     findings: list[Finding] = Field(description="With the fields as they stand here.")
+    faces: Comparison | None = Field(None, description="Null without the extra `faces`, or without both.")
+    edits: list[Edit] = Field([], description="Each change that a reviewer made to a verified value.")
+    checked: list[str] = Field([], description="The unverified fields that they compared with the pixels.")
     decision: Decision | None = Field(description="The latest one, even if a retake has come since.")
     reply: Reply | None = Field(None, description="Whether the device has been sent that decision.")
     held: Held | None = Field(description="A decision that can still be undone.")
@@ -123,6 +129,9 @@ def get_case(id: str, caller: MayRead, desk: TheDesk) -> CaseDetail:
         replaced=[picture.id for picture in case.replaced],
         fields=case.fields if case.current else [],
         findings=findings_of(Review(desk, case, case.values())) if case.current else [],
+        faces=case.faces,
+        edits=[edit for picture in case.pictures for edit in picture.edits],
+        checked=front.checked if front else [],
         decision=summary.decision,
         reply=_reply(desk, case) if summary.decision else None,
         held=desk.records.decisions.held([picture.id for picture in case.pictures]),
@@ -165,7 +174,7 @@ def overturn_decision(id: str, decision: Overturn, caller: MaySupervise, desk: T
 @router.post("/{id}/decision/resend", status_code=202)
 def resend_decision(id: str, caller: MaySupervise, desk: TheDesk) -> Reply:
     """Send the device its decision again. 409 if the case is pending, or the device cannot be told."""
-    state = _reply(desk, open_case(desk, id)).state
+    state = _reply(desk, open_case(desk, id, caller)).state
     if state in _NO_REPLY:
         raise ConflictError(state, _NO_REPLY[state])
     desk.records.replies.resend(id, actor=caller.name)
@@ -173,7 +182,7 @@ def resend_decision(id: str, caller: MaySupervise, desk: TheDesk) -> Reply:
 
 
 def _seen(desk: Desk, caller: Caller, name: str) -> Case:
-    case = open_case(desk, name)
+    case = open_case(desk, name, caller)
     for picture in case.pictures:
         if picture.state == "ready":
             desk.records.audit.note_look(caller.name, "picture.seen", picture.id)
@@ -194,7 +203,8 @@ def _reply(desk: Desk, case: Case) -> Reply:
 
 
 def _decide(desk: Desk, caller: Caller, name: str, decision: CaseDecision) -> CaseDetail:
-    case, verdict = open_case(desk, name), decision.verdict()
+    case = open_case(desk, name, caller)
+    verdict = with_work(desk, case, decision.verdict(), decision.checked)
     summary, version = case.record.summary, version_of(case.pictures)
     # Asked here too, so that a case that is decided says so before it says what the rules stop.
     require_due(summary.status or "pending", summary.disputed, verdict)

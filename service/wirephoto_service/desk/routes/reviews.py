@@ -7,7 +7,7 @@ from pydantic import Field
 
 from wirephoto.wire.cases import Part
 from wirephoto.wire.reasons import Reason
-from wirephoto_service.desk.approval import open_case, passed
+from wirephoto_service.desk.approval import open_case, passed, with_work
 from wirephoto_service.desk.context import TheDesk
 from wirephoto_service.desk.routes.pictures import look_at
 from wirephoto_service.records.reviews.cases import version_of
@@ -63,7 +63,8 @@ def decide(id: str, decision: NewDecision, caller: MayReview, desk: TheDesk) -> 
     Each of the case's other pictures can then be decided once too: alike, or more strictly.
     The rules for approval hold for users, and for those API keys that they name.
     """
-    verdict, case = decision.verdict(), open_case(desk, id)
+    case = open_case(desk, id, caller)
+    verdict = with_work(desk, case, decision.verdict(), ())
     version = None
     if case.rules.bind(caller) and case.record.summary.status == "pending":
         verdict = passed(desk, case, caller, verdict, decision.fields.by_name() if decision.fields else ())

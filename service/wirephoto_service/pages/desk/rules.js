@@ -4,6 +4,7 @@ import { api, request } from "../shared/api.js";
 import { field, fill, h, notice, select, toast } from "../shared/dom.js";
 import { form, problemBox } from "../shared/forms.js";
 import { keysBeginning, knows, t } from "../shared/words.js";
+import { blockedNumbers } from "./blocked.js";
 import { fieldName } from "./labels.js";
 import { screen } from "./tables.js";
 
@@ -154,5 +155,5 @@ export function rules(signal) {
   }
 
   read().then(draw, problem.show);
-  return screen("rules", null, problem.element, body);
+  return screen("rules", null, problem.element, body, blockedNumbers(signal));
 }

@@ -34,7 +34,8 @@ _ONCE = ("picture.ready", "picture.completed", "picture.erased")
 # If its process dies, a notification falls due again after this long.
 _LEASE = timedelta(seconds=60)
 # A due time further off than these was set before the clock stepped back.
-_LONGEST_RECEIVER_DELAY, _LONGEST_WEBHOOK_DELAY = timedelta(minutes=10), timedelta(hours=25)
+_LONGEST_RECEIVER_DELAY = timedelta(minutes=10)
+_LONGEST_WEBHOOK_DELAY = timedelta(hours=25)
 
 
 events = sa.Table(

@@ -13,7 +13,7 @@ from wirephoto.wire.cases import NO_LINK, CaseLink, Part
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.designs.uses import DesignUses
-from wirephoto_service.records.pictures import terms
+from wirephoto_service.records.pictures import fingerprints, terms
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.identity import (
     Identity,
@@ -26,7 +26,7 @@ from wirephoto_service.records.pictures.identity import (
 )
 from wirephoto_service.records.pictures.keeper import CaseKeeper, Row
 from wirephoto_service.records.pictures.layout import CardContent, Source
-from wirephoto_service.records.pictures.prefill import Prefill
+from wirephoto_service.records.pictures.prefill import Prefill, is_typed
 from wirephoto_service.records.pictures.renditions import Renditions, renditions_of
 from wirephoto_service.records.pictures.tables import contents, pictures, slots
 from wirephoto_service.records.pictures.tallies import Tallies
@@ -46,6 +46,7 @@ class Decoded:
     prefill: Prefill
     source: Source | None = None
     scene: bytes | None = None
+    fingerprint: bytes | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,7 +184,7 @@ class Intake:
             stated = {name: kept.layout[name] for name in _STATED if name in kept.layout}
             content = CardContent.of(picture, prefill, **stated)
             values: dict[str, object] = {"layout": content.model_dump(mode="json")}
-            if kept.fields.get("confirmed") is not True:
+            if not is_typed(kept.fields):
                 values["fields"] = _index(connection, row, content, kept.reference, kept.details or {})
             connection.execute(contents.update().where(own).values(values))
             update = pictures.update().where(pictures.c.serial == row.serial)
@@ -273,14 +274,15 @@ class Intake:
             # With each picture, so that they last as long as any of the transfer does.
             "details": dict(arrival.details) or None,
         }
-        typed = connection.scalar(sa.select(contents.c.fields).where(contents.c.picture == row.serial)) or {}
-        if typed.get("confirmed") is not True:
+        stored = connection.scalar(sa.select(contents.c.fields).where(contents.c.picture == row.serial)) or {}
+        if not is_typed(stored):
             values["fields"] = _index(connection, row, content, arrival.reference, arrival.details)
         insert = self._database.insert(contents).values(
             {"picture": row.serial, "note": "", "fields": {}} | values
         )
         replaced = {name: insert.excluded[name] for name in values}
         connection.execute(insert.on_conflict_do_update(index_elements=["picture"], set_=replaced))
+        fingerprints.index(connection, row.serial, decoded.fingerprint)
 
     def _count(
         self, connection: sa.Connection, row: Row, received: int, lost: int, requests: int = 0

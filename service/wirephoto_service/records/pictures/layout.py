@@ -57,6 +57,3 @@ class CardContent(Prefill):
             "notices": picture.warnings,
         }
         return cls.model_validate(vars(picture) | found | dict(prefill) | stated, from_attributes=True)
-
-
-Layout = CardContent

@@ -1,5 +1,6 @@
 """What the desk makes of a card as it arrives, kept with the picture. desk/prefill.py works it out."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -28,3 +29,8 @@ class Suggestion(BaseModel):
 class Prefill(BaseModel):
     suggested: dict[str, Suggestion] = {}
     failed_checks: list[str] = []
+
+
+def is_typed(stored: Mapping[str, object]) -> bool:
+    """Suggestions are stored by name. A reviewer's fields are stored as given, with a flag `confirmed`."""
+    return isinstance(stored.get("confirmed"), bool)

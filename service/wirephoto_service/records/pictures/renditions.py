@@ -127,12 +127,6 @@ class Renditions:
         with self._lock:
             self._take(payload)
 
-    def drop_all(self) -> None:
-        """For when a design that they may have been drawn on is erased."""
-        with self._lock:
-            self._kept.clear()
-            self._bytes = 0
-
     def drop_unused(self) -> None:
         now = self._database.now()
         with self._lock:

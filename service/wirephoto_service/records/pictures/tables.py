@@ -100,6 +100,10 @@ contents = sa.Table(
     sa.Column("payload", sa.LargeBinary, nullable=False),
     sa.Column("details", sa.JSON(none_as_null=True)),
     sa.Column("scene", sa.LargeBinary),
+    # The verified values that reviewers changed, and the unverified ones that they checked.
+    sa.Column("work", sa.JSON(none_as_null=True)),
+    # What a face model made of its portrait.
+    sa.Column("face", sa.LargeBinary),
 )
 
 close_ups = sa.Table(

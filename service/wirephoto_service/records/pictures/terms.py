@@ -1,11 +1,11 @@
 """The search index: the words of each picture, found by their beginning, whatever their case and accents."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 
 import sqlalchemy as sa
 
+from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.pictures.tables import cases, pictures, terms
 
 UNIQUE_DETAILS = ("msisdn", "iccid")
@@ -16,16 +16,6 @@ _MOST_TERMS = 120
 _MOST_WORDS = 6
 # With fewer matches than this, sorting them all is quicker than walking the queue in order.
 _FEW = 3000
-# Letters that Unicode does not split into a base and an accent.
-_PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
-
-
-def folded(text: str) -> str:
-    """Lower case, without accents."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
-    return "".join(letter for letter in letters if not unicodedata.category(letter).startswith("M"))
 
 
 def _parts(text: str) -> list[str]:

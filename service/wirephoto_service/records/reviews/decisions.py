@@ -12,13 +12,13 @@ from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import ConflictError, ErasedError, InvalidError
-from wirephoto_service.records.pictures.tables import contents, pictures
+from wirephoto_service.records.pictures.tables import pictures
 from wirephoto_service.records.reviews.cases import Locked, Row, lock_case, version_of
 from wirephoto_service.records.reviews.claims import already_decided, require_free, require_open
 from wirephoto_service.records.reviews.rules import LONGEST_UNDO_SECONDS
-from wirephoto_service.records.reviews.standing import Standing, keep_typed
+from wirephoto_service.records.reviews.standing import Standing
 from wirephoto_service.records.reviews.standing import Verdict as Verdict
-from wirephoto_service.records.reviews.tables import held_decisions, reviews
+from wirephoto_service.records.reviews.tables import held_decisions
 from wirephoto_service.records.reviews.views import Held
 
 # A reply has one byte for it.
@@ -56,7 +56,7 @@ class Decisions:
                 verdict = _of_picture(case, named, verdict)
             if named and case.row.status != "pending":
                 if _repeats(connection, case, named, verdict):
-                    self._confirm(connection, named, verdict, caller)
+                    self._standing.confirm(connection, named, verdict, caller.name)
                     return
             else:
                 require_due(case.row.status, case.row.disputed, verdict)
@@ -126,14 +126,6 @@ class Decisions:
                 verdict = Verdict.model_validate(one.verdict)
                 self._standing.record(connection, case, verdict, one.reviewer, unseen=unseen)
         return True
-
-    def _confirm(self, connection: sa.Connection, named: Row, verdict: Verdict, caller: Caller) -> None:
-        connection.execute(reviews.update().where(reviews.c.picture == named.serial).values(carried=False))
-        if verdict.fields:
-            note = sa.select(contents.c.note).where(contents.c.picture == named.serial)
-            keep_typed(connection, named, connection.scalar(note) or "", verdict.fields)
-        decided = " ".join([verdict.outcome, *dict.fromkeys(verdict.reasons)])
-        self._audit.note_in(connection, caller.name, "picture.decided", named.id, decided)
 
 
 def changed() -> ConflictError:

@@ -14,9 +14,10 @@ from wirephoto_service.records.errors import InvalidError, no_such_picture
 from wirephoto_service.records.pictures import terms
 from wirephoto_service.records.pictures.identity import serial_of
 from wirephoto_service.records.pictures.tables import cases, pictures
-from wirephoto_service.records.reviews.cases import Row, case_named, current_of, front_of
+from wirephoto_service.records.reviews.cases import MOST_PICTURES, Row, case_named, current_of, front_of
 from wirephoto_service.records.reviews.claims import NOT_HELD
 from wirephoto_service.records.reviews.rows import CASES, DETAILS, SUMMARIES, case_of, detail_of, summary_of
+from wirephoto_service.records.reviews.tables import held_decisions
 from wirephoto_service.records.reviews.views import (
     CaseRecord,
     CaseSummary,
@@ -109,6 +110,32 @@ class Cases:
             if found:
                 found.pop(case_named(connection, picture_id), None)
         return [front_of(rows).id for rows in found.values()][:_MOST_REPEATS]
+
+    def approved_among(self, found: sa.Select[int], *, but: str, most: int) -> list[str]:
+        """The ids of the cases that some pictures are in, if approved or held for approval."""
+        query = sa.select(cases.c.id, held_decisions.c.verdict).select_from(
+            pictures.join(cases, cases.c.serial == pictures.c.in_case).outerjoin(
+                held_decisions, held_decisions.c.picture == pictures.c.serial
+            )
+        )
+        # A case that a late part has made pending again still has its SIM. A replaced picture says nothing.
+        approved = (pictures.c.status.concat("") == "approved") | held_decisions.c.picture.is_not(None)
+        query = query.where(pictures.c.serial.in_(found), cases.c.id != but, approved)
+        with self._database.reading() as connection:
+            rows = connection.execute(query.limit(most * MOST_PICTURES)).all()
+        ids = (row.id for row in rows if not row.verdict or row.verdict["outcome"] == "approved")
+        return list(dict.fromkeys(ids))[:most]
+
+    def earlier_that_day(self, name: str, *, most: int) -> int:
+        """How many cases its device had sent before this one on the same day of UTC, up to `most`."""
+        with self._database.reading() as connection:
+            case = connection.execute(
+                sa.select(cases).where(cases.c.serial == case_named(connection, name))
+            ).one()
+            midnight = case.received_at.replace(hour=0, minute=0, second=0, microsecond=0)
+            that_day = cases.c.received_at.between(midnight, case.received_at)
+            query = sa.select(cases.c.serial).where(cases.c.device == case.device, that_day)
+            return len(connection.scalars(query.where(cases.c.serial < case.serial).limit(most)).all())
 
 
 class Pictures:

@@ -59,7 +59,8 @@ class Replies:
                 sa.select(decisions).where(decisions.c.of_case == row.in_case)
             ).first()
             note = note_of(connection, row.in_case)
-        if row.lapsed and row.case_status != "rejected":
+        # An administrator's erasure sends nothing, but a sender that asks must not wait for ever.
+        if (row.lapsed and row.case_status != "rejected") or (row.case_status == "erased" and not decision):
             return self._lapsed(row, decision)
         # A sender of whole cases would take any decision for the whole case's.
         waits = row.status == "pending" or (row.case_status == "pending" and row.wire >= CASE_WIRE)

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from wirephoto.wire.reasons import REASONS, Reason
 from wirephoto_service.records.pictures.layout import CardContent
+from wirephoto_service.records.pictures.prefill import is_typed
 from wirephoto_service.records.pictures.tables import cases, contents, pictures
 from wirephoto_service.records.reviews.cases import Row, current_of, front_of
 from wirephoto_service.records.reviews.claims import is_claimed
@@ -29,12 +30,14 @@ _COLUMNS = (
     *(column for column in reviews.c if column.name != "picture"),
 )
 SUMMARIES = sa.select(*_COLUMNS).select_from(_JOINED)
-DETAILS = sa.select(*_COLUMNS, contents.c.layout, turns.c.quarters).select_from(_JOINED.outerjoin(turns))
+DETAILS = sa.select(*_COLUMNS, contents.c.layout, contents.c.work, turns.c.quarters).select_from(
+    _JOINED.outerjoin(turns)
+)
 CASES = sa.select(cases, decisions).select_from(cases.outerjoin(decisions))
 
 
 def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummary:
-    fields, confirmed = _fields(row)
+    fields, typed = _fields(row)
     return PictureSummary(
         id=row.id,
         state="erased" if row.status == "erased" else "ready",
@@ -44,7 +47,8 @@ def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummar
         device=row.device,
         reference=row.reference or "",
         fields=fields,
-        confirmed=confirmed,
+        typed=typed,
+        confirmed=typed and row.fields["confirmed"],
         sms=SmsCounts(needed=row.sms_needed, received=row.sms_received, lost=row.sms_lost),
         received_at=row.received_at,
         deadline=row.received_at + review_time,
@@ -61,7 +65,9 @@ def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummar
 
 def detail_of(row: Row, review_time: timedelta, now: datetime) -> PictureDetail:
     layout = {} if row.layout is None else dict(CardContent.model_validate(row.layout))
-    return PictureDetail(**dict(summary_of(row, review_time, now)), **layout, turns=row.quarters or 0)
+    return PictureDetail(
+        **dict(summary_of(row, review_time, now)), **layout, **(row.work or {}), turns=row.quarters or 0
+    )
 
 
 def case_of(row: Row, members: Sequence[Row], review_time: timedelta, now: datetime) -> CaseSummary:
@@ -94,8 +100,8 @@ def case_of(row: Row, members: Sequence[Row], review_time: timedelta, now: datet
         sms_paid=row.sms,
     )
     # A back may say what the front does not. What was typed for a front that has been replaced says nothing.
-    others = [fields for fields, confirmed in map(_fields, current) if not confirmed]
-    if len(others) > 1 and not case.confirmed:
+    others = [fields for fields, typed in map(_fields, current) if not typed]
+    if len(others) > 1 and not case.typed:
         values = {name: value for fields in others for name, value in fields.by_name().items()}
         case.fields = Fields.of(values | case.fields.by_name())
     return case
@@ -110,9 +116,9 @@ def _case_decision(row: Row, members: Sequence[Row]) -> Decision:
 
 
 def _fields(row: Row) -> tuple[Fields, bool]:
-    """Suggestions are stored by name, and a reviewer's fields as they were given."""
+    """And whether they are a reviewer's."""
     stored = dict(row.fields or {})
-    if stored.get("confirmed") is not True:
+    if not is_typed(stored):
         return Fields.of(stored), False
     del stored["confirmed"]
     return Fields(**stored), True

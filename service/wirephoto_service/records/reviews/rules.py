@@ -13,6 +13,11 @@ from wirephoto_service.records.reviews.tables import approval_rules
 from wirephoto_service.records.versions import require_current
 
 LONGEST_UNDO_SECONDS = 60
+NEWER_RULES = (
+    *("artwork", "part_missing", "edited", "already_registered", "device_revoked", "blocked"),
+    *("no_colour", "from_file", "sim_limit", "daily_limit", "photo_seen", "face_differs"),
+)
+"""Those that release 0.2.0 lacked. A program that worked then is not stopped by them unasked."""
 
 _FieldName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
 
@@ -35,6 +40,30 @@ class Rules(BaseModel):
     artwork: bool = Field(True, description="Stop at a card that lacks its design's artwork or words.")
     replaced_differs: bool = Field(True, description="Stop at a retake that seems to be of another card.")
     part_missing: bool = Field(True, description="Stop at a case that lacks a part that the form requires.")
+    edited: bool = Field(True, description="Stop at a change to a value that was verified on the card.")
+    already_registered: bool = Field(
+        True, description="Stop at a phone number or SIM serial that another approved case has."
+    )
+    face_differs: bool = Field(True, description="Stop at a customer who is unlike the card's portrait.")
+    face_threshold: int = Field(
+        0,
+        ge=0,
+        le=2000,
+        description="The distance beyond which faces differ, in thousandths. 0 for the usual.",
+    )
+    blocked: bool = Field(True, description="Stop at a number on the list of blocked numbers.")
+    photo_seen: bool = Field(True, description="Stop at a photo that another case has too.")
+    device_revoked: bool = Field(True, description="Stop at a case whose device has been revoked since.")
+    no_colour: bool = Field(False, description="Stop at a card without colour, which may be a photocopy.")
+    from_file: bool = Field(False, description="Stop at a picture that came from a file, not the camera.")
+    sim_limit: int = Field(5, ge=0, le=1000, description="The most approved cases for one number. 0 for any.")
+    daily_limit: int = Field(
+        0, ge=0, le=10_000, description="The most cases from one device in a day of UTC. 0 for any."
+    )
+    older_keys: bool = Field(
+        False,
+        description="The rules that came after release 0.2.0 bind API keys made before the upgrade too.",
+    )
     override_by: Literal["reviewer", "supervisor", "nobody"] = "reviewer"
     undo_seconds: int = Field(
         6, ge=0, le=LONGEST_UNDO_SECONDS, description="How long a decision on a case can be undone."
@@ -62,6 +91,16 @@ class RuleBook:
     def get(self) -> Rules:
         with self._database.reading() as connection:
             return _stored(connection)
+
+    def newer_bind(self, caller: Caller) -> bool:
+        """Whether NEWER_RULES hold for a caller, wherever the other rules do."""
+        kind, _, key = caller.id.partition(":")
+        if kind != "key":
+            return True
+        with self._database.reading() as connection:
+            last = connection.scalar(sa.select(approval_rules.c.last_older_key))
+            # The key in the settings has no id, and is as old as the site.
+            return last is None or (key.isdecimal() and int(key) > last) or _stored(connection).older_keys
 
     def change(self, changes: Rules, *, actor: str, expected: str | None = None) -> Rules:
         """Only the members that `changes` was given are taken. `expected` is the version that was read."""

@@ -18,7 +18,7 @@ from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.identity import CASE_WIRE, first_of
 from wirephoto_service.records.pictures.restores import latest_restore
 from wirephoto_service.records.pictures.tables import UNCLAIMED, cases, contents, pictures
-from wirephoto_service.records.reviews.cases import Locked, Row, lock_case
+from wirephoto_service.records.reviews.cases import Locked, Row, front_of, lock_case
 from wirephoto_service.records.reviews.figures import Figures
 from wirephoto_service.records.reviews.tables import decisions, reviews
 from wirephoto_service.records.reviews.views import Fields, Outcome, Override
@@ -33,6 +33,9 @@ class Verdict(BaseModel):
     parts: list[Part] = []
     """Those that a retake is of. With none, the agent chooses."""
     fields: Fields | None = None
+    edits: list[tuple[str, str, str]] = []
+    """Each verified field that `fields` changes, with its value on the card and the new one."""
+    checked: list[str] = []
     override: Override | None = None
     overturn_reason: str | None = None
 
@@ -70,7 +73,13 @@ class Standing:
             self._follow(connection, row, decision, carried=named not in (None, row))
         for row in covered:
             typed = row == named or (named is None and row in seen.current)
-            keep_typed(connection, row, verdict.note, verdict.fields if typed else None)
+            _keep_note(connection, row, verdict.note)
+            if typed and verdict.fields:
+                # Refusing a case confirms nothing, even if the reviewer corrected a field on the way.
+                _keep_fields(
+                    connection, row, verdict.fields, named is not None or verdict.outcome == "approved"
+                )
+        self._keep_work(connection, named or front_of(seen.current), verdict, reviewer)
         for row in _to_tell(seen, changed, verdict.parts):
             self._events.emit(connection, row.serial, "decision.owed")
         self._events.emit(connection, covered[0].serial, "case.decided")
@@ -84,6 +93,14 @@ class Standing:
         self._figures.decided(connection, case, decision)
         for row in changed:
             self._note(connection, row, verdict, reviewer)
+
+    def confirm(self, connection: sa.Connection, picture: Row, verdict: Verdict, reviewer: str) -> None:
+        """Take a verdict on one picture that says what its case's decision already does."""
+        connection.execute(reviews.update().where(reviews.c.picture == picture.serial).values(carried=False))
+        if verdict.fields:
+            _keep_fields(connection, picture, verdict.fields, confirmed=True)
+        self._keep_work(connection, picture, verdict, reviewer)
+        self._note(connection, picture, verdict, reviewer)
 
     def admit(self, connection: sa.Connection, case: Locked, serials: Collection[int]) -> None:
         """Pictures that come late await a review, unless their case is rejected: then so are they."""
@@ -103,7 +120,7 @@ class Standing:
         note = note_of(connection, case.row.serial)
         for row in joining:
             self._follow(connection, row, case.decision, carried=True)
-            keep_typed(connection, row, note, None)
+            _keep_note(connection, row, note)
         return joining
 
     def settle(self, connection: sa.Connection, picture_id: str) -> str:
@@ -161,6 +178,26 @@ class Standing:
         connection.execute(update.values(status=decision.outcome))
         self._events.emit(connection, picture.serial, "picture.decided")
 
+    def _keep_work(self, connection: sa.Connection, picture: Row, verdict: Verdict, reviewer: str) -> None:
+        own = contents.c.picture == picture.serial
+        work = connection.scalar(sa.select(contents.c.work).where(own)) or {"edits": [], "checked": []}
+        # An overturn that leaves an edit as it was is not its author.
+        standing = {edit["field"]: edit["now"] for edit in work["edits"]}
+        at = self._database.now().isoformat()
+        edits = [
+            {"field": field, "was": was, "now": now, "by": reviewer, "at": at}
+            for field, was, now in verdict.edits
+            if standing.get(field) != now
+        ]
+        if edits or verdict.checked:
+            checked = list(dict.fromkeys([*work["checked"], *verdict.checked]))
+            work = {"edits": [*work["edits"], *edits], "checked": checked}
+            connection.execute(contents.update().where(own).values(work=work))
+        if edits:
+            # The names alone: the trail outlives erasure.
+            names = " ".join(edit["field"] for edit in edits)
+            self._audit.note_in(connection, reviewer, "picture.edited", picture.id, names)
+
     def _note(self, connection: sa.Connection, row: Row, verdict: Verdict, reviewer: str) -> None:
         decided = " ".join([verdict.outcome, *dict.fromkeys(verdict.reasons)])
         if override := verdict.override:
@@ -198,12 +235,13 @@ def note_of(connection: sa.Connection, case: int) -> str:
     return connection.scalar(query.limit(1)) or ""
 
 
-def keep_typed(connection: sa.Connection, row: Row, note: str, fields: Fields | None) -> None:
-    update = contents.update().where(contents.c.picture == row.serial).values(note=note)
-    if fields is None:
-        connection.execute(update)
-        return
-    update = update.values(fields=fields.model_dump(mode="json") | {"confirmed": True})
+def _keep_note(connection: sa.Connection, row: Row, note: str) -> None:
+    connection.execute(contents.update().where(contents.c.picture == row.serial).values(note=note))
+
+
+def _keep_fields(connection: sa.Connection, row: Row, fields: Fields, confirmed: bool) -> None:
+    update = contents.update().where(contents.c.picture == row.serial)
+    update = update.values(fields=fields.model_dump(mode="json") | {"confirmed": confirmed})
     reference, details = connection.execute(update.returning(*contents.c["reference", "details"])).one()
     texts = [row.id, row.device or "", reference, fields.name, row.agent or ""]
     terms.index(connection, row.serial, texts, fields.number, details or {})

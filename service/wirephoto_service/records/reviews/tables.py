@@ -71,12 +71,14 @@ held_decisions = sa.Table(
 
 turns = sa.Table("turns", metadata, _of_contents(), sa.Column("quarters", sa.Integer, nullable=False))
 
-# One row, once an administrator has changed the rules.
+# One row, once an administrator has changed the rules or the site has been upgraded.
 approval_rules = sa.Table(
     "approval_rules",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
     sa.Column("rules", sa.JSON, nullable=False),
+    # On a site that was upgraded: the API keys up to this id were made before NEWER_RULES.
+    sa.Column("last_older_key", sa.BigInteger),
 )
 
 RATE_COUNTS = ("approved", "rejected", "retake", "overridden", "overturned", "approved_sms")

@@ -108,6 +108,16 @@ class Decision(BaseModel):
     earlier: list[EarlierDecision] = _only_if_set([], "The decisions that it replaces, oldest first.")
 
 
+class Edit(BaseModel):
+    """A change to a value that was verified on the card."""
+
+    field: str
+    was: str
+    now: str
+    by: str
+    at: datetime
+
+
 class Held(BaseModel):
     outcome: Outcome
     by: str
@@ -124,8 +134,9 @@ class PictureSummary(BaseModel):
     reference: str = ""
     fields: Fields = Fields()
     confirmed: bool = Field(
-        False, description="A reviewer gave `fields`. Until then they are machine readings."
+        False, description="A reviewer has vouched for all `fields`. Until then any may be a machine reading."
     )
+    typed: bool = Field(False, exclude=True, description="`fields` are a reviewer's, confirmed or not.")
     sms: SmsCounts
     received_at: datetime
     deadline: datetime | None = None
@@ -176,6 +187,8 @@ class PictureDetail(PictureSummary):
     notices: list[NoticeView] = Field([], description="What the sender saw, such as a stamp or a finger.")
     left_out: list[Box] = Field([], description="Where the card has ink that did not travel.")
     barcodes: list[BarcodeView] = []
+    edits: list[Edit] = _only_if_set([], "Each change that a reviewer made to a verified value.")
+    checked: list[str] = _only_if_set([], "The unverified fields that they compared with the pixels.")
     failed_checks: list[str] = Field([], exclude=True)
     warnings: list[Caution] = []
 

@@ -5,6 +5,7 @@ import { button, field, fill, h, live, notice, toast } from "../../shared/dom.js
 import { knows, moment, t } from "../../shared/words.js";
 import { toneOf } from "../labels.js";
 import { kbd } from "../shortcuts.js";
+import { editValues } from "./findings.js";
 import { noteField } from "./note.js";
 
 const OUTCOMES = { approved: "A", retake: "K", rejected: "R" };
@@ -156,7 +157,7 @@ export function replyState(item) {
   return { element, draw };
 }
 
-export function decisionMade({ outcome, reasons, parts = [], note, by, at, override, overturn_reason, earlier = [] }) {
+export function decisionMade({ outcome, reasons, parts = [], note, by, at, override, overturn_reason, earlier = [] }, edits) {
   const said = (label, text) => text && h("p", label && `${label} `, h("q", { dir: "auto" }, text));
   const before = (one) => h("p", t("decided.before", { what: t(`decided.${one.outcome}`, one), when: moment(one.at) }));
   return notice(
@@ -167,6 +168,7 @@ export function decisionMade({ outcome, reasons, parts = [], note, by, at, overr
     said("", note),
     override && said(t("decided.override", { stops: override.stops.map(stopName).join(", ") }), override.reason),
     said(t("decided.overturn"), overturn_reason),
+    edits.map(({ field: name, was, now, by: who }) => h("p", t("decided.edit", { ...editValues([name, was, now]), by: who }))),
     earlier.toReversed().map(before),
   );
 }

@@ -14,7 +14,15 @@ const PRINTED = ["design", "line"];
 const grave = ({ code, stops }) => stops && !UNFINISHED.includes(code);
 const names = (fields) => ({ fields: fields.map(fieldName).join(", ") });
 // Isolated, so that a value in Arabic cannot reorder the sentence round it.
-const quoted = (field, value) => (isDate(field) ? day(value) : `\u2068${value}\u2069`);
+const quoted = (field, value) => (!value ? "—" : isDate(field) ? day(value) : `\u2068${value}\u2069`);
+// These name other cases, from this place of `about` on.
+const OTHER_CASES = { photo_seen: 0, already_registered: 1 };
+
+export const editValues = ([field, was, now]) => ({
+  field: fieldName(field),
+  was: quoted(field, was),
+  now: quoted(field, now),
+});
 
 const VALUES = {
   expired: ([date]) => ({ day: day(date) }),
@@ -24,6 +32,10 @@ const VALUES = {
   unconfirmed: names,
   check_digit: names,
   part_missing: (parts) => ({ parts: parts.map((part) => t(`part.${part}`)).join(", ") }),
+  edited: editValues,
+  sim_limit: ([n]) => ({ n }),
+  daily_limit: ([n]) => ({ n }),
+  already_registered: ([name]) => ({ detail: t(`detail.${name}`) }),
   erasure: ([time]) => ({ time: moment(time) }),
   replaced_differs: ([field, value]) => ({ field: fieldName(field), value: quoted(field, value) }),
   disagreement: ([field, source, value, otherSource, other]) => ({
@@ -53,13 +65,14 @@ export function caseFindings(item, signal, { viewer, asked, onChange }) {
   let [findings, checkedFor, latest] = [[], null, 0];
 
   function one(finding) {
-    const { code, picture, boxes } = finding;
+    const { code, picture, boxes, about } = finding;
     const part = viewer.all.length > 1 && picture && code !== "disagreement" && viewer.pixelsOf(picture);
     return notice(
       grave(finding) ? "bad" : "warn",
       part && h("span.strong", `${viewer.nameOf(part)} · `),
       wording(finding),
       boxes.length > 0 && [" ", button("link", t("warning.show"), () => viewer.point(picture, boxes))],
+      code in OTHER_CASES && [" ", h("a.link", { href: `#/queue/${about[OTHER_CASES[code]]}` }, t("warning.open"))],
     );
   }
 

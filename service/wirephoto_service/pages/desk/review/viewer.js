@@ -55,7 +55,7 @@ export class Viewer {
     );
     for (const [key, [across, down]] of Object.entries(ARROWS))
       this.keys[`arrow${key}`] = (event) => event.target.type !== "radio" && this.#shown.stage.step(across, down);
-    this.#fillSide();
+    this.#fillSide(item.faces);
     this.show(this.#views[0].pixels.picture.id);
   }
 
@@ -122,7 +122,7 @@ export class Viewer {
     return button(replaced ? "thumb.replaced" : "thumb", content, () => this.show(pixels.picture.id));
   }
 
-  #fillSide() {
+  #fillSide(compared) {
     const current = this.#views.filter(({ replaced }) => !replaced);
     const customer = current.find(({ pixels }) => pixels.picture.part === "customer");
     const card = current.find((view) => view.pixels.picture.portrait && view !== customer);
@@ -132,6 +132,7 @@ export class Viewer {
     fill(
       this.#side,
       card && faces(card.pixels, customer?.pixels),
+      compared && h(compared.result === "no_mismatch_found" ? "p" : "p.caution", t(`faces.${compared.result}`)),
       h("div.thumbs", this.#views.length > 1 && others.map(({ thumb }) => thumb), scenes),
     );
   }
@@ -146,8 +147,7 @@ export class Viewer {
     fill(
       this.#made,
       pixels.shown && h("span", t(`restore.${pixels.restore}`)),
-      source && h(source === "file" ? "span.from-file" : "span", t(`taken.${source}`)),
-      taken_at && h("span", t("taken.at", { when: moment(taken_at) })),
+      source && h(source === "file" ? "span.caution" : "span", t(`taken.${source}`), taken_at && `, ${moment(taken_at)}`),
       design_title && complete && pixels.restore !== "off" && h("span.strong", t("viewer.artwork")),
       left_out.length > 0 && button("link", t("viewer.left_out", { n: left_out.length }), () => this.onLeftOut(pixels)),
       barcodes.length > 0 && button("link", t("viewer.barcodes", { n: barcodes.length }), this.onBarcodes),

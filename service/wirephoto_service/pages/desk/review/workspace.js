@@ -112,7 +112,7 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
     { "aria-label": t("review.details") },
     holder,
     moreComing(item, signal),
-    item.held ? heldNotice(item) : item.decision && h("div", { role: "alert" }, decisionMade(item.decision)),
+    item.held ? heldNotice(item) : item.decision && h("div", { role: "alert" }, decisionMade(item.decision, item.edits)),
     reply && reply.element,
     editable ? form(inputs, controls.confirm, decide) : inputs,
     overturning && button("", t("cancel"), decided),

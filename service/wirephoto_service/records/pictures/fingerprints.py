@@ -1,0 +1,46 @@
+"""The senders' fingerprints of their photos, indexed so that one used again is found among millions."""
+
+import sqlalchemy as sa
+
+from wirephoto.case.fingerprint import index_keys, same_photo
+from wirephoto_service.records.db.columns import Serial, metadata
+from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.pictures.tables import pictures
+
+_MOST_FOUND = 5
+
+# A row for each of a fingerprint's keys. Erasing the picture deletes them.
+fingerprints = sa.Table(
+    "fingerprints",
+    metadata,
+    sa.Column("picture", Serial, sa.ForeignKey("contents.picture", ondelete="CASCADE"), primary_key=True),
+    sa.Column("key", sa.Integer, primary_key=True, autoincrement=False, index=True),
+    sa.Column("fingerprint", sa.LargeBinary, nullable=False),
+)
+
+
+def index(connection: sa.Connection, picture: int, fingerprint: bytes | None) -> None:
+    connection.execute(fingerprints.delete().where(fingerprints.c.picture == picture))
+    if fingerprint:
+        rows = [
+            {"picture": picture, "key": key, "fingerprint": fingerprint} for key in index_keys(fingerprint)
+        ]
+        connection.execute(fingerprints.insert(), rows)
+
+
+class Fingerprints:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def seen_elsewhere(self, picture_id: str) -> list[str]:
+        """The newest few pictures of other cases that were made from the same photo."""
+        query = sa.select(fingerprints, *pictures.c["id", "in_case"])
+        query = query.join(pictures, pictures.c.serial == fingerprints.c.picture)
+        with self._database.reading() as connection:
+            own = connection.execute(query.where(pictures.c.id == picture_id)).all()
+            if not own:
+                return []
+            near = fingerprints.c.key.in_([row.key for row in own]), pictures.c.in_case != own[0].in_case
+            rows = connection.execute(query.where(*near)).all()
+        same = {row.picture: row.id for row in rows if same_photo(row.fingerprint, own[0].fingerprint)}
+        return [same[serial] for serial in sorted(same, reverse=True)[:_MOST_FOUND]]
