@@ -6,10 +6,12 @@ import pytest
 from redis import ConnectionError as RedisDown
 
 from tests.gateway.providers.table import AWKWARD, DATA, PHONE, TEXT
-from tests.gateway.waiting import eventually, free_port
+from tests.gateway.waiting import eventually, free_port, wait_for
 from tests.isolation import isolated
+from tests.registrations import jpeg
+from tests.scenes import scene
 from tests.service.inbox.kannel import relay, running_kannel
-from tests.service.inbox.two_sites import CENTRE, FIELD, send_card, two_sites
+from tests.service.inbox.two_sites import CENTRE, FIELD, PATIENCE, send_card, two_sites
 from tests.service.inbox.webhook_server import webhook_server
 from wirephoto_gateway import Sms
 
@@ -70,3 +72,59 @@ def test_a_card_crosses_two_kannels_though_two_sms_are_lost(tmp_path):
     assert len(frames) >= cost["sent"] >= cost["needed"] + 2
     assert len(set(frames)) == len(frames)
     assert replies
+
+
+@isolated("bearerbox")
+def test_a_customer_is_sent_back_approved_and_overturned_over_two_kannels(tmp_path):
+    """Two of its SMS are lost, and so is the first decision. The pictures are photos, which are quick."""
+    field_port, centre_port, lose_reply = free_port(), free_port(), set()
+    photo = jpeg(scene((96, 64)))
+
+    def seen(client, path, condition):
+        return wait_for(lambda: condition(view := client.get(f"/v1/{path}").json()) and view, PATIENCE)
+
+    def send(files, **form):
+        form |= {"mode": "photo", "parity": 0, "sms": 4 * len(files)}
+        name = field.post("/v1/transfers", files=files, data=form).raise_for_status().json()["id"]
+        seen(field, f"transfers/{name}", lambda view: view["acknowledged"])
+        return name
+
+    def decide(method, outcome, **body):
+        centre.request(
+            method, f"/v1/cases/{case}/decision", json={"outcome": outcome, **body}
+        ).raise_for_status()
+
+    def told(name, outcome):
+        view = seen(
+            field, f"transfers/{name}", lambda view: (view["decision"] or {}).get("outcome") == outcome
+        )
+        return view["decision"]
+
+    with (
+        running_kannel(tmp_path / "field-kannel", FIELD, field_port) as near,
+        running_kannel(tmp_path / "centre-kannel", CENTRE, centre_port) as far,
+        two_sites(tmp_path, field=(field_port, near.settings), centre=(centre_port, far.settings)) as sites,
+    ):
+        field, centre = sites
+        frames, replies = relay(near, far, lose={1, 3}), relay(far, near, lose_reply)
+        centre.patch(
+            "/v1/rules", json={"undo_seconds": 0, "required": [], "not_a_card": False}
+        ).raise_for_status()
+        case = send({"image": photo, "back": photo}, detail="msisdn=+254712000111")
+
+        lose_reply.add(len(replies))
+        decide("POST", "retake", reasons=["glare"], parts=["back"])
+        wait_for(lambda: len(replies) > max(lose_reply), PATIENCE)
+        field.post(f"/v1/transfers/{case}/ask").raise_for_status()
+        assert told(case, "retake")["parts"] == ["back"]
+
+        retake = send({"image": jpeg(scene((64, 96)))}, part="back", case=case, retake=1)
+        decide("POST", "approved")
+        told(retake, "approved")
+        decide("PUT", "rejected", reasons=["suspected_forgery"], overturn_reason="the issuer denies it")
+        assert told(retake, "rejected")["revision"] == 2
+
+        (listed,) = centre.get("/v1/cases?status=rejected").json()["items"]
+        assert (listed["id"], listed["parts"]) == (case, ["front", "back", "back"])
+        assert listed["details"] == {"msisdn": "+254712000111"}
+        seen(centre, f"cases/{case}", lambda view: view["sms_paid"] == len(frames) + len(replies))
