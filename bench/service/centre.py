@@ -66,6 +66,11 @@ class Program:
         listed = subprocess.check_output(["ps", "-o", "rss=", "--sid", str(self._process.pid)])
         return sum(map(int, listed.split())) // 1024
 
+    def cpu_seconds(self) -> int:
+        """So far, children included. Unlike a rate, it holds on a machine that is busy with other things."""
+        listed = subprocess.check_output(["ps", "-o", "cputimes=", "--sid", str(self._process.pid)])
+        return sum(map(int, listed.split()))
+
 
 class Centre:
     def __init__(self, stack: ExitStack, postgres: Postgres, settings: dict[str, str]) -> None:
