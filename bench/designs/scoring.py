@@ -18,7 +18,7 @@ from wirephoto.card.locate import locate
 from wirephoto.options import Options
 from wirephoto.packing import pack
 from wirephoto.payloads import decode_payload
-from wirephoto.results import Picture
+from wirephoto.results import Notice, Picture
 from wirephoto.wire.keys import NO_KEY
 
 _OWN_HOLDER = ("OKO", "ADA", "07061993", "05042034", "SAMPLE")
@@ -37,7 +37,6 @@ class Score:
     leaks: list[str] = field(default_factory=list)
     warnings: set[str] = field(default_factory=set)
     false_alarms: set[str] = field(default_factory=set)
-    """Every warning but `covered` on a field that the judge cannot read even uncompressed."""
     default_sms: int = 0
     advised: set[str | None] = field(default_factory=set)
     image: Image.Image | None = None
@@ -75,6 +74,7 @@ def score(sample: Sample, budgets: Sequence[Options], *, leaks: bool = False) ->
             judged(sample, picture, leaks=leaks),
             sms=sms,
             advised=advised,
+            false_alarms=false_alarms(sample, card, picture),
             default_sms=_sms(card, Options()) if leaks else 0,
         )
 
@@ -84,12 +84,6 @@ def score(sample: Sample, budgets: Sequence[Options], *, leaks: bool = False) ->
 def judged(sample: Sample, picture: Picture, *, leaks: bool = False) -> Score:
     result, face = Score(sample, picture.design, image=picture.image), judges.embedding(sample.uncompressed())
     result.warnings = {warning.code for warning in picture.warnings}
-    hidden = [line.box for name, line in picture.fields.items() if name not in sample.readable]
-    result.false_alarms = {
-        warning.code
-        for warning in picture.warnings
-        if warning.code != "covered" or not any(touches(warning.box or box, box) for box in hidden)
-    }
     result.distance = 1.0 if face is None else judges.distance(face, picture.image)
     for name, line in picture.fields.items():
         if name in sample.readable and _legible(picture, line, sample.readable[name]):
@@ -137,6 +131,23 @@ def summary(scores: Sequence[Score]) -> dict[str, Any]:
 def _sms(card: Examined, options: Options) -> int:
     payload = card_payload(card, options)
     return pack(payload, options, NO_KEY).header.needed + payload.parity
+
+
+def false_alarms(sample: Sample, card: Examined, picture: Picture) -> set[str]:
+    """Every warning but `covered` on a field that the judge cannot read, in its place, on the photo itself."""
+    photo = replace(picture, image=Image.fromarray(card.image))
+
+    def is_hidden(name: str, line: wirephoto.Line) -> bool:
+        x, y, width, height = line.box
+        return not _legible(photo, replace(line, box=(x, y, width + 4 * height, height)), sample.holder[name])
+
+    def is_fair(warning: Notice) -> bool:
+        under = {
+            name: line for name, line in picture.fields.items() if touches(warning.box or line.box, line.box)
+        }
+        return warning.code == "covered" and any(map(is_hidden, under, under.values()))
+
+    return {warning.code for warning in picture.warnings if not is_fair(warning)}
 
 
 def _trip(card: Examined, options: Options) -> tuple[Picture, int, set[str | None]]:

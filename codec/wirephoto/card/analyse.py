@@ -79,6 +79,10 @@ def _by_design(view: View, design: Design) -> Content:
     printed[box_mask(image.shape, filter(None, [design.portrait])) | stamped(marks, image.shape)] = 1
     flaws = {name: [flaw for row in rows[name] for flaw in _flaws(image, row, printed)] for name in rows}
     marks = _with_flaws(image, marks, [flaw for found in flaws.values() for flaw in found])
+    faint = [
+        flaw.box for found in flaws.values() for flaw in found if flaw.kind == "faint" and not flaw.plain
+    ]
+    unsent |= box_mask(image.shape, faint)
     fields = [judge_field(view, design, name, rows[name], flaws[name], marks) for name in rows]
     return Content(view, marks, _face(view, design.portrait, marks), unsent, fields)
 

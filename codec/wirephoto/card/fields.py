@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from wirephoto.card.design import Design
-from wirephoto.card.geometry import grey_of
+from wirephoto.card.geometry import Pixels, grey_of
 from wirephoto.card.locate import View
 from wirephoto.card.planes import bounds, box_mask, grown, reaches, window
 from wirephoto.card.residual.marks import Mark, stamped
@@ -22,6 +22,8 @@ Fault = Literal["cut_off", "covered", "mark", "worn", "glare", "field_missing", 
 STAMPED = 0.04
 """A line is not verified if a stamp takes this share of its box."""
 _GLARE_REACH = 12
+_BURNT_OUT = 250
+"""A box that is empty and so white may have had its print burnt out, and is not known to be blank."""
 _BLANK = 0.06
 """A box is blank if no stroke in it takes this share of the paper's light."""
 
@@ -65,7 +67,8 @@ def without(line: TextLine, flaws: Sequence[Flaw]) -> TextLine:
     (left, top), plane = line.ink.origin, line.ink.plane
     boxes = [(x - left, y - top, w, h) for x, y, w, h in (flaw.box for flaw in flaws if flaw.is_alteration)]
     if not boxes:
-        return line
+        # A reading that may lack a faint character would look whole.
+        return replace(line, hint=None) if any(flaw.kind == "faint" for flaw in flaws) else line
     return replace(line, ink=replace(line.ink, plane=plane * ~box_mask(plane.shape, boxes)), hint=None)
 
 
@@ -89,9 +92,19 @@ def _fault(
     # Mild glare is blamed only for a field that is faint or cannot be read at all.
     if (faint or not legible) and any(reaches(grown(found.glare, _GLARE_REACH), place) for place in places):
         return "glare", not rows or any(flaw.plain for flaw in faint) or any(row.reading.text for row in rows)
+    if (
+        not rows
+        and view.design
+        and _is_white(view.card.image, places[0]) > _is_white(view.design.picture, places[0])
+    ):
+        return "glare", True
     if any(flaw.plain for flaw in faint):
         return "worn", True
     return None if rows else "field_missing", False
+
+
+def _is_white(card: Pixels, box: Box) -> bool:
+    return bool(np.median(grey_of(card[window(box)])) > _BURNT_OUT)
 
 
 def _is_blank(view: View, box: Box) -> bool:

@@ -46,7 +46,8 @@ def warnings_of(card: Arrived, design: Design | None) -> Iterator[Notice]:
     if design:
         for name, box in not_arrived(card, design).items():
             words = "The portrait" if box is design.portrait else f"The field {name}"
-            yield Notice("field_missing", f"{words} did not arrive.", box)
+            if card.within(region(box)) not in card.found(RegionKind.COVERED):
+                yield Notice("field_missing", f"{words} did not arrive.", box)
         for name, box in design.fields.items():
             if is_blank(card, box) and not design.rule(name).may_be_blank:
                 yield Notice("field_missing", f"The field {name} is blank on the card.", box)

@@ -18,6 +18,7 @@ _SAME_WORD = 0.55
 """A word correlates with its own print at over 0.75, and with another at under 0.5."""
 _FADED = 0.45
 """A word has gone if less than this share of the card's usual contrast is left of it."""
+_ERASED = 0.25
 _OVERPRINTED = 1.4
 """Other words have about as much ink as the design's. With so much more, a value lies over its caption."""
 _WELL_SEEN = 0.85
@@ -42,7 +43,8 @@ _UNDER_NOISE = (0.1, 0.4)
 _SHARP = 0.33
 """A photo that keeps this much of the contrast of the design's small print would show its pattern."""
 _FEWEST_TILES = 5
-_MOSTLY = 0.5
+_MOSTLY, _HARDLY = 0.5, 0.25
+"""Shares of the tiles. A genuine card shows its pattern in over half, and an imitation in under a fifth."""
 _COLOURFUL = 0.05
 _COLOUR_LEFT = 0.15
 """A card is a grey copy if it keeps less than this share of a colourful design's hues."""
@@ -78,7 +80,7 @@ def prove(expected: Expected, card: Pixels, parts: Split, hidden: Mask) -> Proof
     other = changed & (ink > _FADED) & ~(by_holder & (_weights(expected, parts) > _OVERPRINTED))
     # A thumb that went unnoticed hides print too, but only near the edge.
     erased = (
-        changed & (ink <= _FADED) & _touching(boxes, box_mask(card.shape, [(0, 0, WIDTH, len(card))], -_GRIP))
+        changed & (ink < _ERASED) & _touching(boxes, box_mask(card.shape, [(0, 0, WIDTH, len(card))], -_GRIP))
     )
     rows = _rows_of(boxes, other) if other.sum() >= _FEWEST_WORDS else []
     gone = (differs & (likeness * ink < _FADED)) | _touching(boxes, box_mask(card.shape, rows))
@@ -88,17 +90,18 @@ def prove(expected: Expected, card: Pixels, parts: Split, hidden: Mask) -> Proof
     moved = lost > _MOST_CAPTIONS_GONE and np.quantile(likeness, 0.75) > _WELL_SEEN and usual > _SHARP
 
     seen, looked_at = _compare_pattern(expected, card, parts, hidden)
-    lacking = looked_at.sum() >= _FEWEST_TILES and seen[looked_at].mean() < _MOSTLY
+    found = seen[looked_at].mean() if looked_at.sum() >= _FEWEST_TILES else 1.0
+    lacking = found < _HARDLY
     absent = _rows_of(boxes, erased) if erased.sum() >= _FEWEST_ERASED else []
     if lacking and usual > _SHARP:
         absent = [(0, 0, WIDTH, len(card))]
     return Proof(
-        tiles=seen,
+        tiles=seen & (not lacking),
         gone=[boxes[place] for place in np.flatnonzero(gone)],
         other_words=rows,
         absent=absent,
-        another_design=bool((other & captions).sum() >= _FEWEST_WORDS or moved or (rows and lacking)),
-        unseen=bool(lacking),
+        another_design=bool((other & captions).sum() >= _FEWEST_WORDS or moved or (rows and found < _MOSTLY)),
+        unseen=bool(found < _MOSTLY),
         colourless=_is_colourless(expected, card),
     )
 
@@ -173,7 +176,7 @@ def _compare_pattern(expected: Expected, card: Pixels, parts: Split, hidden: Mas
     looked_at = patterned & (by_tile(shrunk(hidden, HALF).astype(np.float32)) < 0.3)
     # A tile with too little paper or pattern to judge follows the card.
     mostly = not looked_at.any() or found[looked_at].mean() >= _MOSTLY
-    return np.where(patterned, found & (mostly | (kept > _UNDER_NOISE[1])), mostly), looked_at
+    return np.where(patterned, found, mostly), looked_at
 
 
 def _pattern(card: Pixels, weights: Plane) -> Plane:

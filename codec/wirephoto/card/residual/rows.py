@@ -26,9 +26,9 @@ _OTHER_HUE = (0.27, 0.32)
 """Genuine lines reach 0.22 where they cross coloured artwork, and a blue pen gives 0.44 or more."""
 _HEAVIER = (1.6, 1.8)
 """Times the line's usual strength. Blur leaves a crowded letter up to 1.5 times as dark as a thin one."""
-_FAINT = (0.018, 0.03)
+_FAINT = (0.015, 0.026)
 """Strokes beside or between the characters, beyond what the paper has above or below them."""
-_FAINT_SHARE = (0.04, 0.055)
+_FAINT_SHARE = (0.032, 0.048)
 """The same, as a share of the line's own strength."""
 _PALED = 0.03
 _SOLID = 0.45
@@ -205,7 +205,10 @@ def _faint_strokes(level: Plane, others: Plane, solid: Mask, core: slice, span: 
     gap, depth = height // 5, max(3, height // 4)
     above = strength(slice(core.start - gap - depth, core.start - gap))
     below = strength(slice(core.stop + gap, core.stop + gap + depth))
-    return (strength(core) - np.minimum(above, below)) * _within(span, round(0.8 * height), len(solid))
+    # A character has ink in both its halves, as a line of the artwork that crosses by seldom has.
+    middle = core.start + height // 2
+    both = np.minimum(strength(slice(core.start, middle)), strength(slice(middle, core.stop)))
+    return (both - np.minimum(above, below)) * _within(span, round(0.8 * height), len(solid))
 
 
 def _over(measure: Plane, limits: tuple[float, float]) -> tuple[Mask, Mask]:
