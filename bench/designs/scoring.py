@@ -134,7 +134,7 @@ def _sms(card: Examined, options: Options) -> int:
 
 
 def false_alarms(sample: Sample, card: Examined, picture: Picture) -> set[str]:
-    """Every warning but `covered` on a field that the judge cannot read, in its place, on the photo itself."""
+    """Every warning but `covered` on a field that the judge cannot read in its place on the photo."""
     photo = replace(picture, image=Image.fromarray(card.image))
 
     def is_hidden(name: str, line: wirephoto.Line) -> bool:
