@@ -208,8 +208,8 @@ class TestWithADeadGateway:
             moussa.press("Show more")
         expect(page.locator("h3")).to_have_count(55)
         expect(moussa.button("Show more")).to_have_count(0)
-        page.get_by_role("searchbox").fill("number 0")
-        expect(page.locator("h3")).to_have_text(["Number 0"])
+        page.get_by_role("searchbox").fill("number 37")
+        expect(page.locator("h3")).to_have_text(["Number 37"])
 
 
 def test_each_piece_of_advice_that_the_codec_gives_has_its_words():
