@@ -84,6 +84,8 @@ export default {
   "agent.error.bad_designs": "This is not a ZIP file of designs, or one of them is damaged.",
   "agent.error.not_a_reply": "This is not a reply from the centre to this phone. Copy the whole SMS.",
   "agent.error.unknown_transfer": "This reply is about a customer who is no longer on this phone.",
+  "agent.error.unsigned_designs":
+    "This file is not your centre’s own export, or it has been changed. Ask for a new one.",
   "phone.test.title": "Self-test",
   "phone.test.start": "Test with one SMS",
   "phone.test.encoder": "The encoder runs",

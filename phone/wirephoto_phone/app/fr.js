@@ -88,6 +88,8 @@ export default {
   "agent.error.bad_designs": "Ce n’est pas un fichier ZIP de modèles, ou l’un d’eux est abîmé.",
   "agent.error.not_a_reply": "Ce n’est pas une réponse du centre à ce téléphone. Copiez le SMS en entier.",
   "agent.error.unknown_transfer": "Cette réponse concerne un client qui n’est plus sur ce téléphone.",
+  "agent.error.unsigned_designs":
+    "Ce fichier n’est pas un export de votre centre, ou il a été modifié. Demandez-en un nouveau.",
   "phone.test.title": "Autotest",
   "phone.test.start": "Tester avec un SMS",
   "phone.test.encoder": "L’encodeur fonctionne",
