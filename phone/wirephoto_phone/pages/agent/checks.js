@@ -4,8 +4,8 @@ import { bytesOf } from "./reference.js";
 
 const LONGEST_TEXT = 120;
 
-/** Whoever is left with other digits than ASCII's is passed on to Python, which reads them. */
 const plain = (text) => text.normalize("NFKC").replace(/[\s.()/\u2010-\u2015\-\p{Cf}]/gu, "");
+/** A number in another script's digits is left to Python, which reads them. */
 const hasOtherDigits = (text) => /(?![0-9])\p{Nd}/u.test(text);
 
 function passesLuhn(digits) {

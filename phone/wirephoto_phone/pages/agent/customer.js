@@ -146,7 +146,7 @@ class Customer extends EventTarget {
     // Drawn at random, so that an agent cannot foresee which cases carry the scene.
     draft.scene ??= Math.random() * 100 < this.form.scene_share;
     draft.erased = null;
-    // Whoever mends a part waits for the outcome. Whoever takes it for the first time goes on.
+    // After a second attempt the agent stays to see the outcome. After the first, the next step follows at once.
     draft.step = before ? part : null;
     this.trouble = null;
     this.retry(part);
