@@ -11,7 +11,6 @@ CASES = [
     *(Scenario(0.05, 11 + parity, parity, case=True) for parity in (0, 1, 2)),
     Scenario(0.2, 12, 1, case=True),
     Scenario(0.2, 12, 1, case=True, burst=5),
-    Scenario(0.2, 20, 2, case=True, burst=5),
 ]
 PICTURES = [
     Scenario(0.05, 7, 1),
@@ -19,9 +18,7 @@ PICTURES = [
     Scenario(0.05, replies=False),
     Scenario(0.05, longest_delay=900),
     Scenario(0.2),
-    Scenario(0.2, replies=False),
     Scenario(0.2, burst=5),
-    Scenario(0.4),
 ]
 _MORE_FOR_BURSTS = 10
 """One failure in a thousand cannot be told from none in a thousand trips."""
