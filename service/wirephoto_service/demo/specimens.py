@@ -23,6 +23,8 @@ class _Visit:
     parts: tuple[Part, ...] = ALL_PARTS
     scene: bool = False
     sms: int = 20
+    face_from: int | None = None
+    """The earlier visit whose photo of the customer is used again."""
 
 
 _VISITS = (
@@ -30,9 +32,10 @@ _VISITS = (
     _Visit(scene=True),
     _Visit(known=False),
     _Visit(parts=("front", "customer")),
-    # These two give the desk something to stop at: no face, and a budget too tight for every line.
+    # These give the desk something to stop at: no face, a budget too tight for every line, and a fraud.
     _Visit(parts=("front", "back")),
     _Visit(known=False, sms=8),
+    _Visit(parts=("front", "customer"), face_from=3),
 )
 _FORM = {
     "required": ["front", "customer"],
@@ -52,8 +55,12 @@ async def send_specimens(context: Context) -> None:
         await asyncio.to_thread(records.designs.add, blank, actor="demo")
     if await asyncio.to_thread(records.form.get) == Form():
         await asyncio.to_thread(records.form.replace, Form.parse(_FORM), actor="demo")
+    faces = []
     for seed, visit in enumerate(_VISITS):
         photos, details = await processes.run(specimen_case, seed, visit.known)
+        faces.append(photos["customer"])
+        if visit.face_from is not None:
+            photos["customer"] = faces[visit.face_from]
         files = {part: [io.BytesIO(photo)] for part, photo in photos.items() if part in visit.parts}
         options = Options(
             sms=visit.sms,
