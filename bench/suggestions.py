@@ -74,7 +74,8 @@ def score(photos: Sequence[Path], designs: Path | None, cache: Path) -> dict[str
                 counts["right and verified"] += found[field].candidate.verified
             else:
                 candidate = found[field].candidate
-                wrong.append(f"{photo.stem} {field}: {candidate.value}{' (verified)' * candidate.verified}")
+                flag = " (verified)" if candidate.verified else ""
+                wrong.append(f"{photo.stem} {field}: {candidate.value}{flag}")
     shares = {name: counts[name] for name in ("right", "right and verified")} | {"wrong": len(wrong)}
     return {
         "cards": len(photos),

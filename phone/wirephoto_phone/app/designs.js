@@ -1,13 +1,17 @@
 // The card designs and the form on the phone: the host's, and those loaded from a file.
 
+import { Problem } from "../agent/problems.js";
 import { store } from "../agent/storage.js";
 import { download, sha256 } from "./install.js";
+import { isFromCentre } from "./signature.js";
 
 const SOURCES = ["host", "file"];
 /** As `Form()` in Python, which the first screen must not wait for. */
 export const USUAL_FORM = { required: ["front"], optional: ["back", "customer"], scene_share: 0, details: [] };
 const settings = store("settings");
 const keyOf = (source) => `designs from ${source}`;
+/** The host is trusted, since it supplies the app itself. */
+const isTrusted = async (source, file) => source === "host" || isFromCentre(file, (await settings.get("enrolment"))?.centre_key);
 
 /** `{source, file, hash, titles, form, at}` for each source, oldest first. */
 export async function keptDesigns() {
@@ -32,6 +36,7 @@ export async function teachDesigns(ask) {
 /** Nothing is kept unless the codec reads it. With no `bytes`, that source's designs are removed. */
 export async function setDesigns(coder, source, bytes) {
   const file = bytes && new Blob([bytes]);
+  if (file && !(await isTrusted(source, file))) throw new Problem("unsigned_designs");
   const { titles, form } = await coder.ask("load_designs", { source }, { file });
   if (file)
     await settings.put(keyOf(source), { source, file, hash: await sha256(bytes), titles, form, at: Date.now() });

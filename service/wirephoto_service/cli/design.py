@@ -213,7 +213,7 @@ def export(
     config: Config = None,
 ) -> None:
     """Write the current designs and the form, for a sender or for `--designs`."""
-    from wirephoto_service.records.designs.export import archive, exported
+    from wirephoto_service.records.export import archive, exported
 
     with opened_records(config, data_dir) as records:
         files = exported(records.designs, records.form)

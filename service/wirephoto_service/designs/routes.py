@@ -10,11 +10,11 @@ from pydantic import TypeAdapter, ValidationError
 from wirephoto.errors import OptionError
 from wirephoto_service.designs import work
 from wirephoto_service.designs.views import Comparison, DesignView, Draft, Point, Trial, Wiped, designs_in
-from wirephoto_service.records.designs.export import archive
 from wirephoto_service.records.designs.sets import current_designs, one_design
 from wirephoto_service.records.designs.store import Designs, latest
 from wirephoto_service.records.designs.uses import OutdatedUse
 from wirephoto_service.records.errors import InvalidError
+from wirephoto_service.records.export import archive
 from wirephoto_service.runtime.codec_processes import CodecProcesses
 from wirephoto_service.web.guard import MayAdminister, MaySend
 from wirephoto_service.web.shapes import Limit, Page

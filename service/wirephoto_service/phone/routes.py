@@ -10,8 +10,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 
 from wirephoto_phone.media import media_type
-from wirephoto_service.records.designs.export import archive
 from wirephoto_service.records.errors import NotFoundError
+from wirephoto_service.records.export import archive
 from wirephoto_service.settings import Settings
 from wirephoto_service.web.site import TheSite
 

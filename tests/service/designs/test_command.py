@@ -32,6 +32,7 @@ def write(folder, **changes):
     (folder / "design.toml").write_text(written(front_settings(picture="card.jpg", **changes)), "utf-8")
 
 
+@pytest.mark.slow
 def test_from_a_photo_to_a_design_that_reads_another_holder_s_card(design, tmp_path):
     (tmp_path / "one.jpg").write_bytes(jpeg(front().photo))
     (tmp_path / "two.jpg").write_bytes(jpeg(front(3).photo))
@@ -50,6 +51,7 @@ def test_from_a_photo_to_a_design_that_reads_another_holder_s_card(design, tmp_p
     assert not any(has_ink(wiped, box) for box in front().boxes.values())
 
 
+@pytest.mark.slow
 def test_a_sender_follows_the_centre_through_exports(design, tmp_path):
     def listed(*where):
         return [
@@ -76,6 +78,7 @@ def test_a_sender_follows_the_centre_through_exports(design, tmp_path):
     assert "old is now at revision 1" in design("restore", "old", 1).out
 
 
+@pytest.mark.slow
 def test_an_export_follows_the_checks_and_carries_the_form(design, tmp_path):
     write(folder := tmp_path / "ours/velmara")
     (folder / "checks.toml").write_text('calendar = "hijri"', "utf-8")
@@ -91,6 +94,7 @@ def test_an_export_follows_the_checks_and_carries_the_form(design, tmp_path):
     assert (load_design("out/velmara").calendar, load_form("out")) == (None, form)
 
 
+@pytest.mark.slow
 def test_an_edited_export_may_gain_a_box_but_not_uncover_what_was_wiped(design, tmp_path):
     write(tmp_path / "velmara")
     design("add", "velmara")
@@ -102,6 +106,7 @@ def test_an_edited_export_may_gain_a_box_but_not_uncover_what_was_wiped(design, 
     assert "revision 2" in design("add", "out").out
 
 
+@pytest.mark.slow
 def test_a_face_that_was_left_is_warned_of_and_can_be_erased(design, tmp_path):
     write(tmp_path / "velmara", portrait=None)
     assert "velmara still shows a face" in design("add", "velmara").err
@@ -115,6 +120,7 @@ def test_a_face_that_was_left_is_warned_of_and_can_be_erased(design, tmp_path):
     assert "velmara is no design that is in use here" in design("export", "out").err
 
 
+@pytest.mark.slow
 def test_a_refusal_names_its_cause_and_changes_nothing(design, tmp_path):
     write(tmp_path / "ours/good")
     write(tmp_path / "ours/bad", dates="dd/mm")

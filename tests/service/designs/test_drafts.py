@@ -20,6 +20,7 @@ def design_from(draft):
     return make_design("drafted", settings | {"title": "Drafted"}, jpeg_in(draft.picture))
 
 
+@pytest.mark.slow
 def test_every_detail_on_a_scanned_front_is_boxed_and_the_usual_ones_are_named():
     card, boxes = front().card.copy(), front().boxes
     ImageDraw.Draw(card).line([(1500, 260), (1540, 330), (1570, 250), (1610, 340)], INK, 5)
@@ -40,6 +41,7 @@ def test_every_detail_on_a_scanned_front_is_boxed_and_the_usual_ones_are_named()
     assert design.rule("number").judge("1").objection == "pattern"
 
 
+@pytest.mark.slow
 def test_a_second_holder_s_card_shows_what_is_personal_and_what_is_artwork():
     boxes, heading = front().boxes, (120, 20, 420, 45)
     draft = draft_from(jpeg(front().card), None)
@@ -120,6 +122,7 @@ def of_a_back():
     return draft_from(on_a_table(back("VK4821907", "MARENVALE")), None)
 
 
+@pytest.mark.slow
 def test_a_back_keeps_neither_its_barcode_nor_its_address(of_a_back):
     design = design_from(of_a_back)
     assert (list(of_a_back.fields), of_a_back.portrait) == (["number"], None)
@@ -128,11 +131,13 @@ def test_a_back_keeps_neither_its_barcode_nor_its_address(of_a_back):
     assert (trial.design, trial.fields["number"].text) == ("drafted", "XB1503368")
 
 
+@pytest.mark.slow
 def test_a_barcode_without_a_box_is_pointed_out(of_a_back):
     [left] = leftovers_on(design_from(of_a_back.model_copy(update={"personal": []})))
     assert (left.kind, covers(left.box, (95, 105, 200, 200))) == ("barcode", True)
 
 
+@pytest.mark.slow
 def test_a_card_that_stands_on_its_short_edge_stays_so():
     photo = on_a_table(upright("OKONKWO", "VK4821907", seed=1))
     design = design_from(draft := draft_from(photo, None))

@@ -52,6 +52,7 @@ def pieces_of(picture):
     return [picture[at : at + 32] for at in range(1000, len(picture) - 32, len(picture) // 20)]
 
 
+@pytest.mark.slow
 def test_the_holder_is_in_no_file_log_export_or_backup(service, tmp_path, monkeypatch, caplog):
     # Large enough that an ordinary upload would be spooled to a temporary file.
     front().card.save(scan := io.BytesIO(), "BMP")
@@ -81,6 +82,7 @@ def test_the_holder_is_in_no_file_log_export_or_backup(service, tmp_path, monkey
     assert [secret for secret in secrets if secret in everything] == []
 
 
+@pytest.mark.slow
 def test_cards_of_an_old_revision_decode_after_an_edit_retiring_and_a_restored_backup(serve, tmp_path):
     service = serve(role="receiver")
     key = service.enrol("kiosk", NUMBER).export()
@@ -118,6 +120,7 @@ def test_cards_of_an_old_revision_decode_after_an_edit_retiring_and_a_restored_b
     assert before[heading].std() > 2 * image()[heading].std()
 
 
+@pytest.mark.slow
 def test_a_value_that_was_left_is_pointed_out_and_its_revision_can_be_erased(service, tmp_path):
     fields = dict(front_settings()["fields"])
     number = fields.pop("number")
@@ -137,6 +140,7 @@ def test_a_value_that_was_left_is_pointed_out_and_its_revision_can_be_erased(ser
     assert not any(piece in stored(tmp_path) for piece in pieces_of(leaking) if piece not in mended)
 
 
+@pytest.mark.slow
 def test_an_edit_keeps_the_picture_and_one_made_meanwhile_is_not_overwritten(service):
     first = register(service).json()
     assert revise(service).json()["revision"] == 1
@@ -148,6 +152,7 @@ def test_an_edit_keeps_the_picture_and_one_made_meanwhile_is_not_overwritten(ser
     assert service.client.post("/v1/designs/velmara/revisions/1/restore").json()["id"] == first["id"]
 
 
+@pytest.mark.slow
 def test_a_place_that_was_wiped_stays_unknown_until_a_new_photo_shows_it(service):
     usual, heading = front_settings()["personal"], [120, 20, 420, 45]
     register(service, personal=[*usual, heading])
@@ -173,6 +178,7 @@ def test_a_place_that_was_wiped_stays_unknown_until_a_new_photo_shows_it(service
     assert has_ink(service.client.get("/v1/designs/velmara/revisions/3/picture").content, heading)
 
 
+@pytest.mark.slow
 def test_an_edit_leaves_a_retired_design_retired(service):
     register(service)
     service.client.delete("/v1/designs/velmara")
@@ -182,6 +188,7 @@ def test_an_edit_leaves_a_retired_design_retired(service):
     assert zipfile.ZipFile(io.BytesIO(service.client.get("/v1/designs.zip").content)).namelist() == []
 
 
+@pytest.mark.slow
 def test_checks_and_the_form_reach_senders_and_checks_can_be_taken_off_again(service, tmp_path):
     plain = register(service).json()
     checks = {"number": {"pattern": "@@#{7}", "check_digit": "luhn"}}
@@ -195,6 +202,7 @@ def test_checks_and_the_form_reach_senders_and_checks_can_be_taken_off_again(ser
     assert revise(service).json()["id"] == plain["id"] != checked["id"]
 
 
+@pytest.mark.slow
 def test_an_export_registers_elsewhere_as_the_same_design(service, tmp_path):
     exported = blank("carte d'identité")
     files = {"settings": exported.settings.encode(), "picture": exported.picture}
@@ -208,6 +216,7 @@ def test_an_export_registers_elsewhere_as_the_same_design(service, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_bad_input_is_named_and_nothing_is_stored(service):
     def refusal(path="designs", data=None, **files):
         data = {"name": "velmara"} | (data or {})
@@ -240,6 +249,7 @@ def test_a_picture_with_no_card_gives_an_empty_draft_or_a_reason(service, size):
         assert (answer.status_code, f"{size[0]} by {size[1]}" in answer.json()["detail"]) == (422, True)
 
 
+@pytest.mark.slow
 def test_a_sender_uses_a_design_from_the_moment_that_it_is_registered(service):
     register(service)
     answer = service.client.post("/v1/encode", files={"image": jpeg(front(3).photo)}).json()

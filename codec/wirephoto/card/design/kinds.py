@@ -105,11 +105,6 @@ def is_date(name: str) -> bool:
     return name.endswith("_date")
 
 
-def is_plausible(name: str, text: str, order: DateOrder | None) -> bool:
-    """False only where the reading cannot be a value of the field's kind."""
-    return Rule(name=name, order=order).accepts(text)
-
-
 def _has_digit(text: str) -> bool:
     return any(character.isdecimal() for character in text)
 

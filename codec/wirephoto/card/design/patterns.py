@@ -20,7 +20,7 @@ def shapes_of(pattern: str) -> tuple[str, ...]:
     """Each shape that the pattern allows, with a symbol for each place. Raises ValueError, with the cause."""
     if set(pattern) & _OF_REGULAR_EXPRESSIONS:
         raise ValueError("is not a regular expression: write # for a digit, @ for a letter and ? for either")
-    shapes = [shape for choice in pattern.replace(" ", "").split("|") for shape in _spelt_out(choice)]
+    shapes = [shape for choice in "".join(pattern.split()).split("|") for shape in _spelt_out(choice)]
     if len(shapes) > _MOST_SHAPES:
         raise ValueError(f"allows over {_MOST_SHAPES} shapes")
     return tuple(dict.fromkeys(shapes))

@@ -66,6 +66,7 @@ def checked(settings: Mapping[str, Any], size: tuple[int, int]) -> dict[str, Any
     personal, portrait, dates = (settings.get(key) for key in ("personal", "portrait", "dates"))
     if not isinstance(personal or [], list | tuple) or len(personal or ()) > _MOST_PERSONAL:
         raise DesignError(f"`personal` must be a list of at most {_MOST_PERSONAL} boxes")
+    dates = dates.lower() if isinstance(dates, str) else dates
     if dates is not None and dates not in get_args(DateOrder):
         raise DesignError(f"`dates` must be dmy, mdy or ymd, not {dates!r}")
     return {

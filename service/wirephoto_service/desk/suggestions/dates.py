@@ -29,7 +29,8 @@ _MONTHS = (
 _GAP = r"\s*[\s./,-]\s*"
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _ANY_YEAR = r"(?P<year>(?:19|20)?\d\d)"
-_DAY, _MONTH = r"(?P<day>\d\d?)", r"(?P<month>\d\d?)"
+_DAY = r"(?P<day>\d\d?)"
+_MONTH = r"(?P<month>\d\d?)"
 # A passport names the month in its own language, and again in English or French.
 _NAMED_MONTH = r"(?P<month>(?:[^\W\d_]{1,9}\.?\s*/\s*)?[^\W\d_]{3,9})"
 

@@ -73,6 +73,7 @@ def test_a_box_added_to_an_exported_design_is_wiped_and_makes_another():
 def test_the_id_follows_the_content():
     changed = [design(), design(TOML.replace("120, 200", "121, 200")), design(TOML.replace("dmy", "ymd"))]
     assert len({one.id for one in changed}) == 3
+    assert design(TOML.replace("dmy", "DMY")).id == design().id
     assert design("# Ours\n" + TOML.replace(" = ", "=")).id == design().id
 
 
