@@ -101,7 +101,3 @@ class Options:
     @property
     def shard_sizes(self) -> list[int]:
         return shard_sizes(self.frame_size, self.sms - self.spare, self.reference, self.link)
-
-    @property
-    def part_sizes(self) -> list[int]:
-        return self.shard_sizes

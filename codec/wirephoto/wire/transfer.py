@@ -45,10 +45,6 @@ class Contents:
     def complete(self) -> bool:
         return None not in self.shards
 
-    @property
-    def parts(self) -> tuple[bytes | None, ...]:
-        return self.shards
-
     def id(self, key: Key) -> str:
         return self.header.transfer_id(key, self.digest)
 
@@ -165,9 +161,6 @@ def shard_sizes(
     """The payload bytes that each of `needed` frames has room for."""
     shard = shard_size(size, version)
     return [shard] * (needed - 1) + [shard - len(pack_label(reference, link)) - len(_tail(version, needed))]
-
-
-part_sizes = shard_sizes
 
 
 def _digest(header: Header, body: bytes, key: Key) -> bytes:
