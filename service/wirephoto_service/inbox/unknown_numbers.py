@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter
 from redis.asyncio import Redis
 
-from wirephoto.wire.frames import open_frame, read_header
+from wirephoto.wire.frames import Kind, open_frame, read_header
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transports import Sms as Body
 from wirephoto.wire.transports import to_line, whole_frames
@@ -143,11 +143,12 @@ class UnknownNumbers:
 
     def _opener_of(self, frame: bytes) -> str | None:
         now = self._records.database.now()
-        for device in self._records.devices.all():
-            if not device.revoked_at and any(
-                open_frame(frame, Key.parse(key)) for key in device.keys_at(now)
-            ):
-                return device.name
+        enrolled = (device for device in self._records.devices.all() if not device.revoked_at)
+        for device in enrolled:
+            for key in device.keys_at(now):
+                if opened := open_frame(frame, Key.parse(key)):
+                    # Our own reply, echoed or forwarded, says nothing of where the device sends from.
+                    return None if opened.header.kind is Kind.REPLY else device.name
         return None
 
 

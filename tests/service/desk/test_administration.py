@@ -4,6 +4,7 @@ import pytest
 
 from tests.service.running import eventually
 from wirephoto.wire.frames import Kind
+from wirephoto.wire.replies import SendMore, reply_sms
 from wirephoto.wire.transfer import Transfer
 from wirephoto_phone.enrolment import Enrolment
 from wirephoto_service.records.access.devices import whole_number
@@ -85,6 +86,16 @@ def test_numbers_are_audited_and_a_revoked_device_is_not_offered_a_new_one(servi
     client.delete(f"/v1/unknown-numbers/{NEW}").raise_for_status()
     [entry] = trail(service, action="sms.held_discarded")
     assert (entry["actor"], entry["subject"], entry["detail"]) == ("key/settings", NEW, "2 SMS")
+
+
+def test_a_reply_that_comes_back_does_not_offer_its_number_to_the_device(service):
+    key, unknown = service.enrol("kiosk-7", OLD), service.context.unknown_numbers
+    service.deliver("+254700000000", [reply_sms(SendMore("ab" * 10, 2, 1), key, "binary")])
+    eventually(lambda: not service.call(service.context.redis.exists("wirephoto:unknown:untried")))
+    # Keys are tried for one number at a time, so the first is done once this one is.
+    service.deliver(NEW, Transfer.pack(Kind.CARD, bytes(700), 140, key).sms([0], key))
+    eventually(lambda: service.call(unknown.newest(1))[0].device)
+    assert [one.device for one in service.call(unknown.newest(9))] == ["kiosk-7", None]
 
 
 def test_an_enrolment_code_names_the_centre_s_signing_key(serve):
