@@ -89,11 +89,17 @@ def test_the_administrator_s_rules_hold_at_the_desk(open_page, review, service, 
     admin.get_by_role("button", name="Save").click()
     expect(admin.get_by_text("The rules are saved.")).to_be_visible()
 
+    admin.get_by_role("button", name="Import a list").click()
+    listed = {"name": "stolen.csv", "mimeType": "text/csv", "buffer": b"number\r\nXK4821907\r\n"}
+    admin.get_by_label("CSV or Excel file").set_input_files(listed)
+    admin.locator("dialog").get_by_role("button", name="Import a list").click()
+    expect(admin.get_by_text("Numbers on the list: 1")).to_be_visible()
+
     card = store(expiry="05.11.2021")
     page = review(card)
     type_in(page, "a", "Enter")
 
-    expect(page.locator(".warnings .bad")).to_have_text(["The holder is under 99."])
+    expect(page.locator(".warnings .bad")).to_contain_text(["The holder is under 99.", "blocked numbers"])
     expect(page.locator(".warnings .warn")).to_contain_text(["expired"])
     expect(page.get_by_text("you may not override them")).to_be_visible()
     expect(page.get_by_text("choose another outcome")).to_be_visible()

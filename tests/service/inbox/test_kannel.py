@@ -94,6 +94,9 @@ def test_a_customer_is_sent_back_approved_and_overturned_over_two_kannels(tmp_pa
             method, f"/v1/cases/{case}/decision", json={"outcome": outcome, **body}
         ).raise_for_status()
 
+    def all_counted():
+        seen(centre, f"cases/{case}", lambda view: view["sms_paid"] == len(frames) + len(replies))
+
     def told(name, outcome):
         view = seen(
             field, f"transfers/{name}", lambda view: (view["decision"] or {}).get("outcome") == outcome
@@ -112,6 +115,7 @@ def test_a_customer_is_sent_back_approved_and_overturned_over_two_kannels(tmp_pa
         ).raise_for_status()
         case = send({"image": photo, "back": photo}, detail="msisdn=+254712000111")
 
+        all_counted()
         lose_reply.add(len(replies))
         decide("POST", "retake", reasons=["glare"], parts=["back"])
         wait_for(lambda: len(replies) > max(lose_reply), PATIENCE)
@@ -127,4 +131,4 @@ def test_a_customer_is_sent_back_approved_and_overturned_over_two_kannels(tmp_pa
         (listed,) = centre.get("/v1/cases?status=rejected").json()["items"]
         assert (listed["id"], listed["parts"]) == (case, ["front", "back", "back"])
         assert listed["details"] == {"msisdn": "+254712000111"}
-        seen(centre, f"cases/{case}", lambda view: view["sms_paid"] == len(frames) + len(replies))
+        all_counted()

@@ -1,10 +1,15 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from functools import partial
+from operator import call
 
 import pytest
 
-from tests.service.samples import AMINA, BRUNO, REVIEW_TIME, arrival, decide
+from tests.service.samples import AMINA, BRUNO, REVIEW_TIME, arrival, decide, part
+from wirephoto.wire.reasons import NOT_REVIEWED
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError, InvalidError
+from wirephoto_service.records.reviews.decisions import Verdict
 from wirephoto_service.records.reviews.views import Fields
 
 CROWD = [Caller(f"user:{number}", f"reviewer {number}", frozenset({"review"})) for number in range(5)]
@@ -54,6 +59,49 @@ def test_of_decisions_at_once_one_wins_and_the_others_learn_who(records):
     assert decision.by == decision.note == CROWD[answers.index(None)].name
     assert answers.count(f"{decision.by} has already decided this picture: rejected") == 4
     assert len(records.events.take(None, 10)) == 1
+
+
+def test_parts_that_arrive_while_their_case_is_rejected_leave_one_case_with_one_outcome(records):
+    for case in "abc":
+        front = records.intake.store(arrival(**part("front", case))).id
+        work = [partial(records.intake.store, arrival(**part(name, case))) for name in ("back", "customer")]
+        work.insert(1, partial(decide, records, front, AMINA, "rejected", ["suspected_forgery"]))
+        work.append(partial(records.replies.count, front))
+        with ThreadPoolExecutor(len(work)) as pool:
+            list(pool.map(call, work))
+        found = records.cases.get(front, REVIEW_TIME)
+        assert [one.status for one in (found.summary, *found.pictures)] == ["rejected"] * 4
+        assert found.summary.sms_paid == 34
+
+
+@pytest.mark.parametrize(("outcome", "then"), [("approved", "pending"), ("rejected", "rejected")])
+def test_a_held_decision_is_not_taken_for_one_on_a_picture_that_came_meanwhile(records, clock, outcome, then):
+    front = records.intake.store(arrival(**part("front"))).id
+    verdict = Verdict(outcome=outcome, reasons=["expired"] if outcome == "rejected" else [])
+    records.decisions.decide(front, AMINA, verdict, undo_time=timedelta(seconds=6))
+    records.intake.store(arrival(**part("back")))
+    clock.advance(seconds=7)
+
+    assert records.decisions.carry_out_due()
+
+    found = records.cases.get(front, REVIEW_TIME)
+    assert [one.status for one in (found.summary, *found.pictures)] == [then, outcome, then]
+
+
+def test_a_sender_learns_how_long_decisions_take_once_there_are_enough(records, clock):
+    for minutes in (*range(1, 10), 600):
+        assert records.replies.likely_minutes() == 0
+        card = records.intake.store(arrival()).id
+        clock.advance(minutes=minutes)
+        decide(records, card, AMINA, "approved")
+    assert records.replies.likely_minutes() == 9
+
+
+def test_a_sender_that_asks_about_a_case_erased_unreviewed_is_told_to_send_it_again(records):
+    card = records.intake.store(arrival(wire=3)).id
+    assert records.replies.owed(card) is None
+    records.erasure.erase(card, actor="test")
+    assert records.replies.owed(card).decided.reasons == (NOT_REVIEWED,)
 
 
 def test_fields_count_as_confirmed_only_if_the_reviewer_gave_them(records):

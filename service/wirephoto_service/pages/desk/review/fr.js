@@ -225,7 +225,7 @@ export default {
   "close_up.whole": "Photo entière",
   "close_up.whole_text":
     "La photo entière montre ce qui entourait la carte, comme le cadre d’un écran ou une feuille de papier.",
-  "close_up.no_whole": "L’expéditeur n’a pas la photo entière",
+  "close_up.no_whole": "L’émetteur n’a pas la photo entière",
   decision: "Décision",
   reasons: "Motifs",
   note: "Note pour l’agent",
