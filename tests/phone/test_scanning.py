@@ -20,9 +20,9 @@ WITH_A_TORCH = """
 
 
 def smaller(photo, share):
-    frame = Image.new("RGB", photo.size, photo.getpixel((2, 2)))
-    frame.paste(ImageOps.scale(photo, share), [round(side * (1 - share) / 2) for side in photo.size])
-    return frame
+    """From further away. The background runs on, or the photo's own edge would be an outline."""
+    down, across = (round(side * (1 / share - 1) / 2) for side in (photo.height, photo.width))
+    return Image.fromarray(np.pad(photo, ((down, down), (across, across), (0, 0)), "edge")).resize(photo.size)
 
 
 def shifted(photo, share):
