@@ -202,7 +202,8 @@ def _options(given: Json) -> Options:
         taken_at = datetime.fromisoformat(given["taken_at"]) if given.get("taken_at") else None
     except (TypeError, ValueError):
         raise OptionError("taken_at must be a time in ISO 8601") from None
-    return Options(**given | {"taken_at": taken_at, "live": tuple(given.get("live", ()))})
+    typed: Json = {"taken_at": taken_at, "live": tuple(given.get("live", ()))}
+    return Options(**given | typed)
 
 
 def _case_options(given: Json) -> Options:

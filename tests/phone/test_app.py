@@ -24,6 +24,14 @@ from wirephoto_phone.media import PAGES
 
 ENROLMENT = Enrolment(name="stall-4", key=Key(bytes(range(32))).export(), number="20880", keyword="KYC")
 SEND_ONLY = {"data": True, "receive": False, "limit": 30, "seconds": 60}
+FACES = "pages/agent/scan/faces.json"
+AS_0_2_0_KEEPS = """async (path) => {
+  const { kept, keyOf, NEXT, openCache } = await import("./pages/phone/release.js");
+  const cache = await openCache();
+  const file = (await kept(cache, NEXT)).files[path];
+  await cache.put(keyOf(file), await fetch(`packed/${file.sha256}?download`));
+}"""
+"""An update's file just as it came, and not yet repacked."""
 ENCODE = "([bytes, options]) => wirephoto.encode(new Blob([new Uint8Array(bytes)]), options)"
 
 
@@ -122,11 +130,13 @@ def test_an_update_fetches_what_is_new_and_keeps_the_outbox(
         "/pages/agent/en.js",
         "/designs.zip",
     }
+    page.evaluate(AS_0_2_0_KEEPS, FACES)
     host.stop()
     handset.press("Restart")
     expect(page.get_by_role("link", name="Open the message")).to_have_attribute("href", waiting)
     handset.press("Next customer")
     handset.shows("Snap it")
+    assert page.evaluate("async (path) => (await (await fetch(path)).json()).length", FACES) > 1
     handset.press("Details")
     handset.shows("SIM serial")
 

@@ -309,7 +309,7 @@ def test_the_self_test_names_the_step_that_fails(open_app):
     phone.shows("fixed dialling")
     page.evaluate("radio.failWith(null)")
     phone.press("Try again")
-    expect(page.locator(".checks .waiting")).to_contain_text("The centre has answered")
+    expect(page.locator(".checks .pending")).to_contain_text("The centre has answered")
     phone.wait(ENROLMENT.stall_seconds + 1)
     expect(failed).to_contain_text("The centre has answered")
 

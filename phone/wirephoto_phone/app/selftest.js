@@ -13,7 +13,7 @@ import { remedies } from "./remedies.js";
 import { repliesPanel } from "./replies.js";
 
 const STEPS = ["encoder", "allowed", "left", "answered"];
-const SIGNS = { passed: "✓", failed: "✕", waiting: "…", later: "" };
+const SIGNS = { passed: "✓", failed: "✕", pending: "…", later: "" };
 const LOOK_MILLISECONDS = 1000;
 
 /** The first step that has not passed, with why if it has `failed`. No `step` means that all have. */
@@ -44,7 +44,7 @@ export function selfTest(signal, line) {
     if (!state) return null;
     const reached = state.step ? STEPS.indexOf(state.step) : STEPS.length;
     function row(step, place) {
-      const own = state.failed ? "failed" : "waiting";
+      const own = state.failed ? "failed" : "pending";
       const result = place < reached ? "passed" : place === reached ? own : "later";
       return h(`li.${result}`, h("span", SIGNS[result]), t(`phone.test.${step}`));
     }
