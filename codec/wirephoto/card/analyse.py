@@ -162,7 +162,7 @@ def _with_flaws(image: Pixels, marks: Sequence[Mark], flaws: Sequence[Flaw]) -> 
         area = box_mask(image.shape, [flaw.box])
         known = [*new, *(mark for mark in marks if mark.opaque and (mark.alarming or not flaw.is_alteration))]
         if not any(mark.area[area].mean() > 0.4 for mark in known):
-            new.append(Mark(flaw.box, area & (flaw.kind != "faint"), image, True, flaw.is_alteration))
+            new.append(Mark(flaw.box, area, image, opaque=flaw.kind != "faint", alarming=flaw.is_alteration))
     return [*new, *marks]
 
 

@@ -19,8 +19,13 @@ from wirephoto.card.residual.split import HALF, split
 MOST_MARKS = 5
 _LEAST_PATCH = 24
 _SIDES = (80, 480)
-_HARMLESS_BYTES, _COVER_BYTES, _STAMP_BYTES = (36, 80), (120, 260), (110, 380)
-"""What a small and a large one need to be recognised, by the square root of their area."""
+_BYTES = {
+    (True, True): (120, 260),
+    (True, False): (36, 80),
+    (False, True): (110, 380),
+    (False, False): (70, 110),
+}
+"""By whether a mark is opaque and alarming: what it needs to be recognised at each of these sides."""
 _PIXELS_A_BYTE = {True: 20, False: 42}
 """By whether the patch is opaque. An overprint is mostly blank, which costs nothing."""
 _CLEAR_INK = 0.7
@@ -38,9 +43,8 @@ _WORTH_SENDING = 110
 
 def bytes_for(marks: Sequence[Mark]) -> list[int]:
     def wanted(mark: Mark) -> int:
-        sizes = _COVER_BYTES if mark.opaque else _STAMP_BYTES
         side = (mark.box[2] * mark.box[3]) ** 0.5
-        return round(float(np.interp(side, _SIDES, sizes if mark.alarming else _HARMLESS_BYTES)))
+        return round(float(np.interp(side, _SIDES, _BYTES[mark.opaque, mark.alarming])))
 
     return [wanted(mark) for mark in marks[:MOST_MARKS]]
 

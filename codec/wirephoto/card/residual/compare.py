@@ -55,7 +55,7 @@ def compare(photo: Pixels, card: FlatCard, design: Design | None, in_frame: Mask
     marks += [cover(image, area) for area in holes if (area & pictures).any()]
     if design.portrait and (rim := pasted_over(image, design.portrait)):
         marks.append(Mark(rim, box_mask(image.shape, [rim]) & ~pictures, image, opaque=True))
-    found = [cover(image, area, alarming=not _is_held(image, area)) for area in ground.things]
+    found = [cover(image, area, alarming=not _is_held(image, area)) for area in ground.opaque]
     found += [
         Mark(box_of(area), np.zeros_like(area), image, opaque=True, alarming=False) for area in ground.sheen
     ]

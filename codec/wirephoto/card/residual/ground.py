@@ -1,4 +1,4 @@
-"""Where the photo's ground is not the design's: things that lie on the card, and light that falls on it."""
+"""Where the photo's ground is not the design's: what lies on the card, and light that falls on it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -56,7 +56,7 @@ _BURNT_OUT, _WHITE_PAPER = 244, 236
 class Ground:
     """Masks of the card's size."""
 
-    things: list[Mask]
+    opaque: list[Mask]
     """Fingers, holes, stickers and labels."""
     sheen: list[Mask]
     """Holograms, through which the card still shows."""
@@ -87,17 +87,17 @@ def compare_ground(expected: Expected, parts: Split, in_frame: Mask) -> Ground:
     glare = (
         blinding | opened((lighter > _GLARE) | (burnt & (least_of(artwork) < _WHITE_PAPER)), 2) & ~pictures
     )
-    things: list[Mask] = []
+    opaque: list[Mask] = []
     sheen: list[Mask] = []
     ink = shrunk(parts.strength, _QUARTER // HALF)
-    for blob, opaque in _blobs(beyond, left, looked_at, inside):
+    for blob, hides in _blobs(beyond, left, looked_at, inside):
         if burnt[blob].mean() > 0.5 and not _is_rectangle(blob):
             continue
         if blob.sum() < _SMALL**2 and ink[blob].mean() > _CROWDED:
             continue
-        (things if opaque else sheen).append(grown(stretched(blob, shape), 4))
+        (opaque if hides else sheen).append(grown(stretched(blob, shape), 4))
         glare &= ~grown(blob, 1)
-    return Ground(things, sheen, stretched(glare, shape), stretched(blinding & glare, shape))
+    return Ground(opaque, sheen, stretched(glare, shape), stretched(blinding & glare, shape))
 
 
 def _in_this_light(artwork: Plane, photo: Plane, shared: Mask) -> Plane:

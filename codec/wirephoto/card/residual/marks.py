@@ -25,7 +25,7 @@ class Mark:
     opaque: bool
     """It hides what is under it, as a stamp does not."""
     alarming: bool = True
-    """It gets a warning of its own. A finger or a spot of glare gets one only for what it hides."""
+    """It gets a warning of its own. A finger, a glint or wear gets one only for what it hides."""
 
     def covers(self, line: Box) -> bool:
         """Whether it lies on a line, or so near an end that the line may go on under it."""

@@ -208,7 +208,8 @@ def _faint_strokes(level: Plane, others: Plane, solid: Mask, core: slice, span: 
     # A character has ink in both its halves, as a line of the artwork that crosses by seldom has.
     middle = core.start + height // 2
     both = np.minimum(strength(slice(core.start, middle)), strength(slice(middle, core.stop)))
-    return (both - np.minimum(above, below)) * _within(span, round(0.8 * height), len(solid))
+    near = _within(span, round(0.8 * height), len(solid))
+    return np.asarray((both - np.minimum(above, below)) * near, np.float32)
 
 
 def _over(measure: Plane, limits: tuple[float, float]) -> tuple[Mask, Mask]:

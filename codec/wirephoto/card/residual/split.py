@@ -1,4 +1,4 @@
-"""A flat card as two things: its ground, and the ink that lies on the ground."""
+"""A flat card in two layers: its ground, and the ink that lies on the ground."""
 
 from dataclasses import dataclass
 
