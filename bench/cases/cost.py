@@ -61,7 +61,7 @@ def _backs(count: int, beside: Sequence[Prepared]) -> list[Prepared]:
 def _cost(cases: Sequence[Sequence[Prepared]]) -> dict[str, Any]:
     scenarios = []
     for parts in cases:
-        # The budget only caps. A front that missed its design has taken all of the default one.
+        # Each part was prepared without the others' bytes, so the cap must not bind.
         options = replace(_OPTIONS, sms=40)
         payload = encode_case(parts, options)
         sms = pack(payload, options, NO_KEY).header.needed + payload.parity

@@ -78,12 +78,17 @@ def prepare_together(
     # The scene is of the case's first card.
     first = next(part for part in ALL_PARTS if part in (*shots, *to_come, *(one.part for one in done)))
     has_scene = options.scene and first in sides and sides[first].card is not None
+    has_face = "customer" in (*to_come, *(one.part for one in done))
 
     taken = heading_size(options, len(sides) + len(done) + len(to_come), form) + sum(one.size for one in done)
     taken += scene_size(options) if has_scene else 0
     claims = [*map(_claim, sides.values()), *(_TO_COME[part] for part in to_come)]
     shares = share_out(room_in(options) - taken, claims)
-    if sides and not to_come and not any(one.part == "customer" for one in done):
+    front = sides["front"].card if "front" in sides else None
+    if front and not front.design:
+        # Only its own heading and captions can say what card it is, so it takes the rest, as it would alone.
+        shares[list(sides).index("front")] += max(0, room_in(options) - taken - sum(shares))
+    elif sides and not to_come and not has_face:
         # The rest of the last SMS is paid for anyway. Where there is a face, that takes it.
         shares[0] += max(0, rounded_up(taken + sum(shares), options) - taken - sum(shares))
     enough = budget_for(taken + sum(claim.needed for claim in claims), options)

@@ -165,6 +165,14 @@ def test_a_part_coded_ahead_leaves_room_for_the_others_and_for_all_that_may_be_t
     assert preview(second).image.size == (200, 160)
 
 
+def test_a_front_of_no_known_design_takes_what_the_other_parts_leave():
+    options, face = Options(sms=14, parity=0), prepared()["customer"]
+
+    payload = encode_case([prepare("front", front().photo, options, beside=[face]), face], options)
+
+    assert 13 <= pack(payload, options, KEY).header.needed <= 14
+
+
 def test_the_front_given_as_the_back_is_pointed_out():
     again = prepare("back", front().photo, OPTIONS, designs(), beside=[prepared()["front"]])
     assert ([(one.code, one.part) for one in again.advice], again.scene) == ([("wrong_side", "back")], b"")
