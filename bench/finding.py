@@ -131,7 +131,8 @@ def rendered(every: int) -> Figures:
 def sheets(every: int) -> Figures:
     """Both sides of a rendered card on a photocopied sheet."""
     seeds = range(_FIRST_SHEET, _FIRST_SHEET + _RENDERED, every)
-    return measure((f"seed {seed}", sheet(seed)[0], None) for seed in seeds)
+    pages = {seed: sheet(seed)[0] for seed in seeds}  # type: ignore[no-untyped-call]
+    return measure((f"seed {seed}", page, None) for seed, page in pages.items())
 
 
 PARTS = {
