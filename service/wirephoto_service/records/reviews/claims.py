@@ -81,7 +81,8 @@ class Claims:
         query = sa.select(cases.c.serial).where(cases.c.status == "pending", free, NOT_HELD)
         query = query.where(cases.c.serial.not_in(of_passed))
         if not caller.may("supervise"):
-            query = query.where(~cases.c.disputed)
+            # Written so that SQLite cannot walk the index of undisputed cases, which holds them all.
+            query = query.where(cases.c.disputed.is_not(sa.true()))
         with self._database.reading() as connection:
             serial = connection.scalar(query.order_by(cases.c.received_at, cases.c.serial).limit(1))
             if serial is None:

@@ -185,9 +185,7 @@ def _serials(connection: sa.Connection, table: sa.Table, wanted: Filter, late: d
         if start is not None:
             starts.append(start)
     for start in starts:
-        if table is cases:
-            start = sa.select(pictures.c.in_case).where(pictures.c.serial.in_(start))
-        query = query.where(table.c.serial.in_(start))
+        query = query.where(table.c.serial.in_(_cases_of(connection, start) if table is cases else start))
     for name in ("status", "mode", "device"):
         if value := getattr(wanted, name):
             # With few candidates, no index on these columns may tempt the planner into walking the queue.
@@ -199,6 +197,13 @@ def _serials(connection: sa.Connection, table: sa.Table, wanted: Filter, late: d
     if wanted.overdue:
         query = query.where(table.c.status == "pending", table.c.received_at < late)
     return query.where(*_of_case(table, wanted))
+
+
+def _cases_of(connection: sa.Connection, few: sa.Select[int]) -> list[int]:
+    """Fetched one by one. PostgreSQL expects many matches of a prefix, and would read both tables whole."""
+    found = few.subquery()
+    in_case = sa.select(pictures.c.in_case).where(pictures.c.serial == found.c.picture).scalar_subquery()
+    return list(set(connection.scalars(sa.select(in_case).select_from(found).limit(MOST_COUNTED))))
 
 
 def _of_case(table: sa.Table, wanted: Filter) -> list[sa.ColumnElement[bool]]:
