@@ -154,7 +154,7 @@ def test_a_scanned_customer_goes_through_the_bridge_and_a_lossy_carrier_to_a_clo
 
 def send_by_links(page, centre):
     """Gives each message. The phone's messaging app is played by reading the link."""
-    link, messages = page.get_by_role("link", name="Ouvrir le message"), []
+    link, messages = page.get_by_role("link", name=re.compile("^Ouvrir le message")), []
     expect(link).to_be_visible()
     assert_usable(page)
     while link.count():
