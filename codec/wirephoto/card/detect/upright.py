@@ -45,7 +45,8 @@ def main_face(flat: Pixels) -> Face | None:
 
 def find_turn(flat: Pixels, lines: Sequence[Box], face: Face | None, turned_face: Face | None) -> Turn:
     """By what can be read; failing that by the portrait; failing that by the look of the script."""
-    rows = sorted((box for box in lines if box[2] > 3 * box[3]), key=lambda box: -box[3])
+    # Long lines tell most, but a table may have only short ones.
+    rows = sorted([box for box in lines if box[2] > 3 * box[3]] or lines, key=lambda box: -box[3])
     lead = (turned_face.confidence if turned_face else 0) - (face.confidence if face else 0)
     by_face = abs(lead) > _CLEARLY_A_FACE
     likely = lead > 0 if by_face else _looks_upside_down(flat, rows)
