@@ -93,6 +93,15 @@ class Picture:
     barcodes: tuple[Barcode, ...] = ()
 
 
+def how_made(picture: Picture) -> str:
+    return f"{picture.mode}, restore {picture.restore}, {'complete' if picture.complete else 'incomplete'}"
+
+
+def note_on(picture: Picture) -> str:
+    """The comment in a picture's file, which tells whoever is handed the file that it is no plain photo."""
+    return f"Wirephoto: {how_made(picture)}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Decoded(Picture):
     """A picture from SMS. Of a case it is the front, or else the first part that came."""

@@ -136,6 +136,7 @@ def decode(
     from PIL import Image
 
     from wirephoto import api
+    from wirephoto.results import how_made, note_on
 
     picture = api.decode(saved, key=key, restore=restore, designs=designs)
     first, *others = picture.parts
@@ -146,7 +147,7 @@ def decode(
             raise typer.BadParameter(f"the mask needs a name of its own: this one is the {name}'s")
     pictures = {**picture.parts, first: picture}
     for name, each in pictures.items():
-        write_picture(files[name], each.image, comment=f"Wirephoto: {_how(each)}")
+        write_picture(files[name], each.image, comment=note_on(each))
     if mask:
         write_picture(mask, picture.mask or Image.new("L", picture.image.size))
     if not picture.complete:
@@ -160,17 +161,13 @@ def decode(
         typer.echo(json.dumps(_described(picture) | {"parts": parts, "taken_at": taken_at}, default=asdict))
         return
     for name, each in pictures.items():
-        typer.echo(f"{files[name]}: {each.image.width} by {each.image.height}, {_how(each)}", err=True)
+        typer.echo(f"{files[name]}: {each.image.width} by {each.image.height}, {how_made(each)}", err=True)
     for name, value in picture.details.items():
         typer.echo(f"{name}: {value}", err=True)
 
 
 def advice_line(advice: "Advice") -> str:
     return f"advice on the {advice.part}: {advice.message}" if advice.part else f"advice: {advice.message}"
-
-
-def _how(picture: "Picture") -> str:
-    return f"{picture.mode}, restore {picture.restore}, {'complete' if picture.complete else 'incomplete'}"
 
 
 def _described(picture: "Picture") -> dict[str, Any]:

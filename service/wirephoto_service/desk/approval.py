@@ -8,7 +8,7 @@ from wirephoto_service.desk.case import Case
 from wirephoto_service.desk.context import Desk
 from wirephoto_service.desk.findings import findings_of
 from wirephoto_service.desk.frauds import edits_of
-from wirephoto_service.desk.review import Review
+from wirephoto_service.desk.review import Finding, Review
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError, ForbiddenError
 from wirephoto_service.records.reviews.decisions import Verdict, incomplete
@@ -31,14 +31,24 @@ def with_work(desk: Desk, case: Case, verdict: Verdict, checked: Collection[str]
     return verdict.model_copy(update={"edits": list(edits), "checked": known})
 
 
-def passed(desk: Desk, case: Case, caller: Caller, verdict: Verdict, checked: Collection[str]) -> Verdict:
-    """The verdict as it is recorded: its override names the stops that it did pass, and no others."""
+def with_findings(desk: Desk, case: Case, verdict: Verdict, checked: Collection[str]) -> Verdict:
+    """With its values and all that the checks find with them, which the evidence keeps."""
+    if not case.current:
+        return verdict
+    fields = verdict.fields or case.values()
+    findings = [
+        finding.model_dump(mode="json") for finding in findings_of(Review(desk, case, fields, checked))
+    ]
+    return verdict.model_copy(update={"values": fields.by_name(), "findings": findings})
+
+
+def passed(case: Case, caller: Caller, verdict: Verdict) -> Verdict:
+    """The verdict as it is recorded: its override names the stops among its findings, and no others."""
     stops = []
     if verdict.outcome == "approved":
         if not all(picture.complete for picture in case.current):
             raise incomplete()
-        findings = findings_of(Review(desk, case, verdict.fields or case.values(), checked))
-        stops = [finding for finding in findings if finding.stops]
+        stops = [Finding.model_validate(finding) for finding in verdict.findings if finding["stops"]]
     if not stops:
         return verdict.model_copy(update={"override": None})
     override = verdict.override

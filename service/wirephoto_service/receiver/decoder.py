@@ -14,7 +14,7 @@ from wirephoto.wire.frames import Header, Kind
 from wirephoto.wire.transfer import Contents
 from wirephoto_service.records.designs.sets import DesignSet, every_design
 from wirephoto_service.records.designs.store import Designs
-from wirephoto_service.records.pictures.renditions import as_png
+from wirephoto_service.records.pictures.renditions import as_png, noted_png
 from wirephoto_service.runtime.codec_processes import CodecProcesses
 
 if TYPE_CHECKING:
@@ -113,10 +113,11 @@ def _decode(
 
 
 def _close_up(coded: bytes, box: Box, card: Picture | None) -> bytes:
-    return as_png(close_up.draw(coded, box, card=card.image if card else None))
+    image = close_up.draw(coded, box, card=card.image if card else None)
+    return as_png(image, "Wirephoto: close-up, restore off, complete")
 
 
 def _scene(coded: bytes, front: Picture) -> bytes:
     from wirephoto.case.scene import draw_scene
 
-    return as_png(draw_scene(coded, front).image)
+    return noted_png(draw_scene(coded, front))

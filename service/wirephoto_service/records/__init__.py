@@ -10,6 +10,7 @@ from wirephoto_service.records.db.database import Clock, Database, system_clock
 from wirephoto_service.records.db.disk import Disk
 from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.records.designs.uses import DesignUses
+from wirephoto_service.records.evidence.shown import Shown
 from wirephoto_service.records.form import FormStore
 from wirephoto_service.records.pictures.close_ups import CloseUps
 from wirephoto_service.records.pictures.erasure import Erasure
@@ -51,6 +52,7 @@ class Records:
         self.webhooks = Webhooks(database, self.audit)
         self.tallies = Tallies(database)
         self.renditions = Renditions(database)
+        self.shown = Shown(database)
         self.pictures = Pictures(database)
         self.fingerprints = Fingerprints(database)
         self.faces = FaceRecords(database)

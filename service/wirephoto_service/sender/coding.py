@@ -1,6 +1,5 @@
 """The sender's work in the codec processes, which alone load the codecs and their models."""
 
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +11,7 @@ from wirephoto.wire.cases import Part
 from wirephoto.wire.keys import NO_KEY
 from wirephoto.wire.transfer import Contents
 from wirephoto_service.records.designs.sets import DesignSet
+from wirephoto_service.records.pictures.renditions import noted_png
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,4 @@ def barcodes(photo: bytes) -> list[str]:
 
 
 def _preview_of(picture: Picture) -> Preview:
-    png = io.BytesIO()
-    picture.image.save(png, "PNG", compress_level=3)
-    return Preview(png.getvalue(), picture.lines, picture.design)
+    return Preview(noted_png(picture), picture.lines, picture.design)

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from wirephoto.wire.cases import ALL_PARTS, Part
 from wirephoto.wire.replies import LONGEST_NOTE
-from wirephoto_service.desk.approval import open_case, passed, with_work
+from wirephoto_service.desk.approval import open_case, passed, with_findings, with_work
 from wirephoto_service.desk.case import Case, CaseField
 from wirephoto_service.desk.context import Desk, TheDesk
 from wirephoto_service.desk.findings import findings_of
@@ -213,7 +213,7 @@ def _decide(desk: Desk, caller: Caller, name: str, decision: CaseDecision) -> Ca
     desk.records.decisions.decide(
         name,
         caller,
-        passed(desk, case, caller, verdict, decision.checked),
+        passed(case, caller, with_findings(desk, case, verdict, decision.checked)),
         version=version,
         undo_time=timedelta(seconds=case.rules.undo_seconds),
     )

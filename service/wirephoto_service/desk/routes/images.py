@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from PIL import Image
+from starlette.background import BackgroundTask
 
 from wirephoto.results import Box, Restore
 from wirephoto_service.desk.context import Desk, TheDesk
@@ -25,7 +26,8 @@ _PNG: dict[str, Any] = {"response_class": Response, "responses": {200: {"content
 async def get_image(id: str, caller: MayRead, desk: TheDesk, restore: Restore | None = None) -> Response:
     """The picture. The `Wirephoto-Restore` header says which restoration was applied."""
     picture = await _viewable(desk, caller, id)
-    return _answer(picture, await _image(desk, picture, restore))
+    whole = await _image(desk, picture, restore)
+    return _answer(picture, whole, _noting(desk, caller, picture, whole))
 
 
 @router.get("/portrait", **_PNG)
@@ -35,7 +37,8 @@ async def get_portrait(id: str, caller: MayRead, desk: TheDesk, restore: Restore
     if picture.portrait is None:
         raise NotFoundError("no_portrait", "this picture has no portrait")
     whole = await _image(desk, picture, restore)
-    return _answer(picture, await run_in_threadpool(_cut, whole, picture.portrait))
+    portrait = await run_in_threadpool(_cut, whole, picture.portrait)
+    return _answer(picture, portrait, _noting(desk, caller, picture, whole))
 
 
 @router.get("/scene", **_PNG)
@@ -99,9 +102,18 @@ async def _drawn(desk: Desk, picture_id: str, name: str, restore: Restore) -> tu
 def _cut(whole: Rendition, box: Box) -> Rendition:
     x, y, width, height = box
     with Image.open(io.BytesIO(whole.png)) as image:
-        return Rendition(whole.restore, as_png(image.crop((x, y, x + max(width, 1), y + max(height, 1)))))
+        cut = image.crop((x, y, x + max(width, 1), y + max(height, 1)))
+        return Rendition(whole.restore, as_png(cut, image.info["Comment"]))
 
 
-def _answer(picture: PictureDetail, rendition: Rendition) -> Response:
+def _noting(desk: Desk, caller: Caller, picture: PictureDetail, whole: Rendition) -> BackgroundTask | None:
+    """What somebody who may decide was shown is evidence. It is kept after the answer has left."""
+    if not caller.may("review"):
+        return None
+    records = desk.records
+    return BackgroundTask(records.shown.note, picture.id, whole, caller.name, records.database.now())
+
+
+def _answer(picture: PictureDetail, rendition: Rendition, then: BackgroundTask | None = None) -> Response:
     headers = {"Wirephoto-Restore": rendition.restore, "Wirephoto-Complete": str(picture.complete).lower()}
-    return Response(rendition.png, media_type="image/png", headers=headers)
+    return Response(rendition.png, media_type="image/png", headers=headers, background=then)

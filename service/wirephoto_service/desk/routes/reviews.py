@@ -7,7 +7,7 @@ from pydantic import Field
 
 from wirephoto.wire.cases import Part
 from wirephoto.wire.reasons import Reason
-from wirephoto_service.desk.approval import open_case, passed, with_work
+from wirephoto_service.desk.approval import open_case, passed, with_findings, with_work
 from wirephoto_service.desk.context import TheDesk
 from wirephoto_service.desk.routes.pictures import look_at
 from wirephoto_service.records.reviews.cases import version_of
@@ -65,9 +65,10 @@ def decide(id: str, decision: NewDecision, caller: MayReview, desk: TheDesk) -> 
     """
     case = open_case(desk, id, caller)
     verdict = with_work(desk, case, decision.verdict(), ())
+    verdict = with_findings(desk, case, verdict, decision.fields.by_name() if decision.fields else ())
     version = None
     if case.rules.bind(caller) and case.record.summary.status == "pending":
-        verdict = passed(desk, case, caller, verdict, decision.fields.by_name() if decision.fields else ())
+        verdict = passed(case, caller, verdict)
         version = version_of(case.pictures)
     else:
         verdict.override = None

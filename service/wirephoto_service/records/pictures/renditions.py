@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
-from wirephoto.results import Picture, Restore
+from wirephoto.results import Picture, Restore, note_on
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.designs.tables import designs
 from wirephoto_service.records.errors import ErasedError
@@ -33,14 +33,21 @@ class Rendition:
 Drawn = dict[str, Rendition]
 
 
-def as_png(image: Image.Image) -> bytes:
+def as_png(image: Image.Image, comment: str = "") -> bytes:
+    text = PngImagePlugin.PngInfo()
+    if comment:
+        text.add_text("Comment", comment)
     buffer = io.BytesIO()
-    image.save(buffer, "PNG", compress_level=2)
+    image.save(buffer, "PNG", compress_level=2, pnginfo=text)
     return buffer.getvalue()
 
 
+def noted_png(picture: Picture) -> bytes:
+    return as_png(picture.image, note_on(picture))
+
+
 def renditions_of(*ways: Picture) -> Drawn:
-    drawn: Drawn = {picture.restore: Rendition(picture.restore, as_png(picture.image)) for picture in ways}
+    drawn: Drawn = {picture.restore: Rendition(picture.restore, noted_png(picture)) for picture in ways}
     if (mask := ways[0].mask) is not None:
         drawn[MASK] = Rendition("off", as_png(mask))
     return drawn

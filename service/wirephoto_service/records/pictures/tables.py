@@ -79,6 +79,13 @@ def of_picture() -> sa.Column[int]:
     return sa.Column("picture", Serial, sa.ForeignKey("pictures.serial"), primary_key=True)
 
 
+def of_contents() -> sa.Column[int]:
+    """Erasing the picture deletes the row."""
+    return sa.Column(
+        "picture", Serial, sa.ForeignKey("contents.picture", ondelete="CASCADE"), primary_key=True
+    )
+
+
 # How a transfer is known again from its frames. It outlives erasure.
 slots = sa.Table(
     "slots",

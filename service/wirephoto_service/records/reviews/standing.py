@@ -4,6 +4,7 @@ Every decision is written here, whichever route it came by.
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 import sqlalchemy as sa
 from pydantic import BaseModel
@@ -13,6 +14,7 @@ from wirephoto.wire.reasons import REASON_CODES, Reason
 from wirephoto.wire.replies import next_stamp
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.evidence.grounds import Grounds, keep_grounds
 from wirephoto_service.records.pictures import terms
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.identity import CASE_WIRE, first_of
@@ -38,6 +40,10 @@ class Verdict(BaseModel):
     checked: list[str] = []
     override: Override | None = None
     overturn_reason: str | None = None
+    values: dict[str, str] = {}
+    """The fields that it was made on: `fields`, or else those that were suggested."""
+    findings: list[dict[str, Any]] = []
+    """All that the checks found with those values."""
 
 
 class Standing:
@@ -80,6 +86,10 @@ class Standing:
                     connection, row, verdict.fields, named is not None or verdict.outcome == "approved"
                 )
         self._keep_work(connection, named or front_of(seen.current), verdict, reviewer)
+        made = Grounds(
+            at=decision.decided_at, revision=decision.revision, by=reviewer, **verdict.model_dump()
+        )
+        keep_grounds(connection, made, front_of(seen.current), seen.live)
         for row in _to_tell(seen, changed, verdict.parts):
             self._events.emit(connection, row.serial, "decision.owed")
         self._events.emit(connection, covered[0].serial, "case.decided")

@@ -5,7 +5,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
-from wirephoto_service.records.pictures.tables import of_picture
+from wirephoto_service.records.pictures.tables import of_contents, of_picture
 
 
 def _decision() -> list[sa.Column[Any]]:
@@ -51,25 +51,18 @@ reviews = sa.Table(
 )
 
 
-def _of_contents() -> sa.Column[int]:
-    """Erasing the picture deletes the row."""
-    return sa.Column(
-        "picture", Serial, sa.ForeignKey("contents.picture", ondelete="CASCADE"), primary_key=True
-    )
-
-
 # Decisions that can still be undone, and that no device, webhook or list has heard of.
 held_decisions = sa.Table(
     "held_decisions",
     metadata,
-    _of_contents(),
+    of_contents(),
     sa.Column("holder", sa.Text, nullable=False),
     sa.Column("reviewer", Words, nullable=False),
     sa.Column("due_at", Moment, nullable=False),
     sa.Column("verdict", sa.JSON, nullable=False),
 )
 
-turns = sa.Table("turns", metadata, _of_contents(), sa.Column("quarters", sa.Integer, nullable=False))
+turns = sa.Table("turns", metadata, of_contents(), sa.Column("quarters", sa.Integer, nullable=False))
 
 # One row, once an administrator has changed the rules or the site has been upgraded.
 approval_rules = sa.Table(
