@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
+from bench.cards.sheets import sheet
 from bench.harness import data_folder, read_json, save_results
-from tests.codec.card.detect.test_sheets import sheet
 from wirephoto.card.detect.finding import FlatCard, find_card
 from wirephoto.card.geometry import UNIT_SQUARE, Points, mapped, side_lengths
 from wirephoto.specimen import render_specimen
@@ -131,7 +131,7 @@ def rendered(every: int) -> Figures:
 def sheets(every: int) -> Figures:
     """Both sides of a rendered card on a photocopied sheet."""
     seeds = range(_FIRST_SHEET, _FIRST_SHEET + _RENDERED, every)
-    pages = {seed: sheet(seed)[0] for seed in seeds}  # type: ignore[no-untyped-call]
+    pages = {seed: sheet(seed)[0] for seed in seeds}
     return measure((f"seed {seed}", page, None) for seed, page in pages.items())
 
 
