@@ -31,7 +31,9 @@ class Grounds(BaseModel):
 def keep_grounds(connection: sa.Connection, made: Grounds, front: Row, members: Sequence[Row]) -> None:
     """A finding may quote its picture, so it lies with that picture and is erased with it."""
     others = {row.id: row.serial for row in members if row.serial != front.serial}
-    records = {front.serial: made.model_dump(mode="json", exclude={"at", "revision"}) | {"findings": []}}
+    records: dict[int, dict[str, Any]] = {
+        front.serial: made.model_dump(mode="json", exclude={"at", "revision"}) | {"findings": []}
+    }
     for finding in made.findings:
         serial = others.get(finding.get("picture"), front.serial)
         records.setdefault(serial, {"findings": []})["findings"].append(finding)
