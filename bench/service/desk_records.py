@@ -10,6 +10,7 @@ from typing import Any
 from wirephoto_service.records import open_records
 from wirephoto_service.records.pictures.terms import terms_of
 from wirephoto_service.records.reviews.tables import RATE_COUNTS
+from wirephoto_service.runtime.data_key import NO_DATA_KEY
 
 Tables = dict[str, list[tuple[Any, ...]]]
 
@@ -83,8 +84,10 @@ def make_tables(count: int) -> Tables:
                 if not pending:
                     tables["decisions"].append((first, status, "[]", reviewer, at))
             tables["contents"].append((serial, reference, "-", fields, LAYOUT, PAYLOAD))
-            texts = [picture, device, reference, name, CAPTIONS if pending else ""]
-            tables["terms"] += [(serial, term) for term in terms_of(texts, number)]
+            texts = [reference, name, CAPTIONS if pending else ""]
+            tables["terms"] += [
+                (serial, term) for term in terms_of(NO_DATA_KEY, [picture, device], texts, number, {})
+            ]
             if not pending:
                 tables["reviews"].append((serial, status, "[]", reviewer, at))
                 tables["audit"] += [

@@ -63,7 +63,8 @@ class Inbound:
                 if isinstance(event, Sms):
                     await self._store_sms(event)
                 elif isinstance(event, Segment):
-                    await self._store_sms(await with_neighbours(self._outbox.redis, self.adapter.name, event))
+                    redis, cipher = self._outbox.redis, self._outbox.cipher
+                    await self._store_sms(await with_neighbours(redis, self.adapter.name, event, cipher))
                 else:
                     await self._outbox.report(self.adapter.name, event)
         except ThrottledError as error:

@@ -12,6 +12,7 @@ from typing import Any
 
 from redis.asyncio import Redis
 
+from wirephoto_gateway.cipher import PLAIN, Cipher
 from wirephoto_gateway.health import Health, ParkedSms, read_health, to_time
 from wirephoto_gateway.sms import Report, Sms, check_fits
 
@@ -49,10 +50,14 @@ class Lease:
 
 
 class Outbox:
-    """Counts and parked SMS are forgotten after `keep_seconds`."""
+    """Counts and parked SMS are forgotten after `keep_seconds`.
 
-    def __init__(self, redis: Redis, *, keep_seconds: float = 30 * _DAY) -> None:
+    `cipher` covers numbers, bodies, and the providers' errors, which may quote either.
+    """
+
+    def __init__(self, redis: Redis, *, keep_seconds: float = 30 * _DAY, cipher: Cipher = PLAIN) -> None:
         self.redis = redis
+        self.cipher = cipher
         self._keep = max(round(keep_seconds), 1)
         self._script = redis.register_script(_SCRIPT)
 
@@ -63,7 +68,8 @@ class Outbox:
         fields: list[bytes | str] = []
         for sms in messages:
             check_fits(sms.body)
-            fields += [sms.number, "text" if isinstance(sms.body, str) else "bytes", sms.body]
+            kind = "text" if isinstance(sms.body, str) else "bytes"
+            fields += [self._stored(sms.number), kind, self._stored(sms.body)]
         return bool(await self._call("put", gateway, transfer, once or "", *fields))
 
     async def tally(self, transfer: str) -> Tally:
@@ -81,10 +87,16 @@ class Outbox:
         """Newest first."""
         rows = await self._call("parked", offset, offset + limit - 1) if limit > 0 else []
         return [
-            ParkedSms(id_, gateway, transfer, number, reason, int(attempts), to_time(parked_at))
-            for id_, parked_at, gateway, transfer, number, reason, attempts in (
-                map(bytes.decode, row) for row in rows
+            ParkedSms(
+                id_.decode(),
+                gateway.decode(),
+                transfer.decode(),
+                self._text(number),
+                self._text(reason),
+                int(attempts),
+                to_time(parked_at.decode()),
             )
+            for id_, parked_at, gateway, transfer, number, reason, attempts in rows
         ]
 
     async def retry(self, parked_id: str) -> bool:
@@ -114,7 +126,10 @@ class Outbox:
 
     async def health(self, gateway: str) -> Health:
         queued, parked, flat = await self._call("health", gateway)
-        known = {name.decode(): value.decode() for name, value in zip(flat[::2], flat[1::2], strict=True)}
+        known = {
+            name.decode(): self._text(value) if name in (b"last_error", b"last_refusal") else value.decode()
+            for name, value in zip(flat[::2], flat[1::2], strict=True)
+        }
         return read_health(known | {"queued": queued, "parked": parked})
 
     # For whoever sends.
@@ -125,7 +140,7 @@ class Outbox:
         if not isinstance(found, list):
             return _seconds(found)
         id_, transfer, number, kind, body, attempts, age = found
-        sms = Sms(number.decode(), body.decode() if kind == b"text" else body)
+        sms = Sms(self._text(number), self._text(body) if kind == b"text" else self.cipher.decrypt(body))
         return Lease(id_.decode(), gateway, transfer.decode(), sms, attempts, age / 1000)
 
     async def wait(self, gateway: str, timeout: float) -> None:
@@ -141,10 +156,10 @@ class Outbox:
     async def postpone(self, lease: Lease, reason: str, *, delay: float, pause: float = 0.0) -> None:
         """Try this SMS again after `delay`, and send nothing through its gateway for `pause`."""
         times = _milliseconds(delay), _milliseconds(pause)
-        await self._call("postpone", lease.gateway, lease.id, lease.attempts, reason, *times)
+        await self._call("postpone", lease.gateway, lease.id, lease.attempts, self._stored(reason), *times)
 
     async def park(self, lease: Lease, reason: str) -> None:
-        await self._call("park", lease.gateway, lease.id, lease.attempts, reason)
+        await self._call("park", lease.gateway, lease.id, lease.attempts, self._stored(reason))
 
     async def report(self, gateway: str, report: Report) -> None:
         """Count a delivery report, once however often it comes."""
@@ -152,14 +167,23 @@ class Outbox:
         await self._call("report", gateway, outcome, report.message_id, *report.other_ids)
 
     async def note_connection(self, gateway: str, error: str | None) -> None:
-        await (self._call("working", gateway) if error is None else self._call("failing", gateway, error))
+        if error is None:
+            await self._call("working", gateway)
+        else:
+            await self._call("failing", gateway, self._stored(error))
 
     async def note_arrivals(self, gateway: str, *, received: int, refused: int, last_refusal: str) -> None:
-        await self._call("arrivals", gateway, received, refused, last_refusal)
+        await self._call("arrivals", gateway, received, refused, self._stored(last_refusal))
 
     async def trim(self) -> None:
         """Forget the SMS that have been parked for longer than `keep_seconds`. All else expires by itself."""
         await self._call("trim")
+
+    def _stored(self, value: bytes | str) -> bytes:
+        return self.cipher.encrypt(value.encode() if isinstance(value, str) else value)
+
+    def _text(self, stored: bytes) -> str:
+        return self.cipher.decrypt(stored).decode()
 
     async def _call(self, operation: str, *arguments: bytes | str | float) -> Any:
         return await self._script(args=[operation, _PREFIX, self._keep, *arguments])

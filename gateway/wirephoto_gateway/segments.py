@@ -13,6 +13,7 @@ from itertools import takewhile
 
 from redis.asyncio import Redis
 
+from wirephoto_gateway.cipher import PLAIN, Cipher
 from wirephoto_gateway.sms import MAX_CHARACTERS, Segment, Sms
 
 # Phones reuse a reference after 256 long messages, so segments cannot wait for ever.
@@ -21,18 +22,21 @@ _WAIT = 6 * 3600
 _REACH = MAX_CHARACTERS + 40
 
 
-async def with_neighbours(redis: Redis, gateway: str, segment: Segment) -> Sms:
+async def with_neighbours(redis: Redis, gateway: str, segment: Segment, cipher: Cipher = PLAIN) -> Sms:
     """Store `segment`, and give the stretch of its message that lies round it."""
     number, readings = segment.sms.number, segment.sms.readings
     message = repr((gateway, number, segment.reference, segment.total, isinstance(segment.sms.body, str)))
+    name = hashlib.sha256(message.encode()).hexdigest()[:32]
     # The prefix is that of earlier releases, whose segments may still be waiting.
-    key = f"wirephoto:parts:{hashlib.sha256(message.encode()).hexdigest()[:32]}"
+    key = b"wirephoto:parts:" + cipher.encrypt(name.encode(), matchable=True)
     async with redis.pipeline() as transaction:
         for place, reading in enumerate(readings):
-            transaction.hset(key, _field(segment.index, place), reading)
+            data = reading.encode() if isinstance(reading, str) else reading
+            transaction.hset(key, _field(segment.index, place), cipher.encrypt(data))
         transaction.expire(key, _WAIT)
         transaction.hgetall(key)
-        *_, stored = await transaction.execute()
+        *_, fields = await transaction.execute()
+    stored = {field: cipher.decrypt(value) for field, value in fields.items()}
     stretches = [_stretch(stored, segment, place, reading) for place, reading in enumerate(readings)]
     # Text can be searched, but bytes are known by their length, so they are also offered alone.
     alone = [reading for reading in readings if isinstance(reading, bytes)]

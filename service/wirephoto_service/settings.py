@@ -6,6 +6,7 @@ import ipaddress
 import json
 import os
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -41,6 +42,8 @@ Role = Literal["all", "sender", "receiver", "worker"]
 Positive = Annotated[float, Field(gt=0, le=100_000)]
 
 DEFAULT_FILE = Path("wirephoto.toml")
+_SHORTEST_DATA_KEY = 32
+_LARGEST_KEY_FILE = 64 << 10
 
 
 def _listed(given: object) -> object:
@@ -119,6 +122,8 @@ class Settings(BaseSettings):
     data_dir: Path = Path("wirephoto-data")
     redis_url: SecretStr | None = None
     database_url: SecretStr | None = None
+    data_key: SecretStr | None = None
+    data_key_file: Path | None = None
     api_key: SecretStr | None = None
     public_url: str | None = None
     trusted_proxies: Annotated[Names | None, NoDecode] = None
@@ -181,10 +186,19 @@ class Settings(BaseSettings):
         return 3600 * hours if self.keep_cards else 0
 
     @property
+    def cards_folder(self) -> Path:
+        return self.data_dir / "cards"
+
+    @property
     def records_url(self) -> str:
         if self.database_url:
             return self.database_url.get_secret_value()
         return "sqlite:///" + quote(str(self.data_dir / "records.db"))
+
+    def data_secret(self) -> str | None:
+        """The data key, from wherever it is given."""
+        given = None if self.data_key is None else self.data_key.get_secret_value()
+        return read_data_secret("WIREPHOTO_DATA_KEY", given, self.data_key_file)
 
     @field_validator("data_dir")
     @classmethod
@@ -265,6 +279,31 @@ def load_settings(config: Path | None = None, **options: object) -> Settings:
         else:
             where = (f"{file}: " if path[0] in from_file else "") + ".".join(path)
         raise OptionError(f"{where}: {_explanation(problem)}") from None
+
+
+def read_data_secret(name: str, given: str | None, file: Path | None) -> str | None:
+    """The same for a variable and a file, whatever its encoding and its line ends."""
+    if given is not None and file:
+        raise OptionError(f"{name} is given both by itself and as a file; give one of them")
+    if file:
+        name = f"the data key in {file}"
+        try:
+            with file.open("rb") as stream:
+                data = stream.read(_LARGEST_KEY_FILE + 1)
+            if len(data) > _LARGEST_KEY_FILE:
+                raise OptionError(f"{name} is over {_LARGEST_KEY_FILE >> 10} KB; is it the right file?")
+            given = data.decode(_encoding_of(data))
+        except OSError as error:
+            raise OptionError(f"cannot read {name}: {error.strerror}") from None
+        except UnicodeDecodeError:
+            raise OptionError(f"{name} is not UTF-8 text; `openssl rand -hex 32` makes a key") from None
+    if given is None:
+        return None
+    if len(given.strip()) < _SHORTEST_DATA_KEY:
+        raise OptionError(
+            f"{name} needs {_SHORTEST_DATA_KEY} characters or more; `openssl rand -hex 32` makes a key"
+        )
+    return unicodedata.normalize("NFC", " ".join(given.split()))
 
 
 def misspelt_variables() -> list[str]:

@@ -97,7 +97,7 @@ class Inbox:
 
     async def _open(self, number: str, readings: Sequence[Body]) -> _Opened | None:
         if self.settings.accept_unsealed and (frames := await _frames(readings, NO_KEY)):
-            return _Opened(unsealed_source(number), number, NO_KEY, frames)
+            return _Opened(unsealed_source(number, self.reassembly.data_key), number, NO_KEY, frames)
         known, remembered = await self.devices.at(number)
         found = await _opened_by(known, readings)
         if found is None and remembered:

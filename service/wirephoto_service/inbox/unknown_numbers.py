@@ -22,6 +22,7 @@ from wirephoto_service.web.shapes import Limit, Page
 from wirephoto_service.web.site import TheSite, part
 
 # Besides these, each number has a hash about:NUMBER, and a set held:NUMBER of its SMS.
+# With a data key, numbers and SMS are encrypted wherever they stand.
 _PREFIX = "wirephoto:unknown:"
 _NUMBERS = _PREFIX + "numbers"  # A sorted set, by when each was last heard.
 _UNTRIED = _PREFIX + "untried"  # Those whose latest SMS has yet to be tried with the devices' keys.
@@ -47,6 +48,7 @@ class UnknownNumbers:
         self._redis = redis
         self._records = records
         self._devices = devices
+        self._key = records.database.data_key
         self._keep = max(1, round(keep_seconds * 1000))
 
     async def note(
@@ -56,35 +58,36 @@ class UnknownNumbers:
         sample, body = next(_likely_frames(readings), (None, b""))
         if enrolled and not sample:
             return
-        number = number[:_LONGEST_NUMBER].encode(errors="replace").decode()
-        about, held = _keys(number)
+        name = self._name(number[:_LONGEST_NUMBER])
+        about, held = _keys(name)
         has_room = await self._redis.scard(held) < MOST_HELD
         async with self._redis.pipeline() as pipeline:
-            pipeline.zadd(_NUMBERS, {number: self._records.database.now().timestamp()})
+            pipeline.zadd(_NUMBERS, {name: self._records.database.now().timestamp()})
             pipeline.hincrby(about, "count")
             if sample:
-                pipeline.hset(about, "sample", sample)
-                pipeline.sadd(_UNTRIED, number)
+                pipeline.hset(about, "sample", self._key.encrypt(sample))
+                pipeline.sadd(_UNTRIED, name)
             if sample and has_room and len(body) <= _LONGEST_HELD:
-                pipeline.sadd(held, json.dumps([gateway, isinstance(body, bytes), to_line(body)]))
+                sms = json.dumps([gateway, isinstance(body, bytes), to_line(body)])
+                pipeline.sadd(held, self._key.encrypt(sms.encode(), matchable=True))
             for key in (_NUMBERS, _UNTRIED, about, held):
                 pipeline.pexpire(key, self._keep)
             pipeline.zrange(_NUMBERS, 0, -MOST_NUMBERS - 1)
             *_, oldest = await pipeline.execute()
         for other in oldest:
-            await self.forget(other.decode())
+            await self._forget(other)
 
     async def try_keys(self) -> None:
         """Try every enrolled key on one number's latest SMS. A thousand keys take about 40 ms."""
         untried: Any = await self._redis.spop(_UNTRIED)
         if untried is None:
             return
-        about, _ = _keys(untried.decode())
+        about, _ = _keys(untried)
         found: Any = await self._redis.hmget(about, "sample", "device", "opened")
         sample, claimant, opened = found
         if not sample or await self._still_opens(claimant, opened or sample):
             return
-        if device := await asyncio.to_thread(self._opener_of, sample):
+        if device := await asyncio.to_thread(self._opener_of, self._key.decrypt(sample)):
             async with self._redis.pipeline() as pipeline:
                 pipeline.hset(about, mapping={"device": device, "opened": sample})
                 pipeline.sadd(_CLAIMED, untried)
@@ -95,51 +98,57 @@ class UnknownNumbers:
     async def released(self) -> AsyncIterator[tuple[str | None, str, Body]]:
         """The gateway, number and body of each held SMS whose device now has that number."""
         claimed: Any = await self._redis.smembers(_CLAIMED)
-        for number in map(bytes.decode, claimed):
-            about, held = _keys(number)
+        for name in claimed:
+            number, (about, held) = self._key.decrypt(name).decode(), _keys(name)
             owner: Any = await self._redis.hget(about, "device")
             if owner and owner.decode() not in [
                 device.name for device in await self._devices.look_up(number)
             ]:
                 continue
             messages: Any = await self._redis.smembers(held)
-            for gateway, is_data, line in map(json.loads, messages):
+            for gateway, is_data, line in map(json.loads, map(self._key.decrypt, messages)):
                 yield gateway, number, bytes.fromhex(line) if is_data else line
-            await self.forget(number)
+            await self._forget(name)
 
     async def newest(self, limit: int) -> list[UnknownNumber]:
         numbers: Any = await self._redis.zrevrange(_NUMBERS, 0, limit - 1, withscores=True)
         async with self._redis.pipeline(transaction=False) as pipeline:
-            for number, _ in numbers:
-                pipeline.hmget(_keys(number.decode())[0], "count", "device", "opened", "sample")
+            for name, _ in numbers:
+                pipeline.hmget(_keys(name)[0], "count", "device", "opened", "sample")
             facts = await pipeline.execute()
         return [
             UnknownNumber(
-                number.decode(),
+                self._key.decrypt(name).decode(),
                 int(count),
                 datetime.fromtimestamp(last, UTC),
                 device.decode() if await self._still_opens(device, opened or sample) else None,
             )
-            for (number, last), (count, device, opened, sample) in zip(numbers, facts, strict=True)
+            for (name, last), (count, device, opened, sample) in zip(numbers, facts, strict=True)
             if count
         ]
 
     async def count_held(self, number: str) -> int:
-        return int(await self._redis.scard(_keys(number)[1]))
+        return int(await self._redis.scard(_keys(self._name(number))[1]))
 
     async def forget(self, number: str) -> bool:
+        return await self._forget(self._name(number))
+
+    def _name(self, number: str) -> bytes:
+        return self._key.encrypt(number.encode(errors="replace"), matchable=True)
+
+    async def _forget(self, name: bytes) -> bool:
         async with self._redis.pipeline() as pipeline:
-            pipeline.zrem(_NUMBERS, number)
-            pipeline.srem(_UNTRIED, number)
-            pipeline.srem(_CLAIMED, number)
-            pipeline.delete(*_keys(number))
+            pipeline.zrem(_NUMBERS, name)
+            pipeline.srem(_UNTRIED, name)
+            pipeline.srem(_CLAIMED, name)
+            pipeline.delete(*_keys(name))
             listed, *_ = await pipeline.execute()
         return bool(listed)
 
-    async def _still_opens(self, name: bytes | None, frame: bytes) -> bool:
+    async def _still_opens(self, name: bytes | None, sample: bytes) -> bool:
         """False once the device is revoked, or enrolled again with another key."""
         device = await self._devices.named(name.decode()) if name else None
-        return device is not None and any(open_frame(frame, key) for key in device.keys)
+        return device is not None and any(open_frame(self._key.decrypt(sample), key) for key in device.keys)
 
     def _opener_of(self, frame: bytes) -> str | None:
         now = self._records.database.now()
@@ -152,8 +161,8 @@ class UnknownNumbers:
         return None
 
 
-def _keys(number: str) -> tuple[str, str]:
-    return f"{_PREFIX}about:{number}", f"{_PREFIX}held:{number}"
+def _keys(name: bytes) -> tuple[bytes, bytes]:
+    return f"{_PREFIX}about:".encode() + name, f"{_PREFIX}held:".encode() + name
 
 
 def _likely_frames(readings: Sequence[Body]) -> Iterator[tuple[bytes, Body]]:

@@ -69,7 +69,7 @@ class Jobs:
     async def start(self, job: Job) -> OpenTransfer | None:
         """Count an attempt and give the transfer, unless it has been erased."""
         fields, echoes = await self._reassembly.run("start", job.slot)
-        return OpenTransfer.read(job.slot, paired(fields), echoes)
+        return OpenTransfer.read(job.slot, paired(fields), self._reassembly.data_key, echoes)
 
     async def close(
         self, job: Job, picture: str, digest: bytes, checks: bytes, seen: bytes, rival: Rival, changes: int

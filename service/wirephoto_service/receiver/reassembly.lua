@@ -18,6 +18,7 @@
 --   backlog:SOURCE list    its jobs that wait their turn
 --
 -- `seen` is a string with one byte for each index that has arrived, and `marks` has their marks.
+-- With a data key, a frame is encrypted from its eighth byte on. Equal frames are still equal.
 -- Times are Redis's, in milliseconds.
 
 local PREFIX = 'wirephoto:receiver:'

@@ -11,8 +11,9 @@ from redis.asyncio import Redis
 from wirephoto.wire.frames import Frame, slot_of
 from wirephoto.wire.keys import Key
 from wirephoto.wire.retries import DECISION_COPIES
-from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, marked_id
+from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, marked_id, stored_frame
 from wirephoto_service.records.pictures.identity import transfer_of
+from wirephoto_service.runtime.data_key import DataKey
 
 PREFIX = "wirephoto:receiver:"
 
@@ -58,10 +59,13 @@ class Followed:
 
 
 class Reassembly:
-    def __init__(self, redis: Redis, *, stall_seconds: float, wait_seconds: float, most_open: int) -> None:
+    def __init__(
+        self, redis: Redis, *, stall_seconds: float, wait_seconds: float, most_open: int, data_key: DataKey
+    ) -> None:
         self.stall = max(1, round(stall_seconds * 1000))
         self.wait = max(1, round(wait_seconds * 1000))
         self.most_open = most_open
+        self.data_key = data_key
         self._redis = redis
         self._script = redis.register_script(files(__package__).joinpath("reassembly.lua").read_bytes())
 
@@ -71,9 +75,8 @@ class Reassembly:
     async def take(self, frame: Frame, key: Key, source: str, route: str) -> Taken:
         """Store an authentic frame."""
         slot, needed, kind = frame.header.transfer_id(key), frame.header.needed, int(frame.header.kind)
-        outcome, *rest = await self.run(
-            "take", slot, source, route, needed, frame.seal(key), frame.mark, kind
-        )
+        stored, way = stored_frame(frame.seal(key), self.data_key), self.data_key.encrypt(route.encode())
+        outcome, *rest = await self.run("take", slot, source, way, needed, stored, frame.mark, kind)
         return Taken(outcome.decode(), *rest)
 
     async def due(self, limit: int, lease_seconds: float) -> list[Due]:
@@ -82,8 +85,8 @@ class Reassembly:
         return [
             Due(
                 name.decode(),
-                OpenTransfer.read(name.decode(), paired(open_fields)),
-                ClosedTransfer.read(name.decode(), paired(closed_fields)),
+                OpenTransfer.read(name.decode(), paired(open_fields), self.data_key),
+                ClosedTransfer.read(name.decode(), paired(closed_fields), self.data_key),
                 bool(reused),
                 now,
                 now + lease,
@@ -100,7 +103,8 @@ class Reassembly:
         self, picture: str, device: str, sealed: bytes, revision: int, *, copies: int, again: bool
     ) -> None:
         """Have a decision sent, unless Redis has had it or a later one. With `again`, it may have had it."""
-        await self.run("decide", picture, device, sealed, revision, DECISION_COPIES - copies, int(again))
+        stored = self.data_key.encrypt(sealed)
+        await self.run("decide", picture, device, stored, revision, DECISION_COPIES - copies, int(again))
 
     async def undecide(self, picture: str) -> None:
         await self.run("undecide", picture)
@@ -123,13 +127,14 @@ class Reassembly:
 
     async def route_to(self, device: str) -> str | None:
         route: Any = await self._redis.hget(PREFIX + "routes", device)
-        return route.decode() if route else None
+        return self.data_key.decrypt(route).decode() if route else None
 
     async def named(self, *slots: str) -> list[OpenTransfer]:
         async with self._redis.pipeline(transaction=False) as pipeline:
             for slot in slots:
                 pipeline.hgetall(f"{PREFIX}open:{slot}")
-            found = map(OpenTransfer.read, slots, await pipeline.execute())
+            hashes = zip(slots, await pipeline.execute(), strict=True)
+        found = (OpenTransfer.read(slot, fields, self.data_key) for slot, fields in hashes)
         return [transfer for transfer in found if transfer]
 
     async def newest(self, among: Literal["arriving", "parked"], limit: int) -> list[OpenTransfer]:

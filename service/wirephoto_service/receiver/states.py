@@ -9,10 +9,22 @@ from wirephoto.wire.frames import MARKED, Kind, read_header
 from wirephoto.wire.retries import Receiving
 from wirephoto.wire.transfer import marked_digest
 from wirephoto_service.records.pictures.identity import checks_of
+from wirephoto_service.runtime.data_key import DataKey
 
 Fields = Mapping[bytes, bytes]
 Rival = Literal["live", "dormant", ""]
 """Of frames in a slot where another transfer is whole: whether their own is still being sent."""
+
+FRAME_HEAD = 7
+"""What reassembly.lua reads of a frame: its header, its index and half of its check."""
+
+
+def stored_frame(frame: bytes, data_key: DataKey) -> bytes:
+    return frame[:FRAME_HEAD] + data_key.encrypt(frame[FRAME_HEAD:], matchable=True)
+
+
+def _frame_from(stored: bytes, data_key: DataKey) -> bytes:
+    return stored[:FRAME_HEAD] + data_key.decrypt(stored[FRAME_HEAD:])
 
 
 def marked_id(slot: str, seen: bytes, marks: bytes) -> str:
@@ -21,9 +33,10 @@ def marked_id(slot: str, seen: bytes, marks: bytes) -> str:
     return slot[: -2 * MARKED] + digest.hex() if digest else slot
 
 
-def unsealed_source(number: str) -> str:
+def unsealed_source(number: str, data_key: DataKey) -> str:
     """What stands for a device's name in an unsealed transfer. No name has a slash."""
-    return "/" + hashlib.sha256(number.encode(errors="replace")).hexdigest()[:16]
+    name = data_key.encrypt(number.encode(errors="replace"), matchable=True)
+    return "/" + hashlib.sha256(name).hexdigest()[:16]
 
 
 def device_of(source: str) -> str | None:
@@ -74,17 +87,17 @@ class OpenTransfer:
         return checks_of(self.frames)
 
     @classmethod
-    def read(cls, slot: str, fields: Fields, echoes: Sequence[bytes] = ()) -> Self | None:
+    def read(cls, slot: str, fields: Fields, data_key: DataKey, echoes: Sequence[bytes] = ()) -> Self | None:
         if not fields:
             return None
         frames = sorted(
-            (int(value.partition(b" ")[0]), name[1:])
+            (int(value.partition(b" ")[0]), _frame_from(name[1:], data_key))
             for name, value in fields.items()
             if name.startswith(b"#")
         )
         return cls(
             slot=slot,
-            echoes=tuple(echoes),
+            echoes=tuple(_frame_from(echo, data_key) for echo in echoes),
             changes=int(fields[b"frames"]),
             seen=fields[b"seen"],
             marks=fields.get(b"marks", b""),
@@ -132,7 +145,7 @@ class ClosedTransfer:
     told: int
 
     @classmethod
-    def read(cls, transfer: str, fields: Fields) -> Self | None:
+    def read(cls, transfer: str, fields: Fields, data_key: DataKey) -> Self | None:
         if not fields:
             return None
         return cls(
@@ -140,7 +153,7 @@ class ClosedTransfer:
             source=fields[b"source"].decode(),
             digest=fields.get(b"digest", b""),
             seen=frozenset(fields.get(b"seen", b"")),
-            decision=fields.get(b"decision"),
+            decision=data_key.decrypt(fields.get(b"decision", b"")) or None,
             **{
                 name: int(fields.get(name.encode(), 0))
                 for name in (

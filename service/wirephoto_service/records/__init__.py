@@ -33,6 +33,7 @@ from wirephoto_service.records.reviews.replies import Replies
 from wirephoto_service.records.reviews.rules import RuleBook
 from wirephoto_service.records.reviews.standing import Standing
 from wirephoto_service.records.reviews.turns import Turns
+from wirephoto_service.runtime.data_key import NO_DATA_KEY, DataKey
 
 
 class Records:
@@ -79,9 +80,9 @@ class Records:
         self.database.close()
 
 
-def open_records(url: str, clock: Clock = system_clock) -> Records:
+def open_records(url: str, clock: Clock = system_clock, data_key: DataKey = NO_DATA_KEY) -> Records:
     """Connect to SQLite or PostgreSQL, and bring the tables up to date."""
-    database = Database(url, clock)
+    database = Database(url, clock, data_key)
     try:
         database.migrate()
     except BaseException:

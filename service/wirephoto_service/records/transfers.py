@@ -3,13 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import islice
 from typing import Any
 
 import sqlalchemy as sa
 
 from wirephoto.wire.frames import MARKED, slot_of
 from wirephoto.wire.progress import Progress
-from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.columns import (
+    EncryptedBytes,
+    EncryptedJSON,
+    EncryptedText,
+    Moment,
+    Serial,
+    Words,
+    metadata,
+)
 from wirephoto_service.records.db.database import Database
 
 transfers = sa.Table(
@@ -18,15 +27,15 @@ transfers = sa.Table(
     sa.Column("position", Serial, primary_key=True),
     sa.Column("id", Words, nullable=False, unique=True),
     sa.Column("owner", sa.Text, nullable=False),
-    sa.Column("idempotency_key", Words),
-    sa.Column("request_hash", sa.Text, nullable=False),
-    sa.Column("image_hash", sa.Text, nullable=False, index=True),
+    sa.Column("idempotency_key", EncryptedText(matchable=True)),
+    sa.Column("request_hash", EncryptedText, nullable=False),
+    sa.Column("image_hash", EncryptedText(matchable=True), nullable=False, index=True),
     sa.Column("mode", sa.Text, nullable=False),
-    sa.Column("reference", Words, nullable=False),
-    sa.Column("advice", sa.JSON, nullable=False),
+    sa.Column("reference", EncryptedText, nullable=False),
+    sa.Column("advice", EncryptedJSON, nullable=False),
     sa.Column("header", sa.LargeBinary, nullable=False),
     sa.Column("digest", sa.LargeBinary, nullable=False),
-    sa.Column("shards", sa.LargeBinary),
+    sa.Column("shards", EncryptedBytes),
     sa.Column("keyword", sa.Text, nullable=False),
     sa.Column("gateway", sa.Text),
     sa.Column("planned", sa.Integer, nullable=False),
@@ -48,14 +57,14 @@ transfers = sa.Table(
     sa.Column("case_of", sa.Text, index=True),
     sa.Column("design", Words),
     sa.Column("close_up_of", sa.Text, index=True),
-    sa.Column("decision", sa.JSON(none_as_null=True)),
+    sa.Column("decision", EncryptedJSON),
     sa.Column("wait", sa.Integer, nullable=False, server_default="0"),
     sa.Column("asks", sa.Integer, nullable=False, server_default="0"),
     sa.Column("stale", sa.JSON, nullable=False, server_default="[]"),
     sa.Column("retake", sa.Integer, nullable=False, server_default="0"),
     sa.Column("parts", sa.JSON, nullable=False, server_default="[]"),
-    sa.Column("details", sa.JSON, nullable=False, server_default="{}"),
-    sa.Column("searchable", Words, nullable=False, server_default=""),
+    sa.Column("details", EncryptedJSON, nullable=False, server_default="{}"),
+    sa.Column("searchable", EncryptedText, nullable=False, server_default=""),
     sa.Index("ix_transfers_idempotency", "owner", "idempotency_key", unique=True),
     sa.Index("ix_transfers_owner", "owner", "position"),
 )
@@ -99,6 +108,7 @@ class Outgoing(Progress):
 
 # A preview is kept in case its SMS are sent after all. A reply shows that they were.
 _PREVIEW = sa.and_(transfers.c.gateway.is_(None), transfers.c.replies == 0)
+_CASE = sa.func.coalesce(transfers.c.case_of, transfers.c.id)
 _CLOCKS_DIFFER = timedelta(seconds=5)
 
 
@@ -146,17 +156,28 @@ class Transfers:
         query = query.order_by(transfers.c.position.desc()).limit(limit)
         if owner is not None:
             query = query.where(transfers.c.owner == owner)
-        for word in search.casefold().split():
-            # A retake carries no details, so it is found by its case.
-            other = transfers.alias()
-            cases = sa.select(sa.func.coalesce(other.c.case_of, other.c.id))
-            cases = cases.where(other.c.searchable.contains(word, autoescape=True))
-            if owner is not None:
-                cases = cases.where(other.c.owner == owner)
-            query = query.where(sa.func.coalesce(transfers.c.case_of, transfers.c.id).in_(cases))
         if before is not None:
             query = query.where(transfers.c.position < before)
+        if words := search.casefold().split():
+            # A retake carries no details, so it is found by its case.
+            cases = self._cases_with(words, owner)
+            listed = query.with_only_columns(transfers.c.position, _CASE).limit(None)
+            with self._database.reading() as connection, connection.execute(listed) as rows:
+                found = list(islice((position for position, case in rows if case in cases), limit))
+            query = query.where(transfers.c.position.in_(found))
         return self._found(query)
+
+    def _cases_with(self, words: list[str], owner: str | None) -> set[str]:
+        """Those that have each word in some transfer. In an encrypted database, this reads every one."""
+        query = sa.select(_CASE, transfers.c.searchable)
+        if owner is not None:
+            query = query.where(transfers.c.owner == owner)
+        if not self._database.data_key:
+            plain = sa.type_coerce(transfers.c.searchable, Words)
+            query = query.where(sa.or_(*(plain.contains(word, autoescape=True) for word in words)))
+        with self._database.reading() as connection:
+            rows = connection.execute(query).all()
+        return set.intersection(*({case for case, text in rows if word in text} for word in words))
 
     def unfinished(self) -> int:
         """How many are being sent through a gateway, or may yet need more SMS."""

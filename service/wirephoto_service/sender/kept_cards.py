@@ -7,6 +7,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
+
+from wirephoto_service.runtime.data_key import NO_DATA_KEY, DataKey, DataKeyError
+from wirephoto_service.runtime.key_change import KeyChange
 
 log = logging.getLogger(__name__)
 
@@ -16,6 +20,7 @@ class KeptCards:
     folder: Path
     keep_seconds: float
     """Zero keeps none."""
+    data_key: DataKey = NO_DATA_KEY
 
     def keep(self, transfer: str, card: bytes) -> None:
         """A card that cannot be kept is still sent."""
@@ -24,14 +29,14 @@ class KeptCards:
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._file(transfer).touch(mode=0o600)
-            self._file(transfer).write_bytes(card)
+            self._file(transfer).write_bytes(self.data_key.encrypt(card))
         except OSError as error:
             log.warning("a card is not kept for close-ups: %s", error.strerror)
 
     def read(self, transfer: str) -> bytes | None:
         try:
-            return self._file(transfer).read_bytes()
-        except OSError:
+            return self.data_key.decrypt(self._file(transfer).read_bytes())
+        except (OSError, DataKeyError):
             return None
 
     def erase(self, transfers: Iterable[str]) -> None:
@@ -44,14 +49,33 @@ class KeptCards:
                 if abs(time.time() - file.stat().st_mtime) >= self.keep_seconds:
                     _overwrite_and_remove(file)
 
+    def convert(self, change: KeyChange) -> None:
+        """A card keeps its age, and is whole at every moment."""
+        for file in list(self.folder.glob("*.jpg")):
+            with file.open("r+b") as old:
+                stored, age, new = old.read(), file.stat(), file.with_suffix(".new")
+                if (converted := change.of_bytes(stored)) == stored:
+                    continue
+                new.touch(mode=0o600)
+                with new.open("wb") as stream:
+                    _write_through(stream, converted)
+                os.utime(new, ns=(age.st_atime_ns, age.st_mtime_ns))
+                new.replace(file)
+                _write_through(old, bytes(len(stored)))
+
     def _file(self, transfer: str) -> Path:
         return self.folder / f"{transfer}.jpg"
 
 
+def _write_through(stream: BinaryIO, data: bytes) -> None:
+    stream.seek(0)
+    stream.write(data)
+    stream.flush()
+    os.fsync(stream.fileno())
+
+
 def _overwrite_and_remove(file: Path) -> None:
     with suppress(OSError), file.open("r+b") as stream:
-        stream.write(bytes(file.stat().st_size))
-        stream.flush()
-        os.fsync(stream.fileno())
+        _write_through(stream, bytes(file.stat().st_size))
     with suppress(FileNotFoundError, NotADirectoryError):
         file.unlink()

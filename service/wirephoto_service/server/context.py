@@ -67,9 +67,10 @@ class Context:
         self.stopping = asyncio.Event()
         self.metrics = metrics = Metrics()
         self.scrubber = Scrubber(redis)
+        data_key = records.database.data_key
         wait = timedelta(hours=settings.wait_hours)
         # Twice the wait, so that the sender has copied a transfer's counts before they go.
-        self.outbox = outbox = Outbox(redis, keep_seconds=2 * wait.total_seconds())
+        self.outbox = outbox = Outbox(redis, keep_seconds=2 * wait.total_seconds(), cipher=data_key)
         self.codec_processes = (
             CodecProcesses(settings.encoders, new_executor),
             CodecProcesses(max(1, settings.workers), new_executor),
@@ -79,7 +80,7 @@ class Context:
             transfers=Transfers(records.database),
             outbox=outbox,
             encoder=Encoder(self.codec_processes[0], settings.encoders, records, metrics),
-            cards=KeptCards(settings.data_dir / "cards", settings.card_keep_seconds),
+            cards=KeptCards(settings.cards_folder, settings.card_keep_seconds, data_key),
             metrics=metrics,
             patience=Patience(timedelta(seconds=routing.stall_seconds), wait, settings.replies),
             most_open=settings.max_open_transfers,
@@ -95,6 +96,7 @@ class Context:
             stall_seconds=routing.stall_seconds,
             wait_seconds=wait.total_seconds(),
             most_open=settings.max_open_transfers,
+            data_key=data_key,
         )
         self.jobs = jobs = Jobs(redis, reassembly, settings.claim_seconds)
         self.decoder = decoder = Decoder(

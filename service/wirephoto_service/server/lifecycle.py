@@ -10,6 +10,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmana
 from functools import partial
 
 import uvicorn
+from redis.asyncio import Redis
 
 from wirephoto.errors import OptionError
 from wirephoto.wire.keys import Key
@@ -18,10 +19,12 @@ from wirephoto_service.desk.assembly import background_tasks
 from wirephoto_service.receiver.retention import apply_retention, retention_pause
 from wirephoto_service.records import Records, open_records
 from wirephoto_service.runtime.codec_processes import new_process
+from wirephoto_service.runtime.data_key import DataKey
 from wirephoto_service.runtime.embedded_redis import embedded_redis
 from wirephoto_service.runtime.outages import repeat
 from wirephoto_service.runtime.redis_client import check_durability, connect
 from wirephoto_service.runtime.routing import Routing
+from wirephoto_service.server import encrypted_redis
 from wirephoto_service.server.app import create_app
 from wirephoto_service.server.context import Context
 from wirephoto_service.settings import Settings
@@ -45,17 +48,8 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 @asynccontextmanager
-async def open_context(
-    settings: Settings, new_executor: Callable[[], Executor] = new_process
-) -> AsyncIterator[Context]:
-    """Open the database and Redis, and check that the service can work."""
-    routing = Routing.of(settings)
-    # Queries run in these threads. On a small machine the default is so few that slow ones would hold up SMS.
-    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS))
+async def opened_redis(settings: Settings) -> AsyncIterator[Redis]:
     async with AsyncExitStack() as stack:
-        if not (settings.redis_url and settings.database_url):
-            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        records = stack.enter_context(closing(open_records(settings.records_url)))
         if settings.redis_url:
             url = settings.redis_url.get_secret_value()
         else:
@@ -63,6 +57,23 @@ async def open_context(
         redis = connect(url)
         stack.push_async_callback(redis.aclose)
         await check_durability(redis)
+        yield redis
+
+
+@asynccontextmanager
+async def open_context(
+    settings: Settings, new_executor: Callable[[], Executor] = new_process
+) -> AsyncIterator[Context]:
+    """Open the database and Redis, and check that the service can work."""
+    routing, data_key = Routing.of(settings), DataKey(settings.data_secret())
+    # Queries run in these threads. On a small machine the default is so few that slow ones would hold up SMS.
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS))
+    async with AsyncExitStack() as stack:
+        if not (settings.redis_url and settings.database_url):
+            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        records = stack.enter_context(closing(open_records(settings.records_url, data_key=data_key)))
+        redis = await stack.enter_async_context(opened_redis(settings))
+        await encrypted_redis.admit(redis, data_key)
 
         context = Context(settings, redis, records, _device_key(settings, routing, records), new_executor)
         for processes in context.codec_processes:

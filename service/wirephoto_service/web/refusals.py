@@ -15,6 +15,7 @@ from wirephoto.errors import DetailError, NoCardError, OptionError, PictureError
 from wirephoto_gateway import ThrottledError
 from wirephoto_service.records import errors
 from wirephoto_service.runtime.codec_processes import CrashError
+from wirephoto_service.runtime.data_key import DataKeyError
 from wirephoto_service.runtime.outages import OUTAGES
 
 log = logging.getLogger(__name__)
@@ -77,6 +78,11 @@ async def _crash(_request: Request, error: CrashError) -> JSONResponse:
     return refusal(500, "crashed", str(error))
 
 
+async def _unreadable(_request: Request, error: DataKeyError) -> JSONResponse:
+    log.error("%s", error)
+    return refusal(500, "unreadable", str(error))
+
+
 async def _outage(request: Request, error: Exception) -> JSONResponse:
     log.warning("a request found Redis or the database away", extra={"error": type(error).__name__})
     full = request.app.state.site.records.disk.full
@@ -91,5 +97,6 @@ HANDLERS: dict[Any, Any] = {
     HTTPException: _http,
     ThrottledError: _throttled,
     CrashError: _crash,
+    DataKeyError: _unreadable,
     **dict.fromkeys(OUTAGES, _outage),
 }

@@ -13,7 +13,7 @@ from wirephoto.case.facts import Setup
 from wirephoto_gateway import is_whole_number, normalise_number
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.names import LONGEST_NAME, checked_name
-from wirephoto_service.records.db.columns import Moment, Words, metadata
+from wirephoto_service.records.db.columns import EncryptedText, Moment, Words, metadata
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.db.folding import folded
 from wirephoto_service.records.errors import ConflictError, InvalidError, NotFoundError
@@ -23,7 +23,7 @@ devices = sa.Table(
     metadata,
     sa.Column("name", Words, primary_key=True),
     sa.Column("number", Words, nullable=False, index=True),
-    sa.Column("key", sa.Text, nullable=False),
+    sa.Column("key", EncryptedText(matchable=True), nullable=False),
     sa.Column("created_at", Moment, nullable=False),
     sa.Column("revoked_at", Moment),
     sa.Column("agent", Words, nullable=False, server_default=""),
@@ -36,7 +36,7 @@ devices = sa.Table(
     sa.Column("release", Words, nullable=False, server_default=""),
     sa.Column("designs", Words, nullable=False, server_default=""),
     sa.Column("form", Words, nullable=False, server_default=""),
-    sa.Column("previous_key", sa.Text),
+    sa.Column("previous_key", EncryptedText),
     sa.Column("previous_until", Moment),
     sa.Column("key_heard", sa.Boolean, nullable=False, server_default=sa.false()),
 )
@@ -165,7 +165,8 @@ class Devices:
             .where(devices.c.name == sa.bindparam("device"))
             .values(
                 heard_at=sa.case((devices.c.heard_at > moment, devices.c.heard_at), else_=moment),
-                key_heard=devices.c.key_heard | (devices.c.key == sa.bindparam("opener")),
+                key_heard=devices.c.key_heard
+                | (devices.c.key == sa.bindparam("opener", type_=devices.c.key.type)),
             )
         )
         # In one order, so that two receivers cannot deadlock.

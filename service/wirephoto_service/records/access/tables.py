@@ -2,7 +2,15 @@
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.columns import (
+    ChainedText,
+    EncryptedJSON,
+    EncryptedText,
+    Moment,
+    Serial,
+    Words,
+    metadata,
+)
 
 api_keys = sa.Table(
     "api_keys",
@@ -23,7 +31,7 @@ users = sa.Table(
     sa.Column("id", Serial, primary_key=True),
     sa.Column("name", Words, nullable=False, unique=True),
     sa.Column("role", sa.Text, nullable=False),
-    sa.Column("password_hash", sa.Text, nullable=False),
+    sa.Column("password_hash", EncryptedText, nullable=False),
     sa.Column("disabled", sa.Boolean, nullable=False),
     sa.Column("created_at", Moment, nullable=False),
     # The issuer and subject of a user who comes by single sign-on. Their password_hash is empty.
@@ -36,12 +44,12 @@ authenticators = sa.Table(
     "authenticators",
     metadata,
     sa.Column("user_id", Serial, sa.ForeignKey("users.id"), primary_key=True),
-    sa.Column("secret", sa.Text),
+    sa.Column("secret", EncryptedText),
     # It becomes the secret once the user has typed a code of it.
-    sa.Column("offered_secret", sa.Text),
+    sa.Column("offered_secret", EncryptedText),
     # The 30-second step of the last code that was taken, so that none is taken twice.
     sa.Column("used_step", sa.BigInteger, nullable=False),
-    sa.Column("recovery_hashes", sa.JSON, nullable=False),
+    sa.Column("recovery_hashes", EncryptedJSON, nullable=False),
 )
 
 # The roles whose users must have an authenticator.
@@ -58,7 +66,7 @@ sessions = sa.Table(
 sign_in_attempts = sa.Table(
     "sign_in_attempts",
     metadata,
-    sa.Column("subject", sa.Text, primary_key=True),
+    sa.Column("subject", EncryptedText(matchable=True), primary_key=True),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("expires_at", Moment, nullable=False, index=True),
 )
@@ -72,9 +80,10 @@ audit = sa.Table(
     sa.Column("actor", Words, nullable=False),
     sa.Column("action", Words, nullable=False),
     sa.Column("subject", Words, nullable=False),
-    sa.Column("detail", Words, nullable=False),
+    sa.Column("detail", ChainedText, nullable=False),
     # Of this entry and all before it. Entries from before the chain began have none.
-    sa.Column("hash", sa.Text),
+    # In the clear, it would confirm a guess at the detail.
+    sa.Column("hash", ChainedText),
     sa.Index("ix_audit_subject", "subject", "id"),
     sa.Index("ix_audit_actor", "actor", "id"),
     sa.Index("ix_audit_action", "action", "id"),

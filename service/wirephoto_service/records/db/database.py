@@ -1,6 +1,5 @@
 """Connections, transactions and migrations: all that differs between SQLite and PostgreSQL."""
 
-import json
 import logging
 import os
 import sqlite3
@@ -8,7 +7,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -19,15 +18,22 @@ from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy.dialects import postgresql, sqlite
 
+from wirephoto_service.records.db.columns import compact_json, data_keys
+from wirephoto_service.records.db.encryption import admit, set_encryption
 from wirephoto_service.records.db.postgresql import URL as POSTGRESQL_URL
 from wirephoto_service.records.db.postgresql import connection_arguments, place_of
 from wirephoto_service.records.errors import RecordsError
+from wirephoto_service.runtime.data_key import NO_DATA_KEY, DataKey
+from wirephoto_service.runtime.key_change import Encryption
 
 Clock = Callable[[], datetime]
 
 log = logging.getLogger(__name__)
 
 _BUSY_SECONDS = 60
+_LEAVING_SECONDS = 2
+_OTHER_SESSIONS = """SELECT 1 FROM pg_stat_activity WHERE datname = current_database()
+    AND usename = current_user AND backend_type = 'client backend' AND pid <> pg_backend_pid()"""
 _QUICK_TO_COMPACT = 256 << 20
 _EMPTY_LOG = "PRAGMA wal_checkpoint(TRUNCATE)"
 _LAST_STEPS = "last steps"
@@ -41,10 +47,12 @@ def system_clock() -> datetime:
 
 
 class Database:
-    def __init__(self, url: str, clock: Clock = system_clock) -> None:
+    def __init__(self, url: str, clock: Clock = system_clock, data_key: DataKey = NO_DATA_KEY) -> None:
         self.url = url
         self.now = clock
-        self.engine, self._place = _engine(url)
+        self.data_key = data_key
+        self.engine, self.place = _engine(url)
+        data_keys[self.engine.dialect] = data_key
         self.is_sqlite = self.engine.dialect.name == "sqlite"
         self._scrubbing = threading.Lock()
         self._scrubbed_at = 0.0
@@ -89,26 +97,77 @@ class Database:
         if not self.is_sqlite:
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(name))))
 
+    @contextmanager
+    def without_triggers(self, connection: sa.Connection, table: sa.Table) -> Iterator[None]:
+        """For a conversion, which rewrites the audit trail too. No other transaction sees them gone."""
+        if not self.is_sqlite:
+            connection.exec_driver_sql(f"ALTER TABLE {table.name} DISABLE TRIGGER USER")
+            yield
+            connection.exec_driver_sql(f"ALTER TABLE {table.name} ENABLE TRIGGER USER")
+            return
+        own = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
+        triggers = connection.exec_driver_sql(own, (table.name,)).all()
+        for name, _ in triggers:
+            connection.exec_driver_sql(f"DROP TRIGGER {name}")
+        yield
+        for _, definition in triggers:
+            connection.exec_driver_sql(definition)
+
+    def require_alone(self) -> None:
+        """Refuse while another process has the database open. One that was just killed is waited for."""
+        deadline = time.monotonic() + _LEAVING_SECONDS
+        try:
+            while not self._is_alone():
+                if time.monotonic() > deadline:
+                    message = (
+                        f"the database at {self.place} is in use: first stop every process of the service"
+                    )
+                    raise RecordsError("database", message)
+                time.sleep(0.1)
+        except (sa.exc.DBAPIError, sqlite3.Error) as error:
+            raise self._cannot_open(error) from error
+
+    def _is_alone(self) -> bool:
+        self.engine.dispose()
+        if not self.is_sqlite:
+            with self.reading() as connection:
+                return not connection.exec_driver_sql(_OTHER_SESSIONS).first()
+        # With a write-ahead log, even an idle connection holds a lock that this cannot pass.
+        with closing(sqlite3.connect(self.engine.url.database or "", timeout=0)) as probe:
+            try:
+                probe.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK")
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    raise
+                return False
+        return True
+
+    def _cannot_open(self, error: Exception) -> RecordsError:
+        return RecordsError("database", f"cannot open the database at {self.place}: {_cause(error)}")
+
     def ping(self) -> None:
         with self.reading() as connection:
             connection.execute(sa.select(1))
 
-    def migrate(self) -> None:
-        """Bring the tables up to date. Processes that start together take turns."""
+    def migrate(self, check_key: Callable[[sa.Connection, DataKey, str], bool] = admit) -> None:
+        """Bring the tables up to date, if the data key is right. Processes that start together take turns."""
         config = Config()
         config.set_main_option("script_location", "wirephoto_service.records.db:migrations")
-        place = self._place
+        place = self.place
         try:
             with _ALEMBIC, self.writing() as connection:
                 if not self.is_sqlite:
                     connection.execute(sa.text(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"))
+                takes_key = check_key(connection, self.data_key, place)
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")
+                if takes_key:
+                    set_encryption(connection, Encryption(self.data_key.id))
         except CommandError as error:
             message = f"the database at {place} was written by a newer Wirephoto; upgrade this one"
             raise RecordsError("database", message) from error
         except (sa.exc.DBAPIError, sqlite3.Error) as error:
-            raise RecordsError("database", f"cannot open the database at {place}: {_cause(error)}") from error
+            raise self._cannot_open(error) from error
 
     def scrub(self, *, compact: bool = True) -> None:
         """Remove what deleted rows have left in the files, as far as that is quick.
@@ -140,6 +199,13 @@ class Database:
         tables += ", grounds, shown_copies"
         # While it waited behind a backup for its lock, everyone else would wait behind it.
         self._outside_transaction("SET lock_timeout = '10s'", f"VACUUM FULL {tables}", "RESET lock_timeout")
+
+    def rewrite(self) -> None:
+        """Compact every table, and on PostgreSQL the planner's samples of their values."""
+        if self.is_sqlite:
+            self.compact()
+        else:
+            self._outside_transaction("ANALYZE", "VACUUM FULL")
 
     def copy_to(self, file: Path) -> None:
         """Write a consistent copy of a SQLite database, while others go on using it."""
@@ -188,7 +254,7 @@ def _engine(text: str) -> tuple[sa.Engine, str]:
         sa.create_engine,
         # Errors are logged, and parameters are names, numbers and keys.
         hide_parameters=True,
-        json_serializer=partial(json.dumps, separators=(",", ":")),
+        json_serializer=compact_json,
         pool_size=8,
         max_overflow=16,
     )

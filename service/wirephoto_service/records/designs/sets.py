@@ -8,6 +8,7 @@ from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.designs.store import Designs, Revision, latest
 from wirephoto_service.records.errors import NotFoundError
+from wirephoto_service.runtime.data_key import NO_DATA_KEY, DataKey
 
 if TYPE_CHECKING:
     from wirephoto.card.design import Design
@@ -23,6 +24,7 @@ class DesignSet:
     members: tuple[tuple[str, str], ...] = ()
     """The id and the name of each."""
     database_url: str = field(default="", repr=False, compare=False)
+    data_key: DataKey = field(default=NO_DATA_KEY, repr=False, compare=False)
 
     @property
     def ids(self) -> tuple[str, ...]:
@@ -37,7 +39,7 @@ class DesignSet:
     def _read(self, members: list[tuple[str, str]]) -> None:
         from wirephoto.card.design import read_design
 
-        with closing(Database(self.database_url)) as database:
+        with closing(Database(self.database_url, data_key=self.data_key)) as database:
             store = Designs(database, Audit(database))
             for design_id, name in members:
                 try:
@@ -63,4 +65,5 @@ def one_design(store: Designs, name: str) -> DesignSet:
 
 
 def _set_of(store: Designs, revisions: list[Revision]) -> DesignSet:
-    return DesignSet(tuple((revision.id, revision.name) for revision in revisions), store.database.url)
+    members = tuple((revision.id, revision.name) for revision in revisions)
+    return DesignSet(members, store.database.url, store.database.data_key)

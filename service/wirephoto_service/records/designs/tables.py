@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.db.columns import Moment, Words, metadata
+from wirephoto_service.records.db.columns import EncryptedBytes, EncryptedText, Moment, Words, metadata
 
 # A row for each revision. Its content never changes, since payloads name it by its id.
 designs = sa.Table(
@@ -17,7 +17,7 @@ designs = sa.Table(
     sa.Column("created_by", Words, nullable=False),
     sa.Column("replaced_at", Moment),
     # Last, so that SQLite lists the rest without reading through it.
-    sa.Column("picture", sa.LargeBinary, nullable=False),
+    sa.Column("picture", EncryptedBytes, nullable=False),
     sa.Index("ix_designs_name", "name", "number", unique=True),
 )
 
@@ -36,5 +36,5 @@ signing_keys = sa.Table(
     "signing_keys",
     metadata,
     sa.Column("purpose", sa.Text, primary_key=True),
-    sa.Column("key", sa.Text, nullable=False),
+    sa.Column("key", EncryptedText, nullable=False),
 )

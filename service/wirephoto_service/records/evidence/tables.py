@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.db.columns import Moment, Words, metadata
+from wirephoto_service.records.db.columns import EncryptedBytes, EncryptedJSON, Moment, Words, metadata
 from wirephoto_service.records.pictures.tables import of_contents
 
 # A row for each decision on the case's front, and one on each other picture that a finding was about.
@@ -12,7 +12,7 @@ grounds = sa.Table(
     of_contents(),
     sa.Column("decided_at", Moment, primary_key=True),
     sa.Column("revision", sa.BigInteger, primary_key=True),
-    sa.Column("record", sa.JSON, nullable=False),
+    sa.Column("record", EncryptedJSON, nullable=False),
 )
 
 # When each reviewer was first shown each image of a picture. The digest is of its pixels.
@@ -33,5 +33,5 @@ shown_copies = sa.Table(
     sa.Column("digest", sa.Text, primary_key=True),
     # A design is erased because its artwork shows something of its holder, so these copies go with it.
     sa.Column("design", sa.Text, sa.ForeignKey("designs.id", ondelete="CASCADE"), index=True),
-    sa.Column("webp", sa.LargeBinary, nullable=False),
+    sa.Column("webp", EncryptedBytes, nullable=False),
 )

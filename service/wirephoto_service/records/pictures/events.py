@@ -10,7 +10,7 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.columns import EncryptedText, Moment, Serial, metadata
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.pictures.restores import latest_restore
 from wirephoto_service.records.pictures.tables import pictures
@@ -54,11 +54,11 @@ webhooks = sa.Table(
     "webhooks",
     metadata,
     sa.Column("id", Serial, primary_key=True),
-    sa.Column("url", Words, nullable=False),
-    sa.Column("secret", sa.Text, nullable=False),
+    sa.Column("url", EncryptedText, nullable=False),
+    sa.Column("secret", EncryptedText, nullable=False),
     sa.Column("created_at", Moment, nullable=False),
     sa.Column("delivered_at", Moment),
-    sa.Column("error", Words),
+    sa.Column("error", EncryptedText),
     sqlite_autoincrement=True,
 )
 

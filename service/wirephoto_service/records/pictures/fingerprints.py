@@ -1,11 +1,15 @@
 """The senders' fingerprints of their photos, indexed so that one used again is found among millions."""
 
+import zlib
+from collections.abc import Collection
+
 import sqlalchemy as sa
 
 from wirephoto.case.fingerprint import index_keys, same_photo
-from wirephoto_service.records.db.columns import Serial, metadata
+from wirephoto_service.records.db.columns import EncryptedBytes, Serial, data_key_of, metadata
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.pictures.tables import pictures
+from wirephoto_service.runtime.data_key import DataKey
 
 _MOST_FOUND = 5
 
@@ -15,17 +19,27 @@ fingerprints = sa.Table(
     metadata,
     sa.Column("picture", Serial, sa.ForeignKey("contents.picture", ondelete="CASCADE"), primary_key=True),
     sa.Column("key", sa.Integer, primary_key=True, autoincrement=False, index=True),
-    sa.Column("fingerprint", sa.LargeBinary, nullable=False),
+    sa.Column("fingerprint", EncryptedBytes, nullable=False),
 )
 
 
 def index(connection: sa.Connection, picture: int, fingerprint: bytes | None) -> None:
     connection.execute(fingerprints.delete().where(fingerprints.c.picture == picture))
     if fingerprint:
-        rows = [
-            {"picture": picture, "key": key, "fingerprint": fingerprint} for key in index_keys(fingerprint)
-        ]
+        keys = {_blinded(key, data_key_of(connection.dialect)) for key in index_keys(fingerprint)}
+        rows = [{"picture": picture, "key": key, "fingerprint": fingerprint} for key in keys]
         connection.execute(fingerprints.insert(), rows)
+
+
+def index_again(connection: sa.Connection, serials: Collection[int]) -> None:
+    query = sa.select(*fingerprints.c["picture", "fingerprint"]).where(fingerprints.c.picture.in_(serials))
+    for picture, fingerprint in set(connection.execute(query).all()):
+        index(connection, picture, fingerprint)
+
+
+def _blinded(key: int, data_key: DataKey) -> int:
+    """A key is a quarter of its fingerprint. The result fits a signed column of 32 bits."""
+    return zlib.crc32(data_key.blind(f"fingerprint {key}").encode()) >> 1 if data_key else key
 
 
 class Fingerprints:

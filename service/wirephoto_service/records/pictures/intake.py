@@ -178,15 +178,16 @@ class Intake:
         with self._database.writing() as connection:
             row = self._keeper.lock(connection, picture_id)
             own = contents.c.picture == row.serial
-            kept = connection.execute(sa.select(contents).where(own, contents.c.payload == payload)).first()
-            if kept is None:
+            kept = connection.execute(sa.select(contents).where(own)).first()
+            if kept is None or kept.payload != payload:
                 return  # It has been erased or completed meanwhile.
             stated = {name: kept.layout[name] for name in _STATED if name in kept.layout}
             content = CardContent.of(picture, prefill, **stated)
             values: dict[str, object] = {"layout": content.model_dump(mode="json")}
             if not is_typed(kept.fields):
-                values["fields"] = _index(connection, row, content, kept.reference, kept.details or {})
+                values["fields"] = _suggested(content)
             connection.execute(contents.update().where(own).values(values))
+            terms.index(connection, [row.serial])
             update = pictures.update().where(pictures.c.serial == row.serial)
             connection.execute(update.values(design=picture.design))
 
@@ -276,12 +277,13 @@ class Intake:
         }
         stored = connection.scalar(sa.select(contents.c.fields).where(contents.c.picture == row.serial)) or {}
         if not is_typed(stored):
-            values["fields"] = _index(connection, row, content, arrival.reference, arrival.details)
+            values["fields"] = _suggested(content)
         insert = self._database.insert(contents).values(
             {"picture": row.serial, "note": "", "fields": {}} | values
         )
         replaced = {name: insert.excluded[name] for name in values}
         connection.execute(insert.on_conflict_do_update(index_elements=["picture"], set_=replaced))
+        terms.index(connection, [row.serial])
         fingerprints.index(connection, row.serial, decoded.fingerprint)
 
     def _count(
@@ -298,16 +300,8 @@ def _of_picture(picture: Picture) -> dict[str, object]:
     return {name: getattr(picture, name) for name in ("mode", "complete", "design", "design_id")}
 
 
-def _index(
-    connection: sa.Connection, row: Row, content: CardContent, reference: str, details: Mapping[str, str]
-) -> dict[str, str]:
-    """Make a picture searchable by its machine readings, and give the fields that they suggest."""
-    fields = {name: suggestion.value for name, suggestion in content.suggested.items()}
-    # The guess at the name may be wrong, so until a reviewer confirms one, every reading is found.
-    texts = [row.id, row.device or "", reference, fields.get("name", ""), row.agent or ""]
-    texts += [line.text for line in content.lines if line.text and "<<" not in line.text]
-    terms.index(connection, row.serial, texts, fields.get("number", ""), details)
-    return fields
+def _suggested(content: CardContent) -> dict[str, str]:
+    return {name: suggestion.value for name, suggestion in content.suggested.items()}
 
 
 def _may_grow(record: Known | Row, identity: Identity) -> bool:

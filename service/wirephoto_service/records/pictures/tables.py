@@ -2,7 +2,15 @@
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.columns import (
+    EncryptedBytes,
+    EncryptedJSON,
+    EncryptedText,
+    Moment,
+    Serial,
+    Words,
+    metadata,
+)
 
 # A prefix is a range of an index only in byte order.
 _Term = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
@@ -59,7 +67,7 @@ pictures = sa.Table(
     sa.Column("wire", sa.Integer, nullable=False, server_default="1"),
     sa.Column("case_id", sa.Text, index=True),
     sa.Column("part", sa.Text),
-    sa.Column("agent", Words),
+    sa.Column("agent", EncryptedText),
     sa.Column("design", Words),
     sa.Column("design_id", sa.Text),
     # Its sender gave another picture the same id.
@@ -100,17 +108,17 @@ contents = sa.Table(
     "contents",
     metadata,
     of_picture(),
-    sa.Column("reference", Words, nullable=False),
-    sa.Column("note", Words, nullable=False),
-    sa.Column("fields", sa.JSON, nullable=False),
-    sa.Column("layout", sa.JSON, nullable=False),
-    sa.Column("payload", sa.LargeBinary, nullable=False),
-    sa.Column("details", sa.JSON(none_as_null=True)),
-    sa.Column("scene", sa.LargeBinary),
+    sa.Column("reference", EncryptedText, nullable=False),
+    sa.Column("note", EncryptedText, nullable=False),
+    sa.Column("fields", EncryptedJSON, nullable=False),
+    sa.Column("layout", EncryptedJSON, nullable=False),
+    sa.Column("payload", EncryptedBytes, nullable=False),
+    sa.Column("details", EncryptedJSON),
+    sa.Column("scene", EncryptedBytes),
     # The verified values that reviewers changed, and the unverified ones that they checked.
-    sa.Column("work", sa.JSON(none_as_null=True)),
+    sa.Column("work", EncryptedJSON),
     # What a face model made of its portrait.
-    sa.Column("face", sa.LargeBinary),
+    sa.Column("face", EncryptedBytes),
 )
 
 close_ups = sa.Table(
@@ -126,7 +134,7 @@ close_ups = sa.Table(
     sa.Column("asks", sa.Integer, nullable=False),
     sa.Column("due_at", Moment, index=True),
     sa.Column("sms_received", sa.Integer, nullable=False),
-    sa.Column("coded", sa.LargeBinary),
+    sa.Column("coded", EncryptedBytes),
     # Random, since a restored database gives out its ids again.
     sa.Column("ticket", sa.BigInteger, nullable=False, server_default="0", index=True),
     sqlite_autoincrement=True,

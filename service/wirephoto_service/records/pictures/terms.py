@@ -1,12 +1,18 @@
-"""The search index: the words of each picture, found by their beginning, whatever their case and accents."""
+"""The search index: the words of each picture, found by their beginning, whatever their case and accents.
+
+With a data key it is a blind index: it holds keyed hashes, which begin alike where their words do.
+"""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import sqlalchemy as sa
 
+from wirephoto_service.records.db.columns import data_key_of
 from wirephoto_service.records.db.folding import folded
-from wirephoto_service.records.pictures.tables import cases, pictures, terms
+from wirephoto_service.records.pictures.prefill import is_typed
+from wirephoto_service.records.pictures.tables import cases, contents, pictures, terms
+from wirephoto_service.runtime.data_key import DataKey
 
 UNIQUE_DETAILS = ("msisdn", "iccid")
 """Those that only one customer can have."""
@@ -31,27 +37,67 @@ def _number_term(number: str) -> str:
     return "#" + _joined(number)
 
 
-def terms_of(texts: Iterable[str], number: str) -> list[str]:
+def _detail_term(name: str, value: str) -> str:
+    return f"#{name}={_joined(value)}"
+
+
+def _words_of(texts: Iterable[str]) -> list[str]:
     """The first texts are kept if there are too many."""
-    found = [_number_term(number), _joined(number)] if _joined(number) else []
-    for word in " ".join([number, *texts]).split():
+    found = []
+    for word in " ".join(texts).split():
         parts = _parts(word)
         found += ["".join(parts), *parts, *(part.lstrip("0") for part in parts)]
     return list(dict.fromkeys(term[:_LONGEST_TERM] for term in found if term))[:_MOST_TERMS]
 
 
-def _detail_term(name: str, value: str) -> str:
-    return f"#{name}={_joined(value)}"
+def _blinded(word: str, key: DataKey) -> str:
+    return "~" + key.blind_by_letter(word) if key else word
 
 
-def index(
-    connection: sa.Connection, picture: int, texts: Iterable[str], number: str, details: Mapping[str, str]
-) -> None:
-    """Replace a picture's terms."""
-    found = terms_of([*_spellings(details), *texts], number)
-    found += [_detail_term(name, details[name]) for name in UNIQUE_DETAILS if details.get(name)]
-    connection.execute(terms.delete().where(terms.c.picture == picture))
-    connection.execute(terms.insert().values([(picture, term) for term in found]))
+def _whole(term: str, key: DataKey) -> str:
+    return "#" + key.blind(term) if key else term
+
+
+class _WholeTerm(sa.TypeDecorator[str]):
+    """For a query that is built before its database is known."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
+        return value and _whole(value, data_key_of(dialect))
+
+
+def terms_of(
+    key: DataKey, names: Iterable[str], texts: Iterable[str], number: str, details: Mapping[str, str]
+) -> list[str]:
+    """`names` are those that other tables show. Blinded, they would give away what their letters become."""
+    whole = [_number_term(number)] if _joined(number) else []
+    whole += [_detail_term(name, details[name]) for name in UNIQUE_DETAILS if details.get(name)]
+    words = _words_of([_joined(number), number, *_spellings(details), *texts])
+    found = [*(_whole(term, key) for term in whole), *(_blinded(word, key) for word in words)]
+    return list(dict.fromkeys([*found, *_words_of(names)]))
+
+
+def index(connection: sa.Connection, serials: Collection[int]) -> None:
+    """Replace some pictures' terms by those of their contents."""
+    query = sa.select(
+        *pictures.c["serial", "id", "device", "agent"],
+        *contents.c["reference", "fields", "layout", "details"],
+    )
+    key, rows = data_key_of(connection.dialect), []
+    for row in connection.execute(query.join_from(pictures, contents).where(pictures.c.serial.in_(serials))):
+        texts = [row.reference, row.fields.get("name", ""), row.agent or ""]
+        if not is_typed(row.fields):
+            # The guess at the name may be wrong, so until a reviewer confirms one, every reading is found.
+            texts += [text for line in row.layout["lines"] if (text := line["text"]) and "<<" not in text]
+        found = terms_of(
+            key, [row.id, row.device or ""], texts, row.fields.get("number", ""), row.details or {}
+        )
+        rows += [{"picture": row.serial, "term": term} for term in found]
+    connection.execute(terms.delete().where(terms.c.picture.in_(serials)))
+    if rows:
+        connection.execute(terms.insert(), rows)
 
 
 def _spellings(details: Mapping[str, str]) -> list[str]:
@@ -63,11 +109,11 @@ def _spellings(details: Mapping[str, str]) -> list[str]:
 
 def with_detail(name: str, value: str) -> sa.Select[int]:
     """For one of UNIQUE_DETAILS."""
-    return sa.select(terms.c.picture).where(terms.c.term == _detail_term(name, value))
+    return sa.select(terms.c.picture).where(terms.c.term == sa.literal(_detail_term(name, value), _WholeTerm))
 
 
 def with_number(number: str) -> sa.Select[int]:
-    return sa.select(terms.c.picture).where(terms.c.term == _number_term(number))
+    return sa.select(terms.c.picture).where(terms.c.term == sa.literal(_number_term(number), _WholeTerm))
 
 
 def matching(
@@ -80,16 +126,24 @@ def matching(
     words = [word for word in map(_joined, text.split()) if word][:_MOST_WORDS]
     if not words:
         return None, [sa.false()]
-    counts = {word: _count(connection, word) for word in words}
-    if len(words) > 1 and not all(counts.values()):
+    found = [_look_up(connection, word) for word in dict.fromkeys(words)]
+    if len(words) > 1 and not all(found):
         # A number typed in groups.
-        counts = {_joined(text): _count(connection, _joined(text))}
-    rarest = min(counts, key=counts.__getitem__)
+        found = [_look_up(connection, _joined(text))]
+    if not all(found):
+        return None, [sa.false()]
+    rarest = min(found, key=lambda counts: sum(counts.values()))
     start = None
-    if counts[rarest] < _FEW:
-        start = sa.select(terms.c.picture).where(_begins(rarest)).distinct()
-        del counts[rarest]
-    return start, [_has(word, by_case) for word in counts]
+    if sum(rarest.values()) < _FEW:
+        start = sa.select(terms.c.picture).where(sa.or_(*map(_begins, rarest))).distinct()
+        found.remove(rarest)
+    return start, [sa.or_(*(_has(stored, by_case) for stored in counts)) for counts in found]
+
+
+def _look_up(connection: sa.Connection, word: str) -> dict[str, int]:
+    """Of the word as it is and blinded, those that some terms begin with, and how many do."""
+    spellings = sorted({word, _blinded(word, data_key_of(connection.dialect))}, reverse=True)
+    return {stored: count for stored in spellings if (count := _count(connection, stored))}
 
 
 def _begins(word: str) -> sa.ColumnElement[bool]:

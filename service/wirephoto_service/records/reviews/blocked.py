@@ -5,12 +5,15 @@ from collections.abc import Collection
 import sqlalchemy as sa
 
 from wirephoto_service.records.access.audit import Audit
-from wirephoto_service.records.db.columns import Words, metadata
+from wirephoto_service.records.db.columns import EncryptedText, metadata
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.db.folding import folded
 
 blocked_numbers = sa.Table(
-    "blocked_numbers", metadata, sa.Column("number", Words, primary_key=True), sqlite_with_rowid=False
+    "blocked_numbers",
+    metadata,
+    sa.Column("number", EncryptedText(matchable=True), primary_key=True),
+    sqlite_with_rowid=False,
 )
 
 

@@ -251,10 +251,8 @@ def _keep_note(connection: sa.Connection, row: Row, note: str) -> None:
 
 def _keep_fields(connection: sa.Connection, row: Row, fields: Fields, confirmed: bool) -> None:
     update = contents.update().where(contents.c.picture == row.serial)
-    update = update.values(fields=fields.model_dump(mode="json") | {"confirmed": confirmed})
-    reference, details = connection.execute(update.returning(*contents.c["reference", "details"])).one()
-    texts = [row.id, row.device or "", reference, fields.name, row.agent or ""]
-    terms.index(connection, row.serial, texts, fields.number, details or {})
+    connection.execute(update.values(fields=fields.model_dump(mode="json") | {"confirmed": confirmed}))
+    terms.index(connection, [row.serial])
 
 
 def _history(past: Row | None) -> Iterable[dict[str, object]] | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from wirephoto_service.records.db.columns import Moment, Serial, Words, metadata
+from wirephoto_service.records.db.columns import EncryptedJSON, EncryptedText, Moment, Serial, Words, metadata
 from wirephoto_service.records.pictures.tables import of_contents, of_picture
 
 
@@ -15,8 +15,8 @@ def _decision() -> list[sa.Column[Any]]:
         sa.Column("reasons", sa.JSON, nullable=False),
         sa.Column("reviewer", Words, nullable=False),
         sa.Column("decided_at", Moment, nullable=False),
-        sa.Column("override", sa.JSON(none_as_null=True)),
-        sa.Column("overturn_reason", Words),
+        sa.Column("override", EncryptedJSON),
+        sa.Column("overturn_reason", EncryptedText),
         sa.Column("earlier", sa.JSON(none_as_null=True)),
         sa.Column("revision", sa.BigInteger, nullable=False, server_default="0"),
     ]
@@ -59,7 +59,7 @@ held_decisions = sa.Table(
     sa.Column("holder", sa.Text, nullable=False),
     sa.Column("reviewer", Words, nullable=False),
     sa.Column("due_at", Moment, nullable=False),
-    sa.Column("verdict", sa.JSON, nullable=False),
+    sa.Column("verdict", EncryptedJSON, nullable=False),
 )
 
 turns = sa.Table("turns", metadata, of_contents(), sa.Column("quarters", sa.Integer, nullable=False))
