@@ -46,6 +46,8 @@ class Options:
     retake: int = 0
     release: str = ""
     """The sender's, such as 0.2.0. With it, a case also says which designs and form the sender holds."""
+    originals: bytes = b""
+    """Their digest, from a sender that will upload them."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.sms, int) or not 1 <= self.sms <= MOST_SMS:

@@ -55,6 +55,7 @@ def encode_case(
         fingerprints={one.part: one.fingerprint for one in parts},
         retake=options.retake,
         case=options.case,
+        originals=options.originals,
         setup=Setup(options.release, designs_tag(one.id for one in designs), form.id)
         if options.release
         else None,

@@ -17,6 +17,8 @@ from wirephoto.wire.cases import CASE_BYTES, Part, part_bits, parts_in
 
 MOST_RETAKES = 255
 FINGERPRINT_BYTES = 8
+ORIGINALS_BYTES = 20
+"""A dishonest agent chooses both photos, so what counts is a collision. This makes one cost 2^80 hashes."""
 TAG_BYTES = 2
 """Of the digests that name a form or a set of designs. They only have to differ from the last few."""
 
@@ -63,7 +65,7 @@ class Facts:
     fingerprints: Mapping[Part, bytes] = field(default_factory=dict)
     """Of each part's photo, to tell when one is used again."""
     originals: bytes = b""
-    """A digest of the sharp photos, of up to 31 bytes, where they are to follow."""
+    """The digest of the originals, where they are to follow."""
 
 
 def designs_tag(ids: Iterable[str]) -> str:
@@ -105,7 +107,9 @@ def unpack_facts(data: bytes) -> Facts:
     parts, seconds = parts_in(data[0]), int.from_bytes(data[1 : 1 + _TIME_BYTES])
     items = _items(data[1 + _TIME_BYTES :])
     retake, prints = items.get(_Tag.RETAKE, b""), items.get(_Tag.FINGERPRINTS, b"")
-    if len(retake) not in (0, 1 + CASE_BYTES) or len(prints) not in (0, FINGERPRINT_BYTES * len(parts)):
+    originals = items.get(_Tag.ORIGINALS, b"")
+    lengths = (retake, 1 + CASE_BYTES), (prints, FINGERPRINT_BYTES * len(parts)), (originals, ORIGINALS_BYTES)
+    if any(len(item) not in (0, length) for item, length in lengths):
         raise SmsError("the case is damaged: one of its facts has the wrong length")
     starts = range(0, len(prints), FINGERPRINT_BYTES)
     return Facts(
@@ -119,7 +123,7 @@ def unpack_facts(data: bytes) -> Facts:
         fingerprints={
             part: prints[at : at + FINGERPRINT_BYTES] for part, at in zip(parts, starts, strict=False)
         },
-        originals=items.get(_Tag.ORIGINALS, b""),
+        originals=originals,
     )
 
 

@@ -24,6 +24,7 @@ FORM_FILE = "form.json"
 LARGEST_FORM = 100_000
 LONGEST_LABEL = 300
 MOST_CHOICES = 40
+MOST_ORIGINALS_DAYS = 30
 
 _NAME_RULE = f"up to {LONGEST_NAME} lower-case letters, digits or underscores, starting with a letter"
 _KINDS_BY_NAME: dict[str, DetailKind] = {"msisdn": "msisdn", "iccid": "iccid"}
@@ -39,6 +40,8 @@ class Form:
     """Of 100 cases, how many carry the scene."""
     details: tuple[Detail, ...] = ()
     """A form that asks for none takes any, as text."""
+    originals_days: int = 0
+    """How long a sender keeps the originals while it waits for a connection. 0 asks for none."""
 
     def __post_init__(self) -> None:
         parts = (*self.required, *self.optional)
@@ -48,6 +51,10 @@ class Form:
             raise OptionError("the form must require the front")
         if type(self.scene_share) is not int or not 0 <= self.scene_share <= 100:
             raise OptionError("the form's scene_share must be a whole percentage, from 0 to 100")
+        if type(self.originals_days) is not int or not 0 <= self.originals_days <= MOST_ORIGINALS_DAYS:
+            raise OptionError(
+                f"the form's originals_days must be whole days, from 0 to {MOST_ORIGINALS_DAYS}"
+            )
         if len(self.details) > MOST_DETAILS:
             raise OptionError(f"a form asks for at most {MOST_DETAILS} details, not {len(self.details)}")
         for place, detail in enumerate(self.details):
@@ -68,6 +75,7 @@ class Form:
             _list_of(given, "optional", str, rest),
             given.get("scene_share", 0),
             tuple(map(_parse_question, _list_of(given, "details", Mapping, ()))),
+            given.get("originals_days", 0),
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from wirephoto.case.checks import Detail
 from wirephoto.case.details import LONGEST_VALUE, pack_details
-from wirephoto.case.facts import FINGERPRINT_BYTES, Facts, Setup, designs_tag, pack_facts
+from wirephoto.case.facts import FINGERPRINT_BYTES, ORIGINALS_BYTES, Facts, Setup, designs_tag, pack_facts
 from wirephoto.case.form import Form
 from wirephoto.case.stream import Type, record
 from wirephoto.options import Options
@@ -33,6 +33,7 @@ def heading_size(options: Options, parts: int, form: Form | None) -> int:
         parts=ALL_PARTS[:parts],
         fingerprints=dict.fromkeys(ALL_PARTS, bytes(FINGERPRINT_BYTES)),
         case=options.case,
+        originals=bytes(ORIGINALS_BYTES) if form and form.originals_days else options.originals,
         setup=Setup(options.release, designs_tag(()), Form().id) if options.release else None,
     )
     if form is None:

@@ -7,7 +7,13 @@ import { isFromCentre } from "./signature.js";
 
 const SOURCES = ["host", "file"];
 /** As `Form()` in Python, which the first screen must not wait for. */
-export const USUAL_FORM = { required: ["front"], optional: ["back", "customer"], scene_share: 0, details: [] };
+export const USUAL_FORM = {
+  required: ["front"],
+  optional: ["back", "customer"],
+  scene_share: 0,
+  details: [],
+  originals_days: 0,
+};
 const settings = store("settings");
 const keyOf = (source) => `designs from ${source}`;
 /** The host is trusted, since it supplies the app itself. */

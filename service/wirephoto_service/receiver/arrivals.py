@@ -51,6 +51,7 @@ class Arrivals:
             case_id=link.case_id(identity.transfer, key) if named else None,
             retake=facts.retake if facts else 0,
             taken_at=facts.taken_at if facts else None,
+            originals=facts.originals if facts else b"",
             details=case.details if case else {},
             sms_needed=contents.header.needed,
             sms_received=len(seen),

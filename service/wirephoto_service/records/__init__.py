@@ -12,6 +12,9 @@ from wirephoto_service.records.designs.store import Designs
 from wirephoto_service.records.designs.uses import DesignUses
 from wirephoto_service.records.evidence.shown import Shown
 from wirephoto_service.records.form import FormStore
+from wirephoto_service.records.originals.rechecks import Rechecks
+from wirephoto_service.records.originals.store import Originals
+from wirephoto_service.records.originals.uploads import Uploads
 from wirephoto_service.records.pictures.close_ups import CloseUps
 from wirephoto_service.records.pictures.erasure import Erasure
 from wirephoto_service.records.pictures.events import Events
@@ -74,6 +77,9 @@ class Records:
         self.restores = Restores(database, self.audit)
         self.erasure = Erasure(database, self.audit, self.events, self.renditions, membership)
         self.close_ups = CloseUps(database, self.audit, membership)
+        self.originals = Originals(database)
+        self.uploads = Uploads(database, self.audit)
+        self.rechecks = Rechecks(database, self.audit, self.events, standing)
         self.disk = Disk(database)
 
     def close(self) -> None:

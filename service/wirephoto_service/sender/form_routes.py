@@ -29,6 +29,9 @@ class CaseForm(Body):
     optional: list[Part] = Field([], description="Offered to the agent. By default, all other parts.")
     scene_share: int = Field(0, description="Of 100 cases, how many carry the scene.")
     details: list[FormDetail] = Field([], description="A form that asks for none takes any, as text.")
+    originals_days: int = Field(
+        0, description="How long senders keep the originals to upload. 0 asks for none."
+    )
     id: str = Field("", description="Changes with the form. It is ignored when the form is saved.")
 
     @classmethod

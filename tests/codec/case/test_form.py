@@ -132,6 +132,8 @@ def test_a_saved_form_comes_back_with_the_same_id(tmp_path, encoding):
         ({"required": "front"}, "must be a list"),
         ({"optional": ["front"]}, "each required or optional"),
         ({"scene_share": 0.5}, "whole percentage"),
+        ({"originals_days": 31}, "from 0 to 30"),
+        ({"originals_days": True}, "whole days"),
         ({"details": [{"name": "A"}]}, "needs a name"),
         ({"details": [{"name": "a"}, {"name": "a"}]}, "twice"),
         ({"details": [{"name": "a", "kind": "date"}]}, "needs a kind"),

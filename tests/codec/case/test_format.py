@@ -31,7 +31,7 @@ FACTS = Facts(
     case=FIRST[-14:],
     setup=Setup("1.12.3", "abcd", "0102"),
     fingerprints={"front": b"f" * 8, "back": b"b" * 8, "customer": b"c" * 8},
-    originals=bytes(range(16)),
+    originals=bytes(range(20)),
 )
 DETAILS = {"msisdn": "+254712345678", "iccid": "89014103211118510720", "shop": "Ñ 12"}
 SUMMARY = b"\1\2\3\4\5\6"

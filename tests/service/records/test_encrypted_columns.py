@@ -26,13 +26,13 @@ PLAIN = {
         decisions.outcome decisions.reasons decisions.earlier decisions.parts reviews.outcome reviews.reasons
         reviews.earlier events.type rates.kind showings.restore transfers.mode transfers.part transfers.parts
         transfers.close_ups transfers.stale audit.action signing_keys.purpose api_keys.scopes users.role
-        code_roles.role tallies.name
+        code_roles.role tallies.name originals.state original_shots.corners
     """,
     "The name of a user, an API key or a device, by which lists are sorted and filtered": """
         users.name users.identity api_keys.name sessions.holder audit.actor audit.subject cases.device
         cases.claimed_by cases.claimed_name pictures.device close_ups.asked_by decisions.reviewer
         reviews.reviewer held_decisions.holder held_decisions.reviewer rates.name showings.viewer
-        transfers.owner designs.created_by design_uses.device
+        transfers.owner designs.created_by design_uses.device originals.device
     """,
     "Of the operator's own devices, whose list is searched for any part of a label or a number": """
         devices.name devices.number devices.agent devices.dealer devices.region devices.searched

@@ -23,6 +23,8 @@ def test_the_form_is_built_saved_and_not_lost_to_another_administrator(open_page
     choice.get_by_label("Label in French").fill("<b>Forfait</b>")
     choice.get_by_label("Choices").fill(" Prépayé \n\nPost  paid\n")
     choice.get_by_role("button", name="Move up").click()
+    page.get_by_label("Ask for the originals").check()
+    page.get_by_label("Days that a sender keeps them").fill("9")
     assert_usable(page)
     service.client.put("/v1/form", json={"scene_share": 50}).raise_for_status()
 
@@ -34,6 +36,7 @@ def test_the_form_is_built_saved_and_not_lost_to_another_administrator(open_page
     expect(page.locator("#toast")).to_contain_text("The form is saved")
     saved = service.client.get("/v1/form").json()
     assert (saved["required"], saved["optional"], saved["scene_share"]) == (["front", "customer"], [], 10)
+    assert saved["originals_days"] == 9
     assert [(one["name"], one["choices"], one["required"]) for one in saved["details"]] == [
         ("plan", ["Prépayé", "Post paid"], True),
         ("msisdn", [], True),

@@ -14,6 +14,7 @@ document.head.append(h("link", { rel: "stylesheet", href: new URL("form.css", im
 
 const FURTHER_PARTS = ["back", "customer"];
 const NEEDS = ["required", "optional", "off"];
+const USUAL_DAYS = 14;
 
 async function exchange(method, options) {
   const response = await request(method, "form", options);
@@ -36,11 +37,25 @@ function pictures(stored) {
   );
 }
 
+function originals({ originals_days: days }) {
+  const kept = h("input", { type: "number", name: "days", value: days || USUAL_DAYS, min: 1, max: 30, required: true });
+  const asked = h("input", { type: "checkbox", checked: days > 0, onchange: () => (kept.disabled = !asked.checked) });
+  kept.disabled = !days;
+  return h(
+    "section.panel.stack",
+    h("h2", t("form.originals")),
+    h("p.hint", t("form.originals_hint")),
+    h("label.check", asked, t("form.originals_ask")),
+    h("div.form-columns", field(t("form.originals_days"), kept, t("form.originals_days_hint"))),
+  );
+}
+
 function editor({ stored, version }, show) {
   const details = detailList(stored.details);
   const conflict = h("div", { role: "alert" });
   const content = [
     pictures(stored),
+    originals(stored),
     h("section.panel.stack", h("h2", t("form.details")), h("p.hint", t("form.details_hint")), details.element),
     conflict,
   ];
@@ -51,6 +66,7 @@ function editor({ stored, version }, show) {
       optional: partsThatAre("optional"),
       scene_share: Number(data.get("scene")),
       details: details.values(),
+      originals_days: Number(data.get("days")),
     };
     try {
       version = (await exchange("PUT", { body, headers: { "If-Match": version } })).version;

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.pictures import originals
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.keeper import CaseKeeper, Row
 from wirephoto_service.records.pictures.renditions import Renditions
@@ -54,6 +55,7 @@ class Erasure:
             self._renditions.drop(payload)
         for table in (contents, close_ups, terms):
             connection.execute(table.delete().where(table.c.picture == serial))
+        originals.forget(connection, row, self._database.now())
         self._keeper.settle(connection, row.id)
         self._audit.note_in(connection, actor, "picture.erased", row.id, "unreviewed" if lapsed else "")
         self._events.emit(connection, serial, "picture.erased")

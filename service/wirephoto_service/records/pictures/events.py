@@ -22,6 +22,7 @@ EventType = Literal[
     "picture.erased",
     "case.ready",
     "case.decided",
+    "case.disputed",
     "decision.owed",
     "decision.resent",
 ]

@@ -13,7 +13,7 @@ from wirephoto.wire.cases import NO_LINK, CaseLink, Part
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.designs.uses import DesignUses
-from wirephoto_service.records.pictures import fingerprints, terms
+from wirephoto_service.records.pictures import fingerprints, originals, terms
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.identity import (
     Identity,
@@ -71,6 +71,8 @@ class Arrival(Identity, Decoded):
     retake: int = 0
     taken_at: datetime | None = None
     details: Mapping[str, str] = field(default_factory=dict)
+    originals: bytes = b""
+    """Their digest, if they are to follow."""
     further: Mapping[Part, Decoded] = field(default_factory=dict)
     """Its other pictures. They are stored only once it is whole."""
     designs_seen: int | None = None
@@ -145,6 +147,8 @@ class Intake:
             # A namesake's link is that of the older transfer, which is another customer's.
             namesake = first.id != arrival.transfer and not arrival.link.case
             self._keeper.place(connection, rows, None if namesake else arrival.case_id)
+            if complete and arrival.device:
+                originals.expect(connection, first, arrival.originals)
             day = first.received_at.date()
             cards = int(created and first.mode == "card")
             self._tallies.add(connection, day, pictures=len(rows) - (not created), cards=cards)

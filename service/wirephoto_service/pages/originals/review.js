@@ -1,0 +1,50 @@
+// A picture's originals on the review screen: how they stand, the photos themselves, and what they deny.
+
+import { button, h, notice } from "../shared/dom.js";
+import { knows, t } from "../shared/words.js";
+import { fieldName } from "../desk/labels.js";
+import { fetched, showLarge } from "../desk/review/comparing.js";
+import "./words.js";
+
+const GRAVE = ["overdue", "contradict"];
+
+// Isolated, so that a value in Arabic cannot reorder the sentence round it.
+const quoted = (value) => `\u2068${value}\u2069`;
+
+/** The words for the finding `contradicted`. */
+export function contradiction([kind, subject, claimed, found]) {
+  if (kind === "warning") {
+    return t("originals.denied.warning", { warning: knows(`warning.${subject}`) ? t(`warning.${subject}`) : subject });
+  }
+  if (kind === "face") return t("originals.denied.face");
+  if (kind === "picture") return t("originals.denied.picture");
+  if (kind === "unchecked") return t("originals.denied.unchecked");
+  const field = subject ? fieldName(subject) : t("originals.a_line");
+  if (!claimed || !found) return t("originals.denied.pixels", { field });
+  return t("originals.denied.value", { field, claimed: quoted(claimed), found: quoted(found) });
+}
+
+function shot(pixels, place, all) {
+  const name = t("originals.shot", { n: place + 1, all });
+  const path = `originals/${place}/image`;
+  const href = `v1/pictures/${pixels.picture.id}/${path}`;
+  const link = h("a.link", { href, target: "_blank" }, t("originals.full_size"));
+  return h("figure", fetched(pixels, path, name), h("figcaption", `${name} · `, link));
+}
+
+function showOriginals(pixels, { state, shots }, part) {
+  showLarge(t("originals.of", { part }), [
+    notice(state === "contradict" ? "bad" : "plain", t(`originals.${state}`)),
+    Array.from({ length: shots }, (_, place) => shot(pixels, place, shots)),
+    h("figure", pixels.whole(t("originals.received")), h("figcaption", t("originals.received"))),
+  ]);
+}
+
+/** For the row that says how a picture was made. `originals` is the case's entry for it, if it has one. */
+export function originalsOf(pixels, originals, part) {
+  if (!originals) return null;
+  return [
+    h(GRAVE.includes(originals.state) ? "span.caution" : "span", t(`originals.${originals.state}`)),
+    originals.shots > 0 && button("link", t("originals"), () => showOriginals(pixels, originals, part)),
+  ];
+}

@@ -1,0 +1,1 @@
+"""The sharp photos that follow a transfer: their upload, their recheck, and who fails to send them."""
