@@ -229,6 +229,7 @@ export default {
   "audit.picture.erased": "Erased a picture",
   "audit.picture.upgraded": "Received a fuller picture",
   "audit.pictures.listed": "Listed pictures",
+  "audit.evidence.exported": "Exported evidence",
   "audit.pictures.exported": "Exported",
   "audit.session.opened": "Signed in",
   "audit.session.refused": "Failed to sign in",

@@ -231,6 +231,7 @@ export default {
   "audit.picture.erased": "Image effacée",
   "audit.picture.upgraded": "Image complétée",
   "audit.pictures.listed": "Liste consultée",
+  "audit.evidence.exported": "Export des preuves",
   "audit.pictures.exported": "Export",
   "audit.session.opened": "Connexion",
   "audit.session.refused": "Connexion refusée",

@@ -35,6 +35,7 @@ export default {
   // Reviewing
   "review.back": "Back to the queue",
   "review.skip": "Skip",
+  "review.evidence": "Evidence",
   "review.history": "History",
   "review.details": "Details and decision",
   "review.unknown": "No case has this id",

@@ -37,6 +37,7 @@ export default {
   // Reviewing
   "review.back": "Retour à la file",
   "review.skip": "Passer",
+  "review.evidence": "Preuves",
   "review.history": "Historique",
   "review.details": "Données et décision",
   "review.unknown": "Aucun dossier n’a cet identifiant",
