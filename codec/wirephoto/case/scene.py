@@ -14,7 +14,7 @@ from wirephoto.av1.bits import BitReader, field, to_bytes
 from wirephoto.card.geometry import UNIT_SQUARE, WIDTH, Pixels, Plane, Points, resized, turns
 from wirephoto.errors import SmsError
 from wirephoto.photo import decode_photo
-from wirephoto.photo.payload import HEADER_BYTES, Payload
+from wirephoto.photo.payload import HEADER_BYTES, CodedPhoto
 from wirephoto.photo.search import best_layer
 from wirephoto.results import Picture, Restore
 from wirephoto_models.native import cv
@@ -44,7 +44,7 @@ def code_scene(photo: Image.Image, corners: Sequence[float], budget: int) -> byt
         pixels = _smoothed_over(pixels, _quad(steps, (width, height)))
     layer = best_layer(Image.fromarray(pixels), budget - _CORNER_BYTES - HEADER_BYTES)
     start = to_bytes("".join(field(step, _CORNER_BITS) for step in steps))
-    return start + bytes(Payload(layer.size, layer.fade, layer.coded, layer.view))
+    return start + bytes(CodedPhoto(layer.size, layer.fade, layer.coded, layer.view))
 
 
 def draw_scene(

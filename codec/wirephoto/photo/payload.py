@@ -103,3 +103,4 @@ def _split(data: bytes, length: int) -> tuple[bytes, bytes]:
 
 
 Payload = CodedPhoto
+"""Its name in 0.2.0."""

@@ -21,6 +21,11 @@ _HEX_RUN = re.compile("[0-9a-fA-F]{266,}")
 _HEX_DRESSING = re.compile(r"0[xX]|\\x|[\s:,%\ufeff\u200b-\u200f-]+")
 _HEX_LENGTHS = (280, 266)
 _NEAR_ENDS = 32
+_NO_PICTURE = {
+    Kind.CLOSE_UP: "these SMS are a close-up, which only the centre that asked for it can show",
+    Kind.ASK: "these SMS only ask the centre for a decision, and hold no picture",
+    Kind.REPLY: "these SMS are the centre's replies, and hold no picture",
+}
 
 
 def list_lines(saved: bytes | str) -> list[str]:
@@ -41,18 +46,20 @@ def gather(messages: Iterable[Sms], key: Key) -> list[Frame]:
         raise SmsError("the SMS list is empty")
     transfers: dict[Header, list[Frame]] = defaultdict(list)
     for frame in _frames(listed, key):
-        if frame.header.kind not in (Kind.REPLY, Kind.CLOSE_UP, Kind.ASK):
-            transfers[frame.header].append(frame)
+        transfers[frame.header].append(frame)
+    pictures = [header for header in transfers if header.kind not in _NO_PICTURE]
     if not transfers:
-        raise _why_none(listed, key)
+        raise _why_unread(listed, key)
+    if not pictures:
+        raise SmsError(_NO_PICTURE[next(iter(transfers)).kind])
 
     def share(header: Header) -> float:
         return len({frame.index for frame in transfers[header]}) / header.needed
 
-    whole = [header for header in transfers if share(header) >= 1]
+    whole = [header for header in pictures if share(header) >= 1]
     if len(whole) > 1:
         raise SmsError(f"the list holds {len(whole)} whole transfers; keep the SMS of one")
-    return transfers[max(transfers, key=share)]
+    return transfers[max(pictures, key=share)]
 
 
 def _frames(messages: Iterable[Sms], key: Key) -> Iterator[Frame]:
@@ -90,11 +97,7 @@ def _hex_windows(text: str, reach: int) -> Iterator[bytes]:
                     yield bytes.fromhex(run[start : start + length])
 
 
-def _why_none(messages: list[Sms], key: Key) -> SmsError:
-    if any(frame.header.kind is Kind.CLOSE_UP for frame in _frames(messages, key)):
-        return SmsError("these SMS are a close-up, which only the centre that asked for it can show")
-    if any(frame.header.kind is Kind.ASK for frame in _frames(messages, key)):
-        return SmsError("these SMS only ask the centre for a decision, and hold no picture")
+def _why_unread(messages: list[Sms], key: Key) -> SmsError:
     if key.seals and any(_frames(messages, NO_KEY)):
         return WrongKeyError(
             "these SMS are not sealed, so no key vouches for them; decode them without a key"

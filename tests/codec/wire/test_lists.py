@@ -7,6 +7,7 @@ from wirephoto.errors import SmsError, WrongKeyError
 from wirephoto.wire.frames import Kind, frames_in
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.lists import gather, list_lines
+from wirephoto.wire.replies import SendMore, reply_sms
 from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import FRAME_SIZES, to_line
 
@@ -106,3 +107,11 @@ def test_a_close_up_is_not_blamed_on_the_key():
     transfer = Transfer.pack(Kind.CLOSE_UP, bytes(200), 140, KEY, version=2)
     with pytest.raises(SmsError, match="a close-up"):
         gather(transfer.sms(range(2), KEY), KEY)
+
+
+def test_replies_are_named_as_such_and_do_not_hide_a_picture():
+    transfer, lines = make()
+    reply = reply_sms(SendMore("0" * 12, 2, 1), KEY, "text")
+    with pytest.raises(SmsError, match="the centre's replies"):
+        gather([reply], KEY)
+    assert {frame.header for frame in gather([reply, *lines], KEY)} == {transfer.header}
