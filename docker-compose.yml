@@ -14,6 +14,8 @@ x-settings: &settings
   WIREPHOTO_REDIS_URL: redis://:${REDIS_PASSWORD:?run docker/make-secrets --save}@redis:6379
   WIREPHOTO_DATABASE_URL: postgresql://wirephoto:${POSTGRES_PASSWORD:?run docker/make-secrets --save}@postgres/wirephoto
   WIREPHOTO_API_KEY: ${WIREPHOTO_API_KEY:?run docker/make-secrets --save}
+  # Made for a new site. An older one has none until it is converted: see docs/encryption.md.
+  WIREPHOTO_DATA_KEY: ${WIREPHOTO_DATA_KEY:-}
   # Empty, and so unset, unless the secrets were made for Kannel.
   WIREPHOTO_GATEWAYS__KANNEL__PROVIDER: ${KANNEL_SECRET:+kannel}
   WIREPHOTO_GATEWAYS__KANNEL__URL: ${KANNEL_SECRET:+http://bearerbox:13013}

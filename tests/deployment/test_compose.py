@@ -58,6 +58,20 @@ def test_adding_kannel_keeps_the_secrets_and_the_operator_s_own_lines(site):
     assert services["api"]["environment"]["WIREPHOTO_GATEWAYS__KANNEL__NUMBER"] == CENTRE
 
 
+@pytest.mark.outside
+def test_a_new_site_gets_a_data_key_and_an_older_one_does_not(site):
+    secrets = make_secrets(site)
+    key = secrets.pop("WIREPHOTO_DATA_KEY")
+    for name in ("api", "worker"):
+        given = configuration(site)["services"][name]["environment"]["WIREPHOTO_DATA_KEY"]
+        assert Settings(data_key=given).data_secret() == key
+
+    (site / ".env").write_text("".join(f"{name}={value}\n" for name, value in secrets.items()))
+
+    assert make_secrets(site) == secrets
+    assert configuration(site)["services"]["api"]["environment"]["WIREPHOTO_DATA_KEY"] == ""
+
+
 def test_secrets_that_are_printed_over_the_file_stay_the_same_too(site):
     subprocess.run("docker/make-secrets > .env", shell=True, cwd=site, check=True)
     first = variables_in(site)
