@@ -1,8 +1,10 @@
 """What is encrypted in Redis, with which key, and bringing it to another."""
 
 import asyncio
+import os
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from redis import ResponseError
@@ -109,13 +111,23 @@ async def rewrite_files(redis: Redis) -> str | None:
             await redis.bgrewriteaof()
             if (await _at_rest(redis))["aof_last_bgrewrite_status"] != "ok":
                 return "it could not rewrite its append-only file; see its log"
-        if before.get("rdb_saves") or (await redis.config_get("save")).get("save"):
+        if before.get("rdb_saves") or await _has_snapshot(redis):
             await redis.bgsave(schedule=False)
             if (await _at_rest(redis))["rdb_last_bgsave_status"] != "ok":
                 return "it could not write its snapshot; see its log"
     except ResponseError as error:
         return str(error)
     return None
+
+
+async def _has_snapshot(redis: Redis) -> bool:
+    """None is made where there was none, since no erasure would reach it."""
+    found: dict[str, Any] = {}
+    for name in ("save", "dir", "dbfilename"):
+        found |= await redis.config_get(name)
+    # One from before it last started shows only if it runs on this machine.
+    file = found.get("dbfilename") and Path(found.get("dir", ""), found["dbfilename"])
+    return bool(found.get("save") or (file and os.access(file, os.F_OK)))
 
 
 async def _at_rest(redis: Redis) -> dict[str, Any]:
