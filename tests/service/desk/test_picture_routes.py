@@ -30,6 +30,10 @@ def test_images_say_how_they_were_made(service, store):
         answer = service.client.get(f"{url}/image{query}")
         assert (answer.headers["wirephoto-restore"], opened(answer).getpixel((0, 0))) == (restore, colour)
         assert answer.headers["cache-control"] == "no-store"
+        for noted in (answer, service.client.get(f"{url}/portrait{query}")):
+            assert opened(noted).info["Comment"] == f"Wirephoto: card, restore {restore}, complete"
+    partial = opened(service.client.get(f"/v1/pictures/{store(complete=False)}/image"))
+    assert partial.info["Comment"].endswith(", incomplete")
     assert opened(service.client.get(f"{url}/portrait")).size == (40, 50)
     assert opened(service.client.get(f"{url}/mask")).getextrema() == (0, 0)
     assert opened(service.client.get(f"/v1/pictures/{store(complete=False)}/mask")).getextrema()[1] > 200

@@ -1,6 +1,7 @@
 """A customer in one transfer, from its SMS to the decision's."""
 
 import io
+import re
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
@@ -94,7 +95,9 @@ def test_a_real_registration_is_one_case_with_its_parts_details_scene_and_close_
     values = {field["name"]: field["value"] for field in case["fields"]}
     assert values["number"] == registrations.front().fields["number"]
     for path in (f"{name}/scene", f"{name}-back/image", f"{name}-customer/portrait"):
-        assert min(Image.open(io.BytesIO(client.get(f"/v1/pictures/{path}").content)).size) > 100
+        image = Image.open(io.BytesIO(client.get(f"/v1/pictures/{path}").content))
+        assert min(image.size) > 100
+        assert re.fullmatch(r"Wirephoto: \w+, restore \w+, complete", image.info["Comment"])
     assert client.get(f"/v1/pictures/{name}-back/scene").json()["code"] == "no_scene"
 
     for picture, box in ((f"{name}-back", [100, 100, 200, 60]), (name, [0, 0, 0, 0])):
@@ -107,7 +110,9 @@ def test_a_real_registration_is_one_case_with_its_parts_details_scene_and_close_
         assert (request.transfer_id, request.whole) == (name, picture == name)
         answer = close_up.answer(request, prepared[request.part].kept, 119, centre.key)
         arrive(centre, answer)
-        assert Image.open(io.BytesIO(client.get(f"{url}/{asked['id']}/image").content)).width >= 200
+        image = Image.open(io.BytesIO(client.get(f"{url}/{asked['id']}/image").content))
+        assert image.width >= 200
+        assert image.info["Comment"] == "Wirephoto: close-up, restore off, complete"
 
 
 def test_a_sender_of_cases_hears_once_and_asks_if_that_is_lost(site):
