@@ -13,7 +13,7 @@ from standardwebhooks import Webhook
 
 from tests.service.running import eventually
 from tests.service.samples import Clock, arrival, whole_case
-from wirephoto_service.desk import webhook_delivery
+from wirephoto_service.desk import calling, webhook_delivery
 from wirephoto_service.records.pictures.events import notifications
 
 
@@ -127,7 +127,7 @@ def test_over_https_only_a_trusted_certificate_for_that_host_gets_events(serve, 
 
 @pytest.mark.slow
 def test_an_event_is_tried_for_three_days_and_then_waits_for_an_administrator(service, store, monkeypatch):
-    monkeypatch.setattr(webhook_delivery, "_PAUSE_SECONDS", 0.02)
+    monkeypatch.setattr(calling, "_PAUSE_SECONDS", 0.02)
     records = service.context.records
     clock = records.database.now = Clock()
     began = clock.time
@@ -158,7 +158,7 @@ def test_an_event_is_tried_for_three_days_and_then_waits_for_an_administrator(se
 
 
 def test_a_slow_webhook_holds_up_no_other(customer, service, store, monkeypatch):
-    monkeypatch.setattr(webhook_delivery, "_ANSWER_SECONDS", 3600)
+    monkeypatch.setattr(calling, "_ANSWER_SECONDS", 3600)
     add(service, f"{customer.url}/slow")
     add(service, f"{customer.url}/quick")
     for count in (1, 2):
