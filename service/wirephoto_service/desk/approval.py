@@ -6,7 +6,7 @@ from anyio import from_thread
 
 from wirephoto_service.desk.case import Case
 from wirephoto_service.desk.context import Desk
-from wirephoto_service.desk.findings import findings_of
+from wirephoto_service.desk.findings import counts_against_agent, findings_of
 from wirephoto_service.desk.frauds import edits_of
 from wirephoto_service.desk.review import Finding, Review
 from wirephoto_service.records.access.callers import Caller
@@ -21,7 +21,8 @@ def open_case(desk: Desk, name: str, caller: Caller) -> Case:
     faces = None
     if any(picture.part == "customer" for picture in record.current):
         faces = from_thread.run(desk.faces.compare, name, rules.face_threshold)
-    return Case(record, rules, records.database.now().date(), faces, records.rules.newer_bind(caller))
+    today, bound = records.database.now().date(), records.rules.newer_bind(caller)
+    return Case(record, rules, today, faces, bound, records.answers.of_case(name))
 
 
 def with_work(desk: Desk, case: Case, verdict: Verdict, checked: Collection[str]) -> Verdict:
@@ -36,10 +37,14 @@ def with_findings(desk: Desk, case: Case, verdict: Verdict, checked: Collection[
     if not case.current:
         return verdict
     fields = verdict.fields or case.values()
-    findings = [
-        finding.model_dump(mode="json") for finding in findings_of(Review(desk, case, fields, checked))
-    ]
-    return verdict.model_copy(update={"values": fields.by_name(), "findings": findings})
+    findings = findings_of(Review(desk, case, fields, checked))
+    found = {
+        "values": fields.by_name(),
+        "findings": [finding.model_dump(mode="json") for finding in findings],
+        "stopped": any(counts_against_agent(finding, case.rules) for finding in findings),
+        "weighed": [answer.id for answer in case.answers if answer.result == "stop"],
+    }
+    return verdict.model_copy(update=found)
 
 
 def passed(case: Case, caller: Caller, verdict: Verdict) -> Verdict:

@@ -6,11 +6,16 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
+from anyio import to_thread
+
+from wirephoto_service.desk.automatic import judge_next
 from wirephoto_service.desk.context import Desk
+from wirephoto_service.desk.outside.calls import call_checks
 from wirephoto_service.desk.routes import (
     access,
     blocked,
     cases,
+    checks,
     exports,
     gateways,
     images,
@@ -30,6 +35,8 @@ CENTRE_ROUTERS = (
     exports.router,
     images.router,
     cases.router,
+    checks.router,
+    checks.case_router,
     blocked.router,
     reviews.router,
     webhooks.router,
@@ -37,7 +44,7 @@ CENTRE_ROUTERS = (
 )
 
 _SETUP_TIME = timedelta(hours=24)
-_HELD_PAUSE_SECONDS = 0.5
+_PAUSE_SECONDS = 0.5
 
 
 def background_tasks(desk: Desk) -> list[Callable[[], Coroutine[Any, Any, None]]]:
@@ -45,7 +52,13 @@ def background_tasks(desk: Desk) -> list[Callable[[], Coroutine[Any, Any, None]]
     if not desk.settings.receives:
         return []
     carry_out = partial(asyncio.to_thread, desk.records.decisions.carry_out_due)
-    return [partial(deliver_events, desk), partial(repeat, carry_out, desk.stopping, _HELD_PAUSE_SECONDS)]
+    # In a thread of the kind that routes run in, from which a case's faces can be compared.
+    judge = partial(to_thread.run_sync, judge_next, desk)
+    return [
+        partial(deliver_events, desk),
+        partial(call_checks, desk),
+        *(partial(repeat, step, desk.stopping, _PAUSE_SECONDS) for step in (carry_out, judge)),
+    ]
 
 
 def welcome(desk: Desk, base_url: str) -> list[str]:

@@ -1,5 +1,6 @@
 """One customer's pictures, put together for one review."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,6 +13,7 @@ from wirephoto_service.desk.suggestions import Suggested, suggest
 from wirephoto_service.receiver.faces import Comparison
 from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import DATE_FIELDS, Source
+from wirephoto_service.records.reviews.outside.answers import OutsideAnswer
 from wirephoto_service.records.reviews.rules import Rules
 from wirephoto_service.records.reviews.views import CaseRecord, Fields, PictureDetail
 
@@ -39,6 +41,7 @@ class Case:
     faces: Comparison | None = None
     bound_by_newer: bool = True
     """Whether the rules that came after release 0.2.0 hold for whoever has opened it."""
+    answers: Sequence[OutsideAnswer] = ()
 
     @property
     def pictures(self) -> list[PictureDetail]:

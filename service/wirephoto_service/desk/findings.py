@@ -4,24 +4,35 @@ from collections.abc import Callable, Iterator
 from datetime import date
 
 from wirephoto_service.desk import frauds
+from wirephoto_service.desk.outside.findings import of_answers
 from wirephoto_service.desk.review import Finding, Review
 from wirephoto_service.desk.suggestions import agree
 from wirephoto_service.desk.suggestions.dates import years_after
-from wirephoto_service.records.reviews.rules import NEWER_RULES
+from wirephoto_service.records.reviews.rules import NEWER_RULES, Rules
 from wirephoto_service.records.reviews.views import PictureDetail
 
 _OLDEST_HOLDER_YEARS = 120
 _FARTHEST_EXPIRY_YEARS = 100
+# A reviewer's unfinished work, or an outage, says nothing of an agent.
+_NOT_THE_AGENT_S = ("required", "unconfirmed", "edited", "outside_waiting", "outside_outdated")
 
 
 def findings_of(review: Review) -> list[Finding]:
     """Those that stop come first."""
     found = [finding for check in CHECKS for finding in check(review)]
     for finding in found:
-        rule = RULES.get(finding.code)
-        if rule and finding.sure and (review.case.bound_by_newer or rule not in NEWER_RULES):
-            finding.stops = bool(getattr(review.case.rules, rule))
+        binds = review.case.bound_by_newer or RULES.get(finding.code) not in NEWER_RULES
+        finding.stops = binds and _breaks_a_rule(finding, review.case.rules)
     return sorted(found, key=lambda finding: not finding.stops)
+
+
+def counts_against_agent(finding: Finding, rules: Rules) -> bool:
+    """Whether or not the rule binds whoever decides."""
+    return finding.code not in _NOT_THE_AGENT_S and _breaks_a_rule(finding, rules)
+
+
+def _breaks_a_rule(finding: Finding, rules: Rules) -> bool:
+    return finding.sure and finding.code in RULES and bool(getattr(rules, RULES[finding.code]))
 
 
 def _of_dates(review: Review) -> Iterator[Finding]:
@@ -154,6 +165,7 @@ CHECKS: tuple[Callable[[Review], Iterator[Finding]], ...] = (
     frauds.photo_seen,
     frauds.of_device,
     frauds.from_file,
+    of_answers,
 )
 
 RULES = {
@@ -180,5 +192,8 @@ RULES = {
     "photo_seen": "photo_seen",
     "daily_limit": "daily_limit",
     "from_file": "from_file",
+    "outside_stop": "outside_stop",
+    "outside_waiting": "outside_waiting",
+    "outside_outdated": "outside_waiting",
 }
 """Each finding that can stop an approval, and the member of `Rules` that turns that on. Others only warn."""

@@ -25,11 +25,11 @@ def edits_of(review: Review) -> Iterator[tuple[str, str, str]]:
         if name in skipped or not read.verified or read.guessed:
             continue
         # A program need not give a design's other fields. Emptying a holder's would hide it from the rules.
-        if (typed or name in HOLDER_FIELDS) and _compared(name, typed) != _compared(name, read.value):
+        if (typed or name in HOLDER_FIELDS) and comparable(name, typed) != comparable(name, read.value):
             yield name, read.value, typed
 
 
-def _compared(name: str, value: str) -> object:
+def comparable(name: str, value: str) -> object:
     """Accents, case, spaces and the order of names are a matter of spelling."""
     if name in NAME_FIELDS:
         return sorted(re.findall(r"[^\W_]+", re.sub("['’]", "", folded(value))))

@@ -24,13 +24,17 @@ from wirephoto_service.records.pictures.renditions import Renditions
 from wirephoto_service.records.pictures.restores import Restores
 from wirephoto_service.records.pictures.tallies import Tallies
 from wirephoto_service.records.pictures.webhooks import Webhooks
+from wirephoto_service.records.reviews.automatic import Automatic
 from wirephoto_service.records.reviews.blocked import BlockedNumbers
 from wirephoto_service.records.reviews.claims import Claims
 from wirephoto_service.records.reviews.decisions import Decisions
 from wirephoto_service.records.reviews.faces import FaceRecords
 from wirephoto_service.records.reviews.figures import Figures
 from wirephoto_service.records.reviews.membership import Membership
+from wirephoto_service.records.reviews.outside.answers import OutsideAnswers
+from wirephoto_service.records.reviews.outside.checks import OutsideChecks
 from wirephoto_service.records.reviews.queue import Cases, Pictures
+from wirephoto_service.records.reviews.rankings import Rankings
 from wirephoto_service.records.reviews.rates import Rates
 from wirephoto_service.records.reviews.replies import Replies
 from wirephoto_service.records.reviews.rules import RuleBook
@@ -64,9 +68,13 @@ class Records:
         self.cases = Cases(database)
         self.rules = RuleBook(database, self.audit)
         self.rates = Rates(database)
+        self.rankings = Rankings(database)
+        self.checks = OutsideChecks(database, self.audit)
+        self.automatic = Automatic(database)
+        self.answers = OutsideAnswers(database, self.audit, self.automatic)
         figures = Figures(self.tallies, self.rates)
-        standing = Standing(database, self.audit, self.events, figures)
-        membership = Membership(database, self.events, standing, figures)
+        standing = Standing(database, self.audit, self.events, figures, self.answers, self.automatic)
+        membership = Membership(database, self.events, standing, figures, self.answers, self.automatic)
         self.intake = Intake(
             database, self.audit, self.events, self.renditions, self.tallies, self.design_uses, membership
         )

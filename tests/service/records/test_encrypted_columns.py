@@ -37,12 +37,16 @@ PLAIN = {
     "Of the operator's own devices, whose list is searched for any part of a label or a number": """
         devices.name devices.number devices.agent devices.dealer devices.region devices.searched
         devices.release devices.designs devices.form device_numbers.device device_numbers.number
-        reply_routes.device reply_routes.route
+        reply_routes.device reply_routes.route decisions.agent decisions.dealer
     """,
     "How the site is set up": """
         designs.id designs.name designs.title designs.settings design_uses.design pictures.design
         pictures.design_id decisions.design shown_copies.design transfers.design transfers.keyword
         transfers.gateway form.form approval_rules.rules
+    """,
+    "What a case's outside checks are called, who attached a finding, and pass, warn or stop": """
+        outside_checks.name outside_answers.id outside_answers.name outside_answers.attached_by
+        outside_answers.result
     """,
     "Random bytes": "ballast.bytes",
 }

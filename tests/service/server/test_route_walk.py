@@ -29,11 +29,12 @@ NEEDS = {
         | GET /v1/pictures.xlsx | GET /v1/cases | GET /v1/cases/{} | POST /v1/cases/{}/findings
         | GET /v1/cases.csv | GET /v1/cases.xlsx | GET /v1/pictures/{}/scene
         | GET /v1/rules | GET /v1/alerts""",
-    "supervise": "PUT /v1/cases/{}/decision | POST /v1/cases/{}/decision/resend | GET /v1/rates",
+    "supervise": """PUT /v1/cases/{}/decision | POST /v1/cases/{}/decision/resend | GET /v1/rates
+        | GET /v1/rankings""",
     "review": """POST /v1/pictures/{}/close-ups
         | POST /v1/cases/{}/decision | DELETE /v1/cases/{}/decision | PUT /v1/pictures/{}/turns
         | POST /v1/queue/next | PUT /v1/pictures/{}/claim | DELETE /v1/pictures/{}/claim
-        | POST /v1/pictures/{}/decision""",
+        | POST /v1/pictures/{}/decision | POST /v1/cases/{}/checks | PUT /v1/cases/{}/findings/{}""",
 }
 """Whatever is not listed is for administrators, so a new route that is left open fails this test."""
 

@@ -20,6 +20,7 @@ from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError
 from wirephoto_service.records.reviews.cases import version_of
 from wirephoto_service.records.reviews.decisions import changed, require_due
+from wirephoto_service.records.reviews.outside.answers import OutsideAnswer
 from wirephoto_service.records.reviews.queue import Order
 from wirephoto_service.records.reviews.views import (
     AuditedReason,
@@ -70,6 +71,7 @@ class CaseDetail(BaseModel):
     fields: list[CaseField]
     findings: list[Finding] = Field(description="With the fields as they stand here.")
     faces: Comparison | None = Field(None, description="Null without the extra `faces`, or without both.")
+    outside: list[OutsideAnswer] = Field([], description="What outside checks say, and what is attached.")
     edits: list[Edit] = Field([], description="Each change that a reviewer made to a verified value.")
     checked: list[str] = Field([], description="The unverified fields that they compared with the pixels.")
     decision: Decision | None = Field(description="The latest one, even if a retake has come since.")
@@ -130,6 +132,7 @@ def get_case(id: str, caller: MayRead, desk: TheDesk) -> CaseDetail:
         fields=case.fields if case.current else [],
         findings=findings_of(Review(desk, case, case.values())) if case.current else [],
         faces=case.faces,
+        outside=list(case.answers),
         edits=[edit for picture in case.pictures for edit in picture.edits],
         checked=front.checked if front else [],
         decision=summary.decision,

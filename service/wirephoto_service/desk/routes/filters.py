@@ -7,7 +7,7 @@ from fastapi import Depends, Query
 
 from wirephoto.results import Mode
 from wirephoto_service.records.errors import InvalidError
-from wirephoto_service.records.reviews.queue import Filter
+from wirephoto_service.records.reviews.queue import Filter, Outside
 from wirephoto_service.records.reviews.views import Status
 
 
@@ -29,6 +29,13 @@ async def _filter(
     until: Annotated[datetime | None, Query(description="Received before then.")] = None,
     overdue: Annotated[bool, Query(description="Only those still pending after their deadline.")] = False,
     disputed: Annotated[bool, Query(description="Only those that wait for a supervisor.")] = False,
+    outside: Annotated[
+        Outside | None,
+        Query(
+            description="`waiting`: pending, and an outside check has yet to answer. "
+            "`late`: approved, and then stopped by an outside check or an attached finding."
+        ),
+    ] = None,
 ) -> Filter:
     since, until = _in_utc(since), _in_utc(until)
     return Filter(
@@ -41,6 +48,7 @@ async def _filter(
         until=until,
         overdue=overdue,
         disputed=disputed,
+        outside=outside,
     )
 
 

@@ -1,6 +1,6 @@
 """Watching over the desk: alerts, the audit trail, the figures, and the rules for approval."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -11,6 +11,7 @@ from wirephoto_service.records.access.audit import AuditEntry
 from wirephoto_service.records.audit_search import actors_called, subjects_called
 from wirephoto_service.records.pictures.tallies import Day
 from wirephoto_service.records.reviews.queue import Filter
+from wirephoto_service.records.reviews.rankings import Measure, Ranked, Ranking
 from wirephoto_service.records.reviews.rates import Kind, Rate
 from wirephoto_service.records.reviews.rules import Rules
 from wirephoto_service.web.guard import MayAdminister, MayRead, MaySupervise
@@ -20,6 +21,8 @@ from wirephoto_service.web.versions import IfMatch, tag
 site_router = APIRouter(prefix="/v1", tags=["administration"])
 centre_router = APIRouter(prefix="/v1", tags=["administration"])
 
+_LATE_STOP_NEWS = timedelta(days=7)
+
 
 class Alerts(BaseModel):
     disk_full: bool
@@ -27,12 +30,16 @@ class Alerts(BaseModel):
         0, description="Pictures that nobody has reviewed, and retention will soon erase."
     )
     first_erasure: datetime | None = None
+    failing_checks: list[str] = Field([], description="The outside checks whose latest call failed.")
+    late_stops: int = Field(0, description="Approved cases for which a stop has come in the last 7 days.")
 
 
 @site_router.get("/alerts")
 def get_alerts(_caller: MayRead, desk: TheDesk) -> Alerts:
     """What everyone at the desk should know. It writes nothing, so it answers on a full disk too."""
     records, alerts = desk.records, Alerts(disk_full=desk.records.disk.full)
+    alerts.failing_checks = [check.name for check in records.checks.all() if check.error]
+    alerts.late_stops = records.answers.late_stops(_LATE_STOP_NEWS)
     if ages := desk.erasure_notice:
         old = Filter(status="pending", until=records.database.now() - ages[0])
         for oldest in records.pictures.page(old, desk.review_time, order="deadline", limit=1)[0]:
@@ -86,9 +93,24 @@ def get_rates(
     limit: Limit = 50,
     after: Annotated[int, Query(ge=0, lt=1 << 31)] = 0,
 ) -> Page[Rate]:
-    """How cases were decided in the latest days, by reviewer, device or design. The busiest come first."""
+    """How cases were decided in the latest days, by reviewer, device and so on. The busiest come first."""
     found = desk.records.rates.latest(by, days, limit=limit + 1, skip=after)
     return Page(items=found[:limit], next=str(after + limit) if found[limit:] else None)
+
+
+@centre_router.get("/rankings")
+def get_rankings(
+    _caller: MaySupervise,
+    desk: TheDesk,
+    by: Ranked = "agent",
+    order: Measure = "stopped",
+    days: Annotated[int, Query(ge=1, le=366)] = 30,
+    limit: Annotated[int, Query(ge=1, le=50)] = 10,
+    after: Annotated[int, Query(ge=0, lt=1 << 31)] = 0,
+) -> Page[Ranking]:
+    """The agents or dealers with the most stops, overrides or rejections in the latest days."""
+    found, more = desk.records.rankings.latest(by, order, days, limit=limit, skip=after)
+    return Page(items=found, next=str(after + limit) if more else None)
 
 
 @centre_router.get("/rules")

@@ -33,6 +33,7 @@ class Queue(BaseModel):
     pending: int = Field(description=f"Cases. Counting stops at {MOST_COUNTED}.")
     overdue: int
     disputed: int = Field(0, description="Those of the pending that wait for a supervisor.")
+    waiting: int = Field(0, description="Those of the pending that an outside check has yet to answer for.")
     arriving: list[PictureSummary] | None = Field(description="The newest ones. Null while Redis is down.")
 
 
@@ -67,6 +68,7 @@ async def get_queue(_caller: MayRead, desk: TheDesk) -> Queue:
         pending=await run_in_threadpool(records.count, Filter(status="pending"), desk.review_time),
         overdue=await run_in_threadpool(records.count, Filter(overdue=True), desk.review_time),
         disputed=await run_in_threadpool(records.count, Filter(disputed=True), desk.review_time),
+        waiting=await run_in_threadpool(records.count, Filter(outside="waiting"), desk.review_time),
         arriving=arriving,
     )
 

@@ -39,8 +39,13 @@ class Turned(Body):
 def claim_next(
     caller: MayReview, desk: TheDesk, skip: Annotated[list[str] | None, Query(max_length=100)] = None
 ) -> PictureDetail | None:
-    """Claim the free picture with the nearest deadline. Null if there is none."""
-    picture_id = desk.records.claims.claim_next(caller, skip or ())
+    """Claim the free picture with the nearest deadline. Null if there is none.
+
+    A case that an outside check has yet to answer for is passed over, if that would stop the caller.
+    """
+    rules = desk.records.rules
+    answered = rules.get().outside_waiting and rules.newer_bind(caller)
+    picture_id = desk.records.claims.claim_next(caller, skip or (), answered=answered)
     return None if picture_id is None else look_at(desk, caller, picture_id)
 
 

@@ -1,9 +1,11 @@
-// What everyone at the desk should know, above every screen: a full disk, cards about to be erased,
-// and for an administrator, devices whose SMS come from a number that is not theirs.
+// What everyone at the desk should know, above every screen: a full disk, cards about to be erased, a failing
+// outside check, stops that came late, and for an administrator,
+// devices whose SMS come from a number that is not theirs.
 
 import { api, may, poll, session } from "../shared/api.js";
-import { h, live, notice } from "../shared/dom.js";
+import { button, h, live, notice } from "../shared/dom.js";
 import { moment, number, t } from "../shared/words.js";
+import { showOnly } from "./queue.js";
 
 // Kept from one screen to the next, so that the page does not jump.
 let latest = {};
@@ -18,11 +20,20 @@ async function devicesElsewhere(signal) {
 /** A review says by itself if its case is about to be erased, and needs the room. */
 export function alerts(signal, { screen, reviewing }) {
   const element = h("div.alerts", { role: "alert" });
-  const draw = live(element, ({ disk_full, erased_soon, first_erasure, elsewhere }) => [
+  const draw = live(element, ({ disk_full, erased_soon, first_erasure, failing_checks, late_stops, elsewhere }) => [
     disk_full && notice("bad", t("alert.disk_full")),
     erased_soon > 0 &&
       !reviewing &&
       notice("warn", t("alert.erasure", { n: number(erased_soon), time: moment(first_erasure) })),
+    failing_checks?.length > 0 &&
+      screen === "queue" &&
+      !reviewing &&
+      notice("warn", t("alert.failing_checks", { names: failing_checks.join(", ") })),
+    late_stops > 0 &&
+      screen === "queue" &&
+      may("supervise") &&
+      !reviewing &&
+      notice("bad", t("alert.late_stops", { n: number(late_stops) }), " ", button("link", t("warning.show"), () => showOnly("late"))),
     elsewhere?.length > 0 &&
       screen === "queue" &&
       may("admin") &&

@@ -8,7 +8,7 @@ import { liveTable, screen, when } from "./tables.js";
 // The filter's groups, each with the first words of its actions. Any other action counts as a picture's.
 const GROUPS = {
   pictures: [],
-  rules: ["rules", "form"],
+  rules: ["rules", "form", "check", "blocked"],
   users: ["user", "session", "sign_in"],
   keys: ["key"],
   devices: ["device"],
@@ -50,6 +50,8 @@ const DETAILS = {
   "picture.overturned": ["status", "reason"],
   "picture.undone": ["status"],
   "picture.overridden": ["stop"],
+  "case.checked": ["outside"],
+  "case.attached": ["outside"],
   "picture.erased": ["detail"],
   "user.added": ["role"],
   "user.changed": ["role", "detail"],

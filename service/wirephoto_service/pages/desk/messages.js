@@ -11,6 +11,7 @@ const KNOWN = {
   artwork: /^Heading, captions and background are drawn from the design (?<design>.+), not sent/,
   restoration: /^Restoration failed/,
   answered: /^answered (?<status>\d+)$/,
+  no_result: /^answered without a `result`/,
   no_answer: /^no answer within (?<seconds>\d+) s$/,
 };
 

@@ -8,7 +8,7 @@ import { serverText } from "./messages.js";
 import { keyButton, shortcuts } from "./shortcuts.js";
 import { liveTable, screen, when } from "./tables.js";
 
-const STATUSES = ["pending", "overdue", "disputed", "approved", "rejected", "retake", "erased"];
+const STATUSES = ["pending", "overdue", "disputed", "waiting", "late", "approved", "rejected", "retake", "erased"];
 const EXPORTS = ["xlsx", "csv"];
 const MOST_COUNTED = 10000;
 const ARRIVING_SHOWN = 6;
@@ -16,6 +16,13 @@ const ARRIVING_SHOWN = 6;
 // Kept here and not in the address, so that no customer's name enters the browser's history.
 const chosen = { q: "", status: "pending", mode: "", from: "", to: "" };
 let skipped = [];
+
+/** Goes to the queue, with only the cases of one state. */
+export function showOnly(status) {
+  Object.assign(chosen, { q: "", status, mode: "", from: "", to: "" });
+  if (location.hash === "#/queue") dispatchEvent(new HashChangeEvent("hashchange"));
+  else location.hash = "#/queue";
+}
 
 /** Claims the next card and opens it, or goes back to the queue if there is none. */
 export async function openNext(skip) {
@@ -41,9 +48,10 @@ function wanted() {
   const { q, status, mode, from, to } = chosen;
   const overdue = status === "overdue";
   const disputed = status === "disputed";
-  const order = overdue || disputed || status === "pending" ? "deadline" : "newest";
+  const outside = ["waiting", "late"].includes(status) && status;
+  const order = overdue || disputed || ["pending", "waiting"].includes(status) ? "deadline" : "newest";
   const period = { since: from && midnight(from, 0), until: to && midnight(to, 1) };
-  return { q: q.trim(), mode, order, overdue, disputed, status: !overdue && !disputed && status, ...period };
+  return { q: q.trim(), mode, order, overdue, disputed, outside, status: !overdue && !disputed && !outside && status, ...period };
 }
 
 function reading(picture, name, style) {
@@ -69,6 +77,7 @@ const COLUMNS = {
       picture.parts.length > 1 && badge("plain", t("queue.pictures", { n: picture.parts.length })),
       picture.parts.length === 1 && picture.mode === "photo" && badge("plain", t("mode.photo")),
       picture.disputed && badge("bad", t("status.disputed")),
+      picture.outside && badge(picture.outside === "waiting" ? "plain" : "bad", t(`queue.outside_${picture.outside}`)),
       !picture.complete && badge("warn", t("incomplete")),
       picture.withheld && badge("warn", t("queue.withheld")),
       picture.claim && h("span.badge.held", t("queue.held", picture.claim)),
@@ -94,7 +103,7 @@ function arrivingCard({ id, device, sms, failure }) {
   );
 }
 
-function overview({ pending, overdue, disputed, arriving }) {
+function overview({ pending, overdue, disputed, waiting, arriving }) {
   const count = (value) => number(value) + (value >= MOST_COUNTED ? "+" : "");
   const tile = (name, value, tone = "") =>
     h(`div.panel.tile${tone}`, h("dt", t(name)), h("dd.figure", value));
@@ -104,6 +113,7 @@ function overview({ pending, overdue, disputed, arriving }) {
       tile("queue.pending", count(pending)),
       tile("status.overdue", count(overdue), overdue ? ".bad" : ""),
       disputed > 0 && tile("status.disputed", count(disputed), ".bad"),
+      waiting > 0 && tile("status.waiting", count(waiting)),
       tile("arriving", arriving ? number(arriving.length) + (arriving.length >= 50 ? "+" : "") : "—"),
     ),
     arriving?.length > 0 &&

@@ -1,13 +1,15 @@
-// How cases were decided, by reviewer, device or design.
+// How cases were decided, by reviewer, device, agent, dealer or design.
 
 import { empty, field, h, select } from "../shared/dom.js";
 import { number, t } from "../shared/words.js";
 import { liveTable } from "./tables.js";
 
-const KINDS = ["reviewer", "device", "design"];
+const KINDS = ["reviewer", "device", "agent", "dealer", "design"];
 
 const figure = (value, options) => (value === null ? "—" : number(value, options));
-const share = (count, rate) => [figure(rate, { style: "percent" }), " ", h("span.muted", `(${number(count)})`)];
+export const nameOf = (name, by) =>
+  name ? h("bdi.strong", name) : t({ design: "no_design", dealer: "rates.no_dealer" }[by] ?? "unsealed");
+export const share = (count, rate) => [figure(rate, { style: "percent" }), " ", h("span.muted", `(${number(count)})`)];
 
 /** `days` gives the period. */
 export function rates(signal, days) {
@@ -19,7 +21,7 @@ export function rates(signal, days) {
     nothing: () => empty(t("figures.none")),
     every: 30_000,
     columns: {
-      name: ({ name }) => (name ? h("bdi.strong", name) : t(by.value === "design" ? "no_design" : "unsealed")),
+      name: ({ name }) => nameOf(name, by.value),
       "rates.decisions": (rate) => number(rate.decisions),
       "rates.approved": (rate) => share(rate.approved, rate.approval_rate),
       "rates.retake": (rate) => share(rate.retake, rate.retake_rate),

@@ -6,11 +6,12 @@ import { form, problemBox } from "../shared/forms.js";
 import { keysBeginning, knows, t } from "../shared/words.js";
 import { blockedNumbers } from "./blocked.js";
 import { fieldName } from "./labels.js";
+import { outsideChecks } from "./outside-checks.js";
 import { screen } from "./tables.js";
 
 const USUAL_FIELDS = ["name", "number", "birth_date", "expiry_date"];
 const OVERRIDERS = ["reviewer", "supervisor", "nobody"];
-const LARGEST = { minimum_age: 100, undo_seconds: 60 };
+const LARGEST = { minimum_age: 100, undo_seconds: 60, automatic_sample: 100 };
 
 export const ruleName = (name) => (knows(`rule.${name}`) ? t(`rule.${name}`) : name);
 
@@ -24,6 +25,7 @@ export function ruleValue(name, value) {
 
 const namesOfType = (rules, type) => Object.keys(rules).filter((name) => typeof rules[name] === type);
 const isAboutKeys = (name) => name.endsWith("_keys");
+const hasOwnGroup = (name) => isAboutKeys(name) || name.startsWith("automatic") || name === "undo_seconds";
 const comparable = (value) => JSON.stringify(Array.isArray(value) ? value.toSorted() : value);
 const changesOf = (before, after) =>
   Object.fromEntries(Object.entries(after).filter(([name, value]) => comparable(value) !== comparable(before[name])));
@@ -76,9 +78,9 @@ function controls(rules, keys, fields) {
     group(
       "rules.stops",
       null,
-      h("div", switches.filter((name) => !isAboutKeys(name)).map(tick)),
+      h("div", switches.filter((name) => !hasOwnGroup(name)).map(tick)),
       namesOfType(rules, "number")
-        .filter((name) => name !== "undo_seconds")
+        .filter((name) => !hasOwnGroup(name))
         .map((name) => numberField(rules, name)),
     ),
     group(
@@ -106,6 +108,7 @@ function controls(rules, keys, fields) {
       ),
       switches.filter(isAboutKeys).map(tick),
     ),
+    group("rules.automatic", "rules.automatic_hint", tick("automatic"), numberField(rules, "automatic_sample")),
   );
 }
 
@@ -155,5 +158,5 @@ export function rules(signal) {
   }
 
   read().then(draw, problem.show);
-  return screen("rules", null, problem.element, body, blockedNumbers(signal));
+  return screen("rules", null, problem.element, body, outsideChecks(signal), blockedNumbers(signal));
 }

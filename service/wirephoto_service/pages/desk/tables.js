@@ -28,8 +28,8 @@ export function table(columns, items) {
   );
 }
 
-/** `restart` goes back to the first page, for when `filter()` has changed. */
-export function liveTable(signal, { path, filter = () => ({}), columns, nothing, every = 5000 }) {
+/** `restart` goes back to the first page, for when `filter()` has changed. `above` draws a page's own heading. */
+export function liveTable(signal, { path, filter = () => ({}), columns, nothing, above, every = 5000 }) {
   const problem = problemBox();
   const body = h("div.panel.sheet", h("p.empty", t("loading")));
   let trail = [];
@@ -48,7 +48,8 @@ export function liveTable(signal, { path, filter = () => ({}), columns, nothing,
       }),
       button("small", t("next"), turn([...trail, next]), { disabled: !next, "data-key": "next" }),
     );
-  const draw = live(body, ({ items, next }) => [
+  const draw = live(body, ({ items, next, wanted }) => [
+    items.length > 0 && above?.(items, wanted),
     items.length ? table(columns, items) : nothing(),
     (next || trail.length > 0) && pager(next),
   ]);

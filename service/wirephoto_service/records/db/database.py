@@ -196,7 +196,7 @@ class Database:
             self._outside_transaction("VACUUM", _EMPTY_LOG)
             return
         tables = "contents, close_ups, designs, fingerprints, held_decisions, terms, transfers"
-        tables += ", grounds, shown_copies, original_pieces, original_shots, contradictions"
+        tables += ", grounds, shown_copies, original_pieces, original_shots, contradictions, outside_answers"
         # While it waited behind a backup for its lock, everyone else would wait behind it.
         self._outside_transaction("SET lock_timeout = '10s'", f"VACUUM FULL {tables}", "RESET lock_timeout")
 

@@ -35,6 +35,12 @@ class Day:
     """Every SMS that the centre knows to have been paid for, in both directions."""
     loss: float | None
     seconds_to_decision: float | None
+    automatic: int
+    """The cases that were approved without a person."""
+    sampled: int
+    """Those that could have been, and that a person decided."""
+    disagreed: int
+    """Those of the sample that the person did not approve as they were read."""
 
 
 class Tallies:
@@ -70,6 +76,9 @@ def _day(day: date, sums: Counter[str]) -> Day:
         sms_per_card=ratio(sums["card_sms"], sums["cards"]),
         loss=ratio(sums["sms_lost"], sums["sms_lost"] + sums["sms_received"]),
         seconds_to_decision=ratio(sums["decision_seconds"], sums["timed"]),
+        automatic=sums["automatic"],
+        sampled=sums["sampled"],
+        disagreed=sums["disagreed"],
     )
 
 

@@ -36,9 +36,8 @@ class Webhooks:
         self._audit = audit
 
     def add(self, url: str, *, actor: str) -> Webhook:
-        host = _host_of(url)
-        secret = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
-        insert = webhooks.insert().values(url=url, secret=secret, created_at=self._database.now())
+        host = host_of(url)
+        insert = webhooks.insert().values(url=url, secret=new_secret(), created_at=self._database.now())
         with self._database.writing() as connection:
             webhook = Webhook(**connection.execute(insert.returning(webhooks)).one()._asdict())
             # The rest of an address may hold a secret.
@@ -85,11 +84,15 @@ def _require(connection: sa.Connection, webhook: int) -> None:
         raise NotFoundError("not_found", f"no webhook has the id {webhook}")
 
 
-def _host_of(url: str) -> str:
+def new_secret() -> str:
+    return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
+def host_of(url: str) -> str:
     try:
         address = httpx.URL(url)
         if address.scheme in ("http", "https") and address.host and 0 <= (address.port or 0) < 1 << 16:
             return address.host
     except (httpx.InvalidURL, ValueError):
         pass
-    raise InvalidError("bad_url", "a webhook needs a whole address that starts with https:// or http://")
+    raise InvalidError("bad_url", "give a whole address that starts with https:// or http://")

@@ -11,6 +11,7 @@ from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.errors import ConflictError, ErasedError, NotFoundError
 from wirephoto_service.records.pictures.tables import UNCLAIMED, cases, pictures
 from wirephoto_service.records.reviews.cases import Locked, Row, lock_case
+from wirephoto_service.records.reviews.outside.tables import WAITING_CASES
 from wirephoto_service.records.reviews.tables import held_decisions, reviews
 from wirephoto_service.records.reviews.views import Claim
 
@@ -43,10 +44,15 @@ class Claims:
                 )
         return claim
 
-    def claim_next(self, caller: Caller, skipped: Collection[str] = ()) -> str | None:
-        """Claim the case with the nearest deadline that nobody else holds. Gives a picture of it."""
+    def claim_next(
+        self, caller: Caller, skipped: Collection[str] = (), *, answered: bool = False
+    ) -> str | None:
+        """Claim the case with the nearest deadline that nobody else holds. Gives a picture of it.
+
+        With `answered`, those that wait for an outside check are passed over.
+        """
         passed = list(skipped)
-        while (picture_id := self._next(caller, passed)) is not None:
+        while (picture_id := self._next(caller, passed, answered)) is not None:
             try:
                 self.claim(picture_id, caller)
             except (ConflictError, ErasedError):
@@ -69,7 +75,7 @@ class Claims:
         with self._database.writing() as connection:
             require_free(connection, lock_case(connection, picture_id), caller, self._database.now())
 
-    def _next(self, caller: Caller, passed: Collection[str]) -> str | None:
+    def _next(self, caller: Caller, passed: Collection[str], answered: bool) -> str | None:
         now = self._database.now()
         free = sa.or_(
             cases.c.claimed_by.is_(None),
@@ -80,6 +86,8 @@ class Claims:
         of_passed = sa.select(pictures.c.in_case).where(pictures.c.id.in_(passed))
         query = sa.select(cases.c.serial).where(cases.c.status == "pending", free, NOT_HELD)
         query = query.where(cases.c.serial.not_in(of_passed))
+        if answered:
+            query = query.where(cases.c.serial.not_in(WAITING_CASES))
         if not caller.may("supervise"):
             # Written so that SQLite cannot walk the index of undisputed cases, which holds them all.
             query = query.where(cases.c.disputed.is_not(sa.true()))

@@ -3,7 +3,7 @@
 One that can be undone is only held at first. Nothing hears of it until its time is up.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import timedelta
 
 import sqlalchemy as sa
@@ -41,11 +41,13 @@ class Decisions:
         by_picture: bool = False,
         version: str | None = None,
         undo_time: timedelta = timedelta(),
+        only_if: Callable[[sa.Connection, Locked], bool] | None = None,
     ) -> None:
         """Decide a case, unless its `version` has changed. With an overturn's reason, replace its decision.
 
         `by_picture` is for callers that decide pictures one by one. The first picture decides the case.
         Each of the others may then be decided once: alike, which changes nothing, or more strictly.
+        `only_if` is asked while the case is locked.
         """
         _require_reasons(verdict)
         with self._database.writing() as connection:
@@ -61,7 +63,7 @@ class Decisions:
             else:
                 require_due(case.row.status, case.row.disputed, verdict)
             require_free(connection, case, caller, self._database.now())
-            if version not in (None, version_of(case.members)):
+            if version not in (None, version_of(case.members)) or (only_if and not only_if(connection, case)):
                 raise changed()
             if verdict.outcome == "approved" and not all(row.complete for row in case.current):
                 raise incomplete()

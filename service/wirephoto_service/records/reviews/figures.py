@@ -52,6 +52,13 @@ class Figures:
             self._rates.add(connection, day, mistaken, overturned=1)
         self._rates.add(connection, day, _names(case.row, decision), **_counts(case.row, decision, 1))
 
+    def automatic(self, connection: sa.Connection, decision: Row) -> None:
+        self._tallies.add(connection, decision.decided_at.date(), automatic=1)
+
+    def sampled(self, connection: sa.Connection, decision: Row, *, agreed: bool) -> None:
+        """A person has decided a case that could have been approved automatically."""
+        self._tallies.add(connection, decision.decided_at.date(), sampled=1, disagreed=int(not agreed))
+
     def charge(self, connection: sa.Connection, picture_id: str, sms: int) -> None:
         picture = connection.execute(sa.select(pictures).where(pictures.c.id == picture_id)).one()
         update = cases.update().where(cases.c.serial == picture.in_case).values(sms=cases.c.sms + sms)
@@ -69,6 +76,8 @@ class Figures:
 
 def _names(case: Row, decision: Row) -> dict[Kind, str | None]:
     names: dict[Kind, str | None] = {"device": case.device, "design": decision.design}
+    if decision.agent is not None:
+        names |= {"agent": decision.agent, "dealer": decision.dealer}
     # An overturn counts against the first reviewer. One that approves is the supervisor's approval too,
     # since overrides and SMS are rates of approvals.
     if not decision.overturn_reason or decision.outcome == "approved":
@@ -82,4 +91,6 @@ def _counts(case: Row, decision: Row, sign: int) -> dict[str, int]:
         counts["approved_sms"] = sign * case.sms
     if decision.override:
         counts["overridden"] = sign
+    if decision.stopped:
+        counts["stopped"] = sign
     return counts

@@ -7,8 +7,10 @@ import sqlalchemy as sa
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.tables import cases, pictures
+from wirephoto_service.records.reviews.automatic import Automatic
 from wirephoto_service.records.reviews.cases import MOST_PICTURES, Locked, Row, lock_case, lock_serial
 from wirephoto_service.records.reviews.figures import Figures
+from wirephoto_service.records.reviews.outside.answers import OutsideAnswers
 from wirephoto_service.records.reviews.standing import Standing
 from wirephoto_service.records.reviews.tables import held_decisions
 
@@ -16,11 +18,21 @@ from wirephoto_service.records.reviews.tables import held_decisions
 class Membership:
     """The `CaseKeeper`."""
 
-    def __init__(self, database: Database, events: Events, standing: Standing, figures: Figures) -> None:
+    def __init__(
+        self,
+        database: Database,
+        events: Events,
+        standing: Standing,
+        figures: Figures,
+        answers: OutsideAnswers,
+        automatic: Automatic,
+    ) -> None:
         self._database = database
         self._events = events
         self._standing = standing
         self._figures = figures
+        self._answers = answers
+        self._automatic = automatic
 
     def lock(self, connection: sa.Connection, picture_id: str) -> Row:
         return lock_case(connection, picture_id).member(connection, picture_id)
@@ -46,6 +58,10 @@ class Membership:
             self._standing.admit(connection, case, serials)
         if self._standing.settle(connection, first.id) == "pending" and first.complete:
             self._events.emit(connection, first.serial, "case.ready")
+        if first.complete:
+            # Of a rejected case too, which a supervisor may yet approve.
+            self._answers.ask(connection, case.row.serial)
+            self._automatic.offer(connection, case)
         if own is None and named is None:
             self._figures.opened(connection, first.received_at)
         elif own and named:
@@ -53,6 +69,9 @@ class Membership:
 
     def settle(self, connection: sa.Connection, picture_id: str) -> None:
         self._standing.settle(connection, picture_id)
+        case = lock_case(connection, picture_id)
+        self._answers.erased_from(connection, case)
+        self._automatic.close(connection, case.row.serial)
 
     def charge(self, connection: sa.Connection, picture_id: str, sms: int) -> None:
         self._figures.charge(connection, picture_id, sms)
@@ -90,6 +109,7 @@ class Membership:
         connection.execute(cases.update().where(cases.c.serial == named.row.serial).values(changes))
         moved = pictures.update().where(pictures.c.in_case == own.row.serial)
         connection.execute(moved.values(in_case=named.row.serial))
+        self._answers.merge(connection, own.row.serial, named.row.serial)
         connection.execute(cases.delete().where(cases.c.serial == own.row.serial))
 
     def _describe(

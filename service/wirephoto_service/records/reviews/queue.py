@@ -16,6 +16,7 @@ from wirephoto_service.records.pictures.identity import serial_of
 from wirephoto_service.records.pictures.tables import cases, pictures
 from wirephoto_service.records.reviews.cases import MOST_PICTURES, Row, case_named, current_of, front_of
 from wirephoto_service.records.reviews.claims import NOT_HELD
+from wirephoto_service.records.reviews.outside.tables import UNWEIGHED_STOPS, WAITING_CASES
 from wirephoto_service.records.reviews.rows import CASES, DETAILS, SUMMARIES, case_of, detail_of, summary_of
 from wirephoto_service.records.reviews.tables import held_decisions
 from wirephoto_service.records.reviews.views import (
@@ -27,6 +28,7 @@ from wirephoto_service.records.reviews.views import (
 )
 
 Order = Literal["deadline", "newest"]
+Outside = Literal["waiting", "late"]
 
 MOST_COUNTED = 10_000
 _MOST_REPEATS = 5
@@ -46,6 +48,7 @@ class Filter:
     until: datetime | None = None
     overdue: bool = False
     disputed: bool = False
+    outside: Outside | None = None
 
 
 class Cases:
@@ -208,6 +211,11 @@ def _cases_of(connection: sa.Connection, few: sa.Select[int]) -> list[int]:
 
 def _of_case(table: sa.Table, wanted: Filter) -> list[sa.ColumnElement[bool]]:
     conditions = [cases.c.disputed == sa.true()] if wanted.disputed else []
+    if wanted.outside:
+        among, status = (
+            (WAITING_CASES, "pending") if wanted.outside == "waiting" else (UNWEIGHED_STOPS, "approved")
+        )
+        conditions += [cases.c.serial.in_(among), cases.c.status.concat("") == status]
     if table is cases:
         # A case whose decision is held has left the queue.
         return [*conditions, NOT_HELD] if wanted.status == "pending" or wanted.overdue else conditions

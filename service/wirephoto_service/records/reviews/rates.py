@@ -1,4 +1,4 @@
-"""How cases were decided, by reviewer, device and design."""
+"""How cases were decided, by reviewer, device, agent, dealer and design."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.pictures.tallies import ratio
 from wirephoto_service.records.reviews.tables import RATE_COUNTS, rates
 
-Kind = Literal["reviewer", "device", "design"]
+Kind = Literal["reviewer", "device", "agent", "dealer", "design"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Rate:
     retake: int
     overridden: int
     overturned: int
+    stopped: int
+    """The decisions on a case in which a rule stopped at something that the agent sent."""
     approval_rate: float | None
     retake_rate: float | None
     override_rate: float | None
@@ -59,12 +61,19 @@ class Rates:
 
 
 def _rate(
-    name: str, approved: int, rejected: int, retake: int, overridden: int, overturned: int, sms: int
+    name: str,
+    approved: int,
+    rejected: int,
+    retake: int,
+    overridden: int,
+    overturned: int,
+    sms: int,
+    stopped: int,
 ) -> Rate:
     decisions = approved + rejected + retake
     return Rate(
         name or None,
-        *(decisions, approved, rejected, retake, overridden, overturned),
+        *(decisions, approved, rejected, retake, overridden, overturned, stopped),
         approval_rate=ratio(approved, decisions),
         retake_rate=ratio(retake, decisions),
         override_rate=ratio(overridden, approved),

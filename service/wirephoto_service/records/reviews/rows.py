@@ -11,6 +11,7 @@ from wirephoto_service.records.pictures.prefill import is_typed
 from wirephoto_service.records.pictures.tables import cases, contents, pictures
 from wirephoto_service.records.reviews.cases import Row, current_of, front_of
 from wirephoto_service.records.reviews.claims import is_claimed
+from wirephoto_service.records.reviews.outside.tables import outside_answers
 from wirephoto_service.records.reviews.tables import decisions, reviews, turns
 from wirephoto_service.records.reviews.views import (
     CaseSummary,
@@ -33,7 +34,16 @@ SUMMARIES = sa.select(*_COLUMNS).select_from(_JOINED)
 DETAILS = sa.select(*_COLUMNS, contents.c.layout, contents.c.work, turns.c.quarters).select_from(
     _JOINED.outerjoin(turns)
 )
-CASES = sa.select(cases, decisions).select_from(cases.outerjoin(decisions))
+_OUTSIDE = (None, "waiting", "failing", "stop")
+_GRAVEST = sa.func.max(
+    sa.case(
+        (outside_answers.c.result == "stop", _OUTSIDE.index("stop")),
+        (outside_answers.c.error.is_not(None), _OUTSIDE.index("failing")),
+        (outside_answers.c.result == "waiting", _OUTSIDE.index("waiting")),
+    )
+)
+_OF_ANSWERS = sa.select(_GRAVEST).where(outside_answers.c.of_case == cases.c.serial).scalar_subquery()
+CASES = sa.select(cases, decisions, _OF_ANSWERS.label("outside")).select_from(cases.outerjoin(decisions))
 
 
 def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummary:
@@ -98,6 +108,7 @@ def case_of(row: Row, members: Sequence[Row], review_time: timedelta, now: datet
         details={name: value for member in as_taken for name, value in (member.details or {}).items()},
         disputed=row.disputed,
         sms_paid=row.sms,
+        outside=_OUTSIDE[row.outside or 0],
     )
     # A back may say what the front does not. What was typed for a front that has been replaced says nothing.
     others = [fields for fields, typed in map(_fields, current) if not typed]

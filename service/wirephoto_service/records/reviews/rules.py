@@ -16,6 +16,7 @@ LONGEST_UNDO_SECONDS = 60
 NEWER_RULES = (
     *("artwork", "part_missing", "edited", "already_registered", "device_revoked", "blocked"),
     *("no_colour", "from_file", "sim_limit", "daily_limit", "photo_seen", "face_differs"),
+    *("outside_stop", "outside_waiting"),
 )
 """Those that release 0.2.0 lacked. A program that worked then is not stopped by them unasked."""
 
@@ -54,11 +55,23 @@ class Rules(BaseModel):
     blocked: bool = Field(True, description="Stop at a number on the list of blocked numbers.")
     photo_seen: bool = Field(True, description="Stop at a photo that another case has too.")
     device_revoked: bool = Field(True, description="Stop at a case whose device has been revoked since.")
+    outside_stop: bool = Field(
+        True, description="Stop where an outside check or an attached finding says so."
+    )
+    outside_waiting: bool = Field(
+        True, description="Stop until each outside check has answered for the values that are approved."
+    )
     no_colour: bool = Field(False, description="Stop at a card without colour, which may be a photocopy.")
     from_file: bool = Field(False, description="Stop at a picture that came from a file, not the camera.")
     sim_limit: int = Field(5, ge=0, le=1000, description="The most approved cases for one number. 0 for any.")
     daily_limit: int = Field(
         0, ge=0, le=10_000, description="The most cases from one device in a day of UTC. 0 for any."
+    )
+    automatic: bool = Field(
+        False, description="Approve a new case if its fields are verified, nothing is found and checks pass."
+    )
+    automatic_sample: int = Field(
+        10, ge=0, le=100, description="The percentage of such cases that goes to a person all the same."
     )
     older_keys: bool = Field(
         False,
@@ -90,7 +103,7 @@ class RuleBook:
 
     def get(self) -> Rules:
         with self._database.reading() as connection:
-            return _stored(connection)
+            return stored_rules(connection)
 
     def newer_bind(self, caller: Caller) -> bool:
         """Whether NEWER_RULES hold for a caller, wherever the other rules do."""
@@ -100,13 +113,15 @@ class RuleBook:
         with self._database.reading() as connection:
             last = connection.scalar(sa.select(approval_rules.c.last_older_key))
             # The key in the settings has no id, and is as old as the site.
-            return last is None or (key.isdecimal() and int(key) > last) or _stored(connection).older_keys
+            return (
+                last is None or (key.isdecimal() and int(key) > last) or stored_rules(connection).older_keys
+            )
 
     def change(self, changes: Rules, *, actor: str, expected: str | None = None) -> Rules:
         """Only the members that `changes` was given are taken. `expected` is the version that was read."""
         with self._database.writing() as connection:
             self._database.lock(connection, approval_rules)
-            before = _stored(connection).model_dump()
+            before = stored_rules(connection).model_dump()
             require_current(expected, before)
             after = before | changes.model_dump(exclude_unset=True)
             insert = self._database.insert(approval_rules).values(id=1, rules=after)
@@ -125,7 +140,7 @@ def _written(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _stored(connection: sa.Connection) -> Rules:
+def stored_rules(connection: sa.Connection) -> Rules:
     stored = connection.scalar(sa.select(approval_rules.c.rules)) or {}
     # In release 0.2.0, `disagreement` turned both on and off.
     return Rules.model_validate({"replaced_differs": stored.get("disagreement", True)} | stored)

@@ -13,6 +13,7 @@ from wirephoto.wire.cases import Part
 from wirephoto.wire.reasons import REASON_CODES, Reason
 from wirephoto.wire.replies import next_stamp
 from wirephoto_service.records.access.audit import Audit
+from wirephoto_service.records.access.devices import devices
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.evidence.grounds import Grounds, keep_grounds
 from wirephoto_service.records.pictures import terms
@@ -20,8 +21,10 @@ from wirephoto_service.records.pictures.events import Events
 from wirephoto_service.records.pictures.identity import CASE_WIRE, first_of
 from wirephoto_service.records.pictures.restores import latest_restore
 from wirephoto_service.records.pictures.tables import UNCLAIMED, cases, contents, pictures
+from wirephoto_service.records.reviews.automatic import AUTOMATIC, Automatic
 from wirephoto_service.records.reviews.cases import Locked, Row, front_of, lock_case
 from wirephoto_service.records.reviews.figures import Figures
+from wirephoto_service.records.reviews.outside.answers import OutsideAnswers
 from wirephoto_service.records.reviews.tables import decisions, reviews
 from wirephoto_service.records.reviews.views import Fields, Outcome, Override
 
@@ -40,6 +43,10 @@ class Verdict(BaseModel):
     checked: list[str] = []
     override: Override | None = None
     overturn_reason: str | None = None
+    stopped: bool = False
+    """A rule stopped at something that the agent sent."""
+    weighed: list[str] = []
+    """The ids of the outside answers that were stops when it was made."""
     values: dict[str, str] = {}
     """The fields that it was made on: `fields`, or else those that were suggested."""
     findings: list[dict[str, Any]] = []
@@ -47,11 +54,21 @@ class Verdict(BaseModel):
 
 
 class Standing:
-    def __init__(self, database: Database, audit: Audit, events: Events, figures: Figures) -> None:
+    def __init__(
+        self,
+        database: Database,
+        audit: Audit,
+        events: Events,
+        figures: Figures,
+        answers: OutsideAnswers,
+        automatic: Automatic,
+    ) -> None:
         self._database = database
         self._audit = audit
         self._events = events
         self._figures = figures
+        self._answers = answers
+        self._automatic = automatic
 
     def record(
         self,
@@ -100,7 +117,15 @@ class Standing:
             self.admit(connection, lock_case(connection, covered[0].id), unseen)
             if self.settle(connection, covered[0].id) == "pending":
                 self._events.emit(connection, max(unseen), "case.ready")
+        self._answers.weigh(connection, case.row.serial, verdict.weighed)
+        sampled = self._automatic.close(connection, case.row.serial)
         self._figures.decided(connection, case, decision)
+        if sampled:
+            self._figures.sampled(
+                connection, decision, agreed=verdict.outcome == "approved" and not verdict.edits
+            )
+        elif reviewer == AUTOMATIC.name:
+            self._figures.automatic(connection, decision)
         for row in changed:
             self._note(connection, row, verdict, reviewer)
 
@@ -156,6 +181,8 @@ class Standing:
         if (restore := latest_restore(connection)) and restore.affects(case.members[0].received_at):
             revision, short = max(revision, restore.revision), max(short, restore.short_revision)
         fronts = (row.design for row in reversed(case.members) if row.design and row.part != "back")
+        of_device = sa.select(*devices.c["agent", "dealer"]).where(devices.c.name == case.row.device)
+        agent, dealer = connection.execute(of_device).first() or ("", "")
         values = {
             "outcome": verdict.outcome,
             "reasons": [REASON_CODES[reason] for reason in dict.fromkeys(verdict.reasons)],
@@ -170,6 +197,9 @@ class Standing:
             "parts": list(dict.fromkeys(verdict.parts)) or None,
             "rated": True,
             "design": next(fronts, None),
+            "agent": past.agent if past and past.agent is not None else agent or case.row.device or "",
+            "dealer": past.dealer if past and past.dealer is not None else dealer,
+            "stopped": verdict.stopped,
             "told_at": None,
         }
         insert = self._database.insert(decisions).values(of_case=case.row.serial, **values)

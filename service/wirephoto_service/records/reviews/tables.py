@@ -36,6 +36,10 @@ decisions = sa.Table(
     # Whether it is counted in the rates, and under which design.
     sa.Column("rated", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("design", Words),
+    # Those of its device when the case was first decided. Null if that was before they were counted.
+    sa.Column("agent", Words),
+    sa.Column("dealer", Words),
+    sa.Column("stopped", sa.Boolean, nullable=False, server_default=sa.false()),
     # When its SMS was last queued.
     sa.Column("told_at", Moment),
 )
@@ -74,9 +78,9 @@ approval_rules = sa.Table(
     sa.Column("last_older_key", sa.BigInteger),
 )
 
-RATE_COUNTS = ("approved", "rejected", "retake", "overridden", "overturned", "approved_sms")
+RATE_COUNTS = ("approved", "rejected", "retake", "overridden", "overturned", "approved_sms", "stopped")
 
-# Running sums by day for each reviewer, device and design, so that rates never scan the pictures.
+# Running sums by day for each reviewer, device, agent, dealer and design, so that no figure scans the cases.
 rates = sa.Table(
     "rates",
     metadata,

@@ -158,6 +158,9 @@ class CaseSummary(PictureSummary):
     details: dict[str, str] = Field({}, description="What the agent entered in the form, by name.")
     disputed: bool = Field(False, description="Its pictures were decided differently: a supervisor decides.")
     sms_paid: int = Field(0, description="Every SMS that the centre knows of, in both directions.")
+    outside: Literal["waiting", "failing", "stop"] | None = _only_if_set(
+        None, "The gravest of what its outside checks and attached findings say, if that holds it up."
+    )
 
 
 class Caution(BaseModel):

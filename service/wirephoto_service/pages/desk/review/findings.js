@@ -9,12 +9,14 @@ import { isDate } from "./fields.js";
 
 // The reviewer has only to finish these, which the fields themselves show.
 const UNFINISHED = ["required", "unconfirmed"];
+const UNANSWERED = ["outside_waiting", "outside_outdated"];
 const PRINTED = ["design", "line"];
 
-const grave = ({ code, stops }) => stops && !UNFINISHED.includes(code);
+const grave = ({ code, stops }) => stops && ![...UNFINISHED, ...UNANSWERED].includes(code);
 const names = (fields) => ({ fields: fields.map(fieldName).join(", ") });
 // Isolated, so that a value in Arabic cannot reorder the sentence round it.
 const quoted = (field, value) => (!value ? "—" : isDate(field) ? day(value) : `\u2068${value}\u2069`);
+const said = ([name, message]) => ({ name, message: quoted("", message) });
 // These name other cases, from this place of `about` on.
 const OTHER_CASES = { photo_seen: 0, already_registered: 1 };
 
@@ -36,6 +38,10 @@ const VALUES = {
   sim_limit: ([n]) => ({ n }),
   daily_limit: ([n]) => ({ n }),
   already_registered: ([name]) => ({ detail: t(`detail.${name}`) }),
+  outside_stop: said,
+  outside_warning: said,
+  outside_waiting: ([name]) => ({ name }),
+  outside_outdated: ([name, ...fields]) => ({ name, ...names(fields) }),
   erasure: ([time]) => ({ time: moment(time) }),
   replaced_differs: ([field, value]) => ({ field: fieldName(field), value: quoted(field, value) }),
   disagreement: ([field, source, value, otherSource, other]) => ({
@@ -59,8 +65,9 @@ function merged(findings) {
   return [...groups.values()].map((alike) => ({ ...alike[0], boxes: alike.map(({ box }) => box).filter(Boolean) }));
 }
 
-/** `asked` gives the fields as they are typed. `onChange` gets the findings whenever they are fetched. */
-export function caseFindings(item, signal, { viewer, asked, onChange }) {
+/** `asked` gives the fields as they are typed. `onChange` gets the findings whenever they are fetched.
+ * `askAgain` calls the outside checks anew, if this user may. */
+export function caseFindings(item, signal, { viewer, asked, askAgain, onChange }) {
   const element = h("div.warnings", { role: "status" });
   let [findings, checkedFor, latest] = [[], null, 0];
 
@@ -72,6 +79,7 @@ export function caseFindings(item, signal, { viewer, asked, onChange }) {
       part && h("span.strong", `${viewer.nameOf(part)} · `),
       wording(finding),
       boxes.length > 0 && [" ", button("link", t("warning.show"), () => viewer.point(picture, boxes))],
+      code === "outside_outdated" && askAgain && [" ", button("link", t("outside.ask_again"), askAgain)],
       code in OTHER_CASES && [" ", h("a.link", { href: `#/queue/${about[OTHER_CASES[code]]}` }, t("warning.open"))],
     );
   }

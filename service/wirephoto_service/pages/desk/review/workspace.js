@@ -15,6 +15,7 @@ import { caseFields } from "./fields.js";
 import { caseFindings } from "./findings.js";
 import { linesOf } from "./lines.js";
 import { moreComing } from "./more-coming.js";
+import { outsideAnswers } from "./outside.js";
 import { sameNumber } from "./same-number.js";
 import { offerUndo, tooLateToUndo, undo } from "./undo.js";
 import { Viewer } from "./viewer.js";
@@ -28,8 +29,8 @@ function heldNotice({ id, held }) {
 }
 
 /** `refused` is told when the case turns out to have changed, `overturn` when a supervisor begins to, and
- * `decided` when they have finished or given up. */
-export function workspace(item, signal, { overturning, overturn, refused, decided }) {
+ * `decided` when they have finished or given up. `sync` reads the case again. */
+export function workspace(item, signal, { overturning, overturn, refused, decided, sync }) {
   const mayDecide = item.status === "pending" && may(item.disputed ? "supervise" : "review");
   const editable = !item.held && (overturning || mayDecide);
   let heldByOther = null;
@@ -60,8 +61,20 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
       findings.checkSoon();
     },
   });
+  const askChecks = () =>
+    api("POST", `cases/${item.id}/checks`, { body: { fields: fields.values() } }).then(sync, (error) => toast(error.message));
+  const askAgain = editable && item.status !== "approved" && askChecks;
+  const outside = outsideAnswers(item, {
+    askAgain,
+    onChange() {
+      findings.forget();
+      findings.checkSoon();
+    },
+  });
+  viewer.facts.append(outside.element);
   const findings = caseFindings(item, signal, {
     viewer,
+    askAgain,
     asked: () => ({ fields: fields.values(), checked: fields.checked() }),
     onChange(found) {
       compare(found.find(({ code }) => code === "number_seen")?.about);
@@ -127,6 +140,7 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
   return {
     content: [findings.element, h("div.evidence", viewer.element, lines), side],
     setReply: (state) => reply && state && reply.draw(state),
+    setOutside: outside.update,
     setHolder(by) {
       heldByOther = by;
       drawHolder(by ?? null);
