@@ -50,9 +50,12 @@ class Service:
         except Exception as error:
             started.set_exception(error)
 
+    def start(self, coroutine):
+        """Start a coroutine in the service's event loop."""
+        return asyncio.run_coroutine_threadsafe(coroutine, self._loop)
+
     def call(self, coroutine):
-        """Run a coroutine in the service's event loop."""
-        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(PATIENCE)
+        return self.start(coroutine).result(PATIENCE)
 
     def stop(self):
         self.client.close()

@@ -113,6 +113,11 @@ def portrait_of(seed: int) -> Image.Image:
     return draw_face(np.random.default_rng(seed).spawn(3)[2])
 
 
+def fields_of(seed: int) -> dict[str, str]:
+    """What the specimen with this seed says, without drawing it."""
+    return _random_fields(np.random.default_rng(seed).spawn(1)[0])
+
+
 def _random_fields(random: np.random.Generator) -> dict[str, str]:
     def day(first_year: int, years: int) -> str:
         return f"{date(first_year, 1, 1) + timedelta(days=int(random.integers(365 * years))):%d.%m.%Y}"

@@ -21,9 +21,9 @@ def serve(
     demo: Annotated[bool, typer.Option("--demo", help="Send specimen cards to the desk.")] = False,
 ) -> None:
     """Run the service. With no settings, it does everything on this machine over a simulated carrier."""
-    from wirephoto_service.demo.specimens import send_specimens
+    from wirephoto_service.demo.specimens import run_demo
     from wirephoto_service.server.process import run
     from wirephoto_service.settings import load_settings
 
     settings = load_settings(config, port=port, host=host, data_dir=data_dir, role=role)
-    run(settings, demo=send_specimens if demo else None)
+    run(settings, demo=run_demo if demo else None)
