@@ -31,9 +31,15 @@ class Postgres:
             shutil.chown(folder, self._user)
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port: int = probe.getsockname()[1]
-        self._run(
-            "initdb", "--username=wirephoto", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync"
-        )
+        if not self.data.exists():
+            self._run(
+                "initdb",
+                "--username=wirephoto",
+                "--auth=trust",
+                "--encoding=UTF8",
+                "--no-locale",
+                "--no-sync",
+            )
 
     def start(self, *, sockets: str = "") -> None:
         """`sockets` is a folder for its Unix socket."""

@@ -1,7 +1,6 @@
-"""How quickly the desk is answered over HTTP with 100,000 records, on SQLite and PostgreSQL."""
+"""How quickly the desk is answered over HTTP with 100,000 whole cases from 20,000 devices."""
 
 import argparse
-import json
 import os
 import secrets
 import socket
@@ -12,25 +11,36 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import get_args
 
 import httpx
 
-from bench.harness import save_results
-from bench.service.desk_records import Tables, load, make_tables
-from tests.postgres_server import programs, running_postgres
+from bench.service import databases
+from bench.service.desk_records import CHECK, fill, msisdn_of, number_of, reference_of
+from wirephoto_service.demo.registry import Registry
+from wirephoto_service.records import Records
+from wirephoto_service.records.access.devices import State
+from wirephoto_service.records.reviews.rankings import Measure, Ranked
 from wirephoto_service.records.reviews.rates import Kind
 
 
 @contextmanager
-def serving(url: str, folder: str) -> Iterator[httpx.Client]:
+def serving(site: databases.Filled, folder: str) -> Iterator[httpx.Client]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     key = secrets.token_hex(16)
-    settings = {"DATABASE_URL": url, "API_KEY": key, "WORKERS": "0", "PORT": str(port), "DATA_DIR": folder}
+    settings = {
+        "DATABASE_URL": site.url,
+        "API_KEY": key,
+        "WORKERS": "0",
+        "PORT": str(port),
+        "DATA_DIR": folder,
+    }
     settings["RETENTION_DAYS"] = "367"  # Near enough for the desk to warn, though nothing is erased.
+    if site.secret:
+        settings["DATA_KEY"] = site.secret
     environment = {name: value for name, value in os.environ.items() if not name.startswith("WIREPHOTO_")}
     environment |= {f"WIREPHOTO_{name}": value for name, value in settings.items()}
     command = [sys.executable, "-m", "wirephoto_service", "serve", "--role", "receiver"]
@@ -59,20 +69,36 @@ def _answers(client: httpx.Client) -> bool:
     return False
 
 
-def reads(tables: Tables) -> dict[str, str]:
-    serial, picture, *_, at = tables["pictures"][len(tables["pictures"]) // 2][:11]
-    _, reference, _, fields, *_ = tables["contents"][serial - 1]
+@contextmanager
+def _checking(records: Records) -> Iterator[None]:
+    """The example registry, as the outside check that the cases name."""
+    with Registry({}).running() as registry:
+        if kept := records.checks.all():
+            registry.secret = records.checks.move(kept[0].id, registry.url, actor="benchmark").secret
+        else:
+            registry.secret = records.checks.add(CHECK, registry.url, actor="benchmark").secret
+        yield
+
+
+def reads(client: httpx.Client, middle: int) -> dict[str, str]:
+    reference, number = reference_of(middle), number_of(middle)
+    (case,) = client.get(f"cases?number={number}").json()["items"]
+    picture, at = case["id"], case["received_at"]
     queue = "cases?status=pending&order=deadline"
     return {
         "queue": queue,
         "queue of single pictures": "pictures?status=pending&order=deadline",
         "queue's counts": "queue",
         "overdue": "cases?overdue=true&order=deadline",
+        "waiting for a check": "cases?outside=waiting&order=deadline",
+        "stopped after approval": "cases?outside=late",
+        "for a supervisor": "cases?disputed=true&order=deadline",
         "one device's rejections": "cases?device=kiosk-117&status=rejected",
         "page from the middle": f"cases?until={at}",
         "one record": f"pictures/{picture}",
         "search: reference": f"cases?q={reference}",
-        "search: number": f"cases?q={json.loads(fields)['number']}",
+        "search: number": f"cases?q={number}",
+        "search: phone number": f"cases?q={msisdn_of(middle)[1:]}",
         "search: device": "cases?q=kiosk-117",
         "search: commonest name": "cases?q=diallo",
         "search: two common names": "cases?q=diallo+mariam",
@@ -83,6 +109,17 @@ def reads(tables: Tables) -> dict[str, str]:
         "alerts": "alerts",
         "figures for a year": "statistics?days=365",
         **{f"rates by {kind} for a year": f"rates?by={kind}&days=365" for kind in get_args(Kind)},
+        **{
+            f"{kind}s by {measure} for a year": f"rankings?by={kind}&order={measure}&days=365"
+            for kind in get_args(Ranked)
+            for measure in get_args(Measure)
+        },
+        "outside checks": "checks",
+        "devices": "devices",
+        "devices: no match": "devices?q=nobody+at+all",
+        "devices: by number": "devices?q=0710+019+998",
+        "devices: by dealer": "devices?q=dealer+399+region",
+        **{f"devices: {state}": f"devices?state={state}" for state in get_args(State)},
         "audit trail": "audit",
         "audit trail: a reviewer's overrides": "audit?actor=reviewer-7&action=picture.overridden",
     }
@@ -98,6 +135,8 @@ def one_round(client: httpx.Client, paths: dict[str, str]) -> Iterator[tuple[str
     retake = {"outcome": "retake", "reasons": ["glare"], **typed}
     yield "open it", client.get(case)
     yield "try its fields", client.post(f"{case}/findings", json=typed)
+    yield "ask its checks again", client.post(f"{case}/checks", json=typed)
+    yield "attach a finding", client.put(f"{case}/findings/fraud", json={"result": "warn"})
     yield "decide it", client.post(f"{case}/decision", json=retake)
     yield "undo that", client.delete(f"{case}/decision")
     yield "decide one picture at once", client.post(f"pictures/{claimed.json()['id']}/decision", json=retake)
@@ -119,24 +158,23 @@ def measure(client: httpx.Client, paths: dict[str, str], repeats: int) -> dict[s
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--records", type=int, default=100_000)
+    parser.add_argument("--cases", "--records", type=int, default=100_000)
     parser.add_argument("--repeats", type=int, default=15)
+    databases.add_options(parser)
     options = parser.parse_args()
-    if programs() is None:
-        raise SystemExit("PostgreSQL is not installed")
-    tables = make_tables(options.records)
-    results: dict[str, object] = {"records": options.records}
-    with tempfile.TemporaryDirectory() as folder, running_postgres() as postgres:
-        urls = {"sqlite": f"sqlite:///{folder}/bench.db", "postgresql": postgres.new_database()}
-        with ThreadPoolExecutor() as pool:
-            sizes = list(pool.map(load, urls.values(), [tables] * len(urls)))
-        for (name, url), size in zip(urls.items(), sizes, strict=True):
-            print(f"{name}: {size // options.records} bytes a record", flush=True)
-            with serving(url, folder) as client:
-                timings = measure(client, reads(tables), options.repeats)
-            results[name] = {"bytes_a_record": size // options.records, **timings}
-    if options.records == parser.get_default("records"):
-        save_results("desk", results)
+    for site in databases.filled(options, f"desk-{options.cases}", partial(fill, count=options.cases)):
+        size = site.records.database.size() // options.cases
+        print(f"{site.kind}: {size} bytes a case", flush=True)
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            _checking(site.records),
+            serving(site, folder) as client,
+        ):
+            timings = measure(client, reads(client, options.cases // 2), options.repeats)
+        if options.cases == parser.get_default("cases"):
+            databases.save_beside_others(
+                "desk", site.kind, {"cases": options.cases, "bytes_a_case": size, **timings}
+            )
 
 
 if __name__ == "__main__":

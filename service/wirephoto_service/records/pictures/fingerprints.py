@@ -26,7 +26,7 @@ fingerprints = sa.Table(
 def index(connection: sa.Connection, picture: int, fingerprint: bytes | None) -> None:
     connection.execute(fingerprints.delete().where(fingerprints.c.picture == picture))
     if fingerprint:
-        keys = {_blinded(key, data_key_of(connection.dialect)) for key in index_keys(fingerprint)}
+        keys = {blinded(key, data_key_of(connection.dialect)) for key in index_keys(fingerprint)}
         rows = [{"picture": picture, "key": key, "fingerprint": fingerprint} for key in keys]
         connection.execute(fingerprints.insert(), rows)
 
@@ -37,7 +37,7 @@ def index_again(connection: sa.Connection, serials: Collection[int]) -> None:
         index(connection, picture, fingerprint)
 
 
-def _blinded(key: int, data_key: DataKey) -> int:
+def blinded(key: int, data_key: DataKey) -> int:
     """A key is a quarter of its fingerprint. The result fits a signed column of 32 bits."""
     return zlib.crc32(data_key.blind(f"fingerprint {key}").encode()) >> 1 if data_key else key
 
