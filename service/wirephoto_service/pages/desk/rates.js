@@ -31,5 +31,5 @@ export function rates(signal, days) {
     },
   });
   const heading = h("div.row.apart", h("div", h("h2", t("rates")), h("p.hint", t("rates.text"))), field(t("rates.by"), by));
-  return { element: h("section.stack", heading, list.element), restart: list.restart };
+  return { element: h("section.stack.rates", heading, list.element), restart: list.restart };
 }
