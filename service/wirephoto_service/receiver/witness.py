@@ -1,7 +1,8 @@
 """Notices that the database has been restored from a backup, or that Redis has lost its data.
 
 Redis keeps the serial of the database's latest event. A database that is behind that has been restored. One
-that meets an empty Redis at its start may have been, and is treated as if it had.
+that meets an empty Redis at its start may have been, and is treated as if it had. If both have gone back
+together, the database's imprint shows it.
 """
 
 import asyncio
@@ -36,8 +37,7 @@ class Witness:
         if met and not await self._redis.exists(_KEY):
             await asyncio.to_thread(restores.note, "Redis is empty")
         await self.step()
-        if not met:
-            await asyncio.to_thread(restores.meet_redis)
+        await asyncio.to_thread(restores.meet_redis)
 
     async def step(self) -> None:
         witnessed: Any = await self._redis.get(_KEY)

@@ -1,6 +1,7 @@
-"""Losing Redis, and each restore of docs/operations.md beside a Redis that is empty or newer."""
+"""Losing Redis, and each restore of docs/operations.md beside a Redis that is newer, empty or as old."""
 
 import json
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -89,13 +90,16 @@ def test_a_decision_that_redis_had_yet_to_send_is_not_lost_with_it(centre, redis
     assert reply(centre, Decided).outcome == "approved"
 
 
-def test_a_restart_is_not_taken_for_a_restore(centre, serve):
-    centre = centre()
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+def test_a_restart_is_not_taken_for_a_restore(database, request, centre, serve):
+    settings, _, _ = request.getfixturevalue(database)
+    centre = centre(**settings)
     transfer = centre.transfer()
     arrive(centre, transfer)
+    centre.service.context.records.database.rewrite()
     centre.service.stop()
 
-    centre = restarted(centre, serve)
+    centre = restarted(centre, serve, **settings)
 
     centre.decide(centre.id(transfer))
     assert (reply(centre, Decided).revision, centre.get("/v1/audit?action=records.restored")["items"]) == (
@@ -105,10 +109,10 @@ def test_a_restart_is_not_taken_for_a_restore(centre, serve):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("emptied", [False, True], ids=["newer Redis", "empty Redis"])
+@pytest.mark.parametrize("its_redis", ["newer", "empty", "as old"])
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 def test_after_a_restore_nothing_is_lost_or_repeats(
-    database, emptied, request, centre, serve, redis_url, monkeypatch
+    database, its_redis, request, centre, serve, redis_url, monkeypatch
 ):
     monkeypatch.setenv("no_proxy", "*")
     settings, back_up, restore = request.getfixturevalue(database)
@@ -131,6 +135,8 @@ def test_after_a_restore_nothing_is_lost_or_repeats(
         centre.service.client.patch("/v1/rules", json={"undo_seconds": 0}).raise_for_status()
         arrive(centre, kept)
         back_up()
+        memory = redis.Redis.from_url(redis_url)
+        dumps = {key: dump for key in memory.scan_iter() if (dump := memory.dump(key))}
         arrive(centre, lost)
         old_request = ask_for_close_up(centre, names[0])
         for name in names:
@@ -140,8 +146,11 @@ def test_after_a_restore_nothing_is_lost_or_repeats(
         before = [reply(centre, Decided, outcome="retake"), reply(centre, Decided, transfer_id=names[1])]
         old_events = eventually(lambda: events(6))
         centre.service.stop()
-        if emptied:
-            redis.Redis.from_url(redis_url).flushall()
+        if its_redis != "newer":
+            memory.flushall()
+        if its_redis == "as old":
+            for key, dump in dumps.items():
+                memory.restore(key, 0, dump)
 
         centre = restarted(centre, serve, **restore())
 
@@ -159,6 +168,29 @@ def test_after_a_restore_nothing_is_lost_or_repeats(
         new_events = eventually(lambda: events(10)).items() - old_events.items()
     assert min(revision for _, revision in new_events) > max(old_events.values())
     assert len(centre.get("/v1/audit?action=records.restored")["items"]) == 1
+
+
+@pytest.mark.slow
+def test_a_data_folder_that_is_put_back_with_its_redis_repeats_no_revision(centre, serve, tmp_path):
+    data, backup = tmp_path / "data", tmp_path / "backup"
+    centre = centre(redis_url=None)
+    transfer = centre.transfer()
+    arrive(centre, transfer)
+    centre.service.stop()
+    shutil.copytree(data, backup)
+    centre = restarted(centre, serve, redis_url=None)
+    centre.decide(centre.id(transfer))
+    assert reply(centre, Decided).revision == 0
+    centre.service.stop()
+
+    shutil.rmtree(data)
+    backup.rename(data)
+
+    centre = restarted(centre, serve, redis_url=None)
+    centre.decide(centre.id(transfer), **FORGED)
+    assert reply(centre, Decided, outcome="rejected").revision > 0
+    (entry,) = centre.get("/v1/audit?action=records.restored")["items"]
+    assert entry["detail"] == "the database is a copy"
 
 
 def test_what_release_0_2_0_left_in_redis_goes_on(centre):

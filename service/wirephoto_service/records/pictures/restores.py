@@ -5,7 +5,7 @@ revision. So the next decision on a case that may be affected takes a revision a
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.db.columns import Moment, Serial, metadata
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.db.imprint import imprint_of
 from wirephoto_service.records.pictures.tables import pictures
 
 # A case that arrives this soon after a restore may be a lost one whose SMS are replayed.
@@ -30,6 +31,7 @@ restores = sa.Table(
     sa.Column("at", Moment, nullable=False),
     sa.Column("revision", sa.BigInteger, nullable=False),
     sa.Column("short_revision", sa.Integer, nullable=False),
+    sa.Column("imprint", sa.Text, nullable=False),
 )
 
 
@@ -61,26 +63,34 @@ class Restores:
             return connection.scalar(sa.select(restores.c.serial).limit(1)) is not None
 
     def meet_redis(self) -> None:
-        with self._database.writing() as connection:
-            connection.execute(
-                restores.insert().values(at=self._database.now(), revision=0, short_revision=0)
-            )
-
-    def note(self, cause: str) -> None:
-        now = self._database.now()
+        """A copy of the database has been restored, even if Redis has gone back with it and agrees."""
+        latest = sa.select(restores.c.imprint).order_by(restores.c.serial.desc()).limit(1)
         with self._database.writing() as connection:
             self._database.lock(connection, restores)
-            earlier = latest_restore(connection) or Restore(now, 0, 0)
-            # A byte cannot hold a time. It grows with the backup's age, so that it is higher again when the
-            # same backup is restored a second time, which the backup knows nothing of.
-            newest = connection.scalar(sa.select(sa.func.max(pictures.c.received_at))) or now
-            age = max(0, (now - newest).total_seconds())
-            by_age = _STRIDE + round(_STEPS_IN_A_DOUBLING * math.log2(1 + age))
-            connection.execute(
-                restores.insert().values(
-                    at=now,
-                    revision=max(round(now.timestamp()), earlier.revision + _STRIDE),
-                    short_revision=min(_HIGHEST_START, max(by_age, earlier.short_revision + _STRIDE)),
-                )
-            )
-            self._audit.note_in(connection, "system", "records.restored", detail=cause)
+            imprint = connection.scalar(latest)
+            if imprint is None:
+                self._add(connection, Restore(self._database.now(), 0, 0))
+            elif imprint != imprint_of(self._database, connection):
+                self._note(connection, "the database is a copy")
+
+    def note(self, cause: str) -> None:
+        with self._database.writing() as connection:
+            self._database.lock(connection, restores)
+            self._note(connection, cause)
+
+    def _note(self, connection: sa.Connection, cause: str) -> None:
+        now = self._database.now()
+        earlier = latest_restore(connection) or Restore(now, 0, 0)
+        # A byte cannot hold a time. It grows with the backup's age, so that it is higher again when the
+        # same backup is restored a second time, which the backup knows nothing of.
+        newest = connection.scalar(sa.select(sa.func.max(pictures.c.received_at))) or now
+        age = max(0, (now - newest).total_seconds())
+        by_age = _STRIDE + round(_STEPS_IN_A_DOUBLING * math.log2(1 + age))
+        revision = max(round(now.timestamp()), earlier.revision + _STRIDE)
+        short_revision = min(_HIGHEST_START, max(by_age, earlier.short_revision + _STRIDE))
+        self._add(connection, Restore(now, revision, short_revision))
+        self._audit.note_in(connection, "system", "records.restored", detail=cause)
+
+    def _add(self, connection: sa.Connection, restore: Restore) -> None:
+        imprint = imprint_of(self._database, connection)
+        connection.execute(restores.insert().values(**asdict(restore), imprint=imprint))

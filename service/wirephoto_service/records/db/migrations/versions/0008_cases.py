@@ -107,6 +107,7 @@ def _replies() -> None:
         sa.Column("at", sa.DateTime, nullable=False),
         sa.Column("revision", sa.BigInteger, nullable=False),
         sa.Column("short_revision", sa.Integer, nullable=False),
+        sa.Column("imprint", sa.Text, nullable=False),
     )
 
 
