@@ -45,7 +45,9 @@ def test_the_export_follows_the_filter_and_rates_follow_decisions(open_page, ser
     page.get_by_role("link", name="Figures").click()
     for by, name in (("reviewer", "key/settings"), ("device", "kiosk-7"), ("design", "velmara")):
         page.get_by_label("By", exact=True).select_option(by)
-        expect(page.locator("td")).to_have_text([name, "2", "50% (1)", "50% (1)", "100% (1)", "0", "11"])
+        expect(page.locator(".rates td")).to_have_text(
+            [name, "2", "50% (1)", "50% (1)", "100% (1)", "0", "11"]
+        )
     assert_usable(page)
 
 
@@ -66,6 +68,11 @@ def test_a_new_sim_is_announced_and_added_to_its_device(open_page, service):
     page.get_by_role("button", name="Remove").first.click()
     page.locator("dialog").get_by_role("button", name="Remove").click()
     expect(page.locator(".number bdi")).to_have_text([NEW])
+
+
+def test_an_administrator_is_told_that_nothing_is_encrypted(open_page):
+    page = open_page("/desk", "ada", "administrator")
+    expect(page.locator(".alerts")).to_contain_text("not encrypted")
 
 
 def test_a_coming_erasure_and_a_full_disk_are_told(open_page, service, store, tmp_path):

@@ -26,6 +26,7 @@ _LATE_STOP_NEWS = timedelta(days=7)
 
 class Alerts(BaseModel):
     disk_full: bool
+    encrypted: bool = Field(description="Whether what is stored is encrypted with a data key.")
     erased_soon: int = Field(
         0, description="Pictures that nobody has reviewed, and retention will soon erase."
     )
@@ -37,7 +38,8 @@ class Alerts(BaseModel):
 @site_router.get("/alerts")
 def get_alerts(_caller: MayRead, desk: TheDesk) -> Alerts:
     """What everyone at the desk should know. It writes nothing, so it answers on a full disk too."""
-    records, alerts = desk.records, Alerts(disk_full=desk.records.disk.full)
+    records = desk.records
+    alerts = Alerts(disk_full=records.disk.full, encrypted=bool(records.database.data_key))
     alerts.failing_checks = [check.name for check in records.checks.all() if check.error]
     alerts.late_stops = records.answers.late_stops(_LATE_STOP_NEWS)
     if ages := desk.erasure_notice:

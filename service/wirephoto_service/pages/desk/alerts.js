@@ -1,6 +1,6 @@
 // What everyone at the desk should know, above every screen: a full disk, cards about to be erased, a failing
-// outside check, stops that came late, and for an administrator,
-// devices whose SMS come from a number that is not theirs.
+// outside check, stops that came late, and for an administrator, devices whose SMS come from a number that is
+// not theirs, and records that are not encrypted.
 
 import { api, may, poll, session } from "../shared/api.js";
 import { button, h, live, notice } from "../shared/dom.js";
@@ -20,7 +20,7 @@ async function devicesElsewhere(signal) {
 /** A review says by itself if its case is about to be erased, and needs the room. */
 export function alerts(signal, { screen, reviewing }) {
   const element = h("div.alerts", { role: "alert" });
-  const draw = live(element, ({ disk_full, erased_soon, first_erasure, failing_checks, late_stops, elsewhere }) => [
+  const draw = live(element, ({ disk_full, encrypted, erased_soon, first_erasure, failing_checks, late_stops, elsewhere }) => [
     disk_full && notice("bad", t("alert.disk_full")),
     erased_soon > 0 &&
       !reviewing &&
@@ -39,6 +39,7 @@ export function alerts(signal, { screen, reviewing }) {
       may("admin") &&
       !reviewing &&
       notice("warn", t("alert.elsewhere", { n: elsewhere.length }), " ", h("a", { href: "#/devices" }, t("warning.show"))),
+    encrypted === false && may("admin") && !reviewing && notice("warn", t("alert.not_encrypted")),
   ]);
   draw(latest);
 

@@ -8,6 +8,8 @@ export default {
   "alert.elsewhere": "Devices whose SMS come from an unknown number, and are not taken in: {n}.",
   "alert.failing_checks": "Outside checks that are failing: {names}. Their cases wait, and are tried again.",
   "alert.late_stops": "Cases that were stopped after their approval, in the last 7 days: {n}.",
+  "alert.not_encrypted":
+    "The records are not encrypted: anybody with a copy of the database or a backup can read them. Set a data key, and run “wirephoto records encrypt”.",
   "said.answered": "Answered {status}",
   "said.no_answer": "No answer within {seconds} s",
   "said.no_result": "Answered neither pass, warn nor stop",

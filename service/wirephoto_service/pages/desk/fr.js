@@ -7,6 +7,8 @@ export default {
   "alert.elsewhere": "Appareils dont les SMS viennent d’un numéro inconnu et ne sont pas pris en compte : {n}.",
   "alert.failing_checks": "Contrôles externes en échec : {names}. Leurs dossiers attendent et seront relancés.",
   "alert.late_stops": "Dossiers bloqués après leur approbation, ces 7 derniers jours : {n}.",
+  "alert.not_encrypted":
+    "Les données ne sont pas chiffrées : quiconque a une copie de la base ou une sauvegarde peut les lire. Définissez une clé de données, puis lancez « wirephoto records encrypt ».",
   "said.answered": "A répondu {status}",
   "said.no_answer": "Pas de réponse en {seconds} s",
   "said.no_result": "N’a répondu ni pass, ni warn, ni stop",
