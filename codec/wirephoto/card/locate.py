@@ -10,9 +10,8 @@ from wirephoto.card.design import Design
 from wirephoto.card.design.matching import Match, match_design
 from wirephoto.card.detect import capture
 from wirephoto.card.detect.barcodes import barcodes_on
-from wirephoto.card.detect.finding import find_card
+from wirephoto.card.detect.finding import find_card, find_other_side
 from wirephoto.card.detect.flat import FlatCard
-from wirephoto.card.detect.other_side import find_other_side
 from wirephoto.card.geometry import Pixels, Points, size_of, within_photo
 from wirephoto.card.head import find_face
 from wirephoto.card.planes import Mask

@@ -7,9 +7,8 @@ import numpy as np
 
 from wirephoto.card.detect import capture
 from wirephoto.card.detect.barcodes import barcodes_on
-from wirephoto.card.detect.blocks import angles_of, is_long
-from wirephoto.card.detect.layout import Layout, lines_in
-from wirephoto.card.detect.outline import Side
+from wirephoto.card.detect.blocks import angles_of, is_long, lines_in
+from wirephoto.card.detect.layout import FULL_PIXELS, Layout
 from wirephoto.card.format.barcodes import BarcodeLayer
 from wirephoto.card.geometry import (
     UNIT_SQUARE,
@@ -63,7 +62,7 @@ def flat_card(rgb: Pixels, layout: Layout) -> FlatCard:
     lines = _level_lines(mapped(layout.lines, quad, whole), size, coded)
     faces = [] if layout.face is None else boxes_round(mapped(layout.face[None], quad, whole), size)
     advice = [capture.CUT_OFF] if capture.is_cut_off(flat, lines, quad, sides, size_of(rgb)) else []
-    advice += capture.faults(flat, lines, scanned=set(sides) == {Side.FRAME})
+    advice += capture.faults(flat, lines, scanned=layout.outline.is_whole_picture)
     if unread:
         advice.append(capture.BARCODE_UNREAD)
     if layout.mirrored:
@@ -81,7 +80,7 @@ def flat_card(rgb: Pixels, layout: Layout) -> FlatCard:
 
 def lines_found_in(flat: Pixels, barcodes: Sequence[BarcodeLayer]) -> list[Box]:
     """A fresh look at a flat card, for when something has been taken off it."""
-    return _level_lines(lines_in(flat), size_of(flat), [barcode.box for barcode in barcodes])
+    return _level_lines(lines_in(flat, FULL_PIXELS), size_of(flat), [barcode.box for barcode in barcodes])
 
 
 def _level_lines(printed: Points, size: Size, barcodes: Sequence[Box]) -> list[Box]:

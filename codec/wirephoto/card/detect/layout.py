@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wirephoto.card.detect.blocks import angles_of, parallel_to
+from wirephoto.card.detect.blocks import angles_of, inked_part, lines_in, parallel_to
 from wirephoto.card.detect.outline import Outline, Side
 from wirephoto.card.detect.upright import find_turn, main_face
 from wirephoto.card.geometry import (
@@ -13,7 +13,6 @@ from wirephoto.card.geometry import (
     Pixels,
     Points,
     Size,
-    area,
     boxes_round,
     flat_size,
     flatten,
@@ -23,13 +22,9 @@ from wirephoto.card.geometry import (
     size_of,
     visible_part,
 )
-from wirephoto_models import ocr
 
-_LAST_LOOK_PIXELS = 440_000
+FULL_PIXELS = 440_000
 """An ID-1 card 830 pixels wide, at which its captions are still found."""
-_AROUND = ((-0.25, -0.2), (1.25, 1.2))
-_SMALL_PART = 0.4
-"""A card that was such a part of what was looked at was seen too small, and is looked at again with room."""
 _MOSTLY_PLUMB = 2
 """So many times more lines run down than across on a card that lies on its side."""
 _FEWEST_TO_LEVEL = 3
@@ -44,10 +39,6 @@ _TEXT_MARGIN = 0.04
 _HEAD_MARGINS = np.array([(-0.45, -0.8), (1.45, 1.45)])
 """The same round the face: a whole portrait, in the face's own measure."""
 _LEAST_HEAD = ((-0.15, -0.2), (1.15, 1.1))
-_LEAST_PRINTED = 0.65
-"""Print spans more of any card than this."""
-_DETECTORS_MARGIN = 0.15
-"""The share of a line's box, above and below, that holds no ink and may overhang without harm."""
 
 
 @dataclass(frozen=True)
@@ -63,21 +54,15 @@ class Layout:
 
 def fitted(rgb: Pixels, outline: Outline) -> Layout:
     """Laid out, levelled and trimmed."""
-    layout = _trimmed(_levelled(lay_out(rgb, outline)), size_of(rgb))
-    if area(layout.outline.quad) > _SMALL_PART * area(outline.quad):
-        return layout
-    around = Outline(part_of(layout.outline.quad, *_AROUND), (Side.GUESS,) * 4, 0.0)
-    closer = _trimmed(_levelled(lay_out(rgb, around)), size_of(rgb))
-    outline = replace(layout.outline, quad=closer.outline.quad)
-    return Layout(outline, closer.lines, closer.face, layout.mirrored != closer.mirrored)
+    return _trimmed(_levelled(lay_out(rgb, outline)), size_of(rgb))
 
 
 def lay_out(rgb: Pixels, outline: Outline, *, may_turn: bool = True) -> Layout:
     size = flat_size(outline.quad, size_of(rgb), WIDTH)
     flat, whole = flatten(rgb, outline.quad, size), UNIT_SQUARE * size
-    lines = lines_in(flat)
+    lines = lines_in(flat, FULL_PIXELS)
     # Seen small, a table of short entries has columns that pass for lines. At full size the truth shows.
-    if may_turn and len(parallel_to(lines, np.pi / 2)) > _MOSTLY_PLUMB * max(len(parallel_to(lines, 0)), 2):
+    if may_turn and len(parallel_to(lines, np.pi / 2)) > _MOSTLY_PLUMB * len(parallel_to(lines, 0)):
         turned = Outline(
             np.roll(outline.quad, 1, axis=0), (outline.sides[3], *outline.sides[:3]), outline.clarity
         )
@@ -93,7 +78,7 @@ def lay_out(rgb: Pixels, outline: Outline, *, may_turn: bool = True) -> Layout:
             sides[[0, 3, 2, 1]],
             np.ascontiguousarray(turn.undone(flat)),
         )
-        placed, face = mapped(lines_in(flat), whole, outline.quad[corners]), main_face(flat)
+        placed, face = mapped(lines_in(flat, FULL_PIXELS), whole, outline.quad[corners]), main_face(flat)
     outline = Outline(outline.quad[corners], tuple(outline.sides[side] for side in sides), outline.clarity)
     head = None if face is None else mapped(UNIT_SQUARE * face.box[2:] + face.box[:2], whole, outline.quad)
     return Layout(outline, placed, head, turn.mirrored)
@@ -131,28 +116,19 @@ def _trimmed(layout: Layout, size: Size) -> Layout:
     printed = [text.min(axis=(0, 1)) - _TEXT_MARGIN, text.max(axis=(0, 1)) + _TEXT_MARGIN]
     if layout.face is not None:
         printed.extend(mapped(mapped(_HEAD_MARGINS, UNIT_SQUARE, layout.face), quad, UNIT_SQUARE))
-    # A pale card on a pale sheet shows no edges, and is then taken to reach the frame.
-    adrift = np.ptp(printed, axis=0).max() < _LEAST_PRINTED
-    loose = (Side.GUESS, Side.FRAME) if adrift else (Side.GUESS,)
-    top, right, bottom, left = (side in loose for side in layout.outline.sides)
+    top, right, bottom, left = (side == Side.GUESS for side in layout.outline.sides)
     low = np.where((left, top), np.min(printed, axis=0), 0)
     high = np.where((right, bottom), np.max(printed, axis=0), 1)
     visible = mapped(visible_part(quad, size), quad, UNIT_SQUARE)
     top, right, bottom, left = (side != Side.EDGE for side in layout.outline.sides)
     low = np.where((left, top), np.maximum(low, visible.min(axis=0)), low)
     high = np.where((right, bottom), np.minimum(high, visible.max(axis=0)), high)
-    inked = (text + _DETECTORS_MARGIN * (text[:, ::-1] - text)).reshape(-1, 2)
+    inked = inked_part(text).reshape(-1, 2)
     low[1], high[1] = min(low[1], inked[:, 1].min()), max(high[1], inked[:, 1].max())
     if layout.face is not None:
         head = mapped(part_of(layout.face, *_LEAST_HEAD), quad, UNIT_SQUARE)
         low, high = np.minimum(low, head.min(axis=0)), np.maximum(high, head.max(axis=0))
     return _with_quad(layout, part_of(quad, low, high))
-
-
-def lines_in(flat: Pixels) -> Points:
-    size = size_of(flat)
-    longest = round(max(size) * min(1, _LAST_LOOK_PIXELS / (size[0] * size[1])) ** 0.5)
-    return np.array(ocr.detect(flat, longest), np.float64).reshape(-1, 4, 2)
 
 
 def _with_quad(layout: Layout, quad: Points) -> Layout:

@@ -1,162 +1,158 @@
-"""From the blocks of print in a photo to the outlines that may be a card's."""
+"""From the places in a photo that may have print to the outlines that may be a card's."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from wirephoto.card.detect.blocks import axes_of, direction_of, groups_beside, look_closer, parallel_to
-from wirephoto.card.detect.document import FEWEST_ROWS
-from wirephoto.card.detect.edges import Surroundings
-from wirephoto.card.detect.outline import Outline, Side, find_outline, shape_error
+from wirephoto.card.detect.blocks import (
+    axes_at,
+    direction_of,
+    lines_in,
+    main_block,
+    rectangle_round,
+)
+from wirephoto.card.detect.clues import head_in
+from wirephoto.card.detect.outline import Outline, find_outline, shape_error
 from wirephoto.card.geometry import (
     UNIT_SQUARE,
     Pixels,
     Points,
     Size,
     area,
+    flatten,
     mapped,
     overlap,
     part_of,
     side_lengths,
     size_of,
+    size_with_area,
     true_shape,
+    visible_part,
 )
 
-_MOST_BLOCKS = 3
+PREVIEW_PIXELS = 110_000
+"""Enough to find the larger print of a card that fills the view."""
+_CLOSER_PIXELS = 230_000
+_HEAD_PIXELS = 64_000
+_FEWEST_LINES = 3
 _SAME_OUTLINE = 0.9
 """The share of their area that two outlines of one thing have in common."""
 _SMALLEST_SHARE = 0.025
 """A card that covers less of the photo than this is not what the photo is of."""
-_CLOSER_LOOK_PIXELS = 230_000
-_LOOK_BEYOND, _LOOK_BEYOND_FRAME = 0.17, 0.03
+_LOOK_BEYOND = 0.17
 """A first outline may be a band of the card, so the closer look passes it by this share on each side."""
-_HEAD_WORTH = 0.3
-"""What a portrait adds to the clarity of a doubtful outline."""
-_TRUE_SHAPE, _FAIR_SHAPE = 0.04, 0.12
-"""Errors of shape: one that needs no other evidence, and one that perspective and a bent card explain."""
-_ADRIFT_REACH = 0.35
-"""How far past a block of print, as a share of it, to look on a page that shows no edges."""
+_ROUND_HEAD = np.array([4.5, 2.2])
+"""How far from a head's middle its card's print may lie, along and across, in the head's heights."""
+_MOST_LOOKS = 3
+_MOSTLY = 0.55
+"""A look that took in less of an outline than this may have missed the print that would move it."""
+_TRUE_SHAPE = 0.05
+_LARGEST_GHOST = 3.5
+"""A head that is lower than so many lines is a ghost image, and says nothing of its card's size."""
+_BETWEEN_SIDES = 1.1
+"""A blank band of this many heights of the head is not within a card."""
+_WIDEST_PRINT = 1.9
+"""Of one card, in its heights."""
+_LEAST_HEADS = 2.4
+"""The height of a card in that of its head, where too little print is seen to tell."""
 _ZONE_WIDTH = 0.7
 _ZONE_LENGTH = 15
 """A machine-readable line spans this much of its page at least, and is this many heights long."""
 
 
-def outlines(rgb: Pixels, blocks: Iterable[Points], *, thorough: bool) -> Iterator[Outline]:
-    """Outlines that look like a card's as soon as they are found, and then the others, best first."""
-    size = size_of(rgb)
+def outlines(rgb: Pixels, places: Iterable[tuple[Points, int]], *, thorough: bool) -> Iterator[Outline]:
+    """Outlines that look like a card's as soon as they are found, and then the others, clearest first.
+
+    Each place comes with the number of pixels at which to look at it.
+    """
+    size, fewest = size_of(rgb), 2 if thorough else _FEWEST_LINES
     seen: list[Points] = []
     others = []
-    for block in blocks:
-        surroundings = Surroundings(rgb, block)
-        first = find_outline(surroundings, block, None, size)
-        if any(is_same(first.quad, quad) for quad in seen):
+    for place, pixels in places:
+        for closer in range(_MOST_LOOKS):
+            outline, head = _outline_at(rgb, place, _CLOSER_PIXELS if closer else pixels, fewest)
+            if outline is None:
+                break
+            shaped, quad = is_card_shaped(outline, size), outline.quad
+            if (shaped or closer) and overlap(place, quad) > _MOSTLY * area(visible_part(quad, size)):
+                break
+            # The outline gives a closer look at the text, and all of that text gives a better outline.
+            place = _widened(quad, _LOOK_BEYOND, _LOOK_BEYOND) if head is None or shaped else round_head(head)
+        if outline is None or any(_is_same(outline.quad, quad) for quad in seen):
             continue
-        # The first outline gives a closer look at the text, and all of that text gives a better outline.
-        margin = _LOOK_BEYOND_FRAME if set(first.sides) == {Side.FRAME} else _LOOK_BEYOND
-        adrift = (
-            Side.EDGE not in first.sides
-            and area(around := guessed_outline(block, _ADRIFT_REACH).quad) < area(first.quad) / 2
-        )
-        near, head = look_closer(
-            rgb, around if adrift else first.quad, margin=margin, pixels=_CLOSER_LOOK_PIXELS
-        )
-        lines = parallel_to(near, direction_of(block))
-        if len(lines) < (2 if thorough else FEWEST_ROWS):
-            continue
-        if not surroundings.covers(lines):
-            surroundings = Surroundings(rgb, lines)
-        outline = _cards_own(rgb, find_outline(surroundings, lines, head, size), first, near, head)
-        seen += [first.quad, outline.quad]
+        seen.append(outline.quad)
         if not thorough and area(outline.quad) < _SMALLEST_SHARE * size[0] * size[1]:
             continue
-        if _is_promising(outline, size, has_head=head is not None):
+        if head is not None or shaped:
             yield outline
-        elif thorough or head is not None or len(lines) >= 2 * FEWEST_ROWS:
-            others.append((outline.clarity + _HEAD_WORTH * (head is not None), outline))
-        if len(seen) >= 2 * _MOST_BLOCKS:
-            break
-    yield from (outline for _, outline in sorted(others, key=lambda entry: -entry[0]))
+        else:
+            others.append(outline)
+    yield from sorted(others, key=lambda outline: -outline.clarity)
 
 
-def outline_round(rgb: Pixels, rectangle: Points) -> Outline | None:
-    """For a card with too little text to lead the way: its outline from a barcode or a bare shape on it."""
-    rows = np.stack([part_of(rectangle, (0.1, top), (0.9, top + 0.1)) for top in (0.15, 0.45, 0.75)])
-    outline = find_outline(Surroundings(rgb, rows), rows, None, size_of(rgb))
-    large = area(outline.quad) > _SMALLEST_SHARE * rgb.shape[0] * rgb.shape[1]
-    return outline if large and is_card_shaped(outline, size_of(rgb)) else None
-
-
-def given_outline(rgb: Pixels, quad: Points) -> Outline:
-    """A caller's corners, from one at which the text starts or ends."""
-    lines, _ = look_closer(rgb, quad, margin=0, pixels=_CLOSER_LOOK_PIXELS // 2)
-    across, down = np.ptp(mapped(lines, quad, UNIT_SQUARE), axis=1).sum(axis=0) * side_lengths(quad)[:2]
-    return Outline(np.roll(quad, int(down > across), axis=0), (Side.EDGE,) * 4, 1.0)
-
-
-def is_same(first: Points, second: Points) -> bool:
-    return overlap(first, second) > _SAME_OUTLINE * max(area(first), area(second))
+def round_head(head: Points) -> Points:
+    """Where the print of a head's card may be."""
+    sides = side_lengths(head)
+    reach = _ROUND_HEAD * sides[1] / sides[:2]
+    return part_of(head, 0.5 - reach, 0.5 + reach)
 
 
 def is_card_shaped(outline: Outline, size: Size) -> bool:
     """Whether it has clear edges, or is a whole scan, in a document's proportions."""
-    whole = outline.is_sure or set(outline.sides) == {Side.FRAME}
     aspect = true_shape(outline.quad, size)[0]
-    return whole and bool(shape_error(aspect) < _FAIR_SHAPE and (outline.is_sure or aspect > 1))
+    return (outline.is_sure or outline.is_whole_picture) and aspect > 1 and shape_error(aspect) < _TRUE_SHAPE
 
 
-def _cards_own(rgb: Pixels, outline: Outline, first: Outline, lines: Points, head: Points | None) -> Outline:
-    """The one rule for a card among other print: on a page or in an open passport.
-
-    Where all the lines give no card's outline, those beside the portrait are tried alone. With no portrait,
-    those within the first outline are.
-    """
-    size = size_of(rgb)
-    half = None if head is None else _data_page(outline, lines, head, size)
-    if half is None and is_card_shaped(outline, size):
-        return outline
-    groups = [_within(first, lines)] if head is None else groups_beside(head, lines)
-    for own in (group for group in groups if FEWEST_ROWS <= len(group) < len(lines)):
-        inner = find_outline(Surroundings(rgb, own), own, head, size)
-        aspect = true_shape(inner.quad, size)[0]
-        fits = inner.sides.count(Side.EDGE) >= 3 and aspect > 1 and shape_error(aspect) < _FAIR_SHAPE
-        clearer = inner.is_sure or (half is None and inner.clarity > outline.clarity)
-        if fits and clearer and (head is None or len(_within(inner, head[None]))):
-            return inner
-    return half or outline
-
-
-def guessed_outline(printed: Points, margin: float, axes: Points | None = None) -> Outline:
-    """The rectangle round some print, passing it by `margin` of its longer side."""
-    axes = axes_of(printed) if axes is None else axes
-    placed = (printed @ axes).reshape(-1, 2)
-    reach = margin * np.ptp(placed, axis=0).max()
-    low, high = placed.min(axis=0) - reach, placed.max(axis=0) + reach
-    return Outline((low + UNIT_SQUARE * (high - low)) @ axes.T, (Side.GUESS,) * 4, 0.0)
+def _outline_at(rgb: Pixels, place: Points, pixels: int, fewest: int) -> tuple[Outline | None, Points | None]:
+    """The outline round the print in a place, if it has enough, and any head beside it."""
+    place = rectangle_round(visible_part(place, size_of(rgb)), direction_of(place[None]), 0)
+    size = size_with_area(side_lengths(place)[:2].round().astype(int).tolist(), pixels)
+    found = mapped(lines_in(flatten(rgb, place, size), pixels), UNIT_SQUARE * size, place)
+    # Beyond the frame, the view is smears that pass for lines.
+    found = found[(np.abs(found.mean(axis=1) / size_of(rgb) - 0.5) < 0.5).all(axis=1)]
+    if len(lines := main_block(found, np.ones(len(found)))) < fewest:
+        return None, None
+    # A place round the text alone may end at the portrait, so the head is looked for further out.
+    head = head_in(rgb, _widened(place, 0.5, 0.2), _HEAD_PIXELS, (0, 2))
+    if head is not None:
+        own = _beside(head, found)
+        lines = own if len(own) >= fewest else lines
+        if side_lengths(head)[1] < _LARGEST_GHOST * np.median(side_lengths(lines)[:, 1]):
+            head = None
+    outline = find_outline(rgb, lines, head)
+    return outline if head is None else _data_page(outline, lines, head, size_of(rgb)), head
 
 
-def _within(outline: Outline, lines: Points) -> Points:
-    return np.asarray(
-        lines[(np.abs(mapped(lines.mean(axis=1), outline.quad, UNIT_SQUARE) - 0.5) < 0.5).all(axis=1)]
-    )
+def _beside(head: Points, lines: Points) -> Points:
+    """A card's own lines, among those of the page that it lies on, or of its back on the same photocopy."""
+    distances = np.linalg.norm(lines - head.mean(axis=0), axis=2).min(axis=1) / side_lengths(head)[1]
+    lines = main_block(lines, side_lengths(lines)[:, 0] * np.exp(-distances))
+    printed = np.concatenate([head[None], lines]) @ axes_at(direction_of(lines))
+    (lefts, tops), (rights, bottoms) = printed.min(axis=1).T, printed.max(axis=1).T
+    starts, ends = np.sort(tops)[1:], np.sort(bottoms)[:-1]
+    bands = np.searchsorted(starts[starts - ends > _BETWEEN_SIDES * side_lengths(head)[1]], bottoms)
+    own = bands == bands[0]
+    # Of the stretches that are one card wide and hold the head, the card is the one with the most print.
+    width = _WIDEST_PRINT * max(np.ptp(printed[own, :, 1]), _LEAST_HEADS * side_lengths(head)[1])
+    within = own & (lefts >= lefts[:, None]) & (rights <= lefts[:, None] + width)
+    return np.asarray(lines[within[np.argmax(within[:, 0] * within.sum(axis=1)), 1:]])
 
 
-def _data_page(outline: Outline, lines: Points, head: Points, size: Size) -> Outline | None:
-    """The half of an open passport that has the portrait and the machine-readable zone."""
-    if true_shape(outline.quad, size)[0] > 1 or outline.sides.count(Side.EDGE) < 3:
-        return None
+def _data_page(outline: Outline, lines: Points, head: Points, size: Size) -> Outline:
+    """Of an open passport, the half that has the portrait and the machine-readable zone."""
     placed, sides = mapped(lines, outline.quad, UNIT_SQUARE), side_lengths(lines)
     zone = placed[(np.ptp(placed[..., 0], axis=1) > _ZONE_WIDTH) & (sides[:, 0] > _ZONE_LENGTH * sides[:, 1])]
-    halves = np.floor(2 * mapped(head, outline.quad, UNIT_SQUARE)[:, 1])
-    if np.ptp(halves) or not (np.floor(2 * zone[..., 1].mean(axis=1)) == halves[0]).any():
-        return None
-    top = float(np.clip(halves[0], 0, 1)) / 2
+    lower = np.concatenate([mapped(head, outline.quad, UNIT_SQUARE), *zone])[:, 1] > 0.5
+    if true_shape(outline.quad, size)[0] > 1 or outline.edges < 3 or not len(zone) or len(set(lower)) > 1:
+        return outline
+    top = lower[0] / 2
     return Outline(part_of(outline.quad, (0, top), (1, top + 0.5)), outline.sides, outline.clarity)
 
 
-def _is_promising(outline: Outline, size: Size, *, has_head: bool) -> bool:
-    aspect, _ = true_shape(outline.quad, size)
-    if has_head and (outline.sides.count(Side.EDGE) >= 3 or set(outline.sides) == {Side.GUESS}):
-        return True
-    # One edge and most of the frame have a card's shape only by chance.
-    telling = outline.sides.count(Side.FRAME) not in (2, 3)
-    return bool(aspect > 1 and (outline.is_sure or (telling and shape_error(aspect) < _TRUE_SHAPE)))
+def _widened(quad: Points, along: float, across: float) -> Points:
+    rectangle = rectangle_round(quad, direction_of(quad[None]), 0)
+    return part_of(rectangle, (-along, -across), (1 + along, 1 + across))
+
+
+def _is_same(first: Points, second: Points) -> bool:
+    return overlap(first, second) > _SAME_OUTLINE * max(area(first), area(second))
