@@ -18,6 +18,7 @@ from wirephoto.wire.transfer import Transfer
 from wirephoto_gateway import Sms
 from wirephoto_gateway.segments import with_neighbours
 from wirephoto_gateway.sms import Segment
+from wirephoto_service.demo.registry import Registry
 from wirephoto_service.records.access.tables import users
 from wirephoto_service.records.designs import signing
 from wirephoto_service.records.designs.store import Blank
@@ -59,7 +60,9 @@ class Site:
 
     def fill(self, payload):
         self._register_a_customer()
+        self._approve_one_automatically()
         self._decide_on_another()
+        self._ask_outside()
         self._make_keys()
         self._leave_sms_in_flight(payload)
 
@@ -91,8 +94,38 @@ class Site:
             "kept card": eventually(lambda: self.context.sender.cards.read(self.case))[2000:2024],
         }
 
+    def _set_rules(self, **rules):
+        self.client.patch("/v1/rules", json=rules).raise_for_status()
+
+    def _approve_one_automatically(self):
+        self._set_rules(automatic=True, automatic_sample=0, undo_seconds=0)
+        clear = arrival(name=("Wanjiru", "Perpetua"), number="PW5566778", design="velmara")
+        self.approved = self.records.intake.store(clear).id
+        eventually(lambda: self.get(f"cases/{self.approved}").json()["status"] == "approved")
+        self._set_rules(automatic=False)
+        self.secrets |= {"approved name": "Perpetua", "approved number": "PW5566778"}
+
+    def _ask_outside(self):
+        case = f"cases/{self.twins[1]}"
+        with Registry({"TY1122334": {"status": "pawned in Thika"}}).running() as registry:
+            check = self.post("checks", name="Registry", url=f"{registry.url}?token=for-the-registry")
+            registry.secret = check["secret"]
+            self.post(f"{case}/checks", fields={"number": "TY1122334"})
+            eventually(lambda: self.get(case).json()["outside"][0]["result"] == "stop")
+            eventually(lambda: self.records.checks.all()[0].answered_at)
+        self.records.checks.note_attempt(check["id"], "no route to registry.example")
+        attached = {"result": "warn", "message": "three SIM swaps this week"}
+        self.client.put(f"/v1/{case}/findings/swaps", json=attached).raise_for_status()
+        self.secrets |= {
+            "check's secret": check["secret"],
+            "check's address": "for-the-registry",
+            "check's error": "no route to registry.example",
+            "what a check was asked": "TY1122334",
+            "what it answered": "pawned in Thika",
+            "attached finding": attached["message"],
+        }
+
     def _decide_on_another(self):
-        self.client.patch("/v1/rules", json={"undo_seconds": 0}).raise_for_status()
         self.twins = [
             self.records.intake.store(arrival(expiry="05.11.2021", fingerprint=FINGERPRINT)).id
             for _ in range(2)
@@ -180,6 +213,9 @@ class Site:
             "card": self.context.sender.cards.read(self.case),
             "keys": self.records.devices.named("kiosk").keys_at(self.records.database.now()),
             "webhooks": [(one.url, one.secret) for one in self.records.webhooks.all()],
+            "checks": self.records.checks.all(),
+            "answers": self.records.answers.of_case(self.twins[1]),
+            "approved": self.get(f"pictures/{self.approved}").json(),
             "signer": signing.fingerprint(self.records.database),
             "unknown": self.get("unknown-numbers").json(),
             "parked": self.service.call(self.context.outbox.parked()),

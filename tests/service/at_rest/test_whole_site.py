@@ -114,6 +114,8 @@ def test_without_one_all_can_be_read_until_it_is_encrypted_and_its_key_can_be_ch
 def assert_work_goes_on(site):
     for webhook in site.records.webhooks.all():
         site.records.webhooks.remove(webhook.id, actor="test")
+    for check in site.records.checks.all():
+        site.records.checks.remove(check.id, actor="test")
     rest = site.unsealed.sms([1, 0, 2, 3, 4], NO_KEY)
     assert site.service.deliver(STRANGER, rest)[:2] == ["duplicate", "stored"]
     assert site.service.picture(site.unsealed.id(NO_KEY))["reference"] == "UNSEALED-REF"
