@@ -1,4 +1,4 @@
-"""An empty SQLite database, migrated once and then copied, which saves each test a third of a second."""
+"""An empty database, migrated once and then copied, which saves each test a third of a second."""
 
 import tempfile
 from functools import cache
@@ -12,6 +12,17 @@ def lay_empty_database(file):
     if not file.exists():
         file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         file.write_bytes(_migrated())
+
+
+def empty_postgres_url(server):
+    return server.new_database(copy_of=_migrated_on(server))
+
+
+@cache
+def _migrated_on(server):
+    url = server.new_database()
+    open_records(url).close()
+    return url
 
 
 @cache

@@ -49,9 +49,10 @@ class Postgres:
     def stop(self) -> None:
         self._run("pg_ctl", "stop", "--mode=fast", "--timeout=120")
 
-    def new_database(self) -> str:
+    def new_database(self, copy_of: str = "template1") -> str:
+        """`copy_of` is a name, or a URL that this has given."""
         name = f"records{next(self._names)}"
-        self.execute(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name} TEMPLATE {copy_of.rpartition('/')[2]}")
         return f"postgresql://wirephoto@127.0.0.1:{self.port}/{name}"
 
     def execute(self, statement: str) -> None:

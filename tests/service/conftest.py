@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.empty_database import lay_empty_database
+from tests.empty_database import empty_postgres_url, lay_empty_database
 from tests.postgres_server import postgres_server, postgres_url  # noqa: F401
 from tests.redis_server import redis_server, redis_url  # noqa: F401
-from tests.service.running import ADMIN_KEY, PATIENCE, Service
+from tests.service.running import ADMIN_KEY, NO_CERTIFICATES, PATIENCE, Service
 from tests.service.samples import PASSWORD, Clock, arrival
 from wirephoto_service.records import open_records
 from wirephoto_service.settings import Settings
@@ -49,8 +49,14 @@ def photo():
 
 @pytest.fixture(params=["sqlite", "postgresql"])
 def database_url(request, tmp_path):
+    """It has no tables yet, unless the test takes `records` too."""
+    migrated = "records" in request.fixturenames
     if request.param == "sqlite":
+        if migrated:
+            lay_empty_database(tmp_path / "records.db")
         return f"sqlite:///{tmp_path}/records.db"
+    if migrated:
+        return empty_postgres_url(request.getfixturevalue("postgres_server"))
     return request.getfixturevalue("postgres_url")
 
 
@@ -60,9 +66,7 @@ def clock():
 
 
 @pytest.fixture
-def records(database_url, clock, tmp_path):
-    if database_url.startswith("sqlite"):
-        lay_empty_database(tmp_path / "records.db")
+def records(database_url, clock):
     with closing(open_records(database_url, clock)) as records:
         yield records
 
@@ -85,7 +89,7 @@ def visitor(service):
 
         def make(name=None, role="reviewer"):
             client = stack.enter_context(
-                httpx.Client(base_url=service.url, timeout=PATIENCE, trust_env=False)
+                httpx.Client(base_url=service.url, timeout=PATIENCE, trust_env=False, verify=NO_CERTIFICATES)
             )
             if name:
                 service.context.records.users.add(name, role, PASSWORD, actor="test")

@@ -1,18 +1,23 @@
 """The whole service on loopback, in a thread of the test's process."""
 
 import asyncio
+import ssl
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 
 import httpx
 
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transports import to_line
+from wirephoto_service.runtime.outages import OUTAGES
 from wirephoto_service.server.lifecycle import answer_requests, listen, open_context, working
 
 ADMIN_KEY = "the-administrator-s-key"
 PATIENCE = 120
+# For clients of plain HTTP, each of which would otherwise spend 40 ms loading the public authorities.
+NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 def eventually(condition):
@@ -35,6 +40,7 @@ class Service:
             headers={"Authorization": f"Bearer {ADMIN_KEY}"},
             timeout=2 * PATIENCE,
             trust_env=False,
+            verify=NO_CERTIFICATES,
         )
         started = Future()
         self._thread = threading.Thread(target=asyncio.run, args=[self._run(settings, started)], daemon=True)
@@ -60,8 +66,17 @@ class Service:
     def stop(self):
         self.client.close()
         if self._thread.is_alive():
-            self._loop.call_soon_threadsafe(self.context.stopping.set)
+            self.start(self._stop())
             self._thread.join(PATIENCE)
+
+    async def _stop(self):
+        """An idle worker's wait for a job ends as if its time were up, which saves a fifth of a second."""
+        self.context.stopping.set()
+        redis = self.context.redis
+        with suppress(*OUTAGES):
+            for client in await redis.client_list():
+                if client["cmd"] == "xreadgroup":
+                    await redis.client_unblock(client["id"])
 
     def enrol(self, name, number):
         key = Key.generate()

@@ -51,6 +51,9 @@ async def run_lanes(
     limits = httpx.Limits(max_connections=None)
     # To a proxy, these would be its own machine.
     direct = dict.fromkeys(("all://127.0.0.1", "all://localhost"))
+    # A client loads every trusted certificate, which a site that calls nobody is spared.
+    while not await _listed(addresses):
+        await asyncio.sleep(_PAUSE_SECONDS)
     async with (
         httpx.AsyncClient(timeout=None, limits=limits, mounts=direct) as client,
         asyncio.TaskGroup() as group,
@@ -61,17 +64,21 @@ async def run_lanes(
             await call(client, latest[lane], owed)
 
         while True:
-            try:
-                listed = {address.id: address for address in await asyncio.to_thread(addresses)}
-            except Exception as error:
-                log.warning("calls wait for the database: %s", type(error).__name__)
-                await asyncio.sleep(5)
-                continue
+            listed = await _listed(addresses)
             latest |= listed
             for lane in listed:
                 if lane not in lanes or lanes[lane].done():
                     lanes[lane] = group.create_task(_drain(partial(take, lane), partial(call_latest, lane)))
             await asyncio.sleep(_PAUSE_SECONDS)
+
+
+async def _listed(addresses: Callable[[], Sequence[Address]]) -> dict[int, Address]:
+    while True:
+        try:
+            return {address.id: address for address in await asyncio.to_thread(addresses)}
+        except Exception as error:
+            log.warning("calls wait for the database: %s", type(error).__name__)
+            await asyncio.sleep(5)
 
 
 async def _drain(
