@@ -2,10 +2,11 @@
 
     bundle = records, each of them kind (1) | length (4) | that many bytes
 
-app/originals.js writes the same on a phone. docs/format/case.md is the specification.
+app/bundle.js writes the same on a phone. docs/format/case.md is the specification.
 """
 
 import hashlib
+import math
 import struct
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -63,6 +64,8 @@ class Bundle:
                     raise PictureError(f"the originals have more than {MOST_SHOTS} shots of the {part}")
             elif kind == _CORNERS_KIND and part and length == _CORNERS.size and parts[part].corners is None:
                 numbers = _CORNERS.unpack(body)
+                if not all(map(math.isfinite, numbers)):
+                    raise PictureError("the originals have corners that are no numbers")
                 parts[part] = PartFiles(
                     parts[part].files, list(zip(numbers[::2], numbers[1::2], strict=True))
                 )

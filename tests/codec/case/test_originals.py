@@ -30,6 +30,7 @@ def test_shots_and_corners_come_back():
         ("09 00000000", "no shot"),
         (CORNERS, "no shot"),
         ("00 00000000" + 2 * CORNERS, "no shot"),
+        ("00 00000000 03 00000040" + "ff" * 64, "no numbers"),
         ("01 00000000" * 7, "more than 6 shots of the back"),
     ],
 )
