@@ -140,6 +140,7 @@ class Settings(BaseSettings):
     # The sender
     device_key: SecretStr | None = None
     send_to: str | None = None
+    centre_url: str | None = None
     send_through: str | None = None
     encoders: int = Field(1, ge=1, le=256)
     keep_cards: bool = True
@@ -170,6 +171,7 @@ class Settings(BaseSettings):
     max_sms_per_minute: int = Field(6000, ge=1)
     max_requests_per_minute: int = Field(6000, ge=1)
     max_replies_per_day: int = Field(2000, ge=0)
+    max_originals_mb_per_day: int = Field(2000, ge=1, le=1 << 30)
 
     @property
     def sends(self) -> bool:
@@ -188,6 +190,10 @@ class Settings(BaseSettings):
     @property
     def cards_folder(self) -> Path:
         return self.data_dir / "cards"
+
+    @property
+    def originals_folder(self) -> Path:
+        return self.data_dir / "originals"
 
     @property
     def records_url(self) -> str:
@@ -225,7 +231,7 @@ class Settings(BaseSettings):
     def _device_key(cls, key: SecretStr | None) -> SecretStr | None:
         return SecretStr(Key.parse(key.get_secret_value()).export()) if key else None
 
-    @field_validator("public_url")
+    @field_validator("public_url", "centre_url")
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
         if url and not url.startswith(("http://", "https://")):

@@ -22,7 +22,8 @@ def open_case(desk: Desk, name: str, caller: Caller) -> Case:
     if any(picture.part == "customer" for picture in record.current):
         faces = from_thread.run(desk.faces.compare, name, rules.face_threshold)
     today, bound = records.database.now().date(), records.rules.newer_bind(caller)
-    return Case(record, rules, today, faces, bound, records.answers.of_case(name))
+    originals = records.originals.of([one.id for one in record.pictures if one.state == "ready"])
+    return Case(record, rules, today, faces, bound, records.answers.of_case(name), originals)
 
 
 def with_work(desk: Desk, case: Case, verdict: Verdict, checked: Collection[str]) -> Verdict:

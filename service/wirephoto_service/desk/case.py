@@ -1,7 +1,7 @@
 """One customer's pictures, put together for one review."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from wirephoto.results import Box
 from wirephoto.wire.cases import Part
 from wirephoto_service.desk.suggestions import Suggested, suggest
 from wirephoto_service.receiver.faces import Comparison
+from wirephoto_service.records.originals.store import OriginalsView
 from wirephoto_service.records.pictures.layout import CardContent
 from wirephoto_service.records.pictures.prefill import DATE_FIELDS, Source
 from wirephoto_service.records.reviews.outside.answers import OutsideAnswer
@@ -42,6 +43,8 @@ class Case:
     bound_by_newer: bool = True
     """Whether the rules that came after release 0.2.0 hold for whoever has opened it."""
     answers: Sequence[OutsideAnswer] = ()
+    originals: Mapping[str, OriginalsView] = field(default_factory=dict)
+    """By picture."""
 
     @property
     def pictures(self) -> list[PictureDetail]:
@@ -119,7 +122,7 @@ class Case:
         return fields
 
     def values(self) -> Fields:
-        return Fields.of({field.name: field.value for field in self.fields if field.value})
+        return Fields.of({one.name: one.value for one in self.fields if one.value})
 
     def _given(self) -> PictureDetail | None:
         """A reviewer's values lie with the front, and are replaced with it."""

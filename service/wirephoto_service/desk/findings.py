@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 
 from wirephoto_service.desk import frauds
+from wirephoto_service.desk.originals import of_originals
 from wirephoto_service.desk.outside.findings import of_answers
 from wirephoto_service.desk.review import Finding, Review
 from wirephoto_service.desk.suggestions import agree
@@ -138,7 +139,7 @@ def _of_parts(review: Review) -> Iterator[Finding]:
 
 def _of_record(review: Review) -> Iterator[Finding]:
     desk, case = review.desk, review.case
-    if case.record.summary.disputed:
+    if case.record.summary.disputed and not any(one.contradictions for one in case.originals.values()):
         outcomes = sorted({one.decision.outcome for one in case.pictures if one.decision})
         message = "its pictures were decided differently, so a supervisor decides the case"
         yield Finding(code="disputed", message=message, about=list(outcomes))
@@ -166,6 +167,7 @@ CHECKS: tuple[Callable[[Review], Iterator[Finding]], ...] = (
     frauds.of_device,
     frauds.from_file,
     of_answers,
+    of_originals,
 )
 
 RULES = {
@@ -195,5 +197,6 @@ RULES = {
     "outside_stop": "outside_stop",
     "outside_waiting": "outside_waiting",
     "outside_outdated": "outside_waiting",
+    "contradicted": "contradicted",
 }
 """Each finding that can stop an approval, and the member of `Rules` that turns that on. Others only warn."""

@@ -12,7 +12,7 @@ from wirephoto.wire.transports import Sms as Body
 from wirephoto_gateway import Sms, ThrottledError
 from wirephoto_service.inbox.unknown_numbers import UnknownNumbers
 from wirephoto_service.receiver.device_cache import DeviceCache, Enrolled
-from wirephoto_service.receiver.reassembly import Reassembly
+from wirephoto_service.receiver.reassembly import Reassembly, Taken
 from wirephoto_service.receiver.states import unsealed_source
 from wirephoto_service.runtime.metrics import Metrics
 from wirephoto_service.runtime.outages import OUTAGES
@@ -89,6 +89,16 @@ class Inbox:
         # A segment with no whole frame waits in Redis for the rest of its message.
         return Receipt("stored" if sms.is_segment else "ignored")
 
+    async def store_online(self, device: Enrolled, key: Key, frames: Sequence[Frame]) -> None:
+        """Frames that came by no gateway. They leave the device's way back as it was."""
+        if frames and (seconds := self.rate.spend(device.number, len(frames))):
+            raise ThrottledError(
+                f"over the limit of {self.rate.most} frames a minute from one device", seconds
+            )
+        self.devices.hear(device.name, key)
+        for frame in frames:
+            self._require_room(await self.reassembly.take(frame, key, device.name, "", online=True))
+
     async def take_in_held(self) -> None:
         """Take in the SMS of numbers that have been added to their device since."""
         async for gateway, number, body in self.unknown.released():
@@ -114,13 +124,16 @@ class Inbox:
             taken = await self.reassembly.take(
                 frame, opened.key, opened.source, way and f"{way} {opened.number}"
             )
-            if taken.outcome == "full":
-                most = self.reassembly.most_open
-                raise ThrottledError(f"this device has {most} unfinished transfers, which is the limit", 60)
+            self._require_room(taken)
             stored |= taken.outcome == "stored"
         # No provider reads the id, and working it out would slow their webhooks.
         name = None if gateway else taken.id
         return Receipt("stored" if stored else "duplicate", name, taken.have, frame.header.needed)
+
+    def _require_room(self, taken: Taken) -> None:
+        if taken.outcome == "full":
+            most = self.reassembly.most_open
+            raise ThrottledError(f"this device has {most} unfinished transfers, which is the limit", 60)
 
 
 async def _opened_by(devices: Sequence[Enrolled], readings: Sequence[Body]) -> _Opened | None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from wirephoto.case.facts import Setup, designs_tag
@@ -31,8 +32,11 @@ class Answers:
             received = await asyncio.to_thread(self._advised, received, setup)
         await self._replier.send(device, received, f"whole {received.digest.hex()}", paid_by=picture)
 
-    async def answer(self, device: Enrolled, ask: Ask) -> None:
-        """A pending case is acknowledged again, so that the sender can take silence for a loss."""
+    async def answer(self, device: Enrolled, ask: Ask, *, by_sms: bool) -> None:
+        """A pending case is acknowledged again, so that the sender can take silence for a loss.
+
+        An SMS is answered by SMS, since a phone's self-test is an ask.
+        """
         records, occasion = self._records, f"ask {ask.round}"
         record = await asyncio.to_thread(records.intake.known, ask.transfer_id)
         if record is None or record.device != device.name:
@@ -40,15 +44,30 @@ class Answers:
             lost = Decided(
                 ask.transfer_id, "retake", (NOT_REVIEWED,), stamp=next_stamp(records.database.now())
             )
-            await self._replier.send(device, lost, occasion, paid_by=None)
+            await self._replier.send(device, lost, occasion, paid_by=None, by_sms=by_sms)
             return
         reply: Reply
         if owed := await asyncio.to_thread(records.replies.owed, record.id):
             reply = owed.decided
         else:
             reply = Received(ask.transfer_id, record.digest, await asyncio.to_thread(self._wait))
-        await self._replier.send(device, reply, occasion, paid_by=record.id)
-        await asyncio.to_thread(records.replies.count, record.id)
+        await self._replier.send(device, reply, occasion, paid_by=record.id, by_sms=by_sms)
+        if by_sms:
+            await asyncio.to_thread(records.replies.count, record.id)
+
+    async def news(self, device: Enrolled, acknowledged: Mapping[str, bool]) -> list[Reply]:
+        """What a device may have missed of these transfers while it was not online."""
+
+        def look_up() -> Iterator[Reply]:
+            for transfer, knows in acknowledged.items():
+                record = self._records.intake.known(transfer)
+                if record and record.device == device.name:
+                    if owed := self._records.replies.owed(record.id):
+                        yield owed.decided
+                    elif record.complete and not knows:
+                        yield Received(transfer, record.digest, self._wait())
+
+        return await asyncio.to_thread(list, look_up()) if acknowledged else []
 
     def _wait(self) -> int:
         if time.monotonic() >= self._fresh_until:

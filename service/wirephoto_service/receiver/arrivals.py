@@ -9,12 +9,12 @@ from wirephoto.case.facts import Facts
 from wirephoto.case.format import Case, read_case
 from wirephoto.errors import SmsError
 from wirephoto.results import Picture
-from wirephoto.wire import retries
 from wirephoto.wire.cases import Part
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import Key
 from wirephoto.wire.transfer import Contents
 from wirephoto_service.receiver.decoder import Decoder, packed
+from wirephoto_service.receiver.reassembly import Paid
 from wirephoto_service.records import Records
 from wirephoto_service.records.pictures.identity import Identity
 from wirephoto_service.records.pictures.intake import Arrival, Decoded
@@ -30,7 +30,7 @@ class Arrivals:
     decoder: Decoder
     prefill: Prefiller
 
-    async def of(self, contents: Contents, identity: Identity, key: Key, seen: frozenset[int]) -> Arrival:
+    async def of(self, contents: Contents, identity: Identity, key: Key, paid: Paid) -> Arrival:
         """SmsError if the transfer is damaged, or too little of it has come to show a picture."""
         designs_seen = await asyncio.to_thread(self.records.renditions.follow_designs)
         case = read_case(contents) if contents.header.kind is Kind.CASE else None
@@ -54,8 +54,9 @@ class Arrivals:
             originals=facts.originals if facts else b"",
             details=case.details if case else {},
             sms_needed=contents.header.needed,
-            sms_received=len(seen),
-            sms_lost=retries.lost(seen),
+            sms_received=paid.received,
+            sms_lost=paid.lost,
+            sms_requests=paid.requests,
             designs_seen=designs_seen,
         )
 

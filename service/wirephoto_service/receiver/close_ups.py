@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from wirephoto.close_up import read_answer
-from wirephoto.wire import retries
 from wirephoto.wire.replies import CloseUpRequest
 from wirephoto.wire.transfer import Contents
 from wirephoto_service.receiver.device_cache import DeviceCache, Enrolled
+from wirephoto_service.receiver.reassembly import Paid
 from wirephoto_service.receiver.replier import Replier
 from wirephoto_service.records import Records
 from wirephoto_service.records.pictures.close_ups import Asking
@@ -41,13 +41,16 @@ class CloseUpRequests:
                 await asyncio.to_thread(self.records.close_ups.give_up, asking)
         return bool(due)
 
-    async def take(self, device: Enrolled, contents: Contents, seen: frozenset[int], requests: int) -> None:
+    async def take(self, device: Enrolled, contents: Contents, paid: Paid) -> str | None:
+        """Gives the picture that it is of."""
         answer = read_answer(b"".join(shard or b"" for shard in contents.shards))
-        paid = len(seen) + retries.lost(seen) + requests + 1  # With its acknowledgement.
-        if not await asyncio.to_thread(
-            self.records.close_ups.answer, answer, device.name, len(seen), paid=paid
-        ):
+        cost = paid.received + paid.lost + paid.requests
+        card = await asyncio.to_thread(
+            self.records.close_ups.answer, answer, device.name, paid.received, paid=cost
+        )
+        if card is None:
             log.info("a close-up was dropped: its card is erased, or nobody asked for it")
+        return card
 
     async def _ask(self, asking: Asking) -> bool:
         wanted, device = asking.close_up, await self.devices.named(asking.device)
@@ -60,5 +63,5 @@ class CloseUpRequests:
             not any(wanted.box),
         )
         return device is not None and await self.replier.send(
-            device, request, f"close-up {asking.ticket} {asking.asks}", paid_by=None
+            device, request, f"close-up {asking.ticket} {asking.asks}", paid_by=asking.picture
         )

@@ -60,6 +60,10 @@ class Decoder:
         """As a PNG, with the card that `payload` holds laid in."""
         return await self._processes.run(_scene, coded, await self.render(payload, "off"))
 
+    async def viewable(self, original: bytes) -> bytes:
+        """As a JPEG of our own making, so that a sender's file never reaches a reviewer's browser."""
+        return await self._processes.run(_as_jpeg, original)
+
     async def render(self, payload: bytes, restore: Restore) -> Picture:
         (picture,) = await self._draw(unpacked(payload), restore)
         return picture
@@ -121,3 +125,11 @@ def _scene(coded: bytes, front: Picture) -> bytes:
     from wirephoto.case.scene import draw_scene
 
     return noted_png(draw_scene(coded, front))
+
+
+def _as_jpeg(file: bytes) -> bytes:
+    from wirephoto.case.keeping import as_jpeg
+    from wirephoto.reading import read_picture
+    from wirephoto.shots import LONGEST_FOR_CARDS
+
+    return as_jpeg(read_picture(file, longest=LONGEST_FOR_CARDS))

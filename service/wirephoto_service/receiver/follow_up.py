@@ -5,7 +5,7 @@ import logging
 from dataclasses import replace
 
 from wirephoto.wire import retries
-from wirephoto.wire.frames import Kind
+from wirephoto.wire.frames import Kind, slot_of
 from wirephoto.wire.replies import Received, Reply, replies_in
 from wirephoto_service.receiver.device_cache import DeviceCache
 from wirephoto_service.receiver.reassembly import Due, Followed, Reassembly
@@ -120,12 +120,13 @@ class FollowUp:
     async def _recount(self, transfer: ClosedTransfer, outcome: Followed) -> None:
         """The record was made at the first moment possible, when parity was still on its way."""
         if len(transfer.seen) > transfer.counted:
+            paid = await self._reassembly.paid(slot_of(transfer_of(transfer.id)), transfer.seen)
             await asyncio.to_thread(
                 self._records.intake.recount,
                 transfer.id,
                 transfer.digest,
-                sms_received=len(transfer.seen),
-                sms_lost=retries.lost(transfer.seen),
+                sms_received=paid.received,
+                sms_lost=paid.lost,
             )
             outcome.closed["counted"] = len(transfer.seen)
 

@@ -7,6 +7,7 @@
 --   closed:ID      hash    what is kept afterwards, to know late frames and to repeat replies
 --   whole:SLOT     set     the ids closed in a slot, but for the one that is the slot's own name
 --   echoes:SLOT    set     frames that came twice, which another transfer may have in common with the first
+--   free:SLOT      set     what was no SMS: `f` and the index of a frame, or `r` and the round of a request
 --   clock          string  the latest time seen, to notice when it steps back
 --   arriving       zset    open transfers, by when they began
 --   due            zset    when each transfer is next to be followed up
@@ -26,6 +27,7 @@ local OPEN, CLOSED, ARRIVING, DUE = PREFIX .. 'open:', PREFIX .. 'closed:', PREF
 local PARKED, JOBS, ROUTES = PREFIX .. 'parked', PREFIX .. 'jobs', PREFIX .. 'routes'
 local FROM, RUNNING, BACKLOG = PREFIX .. 'from:', PREFIX .. 'running:', PREFIX .. 'backlog:'
 local WHOLE, ECHOES, CLOCK = PREFIX .. 'whole:', PREFIX .. 'echoes:', PREFIX .. 'clock'
+local FREE = PREFIX .. 'free:'
 -- Longer than the SMS of one transfer take to arrive.
 local ECHO_STALLS = 30
 local CLOCK_PRECISION = 5000
@@ -180,7 +182,24 @@ local function follow_clock()
   end
 end
 
-local commands = {take = take}
+local commands = {}
+
+-- A frame that came online is free, until it comes by SMS too.
+function commands.take(slot, source, route, needed, frame, mark, kind, online)
+  local taken, member = take(slot, source, route, needed, frame, mark, kind), 'f' .. frame:sub(5, 5)
+  if online == '1' then
+    if taken[1] == 'stored' then commands.free(slot, member) end
+  elseif call('SREM', FREE .. slot, member) == 1 and call('EXISTS', CLOSED .. taken[3]) == 1 then
+    call('HSET', CLOSED .. taken[3], 'counted', 0)
+    call('ZADD', DUE, now + stall, taken[3])
+  end
+  return taken
+end
+
+function commands.free(slot, member)
+  call('SADD', FREE .. slot, member)
+  call('PEXPIRE', FREE .. slot, wait)
+end
 
 -- Counted before the work, so that a job that kills its worker is counted too.
 function commands.start(id)

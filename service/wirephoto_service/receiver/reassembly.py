@@ -10,7 +10,8 @@ from redis.asyncio import Redis
 
 from wirephoto.wire.frames import Frame, slot_of
 from wirephoto.wire.keys import Key
-from wirephoto.wire.retries import DECISION_COPIES
+from wirephoto.wire.replies import SendMore
+from wirephoto.wire.retries import DECISION_COPIES, lost
 from wirephoto_service.receiver.states import ClosedTransfer, OpenTransfer, marked_id, stored_frame
 from wirephoto_service.records.pictures.identity import transfer_of
 from wirephoto_service.runtime.data_key import DataKey
@@ -31,6 +32,16 @@ class Taken:
     @property
     def id(self) -> str:
         return marked_id(self.name.decode(), self.seen, self.marks)
+
+
+@dataclass(frozen=True)
+class Paid:
+    """The SMS that a transfer has cost."""
+
+    received: int
+    lost: int
+    """The gaps. A frame that is sent online is never lost, since its sender hears that it was stored."""
+    requests: int
 
 
 @dataclass(frozen=True)
@@ -72,12 +83,23 @@ class Reassembly:
     async def run(self, command: str, *arguments: str | bytes | int) -> Any:
         return await self._script(args=(command, self.stall, self.wait, self.most_open, *arguments))
 
-    async def take(self, frame: Frame, key: Key, source: str, route: str) -> Taken:
+    async def take(self, frame: Frame, key: Key, source: str, route: str, *, online: bool = False) -> Taken:
         """Store an authentic frame."""
         slot, needed, kind = frame.header.transfer_id(key), frame.header.needed, int(frame.header.kind)
         stored, way = stored_frame(frame.seal(key), self.data_key), self.data_key.encrypt(route.encode())
-        outcome, *rest = await self.run("take", slot, source, way, needed, stored, frame.mark, kind)
+        outcome, *rest = await self.run(
+            "take", slot, source, way, needed, stored, frame.mark, kind, int(online)
+        )
         return Taken(outcome.decode(), *rest)
+
+    async def note_free(self, request: SendMore) -> None:
+        await self.run("free", slot_of(request.transfer_id), f"r{request.round}")
+
+    async def paid(self, slot: str, seen: frozenset[int], requests: int = 0) -> Paid:
+        """Of a transfer's frames and the requests for more, those that were SMS."""
+        free: Any = await self._redis.smembers(f"{PREFIX}free:{slot}")
+        frames = {member[1] for member in free if member.startswith(b"f")}
+        return Paid(len(seen - frames), lost(seen), max(0, requests - (len(free) - len(frames))))
 
     async def due(self, limit: int, lease_seconds: float) -> list[Due]:
         lease = round(lease_seconds * 1000)

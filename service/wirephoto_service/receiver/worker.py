@@ -21,6 +21,7 @@ from wirephoto_service.receiver.arrivals import Arrivals
 from wirephoto_service.receiver.close_ups import CloseUpRequests
 from wirephoto_service.receiver.device_cache import DeviceCache, Enrolled
 from wirephoto_service.receiver.jobs import Job, Jobs
+from wirephoto_service.receiver.reassembly import Paid, Reassembly
 from wirephoto_service.receiver.replier import Replier
 from wirephoto_service.receiver.states import OpenTransfer, device_of
 from wirephoto_service.receiver.whole import Whole, find_whole
@@ -39,6 +40,7 @@ MOST_ATTEMPTS = 5
 @dataclass(frozen=True)
 class Worker:
     jobs: Jobs
+    reassembly: Reassembly
     devices: DeviceCache
     arrivals: Arrivals
     records: Records
@@ -105,10 +107,10 @@ class Worker:
             if device:
                 await self.answers.acknowledge(device, received, name, facts.setup if facts else None)
         elif device and kind is Kind.CLOSE_UP:
-            await self.close_ups.take(device, contents, whole.seen, transfer.receiving.requests)
-            await self.answers.acknowledge(device, received, None, None)
+            card = await self.close_ups.take(device, contents, await self._paid(transfer, whole))
+            await self.answers.acknowledge(device, received, card, None)
         elif device and (ask := read_ask(whole.transfer.frames([0])[0], device.key)):
-            await self.answers.answer(device, ask)
+            await self.answers.answer(device, ask, by_sms=(await self._paid(transfer, whole)).received > 0)
         await self.jobs.close(
             job, name, digest, whole.checks_by_index, bytes(whole.seen), whole.rival, transfer.changes
         )
@@ -127,14 +129,11 @@ class Worker:
         )
         if final := await asyncio.to_thread(self.records.intake.final_record, identity):
             return final
+        paid = await self._paid(transfer, whole)
         with self.metrics.decoding.time():
-            seen = whole.seen if whole else transfer.receiving.seen
-            arrival = await self.arrivals.of(contents, identity, key, seen)
+            arrival = await self.arrivals.of(contents, identity, key, paid)
         arrival = replace(
-            arrival,
-            device=device.name if device else None,
-            overlapped=bool(whole and whole.overlapped),
-            sms_requests=transfer.receiving.requests,
+            arrival, device=device.name if device else None, overlapped=bool(whole and whole.overlapped)
         )
         if device:
             await self.replier.keep_route(device)
@@ -145,6 +144,10 @@ class Worker:
             facts = {"transfer": stored.id, "mode": arrival.restored.mode, "complete": contents.complete}
             log.info("picture stored", extra=facts)
         return stored.id
+
+    async def _paid(self, transfer: OpenTransfer, whole: Whole | None) -> Paid:
+        seen = whole.seen if whole else transfer.receiving.seen
+        return await self.reassembly.paid(transfer.slot, seen, transfer.receiving.requests)
 
     async def _park(self, job: Job, reason: str) -> None:
         await self.jobs.park(job, reason)

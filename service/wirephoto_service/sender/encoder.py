@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, TypeVar
 
 from wirephoto import close_up
 from wirephoto.case.form import Form
+from wirephoto.case.originals import digest_of
 from wirephoto.case.prepared import Prepared
 from wirephoto.errors import OptionError
 from wirephoto.options import Options
@@ -41,6 +42,7 @@ class Coded:
     payload: Payload
     details: dict[str, str]
     """As they travel."""
+    announces_originals: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,10 @@ class Encoder:
     async def warm_up(self) -> None:
         await self._processes.run(coding.load)
 
-    async def encode(self, request: Request) -> Coded:
+    async def encode(self, request: Request, *, can_upload: bool = False) -> Coded:
+        """A case announces its originals if the form asks for them, and this sender `can_upload` them."""
         if request.is_case:
-            return await self._encode_case(request)
+            return await self._encode_case(request, can_upload)
         options, designs = request.coding_options, await self._designs()
 
         async def work() -> Payload:
@@ -105,8 +108,11 @@ class Encoder:
             if set(name.partition(" ")[0].split("+")).intersection(image_hash.split("+")):
                 del self._remembered[name]
 
-    async def _encode_case(self, request: Request) -> Coded:
+    async def _encode_case(self, request: Request, can_upload: bool) -> Coded:
         setting = await self._setting(request)
+        if can_upload and setting.form.originals_days:
+            digest = await asyncio.to_thread(lambda: digest_of(request.originals()))
+            setting = replace(setting, options=replace(setting.options, originals=digest))
         options, parts = setting.options, list(request.files)
         together = f"{_name(request, parts, setting)} together"
         ahead = self._remembered.get(together) or [
@@ -121,7 +127,7 @@ class Encoder:
             payload = await self._processes.run(
                 coding.encode_case, beside, options, setting.designs, setting.form
             )
-            return Coded(payload, dict(options.details))
+            return Coded(payload, dict(options.details), bool(options.originals))
 
         if ahead:
             try:

@@ -1,4 +1,4 @@
-"""The photos that close-ups are cut from. They are files, so that no backup or log holds a copy."""
+"""The photos that a sender keeps, for close-ups or as originals. As files, they are in no backup or log."""
 
 import logging
 import os
@@ -31,13 +31,16 @@ class KeptCards:
             self._file(transfer).touch(mode=0o600)
             self._file(transfer).write_bytes(self.data_key.encrypt(card))
         except OSError as error:
-            log.warning("a card is not kept for close-ups: %s", error.strerror)
+            log.warning("a transfer's photos are not kept: %s", error.strerror)
 
     def read(self, transfer: str) -> bytes | None:
         try:
             return self.data_key.decrypt(self._file(transfer).read_bytes())
         except (OSError, DataKeyError):
             return None
+
+    def held(self) -> list[str]:
+        return [file.stem for file in self.folder.glob("*.jpg")]
 
     def erase(self, transfers: Iterable[str]) -> None:
         for transfer in transfers:

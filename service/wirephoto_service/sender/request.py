@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import BinaryIO, Self
 
+from wirephoto.case.originals import Bundle, PartFiles
 from wirephoto.options import Options
 from wirephoto.wire.cases import NO_LINK, Part
 
@@ -54,6 +55,12 @@ class Request:
         if self.coded_for is None or self.options.resilient:
             return self.options
         return replace(self.options, reference=self.coded_for)
+
+    def originals(self) -> bytes:
+        """As a bundle."""
+        first, corners = self.options.part or "front", self.options.corners
+        parts = {part: PartFiles(self.read(part), corners if part == first else None) for part in self.files}
+        return Bundle(parts).pack()
 
     def read(self, part: Part) -> list[bytes]:
         for file in self.files[part]:

@@ -27,6 +27,7 @@ from wirephoto_service.runtime.redis_client import Scrubber
 from wirephoto_service.runtime.routing import Routing
 from wirephoto_service.sender.encoder import Coded, Encoder
 from wirephoto_service.sender.kept_cards import KeptCards
+from wirephoto_service.sender.originals import OwedOriginals
 from wirephoto_service.sender.progress import (
     Patience,
     after_ask,
@@ -49,6 +50,7 @@ class Sender:
     outbox: Outbox
     encoder: Encoder
     cards: KeptCards
+    originals: OwedOriginals
     metrics: Metrics
     patience: Patience
     most_open: int
@@ -65,10 +67,12 @@ class Sender:
 
     async def encode(self, request: Request, key: Key, owner: str) -> tuple[Transfer, Coded]:
         """A transfer that the caller will send. A sealed one is kept, so that replies can be handed in."""
-        coded = await self.encoder.encode(request)
+        # It cannot upload under a caller's own key. An unsealed preview must cost what the transfer will.
+        can_upload = bool(self.originals.courier) and key in (self.key, NO_KEY)
+        coded = await self.encoder.encode(request, can_upload=can_upload)
         while True:
             transfer, row = self._pack(request, coded, key, owner, gateway=None)
-            if not key.seals or await asyncio.to_thread(self._add, row, coded):
+            if not key.seals or await asyncio.to_thread(self._add, row, coded, request):
                 return transfer, coded
 
     async def send(self, request: Request, owner: str, idempotency_key: str | None) -> Outgoing:
@@ -80,11 +84,11 @@ class Sender:
             return earlier
         if await asyncio.to_thread(self.transfers.unfinished) >= self.most_open:
             raise ThrottledError(f"{self.most_open} transfers are unfinished, which is the limit", 60)
-        coded = await self.encoder.encode(request)
+        coded = await self.encoder.encode(request, can_upload=bool(self.originals.courier))
         while True:
             _, row = self._pack(request, coded, self.key, owner, self.routing.through)
             row = replace(row, idempotency_key=idempotency_key)
-            if await asyncio.to_thread(self._add, row, coded):
+            if await asyncio.to_thread(self._add, row, coded, request):
                 break
             # Either a retry of this request won the race, or the id is taken and another is drawn.
             if earlier := await self._earlier(request, owner, idempotency_key):
@@ -156,7 +160,8 @@ class Sender:
         await self.outbox.drop(transfer)
         self.encoder.forget(row.image_hash)
         erased = await asyncio.to_thread(self.transfers.erase, row)
-        await asyncio.to_thread(self.cards.erase, erased)
+        for files in self.cards, self.originals.files:
+            await asyncio.to_thread(files.erase, erased)
         for other in erased:
             await self.outbox.drop(other)
         return bool(erased)
@@ -252,11 +257,14 @@ class Sender:
             row = await asyncio.to_thread(self.transfers.requested_with, owner, name)
         return row.sms(key) if row and row.gateway is None else []
 
-    def _add(self, row: Outgoing, coded: Coded) -> bool:
+    def _add(self, row: Outgoing, coded: Coded, request: Request) -> bool:
         if not self.transfers.add(row):
             return False
         if coded.payload.kept:
             self.cards.keep(row.id, coded.payload.kept)
+        if coded.announces_originals:
+            self.originals.files.keep(row.id, request.originals())
+            self.originals.files.erase(self.transfers.previews_of(row))
         return True
 
     def _pack(

@@ -8,6 +8,7 @@ from typing import Annotated
 
 from redis.asyncio import Redis
 
+from wirephoto.case.form import MOST_ORIGINALS_DAYS
 from wirephoto.wire.keys import Key
 from wirephoto_gateway import Gateways, Outbox, SimulatedConfig, normalise_number
 from wirephoto_service.desk.context import Desk
@@ -23,10 +24,12 @@ from wirephoto_service.receiver.face_models import FaceModel
 from wirephoto_service.receiver.faces import Faces
 from wirephoto_service.receiver.follow_up import FollowUp
 from wirephoto_service.receiver.jobs import Jobs
+from wirephoto_service.receiver.mailbox import Mailbox
 from wirephoto_service.receiver.outcomes import Outcomes
 from wirephoto_service.receiver.read_ahead import ReadAhead
 from wirephoto_service.receiver.reassembly import Reassembly
 from wirephoto_service.receiver.receiver import Receiver
+from wirephoto_service.receiver.rechecking import Rechecking
 from wirephoto_service.receiver.redescribing import Redescribing
 from wirephoto_service.receiver.replier import Replier
 from wirephoto_service.receiver.witness import Witness
@@ -40,6 +43,7 @@ from wirephoto_service.runtime.redis_client import Scrubber
 from wirephoto_service.runtime.routing import Routing
 from wirephoto_service.sender.encoder import Encoder
 from wirephoto_service.sender.kept_cards import KeptCards
+from wirephoto_service.sender.originals import Courier, OwedOriginals, over_http, within
 from wirephoto_service.sender.progress import Patience
 from wirephoto_service.sender.sender import Sender
 from wirephoto_service.settings import Settings
@@ -76,11 +80,16 @@ class Context:
             CodecProcesses(max(1, settings.workers), new_executor),
         )
 
+        kept_seconds = timedelta(MOST_ORIGINALS_DAYS).total_seconds()
+        kept_originals = KeptCards(settings.originals_folder, kept_seconds, data_key)
         self.sender = Sender(
             transfers=Transfers(records.database),
             outbox=outbox,
             encoder=Encoder(self.codec_processes[0], settings.encoders, records, metrics),
             cards=KeptCards(settings.cards_folder, settings.card_keep_seconds, data_key),
+            originals=OwedOriginals(
+                records, kept_originals, _courier(settings, routing, records, device_key)
+            ),
             metrics=metrics,
             patience=Patience(timedelta(seconds=routing.stall_seconds), wait, settings.replies),
             most_open=settings.max_open_transfers,
@@ -105,7 +114,12 @@ class Context:
             records.designs,
         )
         most_replies = settings.max_replies_per_day if settings.replies else 0
-        replier = Replier(redis, reassembly, records.replies, routing, outbox, metrics, most_replies)
+        mailbox = Mailbox(redis, routing.stall_seconds, data_key)
+        self.replier = replier = Replier(
+            redis, reassembly, records.replies, routing, outbox, metrics, most_replies, mailbox, devices
+        )
+        self.answers = Answers(records, replier)
+        self.rechecking = Rechecking(records, self.codec_processes[0])
         self.witness = Witness(redis, reassembly, records)
         self.redescribing = Redescribing(records, decoder, prefill)
         self.close_ups = CloseUpRequests(records, devices, replier, timedelta(seconds=routing.stall_seconds))
@@ -114,12 +128,13 @@ class Context:
         self.read_ahead = ReadAhead(records.renditions, decoder)
         self.worker = Worker(
             jobs,
+            reassembly,
             devices,
             Arrivals(records, decoder, prefill),
             records,
             replier,
             self.close_ups,
-            Answers(records, replier),
+            self.answers,
             self.witness,
             metrics,
             self.stopping,
@@ -153,6 +168,16 @@ def _centre(settings: Settings, routing: Routing) -> str | None:
     if settings.send_to:
         return normalise_number(settings.send_to, settings.region)
     return routing.gateway.number if isinstance(routing.gateway, SimulatedConfig) else None
+
+
+def _courier(settings: Settings, routing: Routing, records: Records, key: Key | None) -> Courier | None:
+    """None for a sender that has no way to its centre but SMS."""
+    if settings.centre_url and key:
+        return over_http(settings.centre_url, key)
+    own_numbers = {settings.centre_number, *(gateway.number for gateway in routing.gateways.values())}
+    if settings.receives and key and _centre(settings, routing) in own_numbers - {None}:
+        return within(records, settings.max_originals_mb_per_day << 20)
+    return None
 
 
 TheContext = Annotated[Context, part("context")]

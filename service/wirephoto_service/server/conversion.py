@@ -43,7 +43,8 @@ async def convert(settings: Settings, change: KeyChange, tell: Callable[[str], N
             tell("converting Redis and the kept cards")
             await encrypted_redis.set_encryption(redis, change.under_way)
             await encrypted_redis.convert_redis(redis, change)
-            KeptCards(settings.cards_folder, settings.card_keep_seconds).convert(change)
+            for folder in settings.cards_folder, settings.originals_folder:
+                KeptCards(folder, settings.card_keep_seconds).convert(change)
             _convert_database(database, change, tell)
 
             tell("writing the files anew, without the old values")

@@ -56,6 +56,7 @@ _LAYOUTS = {
     b"receiver:open:": _Layout(members=_frame_field),
     b"receiver:echoes:": _Layout(members=_frame),
     b"receiver:closed:": _Layout(values=(b"decision",)),
+    b"receiver:mail:": _Layout(values=None),
     b"receiver:routes": _Layout(values=None),
     b"outbox:sms:": _Layout(values=(b"number", b"body", b"reason")),
     b"outbox:health:": _Layout(values=(b"last_error", b"last_refusal")),

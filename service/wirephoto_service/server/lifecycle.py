@@ -161,15 +161,19 @@ def _steps(context: Context) -> Iterator[tuple[Callable[[], Awaitable[object]], 
     yield partial(asyncio.to_thread, context.records.disk.check), 2
     if settings.sends:
         yield context.sender.follow_up, _FOLLOW_UP_SECONDS
+        yield context.sender.originals.step, 2
         yield context.sender.tidy, min(10, settings.wait_hours * 3600 / 4)
         if settings.retention_days:
             yield partial(context.sender.erase_older, settings.retention_days), 600
     if settings.role != "sender":
         yield context.follow_up.step, _FOLLOW_UP_SECONDS
         yield from [(context.worker.step, 0)] * settings.workers
+        yield from [(context.rechecking.step, 2)] * min(settings.workers, settings.encoders)
     if settings.receives:
         yield context.outcomes.step, 0.5
         yield context.close_ups.step, _FOLLOW_UP_SECONDS
+        yield context.replier.send_unfetched, 1
+        yield partial(asyncio.to_thread, context.records.uploads.drop_abandoned), 3600
         yield context.read_ahead.step, 1
         yield context.faces.step, 2
         yield context.redescribing.step, 1

@@ -2,6 +2,8 @@
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from wirephoto_service.web.envelopes import ONLINE
+
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
@@ -27,6 +29,9 @@ class SecurityHeaders:
         async def send_protected(message: Message) -> None:
             if message["type"] == "http.response.start":
                 own = list(message.get("headers", ()))
+                if scope["path"].startswith(ONLINE + "/"):
+                    # The app may come from any host. These routes take no cookie, and seal their answers.
+                    own.append((b"access-control-allow-origin", b"*"))
                 names = {name for name, _ in own}
                 message["headers"] = own + [item for item in _HEADERS.items() if item[0] not in names]
             await send(message)

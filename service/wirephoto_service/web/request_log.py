@@ -7,6 +7,7 @@ from http import HTTPMethod
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wirephoto_service.runtime.metrics import Metrics
+from wirephoto_service.web.envelopes import ONLINE
 from wirephoto_service.web.refusals import refusal
 
 log = logging.getLogger(__name__)
@@ -43,7 +44,7 @@ class RequestLog:
         method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "other"
         self._metrics.requests.labels(method, route, status).observe(seconds)
         # Pages poll, and SMS come by the million.
-        routine = status < 400 and (method == "GET" or route.startswith(("/v1/sms", "/v1/gateways/")))
+        routine = status < 400 and (method == "GET" or route.startswith(("/v1/sms", "/v1/gateways/", ONLINE)))
         if log.isEnabledFor(level := logging.DEBUG if routine else logging.INFO):
             facts = {"method": method, "route": route, "status": status, "ms": round(seconds * 1000, 1)}
             log.log(level, "request", extra=facts)

@@ -92,7 +92,9 @@ def test_the_photos_own_pixels_arrive_and_stay_until_the_record_is_erased(site, 
     ]
     assert len(client.get("/v1/pictures").json()["items"]) == 1
     with service.context.records.database.reading() as connection:
-        assert connection.exec_driver_sql("SELECT close_up_sms FROM pictures").scalar() == 1 + 3 + 1
+        beyond_the_card = "SELECT sms - sms_received - sms_lost FROM cases, pictures"
+        # The card's acknowledgement, and then the request, the close-up and its acknowledgement.
+        eventually(lambda: connection.exec_driver_sql(beyond_the_card).scalar() == 1 + 1 + 3 + 1)
 
     assert [file.stat().st_mode & 0o777 for file in kept_files(tmp_path)] == [0o600] * 2
     client.post(f"/v1/pictures/{card}/decision", json={"outcome": "approved"}).raise_for_status()

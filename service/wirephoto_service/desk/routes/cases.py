@@ -18,6 +18,7 @@ from wirephoto_service.desk.routes.reviews import NewDecision
 from wirephoto_service.receiver.faces import Comparison
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.errors import ConflictError
+from wirephoto_service.records.originals.store import OriginalsView
 from wirephoto_service.records.reviews.cases import version_of
 from wirephoto_service.records.reviews.decisions import changed, require_due
 from wirephoto_service.records.reviews.outside.answers import OutsideAnswer
@@ -61,7 +62,7 @@ class CaseDetail(BaseModel):
     id: str = Field(description="That of its first picture. The `id` or `case` of any of them finds it too.")
     version: str = Field(description="Give it with a decision, which is refused if the case has changed.")
     status: Status
-    disputed: bool = Field(False, description="Its pictures were decided differently: a supervisor decides.")
+    disputed: bool = Field(False, description="It waits for a supervisor, and its findings say why.")
     pictures: list[PictureDetail] = Field(description="In order of arrival.")
     front: str | None = Field(None, description="The current picture that a reviewer's values lie with.")
     parts: list[Part] = Field([], description="Those that a retake can ask for: its own, and any it lacks.")
@@ -72,6 +73,7 @@ class CaseDetail(BaseModel):
     findings: list[Finding] = Field(description="With the fields as they stand here.")
     faces: Comparison | None = Field(None, description="Null without the extra `faces`, or without both.")
     outside: list[OutsideAnswer] = Field([], description="What outside checks say, and what is attached.")
+    originals: dict[str, OriginalsView] = Field({}, description="By picture, where they were asked for.")
     edits: list[Edit] = Field([], description="Each change that a reviewer made to a verified value.")
     checked: list[str] = Field([], description="The unverified fields that they compared with the pixels.")
     decision: Decision | None = Field(description="The latest one, even if a retake has come since.")
@@ -133,6 +135,7 @@ def get_case(id: str, caller: MayRead, desk: TheDesk) -> CaseDetail:
         findings=findings_of(Review(desk, case, case.values())) if case.current else [],
         faces=case.faces,
         outside=list(case.answers),
+        originals=dict(case.originals),
         edits=[edit for picture in case.pictures for edit in picture.edits],
         checked=front.checked if front else [],
         decision=summary.decision,

@@ -1,5 +1,4 @@
 export default {
-  "originals": "Originals",
   "originals.of": "Original · {part}",
   "originals.shot": "Shot {n} of {all}",
   "originals.received": "As it came by SMS",
@@ -28,7 +27,6 @@ export default {
   "originals.denied.face": "The originals contradict the SMS: they show another face.",
   "originals.denied.picture": "The originals contradict the SMS: they are not the photos that this was made from.",
   "originals.denied.unchecked": "The originals could not be checked. Compare them with the SMS yourself.",
-  "warning.contradicted": "The originals contradict the SMS.",
   "warning.originals_mismatch": "The sender uploaded other files than the originals that its SMS named. They were refused.",
   "audit.picture.originals_received": "Uploaded originals",
   "audit.picture.originals_refused": "Uploaded other files than the originals",

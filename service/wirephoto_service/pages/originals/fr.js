@@ -1,5 +1,4 @@
 export default {
-  "originals": "Originaux",
   "originals.of": "Original · {part}",
   "originals.shot": "Prise {n} sur {all}",
   "originals.received": "Telle que reçue par SMS",
@@ -28,7 +27,6 @@ export default {
   "originals.denied.face": "Les originaux contredisent les SMS : ils montrent un autre visage.",
   "originals.denied.picture": "Les originaux contredisent les SMS : cette image ne vient pas de ces photos.",
   "originals.denied.unchecked": "Les originaux n’ont pas pu être contrôlés. Comparez-les vous-même aux SMS.",
-  "warning.contradicted": "Les originaux contredisent les SMS.",
   "warning.originals_mismatch": "L’expéditeur a téléversé d’autres fichiers que les originaux annoncés par ses SMS. Ils ont été refusés.",
   "audit.picture.originals_received": "Originaux téléversés",
   "audit.picture.originals_refused": "Autres fichiers téléversés que les originaux",

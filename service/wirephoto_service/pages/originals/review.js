@@ -1,12 +1,12 @@
-// A picture's originals on the review screen: how they stand, the photos themselves, and what they deny.
+// A case's originals on the review screen: how they stand, the photos themselves, and what they deny.
 
-import { button, h, notice } from "../shared/dom.js";
+import { badge, button, h, live, notice } from "../shared/dom.js";
 import { knows, t } from "../shared/words.js";
 import { fieldName } from "../desk/labels.js";
 import { fetched, showLarge } from "../desk/review/comparing.js";
 import "./words.js";
 
-const GRAVE = ["overdue", "contradict"];
+const TONES = { agree: "good", no_digest: "warn", overdue: "warn", contradict: "bad" };
 
 // Isolated, so that a value in Arabic cannot reorder the sentence round it.
 const quoted = (value) => `\u2068${value}\u2069`;
@@ -40,11 +40,29 @@ function showOriginals(pixels, { state, shots }, part) {
   ]);
 }
 
-/** For the row that says how a picture was made. `originals` is the case's entry for it, if it has one. */
-export function originalsOf(pixels, originals, part) {
-  if (!originals) return null;
-  return [
-    h(GRAVE.includes(originals.state) ? "span.caution" : "span", t(`originals.${originals.state}`)),
-    originals.shots > 0 && button("link", t("originals"), () => showOriginals(pixels, originals, part)),
-  ];
+/** One line for each state that the pictures' originals are in. `onChange` is told, since findings change too. */
+export function caseOriginals(item, viewer, onChange) {
+  function opener([id, originals]) {
+    const pixels = viewer.pixelsOf(id);
+    const part = viewer.nameOf(pixels);
+    return button("link", t("originals.of", { part }), () => showOriginals(pixels, originals, part), { "data-key": id });
+  }
+
+  function row([state, entries]) {
+    const openers = entries.filter(([id, { shots }]) => shots > 0 && viewer.pixelsOf(id)).map(opener);
+    return h("div.row", badge(TONES[state] ?? "plain", t(`originals.${state}`)), openers);
+  }
+
+  const element = h("div.details.originals");
+  const draw = live(element, (all) => [...Map.groupBy(Object.entries(all), ([, { state }]) => state)].map(row));
+  let known = JSON.stringify(item.originals);
+  function update(all) {
+    element.hidden = !Object.keys(all).length;
+    draw(all);
+    if (JSON.stringify(all) !== known) onChange();
+    known = JSON.stringify(all);
+  }
+
+  update(item.originals);
+  return { element, update };
 }

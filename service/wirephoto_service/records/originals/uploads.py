@@ -1,10 +1,10 @@
 """Taking in a transfer's originals, piece by piece. Any piece may come twice, late or out of order."""
 
-from dataclasses import dataclass
 from datetime import timedelta
 from typing import Literal
 
 import sqlalchemy as sa
+from pydantic import BaseModel
 
 from wirephoto.case.originals import LARGEST_BUNDLE, Bundle, digest_of
 from wirephoto.errors import PictureError
@@ -22,8 +22,13 @@ MOST_UNFINISHED = 4
 UNFINISHED_TIME = timedelta(days=7)
 
 
-@dataclass(frozen=True)
-class Uploaded:
+class Piece(BaseModel):
+    size: int
+    """Of the whole bundle."""
+    start: int
+
+
+class Uploaded(BaseModel):
     """What the sender is to do next."""
 
     next: Literal["send", "wait", "erase", "give_up"]
@@ -36,37 +41,40 @@ class Uploads:
         self._database = database
         self._audit = audit
 
-    def take(self, transfer: str, size: int, start: int, piece: bytes, *, most_a_day: int) -> Uploaded:
-        """A piece of a bundle of `size` bytes. One that is not the next only draws the answer."""
+    def take(self, transfer: str, place: Piece, piece: bytes, most_a_day: int) -> Uploaded:
+        """A piece that is not the next one only draws the answer. `most_a_day` is in bytes."""
+        size, start = place.size, place.start
         with self._database.writing() as connection:
             case = lock_case(connection, transfer)
             first = case.member(connection, transfer)
             own = originals.c.picture == first.serial
             row = connection.execute(sa.select(originals).where(own)).first()
             if row is None and not first.complete and first.status != "erased":
-                return Uploaded("wait")
+                return Uploaded(next="wait")
             if row is None or row.state != "awaited" or not row.digest:
-                return Uploaded("erase")
+                return Uploaded(next="erase")
             if row.mismatches >= MOST_MISMATCHES or not 0 < size <= LARGEST_BUNDLE:
-                return Uploaded("give_up")
+                return Uploaded(next="give_up")
             held = sa.select(sa.func.count()).where(original_pieces.c.picture == first.serial)
             have = PIECE_BYTES * connection.execute(held).scalar_one() if size == row.size else 0
             if not have and self._bytes_today(connection, row) + size > most_a_day:
-                return Uploaded("wait")
+                return Uploaded(next="wait")
             if start != have or len(piece) != min(PIECE_BYTES, size - have):
-                return Uploaded("send", have)
+                return Uploaded(next="send", start=have)
             if not have:
                 self._make_room(connection, row)
             connection.execute(
                 originals.update().where(own).values(size=size, uploaded_at=self._database.now())
             )
             if have + len(piece) == size:
-                return Uploaded("erase" if self._finish(connection, case, first, row, piece) else "give_up")
+                return Uploaded(
+                    next="erase" if self._finish(connection, case, first, row, piece) else "give_up"
+                )
             insert = original_pieces.insert().values(
                 picture=first.serial, place=have // PIECE_BYTES, piece=piece
             )
             connection.execute(insert)
-            return Uploaded("send", have + len(piece))
+            return Uploaded(next="send", start=have + len(piece))
 
     def drop_abandoned(self) -> None:
         begun = originals.c.picture.in_(

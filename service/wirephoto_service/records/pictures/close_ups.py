@@ -114,13 +114,13 @@ class CloseUps:
             ]
 
     def asked(self, asking: Asking, wait: timedelta) -> None:
-        self._change(asking, 1, asks=asking.asks + 1, due_at=self._database.now() + wait)
+        self._change(asking, asks=asking.asks + 1, due_at=self._database.now() + wait)
 
     def give_up(self, asking: Asking) -> None:
-        self._change(asking, 0, state="unanswered", due_at=None)
+        self._change(asking, state="unanswered", due_at=None)
 
-    def answer(self, answer: Answer, device: str, sms: int, *, paid: int) -> bool:
-        """Keep the first answer to a request. False if this device's card made no such request."""
+    def answer(self, answer: Answer, device: str, sms: int, *, paid: int) -> str | None:
+        """Keep the first answer to a request, and give its picture. None if this device's card made none."""
         query = sa.select(close_ups.c.id, pictures.c.id.label("picture_id")).join(pictures)
         query = query.where(close_ups.c.ticket == answer.ticket, pictures.c.device == device)
         with self._database.writing() as connection:
@@ -133,26 +133,18 @@ class CloseUps:
                         close_ups.update().where(*waiting).values(**values, sms_received=sms, due_at=None)
                     )
                     if connection.execute(update).rowcount:
-                        self._charge(connection, row.picture_id, paid)
-                    return True
-        return False
+                        self._keeper.charge(connection, row.picture_id, paid)
+                    return str(row.picture_id)
+        return None
 
-    def _change(self, asking: Asking, cost: int, **values: object) -> None:
-        """Unless another process has been quicker. A request costs its SMS even if the answer has come."""
-        this = close_ups.update().where(close_ups.c.id == asking.close_up.id)
+    def _change(self, asking: Asking, **values: object) -> None:
+        """Unless another process has been quicker, or the answer has come."""
+        unchanged = close_ups.c.asks == asking.asks, close_ups.c.state == "asked"
         with self._database.writing() as connection:
             self._keeper.lock(connection, asking.picture)
-            unchanged = this.where(close_ups.c.asks == asking.asks)
-            changed = connection.execute(
-                unchanged.where(close_ups.c.state == "asked").values(values)
-            ).rowcount
-            if cost and (changed or connection.execute(unchanged.values(asks=asking.asks + 1)).rowcount):
-                self._charge(connection, asking.picture, cost)
-
-    def _charge(self, connection: sa.Connection, picture_id: str, sms: int) -> None:
-        update = pictures.update().where(pictures.c.id == picture_id)
-        connection.execute(update.values(close_up_sms=pictures.c.close_up_sms + sms))
-        self._keeper.charge(connection, picture_id, sms)
+            connection.execute(
+                close_ups.update().where(close_ups.c.id == asking.close_up.id, *unchanged).values(values)
+            )
 
 
 def _of(picture_id: str) -> sa.Select[*tuple[Any, ...]]:

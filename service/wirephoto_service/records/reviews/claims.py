@@ -124,8 +124,6 @@ def require_free(connection: sa.Connection, case: Locked, caller: Caller, now: d
     if reviewer := connection.scalar(sa.select(held_decisions.c.reviewer).where(held).limit(1)):
         raise ConflictError("held", f"{reviewer} has just decided this case, and may still undo it")
     if case.row.disputed and not caller.may("supervise"):
-        raise ConflictError(
-            "disputed", "this case's pictures were decided differently; a supervisor decides it"
-        )
+        raise ConflictError("disputed", "this case is disputed; a supervisor decides it")
     if case.row.claimed_by != caller.id and is_claimed(case.row, now):
         raise ConflictError("claimed", f"{case.row.claimed_name} is reviewing this picture")

@@ -101,8 +101,8 @@ class Replies:
                 for row in transfers_to_tell(lock_case(connection, name)):
                     self._events.emit(connection, row.serial, "decision.owed")
 
-    def count(self, picture_id: str, *, told: Decided | None = None) -> None:
-        """Count one SMS about a transfer, if it has a record. With `told`, that decision has been sent."""
+    def count(self, picture_id: str, *, told: Decided | None = None, sms: int = 1) -> None:
+        """Count SMS about a transfer, if it has a record. With `told`, that decision has been sent."""
         with self._database.writing() as connection:
             try:
                 case = lock_case(connection, picture_id)
@@ -111,7 +111,7 @@ class Replies:
             if told:
                 same = decisions.c.of_case == case.row.serial, decisions.c.stamp == told.stamp
                 connection.execute(decisions.update().where(*same).values(told_at=self._database.now()))
-            self._figures.charge(connection, case.member(connection, picture_id).id, 1)
+            self._figures.charge(connection, case.member(connection, picture_id).id, sms)
 
     def route(self, device: str) -> str | None:
         """How a device was last heard, as "transport gateway number"."""

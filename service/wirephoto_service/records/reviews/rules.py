@@ -16,7 +16,7 @@ LONGEST_UNDO_SECONDS = 60
 NEWER_RULES = (
     *("artwork", "part_missing", "edited", "already_registered", "device_revoked", "blocked"),
     *("no_colour", "from_file", "sim_limit", "daily_limit", "photo_seen", "face_differs"),
-    *("outside_stop", "outside_waiting"),
+    *("outside_stop", "outside_waiting", "contradicted"),
 )
 """Those that release 0.2.0 lacked. A program that worked then is not stopped by them unasked."""
 
@@ -61,6 +61,7 @@ class Rules(BaseModel):
     outside_waiting: bool = Field(
         True, description="Stop until each outside check has answered for the values that are approved."
     )
+    contradicted: bool = Field(True, description="Stop where a case's originals contradict its SMS.")
     no_colour: bool = Field(False, description="Stop at a card without colour, which may be a photocopy.")
     from_file: bool = Field(False, description="Stop at a picture that came from a file, not the camera.")
     sim_limit: int = Field(5, ge=0, le=1000, description="The most approved cases for one number. 0 for any.")

@@ -156,7 +156,7 @@ class CaseSummary(PictureSummary):
 
     parts: list[Part | None] = Field(description="Of each picture of the case, oldest first.")
     details: dict[str, str] = Field({}, description="What the agent entered in the form, by name.")
-    disputed: bool = Field(False, description="Its pictures were decided differently: a supervisor decides.")
+    disputed: bool = Field(False, description="It waits for a supervisor, and its findings say why.")
     sms_paid: int = Field(0, description="Every SMS that the centre knows of, in both directions.")
     outside: Literal["waiting", "failing", "stop"] | None = _only_if_set(
         None, "The gravest of what its outside checks and attached findings say, if that holds it up."

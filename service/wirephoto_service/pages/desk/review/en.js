@@ -149,6 +149,7 @@ export default {
   "warning.open": "Open it",
   "warning.photo_seen": "Another case has this very photo.",
   "warning.face_differs": "The customer does not look like the card’s portrait.",
+  "warning.contradicted": "The originals contradict the SMS.",
   "warning.blocked": "This number is on the list of blocked numbers.",
   "warning.outside_stop": "{name} stops this case: {message}",
   "warning.outside_warning": "{name} warns: {message}",
@@ -176,6 +177,7 @@ export default {
   "stop.no_colour": "No colour",
   "stop.photo_seen": "Photo used before",
   "stop.face_differs": "Another face",
+  "stop.contradicted": "Originals contradict",
   "stop.blocked": "Blocked number",
   "stop.outside_stop": "Outside stop",
   "stop.outside_waiting": "Check not answered",
@@ -378,6 +380,7 @@ export default {
   "rule.face_threshold": "Distance beyond which two faces differ, in thousandths",
   "rule.face_threshold_hint":
     "0 takes the model’s usual one. “wirephoto faces calibrate” sets it from your own cases.",
+  "rule.contradicted": "Originals that contradict the SMS",
   "rule.blocked": "A number on the list of blocked numbers",
   "rule.outside_stop": "A stop from an outside check, or one that a program has attached",
   "rule.outside_waiting": "An outside check that has not answered",

@@ -1,5 +1,6 @@
 // Warnings and stops. They follow the fields as they are typed.
 
+import { contradiction } from "../../originals/review.js";
 import { api } from "../../shared/api.js";
 import { button, debounced, h, live, notice } from "../../shared/dom.js";
 import { day, knows, moment, t } from "../../shared/words.js";
@@ -54,6 +55,7 @@ const VALUES = {
 };
 
 function wording({ code, message, about, box }) {
+  if (code === "contradicted") return contradiction(about);
   if (!knows(`warning.${code}`)) return serverText(message);
   const text = t(`warning.${code}`, VALUES[code]?.(about));
   return box && about.length > 0 && !(code in VALUES) ? `${text} (${names(about).fields})` : text;

@@ -152,6 +152,7 @@ export default {
   "warning.open": "L’ouvrir",
   "warning.photo_seen": "Un autre dossier contient cette même photo.",
   "warning.face_differs": "Le client ne ressemble pas au portrait de la carte.",
+  "warning.contradicted": "Les originaux contredisent les SMS.",
   "warning.blocked": "Ce numéro figure sur la liste des numéros bloqués.",
   "warning.outside_stop": "{name} bloque ce dossier : {message}",
   "warning.outside_warning": "{name} avertit : {message}",
@@ -179,6 +180,7 @@ export default {
   "stop.no_colour": "Sans couleur",
   "stop.photo_seen": "Photo déjà utilisée",
   "stop.face_differs": "Autre visage",
+  "stop.contradicted": "Originaux contraires",
   "stop.blocked": "Numéro bloqué",
   "stop.outside_stop": "Blocage externe",
   "stop.outside_waiting": "Contrôle sans réponse",
@@ -382,6 +384,7 @@ export default {
   "rule.face_threshold": "Distance au-delà de laquelle deux visages diffèrent, en millièmes",
   "rule.face_threshold_hint":
     "0 prend celle du modèle. « wirephoto faces calibrate » la règle d’après vos propres dossiers.",
+  "rule.contradicted": "Originaux qui contredisent les SMS",
   "rule.blocked": "Numéro figurant sur la liste des numéros bloqués",
   "rule.outside_stop": "Blocage venu d’un contrôle externe ou joint par un programme",
   "rule.outside_waiting": "Contrôle externe qui n’a pas répondu",
