@@ -11,19 +11,9 @@ from wirephoto.card.encode import fit, weigh
 from wirephoto.card.format import stream
 from wirephoto.card.format.arrived import Arrived
 from wirephoto.card.report import advice_on
-from wirephoto.specimen import back_design_of, design_of, render_back, render_specimen
+from wirephoto.specimen import back_design_of, render_back, render_specimen
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module")
-def design():
-    return design_of(render_specimen(100, artwork=0, names=("OKO", "ADA")))
-
-
-@pytest.fixture(scope="module")
-def holder():
-    return render_specimen(3, artwork=0, names=("FERREIRA", "ARIEL"))
 
 
 @pytest.fixture

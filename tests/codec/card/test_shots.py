@@ -11,19 +11,9 @@ from wirephoto.card.encode import examine
 from wirephoto.card.report import advice_on
 from wirephoto.card.shots import combine
 from wirephoto.errors import DifferentCardsError
-from wirephoto.specimen import design_of, render_specimen
+from wirephoto.specimen import render_specimen
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module")
-def design():
-    return design_of(render_specimen(100, artwork=0, names=("OKO", "ADA")))
-
-
-@pytest.fixture(scope="module")
-def holder():
-    return render_specimen(3, artwork=0, names=("FERREIRA", "ARIEL"))
 
 
 @pytest.fixture(scope="module")

@@ -39,11 +39,6 @@ from wirephoto_service.cli import run
 
 
 @pytest.fixture(scope="module")
-def design():
-    return design_of(render_specimen(100, artwork=0, names=("OKO", "ADA")))
-
-
-@pytest.fixture(scope="module")
 def holder():
     return render_specimen(3, artwork=0, names=("FERREIRA KOWALSKI", "DOMINIQUE ARIEL"))
 
