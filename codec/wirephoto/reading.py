@@ -167,7 +167,9 @@ def _fitted(size: tuple[int, int], longest: int) -> tuple[int, int]:
 
 
 def _shrunk(image: Image.Image, size: tuple[int, int], box: tuple[float, float, float, float]) -> Image.Image:
-    """A flattened copy of `box` at `size`, made band by band so that a huge picture is never held twice."""
+    """A flattened `box` at `size`, made band by band so that a huge picture is never held twice."""
+    if size == image.size == box[2:]:
+        return flatten(image)
     # Averaging stops at three times the target, from where Lanczos gives what it would from full size.
     step = max(1, max(image.size) // (3 * max(size)))
     rows = step * max(1, _BAND_PIXELS // (image.width * step))

@@ -26,13 +26,15 @@ class EntropyModel:
     layers: tuple[tuple[NDArray[np.int32], NDArray[np.int32]], ...]
     """A matrix with a row for each output, and a bias. The last has `MOST_SYMBOLS` rows for each head."""
 
-    def weights(self, contexts: NDArray[np.int32], head: int, symbols: int) -> NDArray[np.int64]:
-        """For each context, the weight of each symbol, from 1 to 4096."""
+    def weights(
+        self, contexts: NDArray[np.int32], head: int | NDArray[np.intp], symbols: int
+    ) -> NDArray[np.int64]:
+        """For each context, the weight of each symbol, from 1 to 4096. Each may have a head of its own."""
         values, (*hidden, (matrix, bias)) = contexts, self.layers
         for layer in hidden:
             values = _applied(*layer, values)
             np.maximum(values, 0, out=values)
-        own = slice(head * MOST_SYMBOLS, head * MOST_SYMBOLS + symbols)
+        own = np.add.outer(MOST_SYMBOLS * head, np.arange(symbols))
         bits = _applied(matrix[own], bias[own], values)
         shortfall = (np.maximum.reduce(bits, 1, keepdims=True) - bits) // (ONE // len(_HALVING))
         return _WEIGHT_BY_SHORTFALL.take(shortfall, mode="clip")
@@ -50,7 +52,7 @@ def _applied(
     matrix: NDArray[np.int32], bias: NDArray[np.int32], inputs: NDArray[np.int32]
 ) -> NDArray[np.int32]:
     # On integers, einsum is twice as fast as the @ operator.
-    outputs: NDArray[np.int32] = np.einsum("ij,kj", inputs, matrix)
+    outputs: NDArray[np.int32] = np.einsum("...j,...kj", inputs, matrix)
     outputs += bias
     outputs >>= WEIGHT_BITS
     return outputs

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from wirephoto.card.design.features import Guess, corners_of, is_plausible
 from wirephoto.card.design.model import Design
-from wirephoto.card.geometry import Pixels, Plane, Points, flatten, homogeneous, size_of
-from wirephoto.card.planes import Mask, box_mask
+from wirephoto.card.geometry import Pixels, Plane, Points, Size, flatten, homogeneous, size_of
+from wirephoto.card.planes import Level, Mask, box_mask
 from wirephoto_models.native import cv
 
 _SCALE = 2
@@ -18,17 +20,21 @@ _PATCH = (32, 16)
 _MOST_PATCHES = 110
 _FAINTEST = 0.12
 """A patch serves if its weaker direction has this share of the contrast of the design's strong ones."""
-_SEARCHES, _WIDER_SEARCHES = (16, 10, 4), (24, 8, 4)
+_SEARCHES, _WIDER_SEARCHES = (16, 8, 4), (24, 8, 4)
 """How far each round looks for a patch, in pixels at that scale."""
 _WORTH_A_RETRY = (0.35, 0.93)
 """Agreement between these is neither another design nor a settled fit."""
 _MOST_RETRIES = 2
+_SETTLED = 0.8
+"""Once this share of the patches follow one fit, only the finest round is still needed."""
 _FOUND = 0.55
 _ASTRAY = 2.5
 """A patch that is found further than this from where the others put it is another one. Paper bends less."""
 _FEWEST_PATCHES = 8
 _BEND_REACH = 110
 _BURNT_OUT = 246
+
+Origins = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +72,16 @@ def align(grey: Pixels, guess: Guess) -> Alignment | None:
 
 
 def _settled(grey: Pixels, design: Design, matrix: Points, searches: Sequence[int]) -> Alignment | None:
-    detail, origins = _patches(design)
+    prints, origins = _patches(design)
+    size, found = (design.size[0] // _SCALE, design.size[1] // _SCALE), np.zeros(len(origins), bool)
     middles = _SCALE * (origins + np.divide(_PATCH, 2)) - 0.5
+    if len(origins) < _FEWEST_PATCHES:
+        return None
     for search in searches:
-        view = flatten(grey, corners_of(matrix, design), detail.shape[::-1])
-        shifts, scores = _search(_detail(view), detail, origins, search)
+        if search != searches[-1] and found.sum() > _SETTLED * len(found):
+            continue
+        view = flatten(grey, corners_of(matrix, design), size)
+        shifts, scores = _search(_detail(view), prints, origins, search)
         found = scores > _FOUND
         if found.sum() < _FEWEST_PATCHES:
             return None
@@ -78,10 +89,11 @@ def _settled(grey: Pixels, design: Design, matrix: Points, searches: Sequence[in
         fit, _ = cv.findHomography(middles[found], targets[found], cv.RANSAC, _SCALE * _ASTRAY)
         if fit is None or not is_plausible(matrix := matrix @ fit, design):
             return None
-    left = np.subtract(targets, _moved(middles, np.asarray(fit, np.float64)))
-    found &= np.linalg.norm(left, axis=1) < _SCALE * _ASTRAY
+        left = np.subtract(targets, _moved(middles, np.asarray(fit, np.float64)))
+        found &= np.linalg.norm(left, axis=1) < _SCALE * _ASTRAY
     placed = _moved(middles, matrix)
-    seen = found | (((placed > 0) & (placed < size_of(grey))).all(1) & ~_burnt(view, origins))
+    clear = _cut_out(view, origins, 0).mean((1, 2)) <= _BURNT_OUT
+    seen = found | (((placed > 0) & (placed < size_of(grey))).all(1) & clear)
     if found.sum() < _FEWEST_PATCHES:
         return None
     closeness = float(np.where(found, scores, 0)[seen].mean())
@@ -109,8 +121,8 @@ def flattened(rgb: Pixels, alignment: Alignment) -> tuple[Pixels, Mask]:
 
 
 @lru_cache(maxsize=16)
-def _patches(design: Design) -> tuple[Plane, Points]:
-    """The design's detail, and the top left corners of the patches that pin it down best."""
+def _patches(design: Design) -> tuple[Plane, Origins]:
+    """The patches that pin the design down best, each of mean 0 and length 1, and their top left corners."""
     size = design.size[0] // _SCALE, design.size[1] // _SCALE
     grey = cv.resize(cv.cvtColor(design.picture, cv.COLOR_RGB2GRAY), size, interpolation=cv.INTER_AREA)
     detail = _detail(np.asarray(grey, np.uint8))
@@ -133,7 +145,10 @@ def _patches(design: Design) -> tuple[Plane, Points]:
         row, column = np.unravel_index(weaker.argmax(), weaker.shape)
         origins.append((4 * column, 4 * row))
         weaker[max(0, row - 2) : row + 3, max(0, column - 5) : column + 6] = 0
-    return detail, np.array(origins, float).reshape(-1, 2)
+    corners = np.array(origins, np.intp).reshape(-1, 2)
+    prints = _cut_out(detail, corners, 0)
+    prints -= prints.mean((1, 2), keepdims=True)
+    return prints / np.linalg.norm(prints, axis=(1, 2), keepdims=True), corners
 
 
 def _detail(grey: Pixels) -> Plane:
@@ -142,27 +157,29 @@ def _detail(grey: Pixels) -> Plane:
     return np.asarray(cv.GaussianBlur(level, (5, 5), 1.0) - cv.blur(level, (11, 11)), np.float32)
 
 
-def _search(seen: Plane, detail: Plane, origins: Points, reach: int) -> tuple[Points, Points]:
+def _search(seen: Plane, prints: Plane, origins: Origins, reach: int) -> tuple[Points, Points]:
     """Each patch's best shift, to a fraction of a pixel, and its correlation there."""
-    padded, (width, height) = np.pad(seen, reach), _PATCH
-    shifts, scores = np.zeros(origins.shape), np.zeros(len(origins))
-    for place, (x, y) in enumerate(origins.astype(int)):
-        around = padded[y : y + height + 2 * reach, x : x + width + 2 * reach]
-        fits = cv.matchTemplate(around, detail[y : y + height, x : x + width], cv.TM_CCOEFF_NORMED)
-        row, column = np.unravel_index(fits.argmax(), fits.shape)
-        if 0 < row < 2 * reach and 0 < column < 2 * reach:
-            peak = _vertex(*fits[row, column - 1 : column + 2]), _vertex(*fits[row - 1 : row + 2, column])
-            shifts[place], scores[place] = np.add((column - reach, row - reach), peak), fits[row, column]
-    return shifts, scores
+    around, side = _cut_out(seen, origins, reach), 2 * reach + 1
+    spectra = np.fft.rfft2(around) * np.fft.rfft2(prints, around.shape[1:]).conj()
+    fits = np.fft.irfft(np.fft.ifft(spectra, axis=1)[:, :side])[..., :side]
+    mean, square = (cv.blur(plane, _PATCH, anchor=(0, 0)) for plane in (seen, seen * seen))
+    lengths = np.sqrt(np.maximum(square - mean * mean, 1e-6) * prints[0].size)
+    fits /= _cut_out(lengths, origins, reach, (1, 1))
+    rows, columns = np.divmod(fits.reshape(len(fits), -1).argmax(1), side)
+    inner = (np.minimum(rows, columns) > 0) & (np.maximum(rows, columns) < side - 1)
+
+    def beside(down: int, across: int) -> Points:
+        return np.asarray(fits[np.arange(len(fits)), (rows + down) % side, (columns + across) % side])
+
+    before, after = np.stack([beside(0, -1), beside(-1, 0)]), np.stack([beside(0, 1), beside(1, 0)])
+    vertex = (before - after) / 2 / np.minimum(before - 2 * beside(0, 0) + after, -1e-6)
+    return (inner * (vertex + np.stack([columns, rows]) - reach)).T, inner * beside(0, 0)
 
 
-def _vertex(before: float, at: float, after: float) -> float:
-    return (before - after) / 2 / min(before - 2 * at + after, -1e-6)
-
-
-def _burnt(view: Pixels, origins: Points) -> Mask:
-    width, height = _PATCH
-    return np.array([view[y : y + height, x : x + width].mean() > _BURNT_OUT for x, y in origins.astype(int)])
+def _cut_out(plane: NDArray[Level], origins: Origins, reach: int, size: Size = _PATCH) -> NDArray[Level]:
+    """The piece at each origin, with a margin."""
+    shape = size[1] + 2 * reach, size[0] + 2 * reach
+    return sliding_window_view(np.pad(plane, reach, "edge"), shape)[origins[:, 1], origins[:, 0]]
 
 
 def _moved(points: Points, matrix: Points) -> Points:

@@ -4,6 +4,8 @@ The features are ORB, which the browser's OpenCV has too. A guess may rest on a 
 only ever a place for `alignment` to look.
 """
 
+import cmath
+import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -24,7 +26,7 @@ _MOST_BITS_APART = 64
 _KEY_BITS = 13
 _FULLEST_KEY = 8
 """The most features of a photo that are compared for one run of bits."""
-_MOST_MATCHES = 350
+_MOST_MATCHES = 250
 _SAME_POSE = 0.16
 """Two matches agree if they put the card's middle this close, as a share of the card's size."""
 _SAME_TURN = 0.4
@@ -52,8 +54,8 @@ class Features:
 
     @cached_property
     def keys(self) -> NDArray[np.intp]:
-        """For each byte of each feature, its place and the run of bits that starts there."""
-        pairs = self.descriptors.astype(np.intp) << 8 | np.roll(self.descriptors, -1, axis=1)
+        """For each pair of bytes of each feature, its place and the run of bits that starts there."""
+        pairs = self.descriptors.view("<u2").astype(np.intp)
         return np.asarray(pairs >> (16 - _KEY_BITS) | np.arange(pairs.shape[1]) << _KEY_BITS)
 
     @cached_property
@@ -164,7 +166,7 @@ def _features(grey: Pixels, side: int, count: int, within: Mask | None) -> Featu
     mask = None if within is None else np.pad(stretched(within, (height, width)) * np.uint8(255), border)
     points, descriptors = cv.ORB.create(count, 1.25, 7, 25, fastThreshold=12).detectAndCompute(small, mask)
     places = np.array([complex(*point.pt) for point in points], complex) - border * (1 + 1j)
-    frames = np.array([point.size * np.exp(1j * np.radians(point.angle)) for point in points], complex)
+    frames = np.array([cmath.rect(point.size, math.radians(point.angle)) for point in points], complex)
     return Features(places / scale, frames / scale, np.asarray(descriptors))
 
 

@@ -19,7 +19,7 @@ _LEAST_SEEN = 0.5
 _MOST_TRIES = 6
 _RIVAL = 0.6
 """Once a design fits, only guesses with this share of its support are worth a look: its near twins."""
-_LOOKS = (1200, False), (1200, True), (1700, False)
+_LOOKS = (800, False), (1200, False), (1000, True), (1700, False)
 """The photo's longer side at each look, and whether it is mirrored. The last finds small and faint cards."""
 _LOOKS_WITHIN = (900, False), (900, True)
 _MARGIN = 0.05

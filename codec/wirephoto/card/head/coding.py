@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from wirephoto import av1
 from wirephoto.card.format.head import Head, PlainPortrait, Portrait, pack_portrait
 from wirephoto.card.format.head.levels import STEPS
 from wirephoto.card.format.head.pose import nearest_pose
@@ -15,6 +14,7 @@ from wirephoto.card.format.head.transform import analyse, to_waves
 from wirephoto.card.geometry import Pixels, Plane, crop
 from wirephoto.card.head.framing import box_within, find_face, head_box, is_in, on_grid
 from wirephoto.card.head.trellis import USUAL_PRICE, quantise, rough_bits
+from wirephoto.card.pictures import finest_within
 from wirephoto.results import Box
 from wirephoto_models.landmarks import find_landmarks
 from wirephoto_models.portraits import entropy_model, patterns
@@ -29,13 +29,12 @@ BEST_PORTRAIT = 700
 """Past this, little is gained."""
 
 _FEWEST_BYTES = 32
-_ROUGH_STEPS = np.linspace(0, STEPS - 1, 12).round().astype(np.int64)
-_NEAR_STEPS = np.arange(-2, 3)
-_NEAR_PRICES = USUAL_PRICE * np.geomspace(0.88, 1.14, 5, dtype=np.float32)
+_ROUGH_STEPS = np.linspace(0, STEPS - 1, 6).round().astype(np.int64)
+_NEAR_STEPS = np.arange(-1, 3)
+_NEAR_PRICES = USUAL_PRICE * np.array([0.96, 1.04], np.float32)
 """Between them, these fill the gap in size from one step to the next."""
 _HEADER_BYTES = 11
 """About what precedes the levels. Packing has the last word."""
-_FINEST_QUANTISER = 8
 
 
 def code_portrait(card: Pixels, face: Box | None, budget: int, frame: Box | None = None) -> Portrait | None:
@@ -87,12 +86,5 @@ def _code_plain(card: Pixels, frame: Box, budget: int) -> PlainPortrait | None:
     longest = np.interp(budget, (40, 150, 400, 900), (16, 40, 64, 104))
     across, down = (8 * max(1, round(longest * side / max(box[2:]) / 8)) for side in box[2:])
     small = Image.fromarray(crop(card, box)).resize((across, down), Image.Resampling.LANCZOS)
-    low, high, best = _FINEST_QUANTISER, av1.QUANTISERS[-1], None
-    while low <= high:
-        middle = (low + high) // 2
-        portrait = PlainPortrait(box, av1.encode(small, middle))
-        if len(pack_portrait(portrait)) <= budget:
-            best, high = portrait, middle - 1
-        else:
-            low = middle + 1
-    return best
+    data = finest_within(small, budget - len(pack_portrait(PlainPortrait(box, b""))))
+    return PlainPortrait(box, data) if data else None

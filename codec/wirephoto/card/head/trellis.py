@@ -1,5 +1,6 @@
 """Choosing the levels: the path through the quantisers' states with the least error and bits together."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,8 @@ from wirephoto_models.portraits import EntropyModel, Integers
 
 USUAL_PRICE = 0.4
 """The squared error, in steps, that a bit is worth."""
+_RUNS = 40
+"""The search takes so many runs of patterns side by side, since each step costs more than its sums."""
 _ROUGH_STEP = 1.6
 """Rounding down to a multiple of so many steps takes the bits that the search does, within about 5%."""
 
@@ -52,17 +55,13 @@ class Tries:
 
 def quantise(amounts: Plane, steps: Integers, prices: Plane, model: EntropyModel) -> Tries:
     """Tries each step with its price. `amounts` has a row for each pattern, and one column or one a try."""
-    wanted = np.abs(amounts) / step_size(steps)
-    lengths = _lengths(model)
-    forecast, states = Forecast(steps, model), np.zeros(len(steps), np.int64)
-    levels, tables = np.zeros((2, *wanted.shape), np.int64)
-    for group in forecast.groups():
-        classes = forecast.classes(group)
-        magnitudes, costs = _candidates(np.asarray(wanted[group], np.float32), classes, prices, lengths)
-        ways, states = _cheapest_path(costs, states)
-        levels[group] = np.take_along_axis(magnitudes, ways[:, None], 1)[:, 0]
-        tables[group] = 2 * classes + ways // 2
-        forecast.note(group, levels[group])
+    wanted, lengths = np.asarray(np.abs(amounts) / step_size(steps), np.float32), _lengths(model)
+    # A level's class follows from earlier levels, which the search is yet to choose. Rounded ones stand in.
+    forecast = Forecast(steps, model)
+    magnitudes, costs = _candidates(wanted, _classes(forecast, _rounded(wanted)), prices, lengths)
+    ways = _cheapest_path(costs)
+    levels = np.take_along_axis(magnitudes, ways[:, None], 1)[:, 0]
+    tables = 2 * _classes(forecast, levels) + ways // 2
     errors = ((wanted - np.maximum(2 * levels - tables % 2, 0)) ** 2).sum(0) * step_size(steps) ** 2
     bits = lengths[tables, _TOKEN[levels]].sum(0, dtype=np.float64)
     return Tries(np.where(amounts < 0, -levels, levels), tables, bits, errors)
@@ -70,12 +69,18 @@ def quantise(amounts: Plane, steps: Integers, prices: Plane, model: EntropyModel
 
 def rough_bits(amounts: Plane, steps: Integers, model: EntropyModel) -> NDArray[np.float64]:
     """The bits at each step if every level were just rounded, which takes no search."""
-    wanted, lengths = np.abs(amounts)[:, None] / step_size(steps), _lengths(model)
-    levels = np.minimum(wanted / _ROUGH_STEP, LARGEST).astype(np.int64)
-    forecast = Forecast(steps, model)
-    forecast.note(slice(None), levels)
-    bits = lengths[2 * forecast.classes(slice(None)), _TOKEN[levels]]
+    levels = _rounded(np.abs(amounts)[:, None] / step_size(steps))
+    bits = _lengths(model)[2 * _classes(Forecast(steps, model), levels), _TOKEN[levels]]
     return np.asarray(bits.sum(0, dtype=np.float64))
+
+
+def _rounded(wanted: Plane) -> Integers:
+    return np.asarray(np.minimum(wanted / _ROUGH_STEP, LARGEST), np.int64)
+
+
+def _classes(forecast: Forecast, levels: Integers) -> Integers:
+    forecast.note(slice(None), levels)
+    return forecast.classes(slice(None))
 
 
 def _lengths(model: EntropyModel) -> Plane:
@@ -94,21 +99,23 @@ def _candidates(wanted: Plane, classes: Integers, prices: Plane, lengths: Plane)
     return np.where(upper < lower, both[1], both[0]), np.minimum(lower, upper)
 
 
-def _cheapest_path(costs: Plane, states: Integers) -> tuple[Integers, Integers]:
-    """Viterbi's search from these states: the quantiser and parity for each pattern, and the last states."""
-    tries = np.arange(len(states))
-    totals = np.full((len(NEXT_STATE), len(states)), np.inf, np.float32)
-    totals[states, tries] = 0
-    arrivals = costs[:, _BY]
-    for arrival in arrivals:
-        arrival += totals.take(_FROM, axis=0)
-        np.minimum(arrival[0], arrival[1], out=totals)
+def _cheapest_path(costs: Plane) -> Integers:
+    """Viterbi's search from state 0: the quantiser and parity for each pattern and try."""
+    count, runs, tries = len(costs), math.gcd(len(costs), _RUNS), np.arange(costs.shape[-1])
+    by_run = costs.reshape(runs, count // runs, -1, len(tries)).transpose(1, 2, 0, 3)
+    totals = np.zeros((len(NEXT_STATE), runs, len(tries)), np.float32)
+    # The first pass only finds what each state is worth at the start of the next run.
+    for _ in range(2):
+        totals, arrivals = np.roll(totals, 1, axis=1), by_run.take(_BY, axis=1)
+        totals[1:, 0] = np.inf
+        for arrival in arrivals:
+            arrival += totals.take(_FROM, axis=0)
+            np.minimum(arrival[0], arrival[1], out=totals)
     # Going back, a try's state is known by its place among the states of all tries.
-    seconds = (arrivals[:, 1] < arrivals[:, 0]).reshape(len(costs), -1)
+    seconds = (arrivals[:, 1] < arrivals[:, 0]).transpose(2, 0, 1, 3).reshape(count, -1)
     first, second = (_FROM[:, :, None] * len(tries) + tries).reshape(2, -1)
-    before, last = np.where(seconds, second, first), totals.argmin(0)
-    path = [last * len(tries) + tries]
-    for row in before[:0:-1]:
-        path.append(row.take(path[-1]))
+    path = [totals[:, -1].argmin(0) * len(tries) + tries]
+    for row in np.where(seconds, second, first)[:0:-1]:
+        path.append(row[path[-1]])
     places = np.array(path[::-1])
-    return _BY[np.take_along_axis(seconds, places, 1).astype(np.intp), places // len(tries)], last
+    return np.asarray(_BY[np.take_along_axis(seconds, places, 1).astype(np.intp), places // len(tries)])

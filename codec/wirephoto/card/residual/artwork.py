@@ -1,5 +1,6 @@
 """What the photo was seen to have of a design: its print word by word, and its pattern tile by tile."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -160,7 +161,7 @@ def _compare_pattern(expected: Expected, card: Pixels, parts: Split, hidden: Mas
     )
     usable &= ~grown(expected.split.dark, 3)
     weights = usable.astype(np.float32)
-    printed, seen = (_pattern(pixels, weights) for pixels in (expected.design.picture, card))
+    printed, seen = _patterns((expected.design.picture, card), weights)
     grid = (WIDTH // TILE, tile_rows(len(card)))
 
     def by_tile(plane: Plane) -> Plane:
@@ -179,17 +180,16 @@ def _compare_pattern(expected: Expected, card: Pixels, parts: Split, hidden: Mas
     return np.where(patterned, found, mostly), looked_at
 
 
-def _pattern(card: Pixels, weights: Plane) -> Plane:
-    """The background's fine detail in each colour, without the light that it is seen in."""
-    level = light_of(shrunk(card, HALF)) * weights[..., None]
-    fine, coarse = (
-        cv.blur(level, size) / (cv.blur(weights, size)[..., None] + np.float32(1e-6))
-        for size in ((3, 3), (15, 15))
-    )
-    detail = (fine - coarse) * weights[..., None]
-    sample = np.abs(detail[::5, ::5][weights[::5, ::5] > 0])
-    limit = _PEAKS * float(np.quantile(sample, 0.7)) if sample.size else 0
-    return np.asarray(np.clip(detail, -limit, limit), np.float32)
+def _patterns(cards: Sequence[Pixels], weights: Plane) -> Iterator[Plane]:
+    """Each background's fine detail in each colour, without the light that it is seen in."""
+    weights, sizes = np.dstack([weights] * 3), ((3, 3), (15, 15))
+    near, far = (weights / (cv.blur(weights, size) + np.float32(1e-6)) for size in sizes)
+    for card in cards:
+        level = light_of(shrunk(card, HALF)) * weights
+        detail = cv.blur(level, sizes[0]) * near - cv.blur(level, sizes[1]) * far
+        sample = np.abs(detail[::5, ::5][weights[::5, ::5] > 0])
+        limit = _PEAKS * float(np.quantile(sample, 0.7)) if sample.size else 0
+        yield np.clip(detail, -limit, limit)
 
 
 def _is_colourless(expected: Expected, card: Pixels) -> bool:

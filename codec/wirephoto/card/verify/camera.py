@@ -27,12 +27,11 @@ class Camera:
 
     @classmethod
     def fit(cls, seen: Plane, drawn: Plane) -> "Camera":
-        def with_blur(blur: float) -> "Camera":
-            shot = blurred(drawn, _SQUEEZED * blur, blur)
-            shared, own = (cv.blur((shot * ink).mean(0)[None], (_GAIN_REACH, 1)) for ink in (seen, shot))
-            return cls(blur, np.clip((shared + 0.01) / (own + 0.01), *_GAINS).astype(np.float32))
-
-        return min(map(with_blur, _BLURS), key=lambda camera: np.square(seen - camera.shoot(drawn)).sum())
+        shots = np.stack([blurred(drawn, _SQUEEZED * blur, blur) for blur in _BLURS])
+        shared, own = (cv.blur((shots * ink).mean(1), (_GAIN_REACH, 1)) for ink in (seen, shots))
+        gains = np.clip((shared + 0.01) / (own + 0.01), *_GAINS).astype(np.float32)[:, None]
+        best = int(np.square(seen - shots * gains).sum((1, 2)).argmin())
+        return cls(_BLURS[best], gains[best])
 
     def shoot(self, drawn: Plane) -> Plane:
         return blurred(drawn, _SQUEEZED * self.blur, self.blur) * self.gain

@@ -12,7 +12,7 @@ from wirephoto.card.text.agreement import first_leads
 from wirephoto.card.text.line import TextLine
 from wirephoto.card.verify.confirming import faults, read_back
 from wirephoto.card.verify.pieces import letters_among_digits
-from wirephoto.card.verify.search import Search, best_first
+from wirephoto.card.verify.search import Search
 from wirephoto.card.verify.shading import ever_closer, shade
 
 _PRICES = ((0.2, 0.05, 0.01), (0.15, 0.03), (0.1, 0.02))
@@ -105,9 +105,7 @@ def _is_fair(layer: LineLayer, line: TextLine) -> bool:
 
 
 def _learned(line: TextLine, prices: Sequence[Sequence[float]]) -> LineLayer | None:
-    # Only at its own width do a zone's fillers repeat.
-    strips = line.strips if line.zone else best_first(line.strips)
-    for strip, (first, *lower) in zip(strips, prices, strict=False):
+    for strip, (first, *lower) in zip(line.strips, prices, strict=False):
         search = Search(strip)
         code = search.closest(first)
         # No word round them helps a reviewer with a number's letters, so they are drawn finely at once.

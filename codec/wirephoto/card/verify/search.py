@@ -3,7 +3,6 @@
 Only pixels lead this search. The readers say no more than where to look harder, so they remain a check.
 """
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -19,14 +18,10 @@ from wirephoto_models.lines import COLUMN_WIDTH, DEPTHS, Code
 _DEPTHS = np.array(DEPTHS)
 _BITS = np.append(1.8 * _DEPTHS, 1)
 """Roughly, for a column of each depth and for a repeat."""
-_TRIAL_DEPTH = 8
 Moves = Sequence[tuple[int, bool]]
-"""What one round tries on a column: a change of depth, and whether its values are rounded afresh."""
-_FIRST_ROUNDS: Sequence[Moves] = (((-1, False), (1, False), (0, True)), ((-1, False), (0, True), (0, True)))
-_CLOSER_ROUNDS: Sequence[Moves] = (
-    ((1, False), (2, False), (0, True), (1, True)),
-    ((1, False), (0, True), (0, True)),
-)
+"""What is tried on a column: a change of depth, and whether its values are rounded afresh."""
+_FIRST_MOVES: Moves = ((-1, False), (-1, True), (0, True))
+_CLOSER_MOVES: Moves = ((1, False), (2, False), (0, True), (1, True))
 _JITTER = 0.2
 _CONTEXT = 3
 """Columns that are drawn on each side of those that change."""
@@ -43,11 +38,6 @@ _CLEAN_WEIGHT = 0.5
 """A blurred photo excuses a ragged stroke. So drawings are also held against the deepest code's."""
 
 
-def best_first(strips: Sequence[Plane]) -> list[Plane]:
-    """One line at several widths, from the width that codes best."""
-    return sorted(strips, key=_first_error)
-
-
 class Search:
     def __init__(self, seen: Plane) -> None:
         self.seen, self._values = seen, lines.analyse(seen)
@@ -61,7 +51,7 @@ class Search:
         """The code at which one more bit would take away less error than `price`."""
         costs = self._errors_by_depth / _APART + price * _BITS[1:REPEAT, None]
         code: Code = self._by_depth[costs.argmin(0), np.arange(len(self._values))]
-        self._improve(code, np.arange(len(code)), price, _FIRST_ROUNDS)
+        self._improve(code, np.arange(len(code)), price, _FIRST_MOVES)
         if len(code) >= _WORTH_REPEATING:
             self._repeat(code, price)
         return code
@@ -70,7 +60,7 @@ class Search:
         """The code with bits at a lower price round these places, which are shares of the line's width."""
         distances = np.abs(np.arange(len(code))[:, None] + 0.5 - len(code) * np.array(places))
         code = code.copy()
-        self._improve(code, np.flatnonzero(distances.min(1) < _CHARACTER_REACH), price, _CLOSER_ROUNDS)
+        self._improve(code, np.flatnonzero(distances.min(1) < _CHARACTER_REACH), price, _CLOSER_MOVES)
         return code
 
     def _repeat(self, code: Code, price: float) -> None:
@@ -90,8 +80,8 @@ class Search:
             run = slice(totals[trial, :end].argmin(), end)
             code[run], gains[:, run] = trials[trial, run], -_TAKEN
 
-    def _improve(self, code: Code, columns: NDArray[np.intp], price: float, rounds: Sequence[Moves]) -> None:
-        for moves, turn in itertools.product(rounds, range(_APART)):
+    def _improve(self, code: Code, columns: NDArray[np.intp], price: float, moves: Moves) -> None:
+        for turn in range(_APART):
             if not len(chosen := columns[columns % _APART == turn]):
                 continue
             start, end = max(0, chosen[0] - _CONTEXT), chosen[-1] + _CONTEXT + 1
@@ -117,11 +107,6 @@ class Search:
             self.seen[part] - replace(self._camera, gain=self._camera.gain[part]).shoot(drawings)
         )
         return _round_columns(strays + _CLEAN_WEIGHT * np.square(self._clean[part] - drawings))
-
-
-def _first_error(seen: Plane) -> float:
-    drawn = lines.synthesise(lines.to_code(lines.analyse(seen)[None], _TRIAL_DEPTH))[0]
-    return float(_round_columns(np.square(seen - Camera.fit(seen, drawn).shoot(drawn))).sum())
 
 
 def _round_columns(squared: Plane) -> Plane:

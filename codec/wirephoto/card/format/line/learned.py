@@ -76,9 +76,8 @@ def write_learned(writer: Writer, strokes: Learned, characters: int) -> None:
         writer.weighted(kind, KIND_WEIGHTS[last])
         last = kind
     columns, ranks = np.nonzero(code * (kinds != REPEAT)[:, None])
-    writer.shares(
-        shares_of((code[columns, ranks] + LEVELS - 1) // 2, _weights(code, columns, ranks)).tolist()
-    )
+    weights = entropy_model("learned").weights(contexts(code, columns, ranks), ranks, LEVELS)
+    writer.shares(shares_of((code[columns, ranks] + LEVELS - 1) // 2, weights).tolist())
 
 
 def read_learned(reader: Reader, characters: int, most_columns: int) -> Learned:
@@ -101,13 +100,6 @@ def read_learned(reader: Reader, characters: int, most_columns: int) -> Learned:
             # The next value's context differs only by this value, and by its rank.
             own[rank], rank_flags[rank] = value * (ONE // 4), 0
     return Learned(code)
-
-
-def _weights(code: Code, columns: NDArray[np.intp], ranks: NDArray[np.intp]) -> NDArray[np.int64]:
-    found, weights = contexts(code, columns, ranks), np.empty((len(ranks), LEVELS), np.int64)
-    for rank in np.unique(ranks).tolist():
-        weights[ranks == rank] = entropy_model("learned").weights(found[ranks == rank], rank, LEVELS)
-    return weights
 
 
 def _column_weights(characters: int) -> list[int]:
