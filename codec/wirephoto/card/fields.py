@@ -9,7 +9,7 @@ import numpy as np
 from wirephoto.card.design import Design
 from wirephoto.card.geometry import Pixels, grey_of
 from wirephoto.card.locate import View
-from wirephoto.card.planes import bounds, box_mask, grown, reaches, window
+from wirephoto.card.planes import bounds, box_mask, grown, quantile, reaches, window
 from wirephoto.card.residual.marks import Mark, stamped
 from wirephoto.card.residual.rows import Flaw
 from wirephoto.card.text.ink import darkness
@@ -57,6 +57,8 @@ def judge_field(
         fault = None
     stamps = stamped(marks, view.in_frame.shape)
     doubted = fault or flaws or any(stamps[window(row.ink.box)].mean() > STAMPED for row in rows)
+    # A field of the design is vouched for only on a card that has the design's artwork.
+    doubted = doubted or (view.residual.proof and view.residual.proof.absent)
     rows = [without(row.doubted(), flaws) if doubted else row for row in rows]
     around = bounds([box, *(flaw.box for flaw in flaws if flaw.plain)]) if hidden else None
     return Field(name, list(design.fields).index(name), box, rows, fault, around, blank)
@@ -109,4 +111,4 @@ def _is_white(card: Pixels, box: Box) -> bool:
 
 def _is_blank(view: View, box: Box) -> bool:
     grey = np.asarray(cv.blur(grey_of(view.card.image[window(box)]), (3, 3)), np.uint8)
-    return bool(np.quantile(darkness(grey, 15), 0.97) < _BLANK)
+    return bool(quantile(darkness(grey, 15), 0.97) < _BLANK)

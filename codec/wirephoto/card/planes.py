@@ -36,7 +36,7 @@ def box_mask(shape: Sequence[int], boxes: Iterable[Box], margin: int = 0) -> Mas
 def grown(mask: Mask, across: int, down: int | None = None) -> Mask:
     """The mask, widened by so many pixels to each side."""
     kernel = np.ones((2 * (across if down is None else down) + 1, 2 * across + 1), np.uint8)
-    return np.asarray(cv.dilate(mask.astype(np.uint8), kernel) > 0) if mask.any() else mask.copy()
+    return np.asarray(cv.dilate(mask.view(np.uint8), kernel)).view(bool) if mask.any() else mask.copy()
 
 
 def opened(mask: Mask, radius: int) -> Mask:
@@ -56,7 +56,7 @@ def stretched(plane: NDArray[Value], shape: Sequence[int]) -> NDArray[Value]:
 
 def _resized(plane: NDArray[Value], size: tuple[int, int], method: int) -> NDArray[Value]:
     if plane.dtype == bool:
-        return np.asarray(cv.resize(plane.astype(np.uint8) * np.uint8(255), size, interpolation=method) > 127)
+        return np.asarray(cv.resize(plane.view(np.uint8) * np.uint8(255), size, interpolation=method) > 127)
     numbers: NDArray[Any] = plane
     return np.asarray(cv.resize(numbers, size, interpolation=method), plane.dtype)
 
@@ -79,7 +79,7 @@ def bounds(boxes: Iterable[Box]) -> Box:
 
 def patches(mask: Mask) -> tuple[NDArray[np.int32], list[Box]]:
     """The connected patches of a mask: each pixel's number, from 1, and each patch's box."""
-    _, labels, extents, _ = cv.connectedComponentsWithStats(mask.astype(np.uint8))
+    _, labels, extents, _ = cv.connectedComponentsWithStats(mask.view(np.uint8))
     return np.asarray(labels, np.int32), [(x, y, w, h) for x, y, w, h, _ in extents[1:].tolist()]
 
 
@@ -97,6 +97,12 @@ def paper_of(pixels: NDArray[np.uint8], reach: int) -> NDArray[np.uint8]:
 def light_of(pixels: NDArray[np.uint8]) -> Plane:
     """Logarithms, in which dimming is a shift: 0.2 less is about a fifth darker."""
     return np.asarray(cv.LUT(pixels, _LIGHT), np.float32)
+
+
+def quantile(values: NDArray[Any], share: float) -> float:
+    """The value with this share of the others below it. NumPy's own takes five times as long on few."""
+    place = round(share * (values.size - 1))
+    return float(np.partition(values, place, axis=None)[place])
 
 
 def most_of(colours: NDArray[Level]) -> NDArray[Level]:
