@@ -36,6 +36,8 @@ _SAFE_PORTRAIT = 240
 _AMPLE_PORTRAIT = 280
 """Past this, a portrait is not worth one more SMS."""
 _MOST_LENT = 60
+_SMALL_MARK = 48
+"""With half of so few, nothing of it would travel."""
 _BEFORE_PORTRAIT = 480
 """So much of the lines that look like names and numbers is worth more than the face."""
 _BEFORE_ZONE, _BEFORE_SURE_ZONE = 400, 120
@@ -214,7 +216,7 @@ class Order:
         yield _Step(base=_LEAST_BASE)
         yield portrait(LEAST_PORTRAIT, PORTRAIT)
         # A mark may be why the card is refused, so it gets half its wish even at the face's cost.
-        yield _Step(marks=self._marks // 2)
+        yield _Step(marks=max(self._marks // 2, min(self._marks, _SMALL_MARK)))
         yield portrait(FAIR_PORTRAIT, PORTRAIT)
         yield from steps(after_portrait)
         yield from early_texts
