@@ -12,12 +12,18 @@ from wirephoto.card.detect import capture
 from wirephoto.card.detect.barcodes import barcodes_on
 from wirephoto.card.detect.finding import find_card, find_other_side
 from wirephoto.card.detect.flat import FlatCard
-from wirephoto.card.geometry import Pixels, Points, size_of, within_photo
+from wirephoto.card.format.barcodes import BarcodeLayer, barcode_box
+from wirephoto.card.geometry import Pixels, Points, part_of, size_of, within_photo
 from wirephoto.card.head import find_face
-from wirephoto.card.planes import Mask
+from wirephoto.card.planes import Mask, bounds
 from wirephoto.card.residual.compare import Residual, compare
+from wirephoto.results import Box
 
 _LEAST_IN_FRAME = 0.96
+_LEAST_BARCODE = 36
+"""Pixels, or about three millimetres."""
+_BARCODE_SLACK = 48
+"""For its quiet zone, and because a longer message makes a larger code."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +60,7 @@ def known_view(photo: Pixels, match: Match | None) -> View | None:
         return None
     design = match.design
     corners = match.corners * (-1, 1) + (photo.shape[1], 0) if match.mirrored else match.corners
-    barcodes, unread = barcodes_on(photo, corners, design.size)
+    barcodes, unread = _barcodes_in_boxes(photo, corners, design)
     card = FlatCard(
         image=match.image,
         corners=tuple((float(x), float(y)) for x, y in corners),
@@ -76,6 +82,25 @@ def known_view(photo: Pixels, match: Match | None) -> View | None:
     }
     card = replace(card, advice=tuple(one for one in advice if advice[one]), other_side=other_side)
     return View(card, design, match.in_frame, residual)
+
+
+def _barcodes_in_boxes(
+    photo: Pixels, corners: Points, design: Design
+) -> tuple[list[BarcodeLayer], list[Box]]:
+    """A holder's barcode has a box on the design. One that lies elsewhere was stuck on, and is a mark."""
+    roomy = [box for box in design.boxes if min(box[2:]) >= _LEAST_BARCODE and box != design.portrait]
+    if not roomy:
+        return [], []
+    x, y, width, height = bounds(roomy)
+    low = np.maximum(np.subtract((x, y), _BARCODE_SLACK), 0)
+    high = np.minimum(np.add((x + width, y + height), _BARCODE_SLACK), design.size)
+    (left, top), (across, down) = low.tolist(), (high - low).tolist()
+
+    def on_card(box: Box) -> Box:
+        return barcode_box(left + box[0], top + box[1], *box[2:])
+
+    read, unread = barcodes_on(photo, part_of(corners, low / design.size, high / design.size), (across, down))
+    return [replace(code, box=on_card(code.box)) for code in read], list(map(on_card, unread))
 
 
 def unknown_view(photo: Pixels, card: FlatCard) -> View:

@@ -1,7 +1,10 @@
 """The photo less its design: each alteration shows, and what is harmless is no alarm."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+import zxingcpp
 from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
 from tests.codec.card.marking import codes, holds, redness, scaled, seen_flat, stamped
@@ -139,6 +142,7 @@ def test_captions_on_plain_paper_get_a_warning_and_none_of_the_artwork(card, des
     )
     assert [one.box for one in picture.warnings if one.code == "artwork_missing"] == [(0, 0, *design.size)]
     assert "artwork_missing" in codes(examined.advice)
+    assert [line.verified for line in picture.fields.values()] == [False] * len(design.fields)
     assert pattern(picture.image) < pattern(Image.fromarray(design.picture)) / 5
     assert np.asarray(picture.image)[20:62, 110:620].min() < 70
 
@@ -187,6 +191,26 @@ def test_a_thumb_on_a_corner_and_a_hard_shadow_are_no_alarm(card, design):
     assert (picture.warnings, examined.advice) == ((), ())
     assert redness(picture.image)[125, 935] > 25
     assert any("hides none of the details" in note for note in picture.notes)
+
+
+def with_qr(card, corner, side):
+    symbol = zxingcpp.create_barcode("PN7741", zxingcpp.BarcodeFormat.QRCode)
+    picture = Image.fromarray(np.array(zxingcpp.write_barcode_to_image(symbol, scale=4)))
+    card.paste(picture.resize((side, side), Image.Resampling.BOX), corner)
+    return card
+
+
+def test_a_barcode_in_a_box_of_the_design_is_read_in_its_place(card, design):
+    design = replace(design, id="00000001", personal=(*design.personal, (790, 110, 120, 120)))
+    view = seen_flat(with_qr(card, (790, 110), 120), design)
+    [code] = view.card.barcodes
+    assert code.data == b"PN7741"
+    assert np.abs(np.subtract(code.box, (806, 126, 88, 88))).max() <= 8
+
+
+def test_a_barcode_that_is_stuck_on_is_a_mark(card, design):
+    content = analyse(seen_flat(with_qr(card, (790, 110), 120), design))
+    assert any(holds(mark.box, (850, 170)) for mark in content.marks if mark.alarming)
 
 
 def test_a_blank_field_shows_as_blank(card, design):

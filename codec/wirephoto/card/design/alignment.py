@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from wirephoto.card.design.features import Guess, corners_of, is_plausible
 from wirephoto.card.design.model import Design
 from wirephoto.card.geometry import Pixels, Plane, Points, Size, flatten, homogeneous, size_of
-from wirephoto.card.planes import Level, Mask, box_mask
+from wirephoto.card.planes import Level, Mask, box_mask, quantile
 from wirephoto_models.native import cv
 
 _SCALE = 2
@@ -139,7 +139,7 @@ def _patches(design: Design) -> tuple[Plane, Origins]:
     xx, yy, xy = mean(across**2), mean(down**2), mean(across * down)
     weaker = np.sqrt(np.maximum((xx + yy) / 2 - np.hypot((xx - yy) / 2, xy), 0))
     weaker *= mean(barred.astype(np.float32)) < 0.1
-    least = max(_FAINTEST * np.quantile(weaker, 0.98), 1e-3)
+    least = max(_FAINTEST * quantile(weaker, 0.98), 1e-3)
     origins: list[tuple[np.intp, np.intp]] = []
     while len(origins) < _MOST_PATCHES and weaker.max() > least:
         row, column = np.unravel_index(weaker.argmax(), weaker.shape)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wirephoto.card.design.alignment import Alignment, align, flattened
-from wirephoto.card.design.features import Features, Guess, guess, photo_features
+from wirephoto.card.design.features import Features, Guess, corners_of, guess, photo_features
 from wirephoto.card.design.model import Design
 from wirephoto.card.design.outlined import guesses_at
-from wirephoto.card.geometry import Pixels, Points
+from wirephoto.card.geometry import Pixels, Points, side_lengths
 from wirephoto.card.planes import Mask, window
 from wirephoto_models.native import cv
 
@@ -19,6 +19,8 @@ _LEAST_SEEN = 0.5
 _MOST_TRIES = 6
 _RIVAL = 0.6
 """Once a design fits, only guesses with this share of its support are worth a look: its near twins."""
+_SAME_PLACE = 0.15
+"""And a twin's corners lie within this share of the card's length of those that fit."""
 _LOOKS = (800, False), (1200, False), (1000, True), (1700, False)
 """The photo's longer side at each look, and whether it is mirrored. The last finds small and faint cards."""
 _LOOKS_WITHIN = (900, False), (900, True)
@@ -75,8 +77,15 @@ def _best_fit(grey: Pixels, guesses: Sequence[Guess]) -> Alignment | None:
     for candidate in guesses:
         if candidate.support < least_support:
             break
+        if fits and not _lies_on(candidate, fits[0]):
+            continue
         found = align(grey, candidate)
         if found and found.agreement >= _LEAST_AGREEMENT and found.seen >= _LEAST_SEEN:
             fits.append(found)
             least_support = max(least_support, _RIVAL * candidate.support)
     return max(fits, key=lambda fit: fit.closeness, default=None)
+
+
+def _lies_on(rival: Guess, fit: Alignment) -> bool:
+    apart = np.linalg.norm(corners_of(rival.matrix, rival.design) - fit.corners, axis=1)
+    return bool(apart.mean() < _SAME_PLACE * side_lengths(fit.corners).max())

@@ -25,6 +25,7 @@ _CAPTION_SLACK = 1.2
 _CAPTION_SHARE = 0.55
 """A blot is the design's if the design's print explains this much of its ink, or half that with its shape."""
 _SAME_SHAPE = 0.6
+_SHAPE_REACH = 4
 _RIM = 8
 """Pixels at the card's sides, where its edge may show."""
 _CORNER = 40
@@ -50,19 +51,17 @@ def lift_value(design: Design, name: str, card: Pixels, in_frame: Mask, stamped:
 
     `stamped` is ink that cannot be told from a value's. It is kept only in the value's own rows.
     """
-    x, _, width, height = design.fields[name]
+    (left, top), area, box, others = _surroundings(design, name)
+    x, y, width, height = box
     reach = min(height, _TALLEST_TYPE)
-    band, box, others = _band(design, name)
     light = _is_light(card[window(design.fields[name], 4)])
-    photo = 255 - card[band] if light else card[band]
+    photo = 255 - card[area] if light else card[area]
     seen = _darkness(photo, reach)
     printed = _as_seen(*_printed(design, name, light), seen)
     # Ink that is far darker than the design's at a spot is the holder's, and keeps all its strength.
-    own = np.asarray(np.clip(3 * (seen - _CAPTION_SLACK * printed), 0, seen), np.float32)
-    if design.portrait:
-        own[window((design.portrait[0], design.portrait[1] - band.start, *design.portrait[2:]))] = 0
-    own *= in_frame[band] & _within_rim(in_frame.shape)[band]
-    own[stamped[band] & ~box_mask(photo.shape, [(x - reach, box[1], width + 4 * reach, height)])] = 0
+    own = np.minimum(np.maximum(3 * (seen - _CAPTION_SLACK * printed), 0), seen)
+    own *= in_frame[area] & _printable(design)[area]
+    own[stamped[area] & ~box_mask(photo.shape, [(x - reach, y, width + 4 * reach, height)])] = 0
     # A short value leaves most of a long box empty.
     inside = np.sort(own[window(box, 2)], axis=None)
     contrast = float(inside[-min(len(inside), reach**2 // 16 + 1)])
@@ -78,36 +77,41 @@ def lift_value(design: Design, name: str, card: Pixels, in_frame: Mask, stamped:
             np.append(False, row)[labels[near]], 1
         )
         alone = _alone(photo[near], seen[near], np.where(grown(labels[near] > 0, 2), 0, own[near]), strokes)
-        left, top = near[1].start, near[0].start
-        if ink := lift_line(
-            255 - alone if light else alone, (around[0] - left, around[1] - top, *around[2:])
-        ):
-            inks.append(replace(ink, origin=(ink.origin[0] + left, ink.origin[1] + top + band.start)))
+        x, y = near[1].start, near[0].start
+        if ink := lift_line(255 - alone if light else alone, (around[0] - x, around[1] - y, *around[2:])):
+            inks.append(replace(ink, origin=(left + x + ink.origin[0], top + y + ink.origin[1])))
     return inks
 
 
 @lru_cache(maxsize=2)
-def _within_rim(shape: tuple[int, ...]) -> Mask:
+def _printable(design: Design) -> Mask:
+    """The card within its rim and its rounded corners, less the portrait."""
     down, across = (
-        np.maximum(np.abs(np.arange(side) - (side - 1) / 2) - side / 2 + _CORNER + _RIM, 0) for side in shape
+        np.maximum(np.abs(np.arange(side) - (side - 1) / 2) - side / 2 + _CORNER + _RIM, 0) ** 2
+        for side in design.size[::-1]
     )
-    return np.asarray(np.hypot(down[:, None], across) < _CORNER)
+    inside = down[:, None] < _CORNER**2 - across
+    return np.asarray(inside & ~box_mask(inside.shape, filter(None, [design.portrait])))
 
 
 def _is_light(pixels: Pixels) -> bool:
-    darkest, paper, lightest = np.quantile(pixels.mean(2), (0.02, 0.5, 0.98))
+    darkest, paper, lightest = np.quantile(grey_of(pixels), (0.02, 0.5, 0.98))
     return bool(lightest - paper > 2 * (paper - darkest) and paper < 150)
 
 
-def _band(design: Design, name: str) -> tuple[slice, Box, list[Box]]:
-    """The rows that a value may lie in, and within them its box and the design's other boxes."""
-    own = design.fields[name]
-    reach = min(own[3], _TALLEST_TYPE)
-    band = slice(max(0, own[1] - 2 * reach), own[1] + own[3] + (_MOST_WRAPS + 2) * reach)
+def _surroundings(design: Design, name: str) -> tuple[tuple[int, int], tuple[slice, slice], Box, list[Box]]:
+    """The corner and the area that a value may lie in, and within it its box and the design's others."""
+    x, y, width, height = own = design.fields[name]
+    reach, (left, right) = min(height, _TALLEST_TYPE), (0, design.size[0])
+    top, foot = max(0, y - 2 * reach), y + height + (2 if is_date(name) else 2 + _MOST_WRAPS) * reach
+    # No value runs on beyond a portrait that stands beside it.
+    if (face := design.portrait) and face[1] < y < face[1] + face[3] - height:
+        left = max(0, face[0] + face[2] - reach) if face[0] + face[2] <= x else left
+        right = face[0] + reach if face[0] >= x + width else right
     box, *others = (
-        (x, y - band.start, w, h) for x, y, w, h in (own, *(b for b in design.boxes if b is not own))
+        (x - left, y - top, w, h) for x, y, w, h in (own, *(b for b in design.boxes if b is not own))
     )
-    return band, box, others
+    return (left, top), np.s_[top:foot, left:right], box, others
 
 
 def _darkness(pixels: Pixels, reach: int) -> Plane:
@@ -117,8 +121,8 @@ def _darkness(pixels: Pixels, reach: int) -> Plane:
 @lru_cache(maxsize=12)
 def _printed(design: Design, name: str, light: bool) -> tuple[Plane, Mask, list[Plane]]:
     """The design's ink round a field, where its captions are, and what each blur leaves of them there."""
-    band, box, others = _band(design, name)
-    artwork = design.picture[band]
+    _, area, box, others = _surroundings(design, name)
+    artwork = design.picture[area]
     printed = _darkness(255 - artwork if light else artwork, min(box[3], _TALLEST_TYPE))
     where = grown((printed > 0.4 * printed.max()) | (printed > 0.25), 2) & ~box_mask(
         printed.shape, [box, *others]
@@ -143,24 +147,21 @@ def _as_seen(printed: Plane, where: Mask, blurred: Sequence[Plane], seen: Plane)
 
 def _captions(inked: Mask, seen: Plane, printed: Plane) -> Mask:
     """What is left of captions that are darker here than the design's print is on average, or lie askew."""
-    labels, _ = patches(inked)
-    near = cv.dilate(printed, np.ones((5, 5), np.uint8))
-    ours, theirs = (plane - cv.blur(plane, (13, 13)) for plane in (seen, printed))
-    both, first, second = (cv.blur(plane, (11, 17)) for plane in (ours * theirs, ours**2, theirs**2))
-    ink = seen[inked]
-    alike = ink * both[inked] / np.sqrt(np.maximum(first[inked] * second[inked], 1e-9))
-    explained, shape, whole = (
-        np.bincount(labels[inked], amounts, 1) for amounts in (np.minimum(near[inked], ink), alike, ink)
-    )
-    least = np.where(shape > _SAME_SHAPE * whole, _CAPTION_SHARE / 2, _CAPTION_SHARE)
+    labels, boxes = patches(inked)
+    near, numbers, ink = cv.dilate(printed, np.ones((5, 5), np.uint8)), labels[inked], seen[inked]
+    explained, whole = (np.bincount(numbers, part, 1) for part in (np.minimum(near[inked], ink), ink))
+    theirs = explained > _CAPTION_SHARE * whole
+    for number in np.flatnonzero(~theirs & (explained > _CAPTION_SHARE / 2 * whole)):
+        around = window(boxes[number - 1], _SHAPE_REACH)
+        first, second = (plane[around] - plane[around].mean() for plane in (seen, printed))
+        theirs[number] = np.vdot(first, second) > _SAME_SHAPE * np.linalg.norm(first) * np.linalg.norm(second)
     captions = np.zeros_like(inked)
-    captions[inked] = (explained > least * whole)[labels[inked]]
+    captions[inked] = theirs[numbers]
     return grown(captions, 1)
 
 
 def _blots(own: Plane) -> tuple[NDArray[np.int32], Blots]:
-    labels, boxes = patches(own > _INKED)
-    inked = labels > 0
+    labels, boxes = patches(inked := own > _INKED)
     peaks = np.zeros(len(boxes) + 1, np.float32)
     np.maximum.at(peaks, labels[inked], own[inked])
     x, y, width, height = np.array(boxes, float).reshape(-1, 4).T

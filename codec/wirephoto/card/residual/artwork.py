@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirephoto.card.format.artwork import TILE, tile_rows
-from wirephoto.card.geometry import WIDTH, Pixels, Plane
-from wirephoto.card.planes import Mask, bounds, box_mask, grown, light_of, shrunk, window
+from wirephoto.card.geometry import WIDTH, Pixels, Plane, Size
+from wirephoto.card.planes import Mask, bounds, box_mask, grown, light_of, quantile, shrunk, window
 from wirephoto.card.residual.expected import Expected, strokes_of
 from wirephoto.card.residual.split import HALF, Split
 from wirephoto.results import Box
@@ -88,7 +88,7 @@ def prove(expected: Expected, card: Pixels, parts: Split, hidden: Mask) -> Proof
     captions = clear & _touching(boxes, box_mask(card.shape, expected.design.fields.values(), _CAPTION_REACH))
     # A soft photo loses its small print evenly, and none of its words is well seen.
     lost = (gone & captions).sum() / max(captions.sum(), _FEWEST_CAPTIONS)
-    moved = lost > _MOST_CAPTIONS_GONE and np.quantile(likeness, 0.75) > _WELL_SEEN and usual > _SHARP
+    moved = lost > _MOST_CAPTIONS_GONE and quantile(likeness, 0.75) > _WELL_SEEN and usual > _SHARP
 
     seen, looked_at = _compare_pattern(expected, card, parts, hidden)
     found = seen[looked_at].mean() if looked_at.sum() >= _FEWEST_TILES else 1.0
@@ -182,14 +182,25 @@ def _compare_pattern(expected: Expected, card: Pixels, parts: Split, hidden: Mas
 
 def _patterns(cards: Sequence[Pixels], weights: Plane) -> Iterator[Plane]:
     """Each background's fine detail in each colour, without the light that it is seen in."""
-    weights, sizes = np.dstack([weights] * 3), ((3, 3), (15, 15))
-    near, far = (weights / (cv.blur(weights, size) + np.float32(1e-6)) for size in sizes)
+    sizes, coloured = ((3, 3), (15, 15)), _thrice(weights)
+
+    def sampled(plane: Plane, size: Size) -> Plane:
+        """Once it is blurred, every other pixel says all."""
+        return np.ascontiguousarray(cv.blur(plane, size)[::2, ::2], np.float32)
+
+    usable = weights[::2, ::2]
+    near, far = (_thrice(usable / (sampled(weights, size) + np.float32(1e-6))) for size in sizes)
     for card in cards:
-        level = light_of(shrunk(card, HALF)) * weights
-        detail = cv.blur(level, sizes[0]) * near - cv.blur(level, sizes[1]) * far
-        sample = np.abs(detail[::5, ::5][weights[::5, ::5] > 0])
-        limit = _PEAKS * float(np.quantile(sample, 0.7)) if sample.size else 0
+        level = light_of(shrunk(card, HALF)) * coloured
+        detail = sampled(level, sizes[0]) * near - sampled(level, sizes[1]) * far
+        sample = np.abs(detail[::3, ::3][usable[::3, ::3] > 0])
+        limit = _PEAKS * quantile(sample, 0.7) if sample.size else 0
         yield np.clip(detail, -limit, limit)
+
+
+def _thrice(plane: Plane) -> Plane:
+    """For each colour, since NumPy spreads a plane over three several times slower than it multiplies."""
+    return np.asarray(cv.cvtColor(plane, cv.COLOR_GRAY2RGB), np.float32)
 
 
 def _is_colourless(expected: Expected, card: Pixels) -> bool:
@@ -202,5 +213,5 @@ def _is_colourless(expected: Expected, card: Pixels) -> bool:
         return np.asarray((hue - cv.blur(hue, (41, 41)))[shared].ravel(), np.float32)
 
     seen, printed = colours(card), colours(expected.design.picture)
-    colourful = len(printed) and np.quantile(np.abs(printed), 0.99) > _COLOURFUL
+    colourful = len(printed) and quantile(np.abs(printed), 0.99) > _COLOURFUL
     return bool(colourful and seen @ printed < _COLOUR_LEFT * (printed @ printed))

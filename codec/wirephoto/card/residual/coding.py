@@ -11,7 +11,7 @@ from wirephoto.card.format.patches import LARGEST_PATCH, Patch
 from wirephoto.card.format.regions import RegionKind, region
 from wirephoto.card.geometry import Pixels, Plane
 from wirephoto.card.pictures import finest_within
-from wirephoto.card.planes import Mask, box_mask, grown, most_of, patches, shrunk, stretched, window
+from wirephoto.card.planes import Mask, box_mask, grown, most_of, patches, quantile, shrunk, stretched, window
 from wirephoto.card.residual.marks import Mark, box_of
 from wirephoto.card.residual.places import places
 from wirephoto.card.residual.split import HALF, split
@@ -91,7 +91,7 @@ def _overprint(ink: Plane, area: Mask, budget: int) -> Patch | None:
     if budget < _LEAST_PATCH or not area.any():
         return None
     taken = stretched(np.maximum(ink - np.float32(_GRAIN), 0), area.shape)
-    boost = np.clip(_CLEAR_INK / max(float(np.quantile(taken[area].max(1), 0.9)), 0.01), 1, _MOST_BOOST)
+    boost = np.clip(_CLEAR_INK / max(quantile(taken[area].max(1), 0.9), 0.01), 1, _MOST_BOOST)
     through = 255 * np.exp(np.float32(-boost) * taken * area[..., None])
     return _patch(through.astype(np.uint8), Patch(region(box_of(area)), b"", opaque=False), budget)
 

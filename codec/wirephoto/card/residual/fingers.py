@@ -13,6 +13,7 @@ from wirephoto.card.planes import (
     opened,
     paper_of,
     patches,
+    quantile,
     shrunk,
     stretched,
     window,
@@ -70,7 +71,7 @@ def _holes(small: Pixels, outside: Plane) -> list[Mask]:
         if not len(inside) or (ellipse & shape).sum() < _ROUND * (ellipse | shape).sum():
             continue
         colour = np.median(inside, axis=0)
-        plain = np.quantile(np.abs(inside - colour).max(1), 0.8) < _SAME_COLOUR
+        plain = quantile(np.abs(inside - colour).max(1), 0.8) < _SAME_COLOUR
         ringed = (
             np.abs(light[grown(disc, 3) & ~grown(disc, 2)] - colour).max(1) > _SAME_COLOUR
         ).mean() > 0.85

@@ -15,6 +15,7 @@ from wirephoto.card.planes import (
     most_of,
     opened,
     patches,
+    quantile,
     shrunk,
     stretched,
     window,
@@ -117,7 +118,7 @@ def _odd_ink(taken: Plane, within: Mask, *, signature: bool) -> Mask | None:
     colours, greys, between = ((kind & within).sum() for kind in (coloured, grey, strong & ~coloured & ~grey))
     least = max(small, _SECOND_INK * (colours + greys + between))
     # No pen draws so broadly. Blur does not widen a stroke at over half of its strength.
-    broad = opened(most > max(_STRONG_INK, 0.62 * float(np.quantile(most[strong], 0.9))), 1)
+    broad = opened(most > max(_STRONG_INK, 0.62 * quantile(most[strong], 0.9)), 1)
     if colours >= least:
         # Nobody signs in red. A blue pen looks grey in places, but then the two shade into each other.
         is_red = taken[coloured & within].mean(0).argmin() == 0 and (signature or greys > small / 4)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirephoto.card.geometry import Pixels, Plane, grey_of
-from wirephoto.card.planes import Mask, light_of, mean_of, shrunk, stretched
+from wirephoto.card.planes import Mask, light_of, mean_of, quantile, shrunk, stretched
 from wirephoto_models.native import cv
 
 HALF = 2
@@ -33,7 +33,7 @@ class Split:
 def split(card: Pixels, dark: Mask | None = None) -> Split:
     """`dark` says where print is lighter than its ground, if a design does. A shadow could pass for that."""
     half = shrunk(card, HALF)
-    white = float(np.quantile(grey_of(half[::4, ::4].copy()), 0.995)) + 1
+    white = quantile(grey_of(half[::4, ::4].copy()), 0.995) + 1
     if dark is None:
         usual = np.asarray(cv.medianBlur(shrunk(grey_of(half), 4), 13), np.uint8)
         dark = stretched(usual < _DARK_GROUND * white, half.shape)

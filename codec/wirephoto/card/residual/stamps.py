@@ -15,6 +15,7 @@ from wirephoto.card.planes import (
     most_of,
     opened,
     patches,
+    quantile,
     shrunk,
     stretched,
     window,
@@ -66,7 +67,7 @@ def find_stamps(
     # Yellow takes only blue light. It is a colour for backgrounds, too pale for a stamp.
     strength = np.maximum(absorbed[..., 0], absorbed[..., 1])
     paper = strength[shrunk(clear & ~box_mask(card.shape, level), 2)]
-    ink = strength > max(_STAMP_INK, _OVER_PATTERN * np.quantile(paper, 0.8) if len(paper) else 0)
+    ink = strength > max(_STAMP_INK, _OVER_PATTERN * quantile(paper, 0.8) if len(paper) else 0)
     stamps = [
         whole_stamp(group, absorbed, free)
         for letters in _large_letters(absorbed, ink & shrunk(clear, 2), level)
@@ -125,7 +126,7 @@ def whole_stamp(strokes: Mask, absorbed: Plane, free: Mask) -> Mask:
     """From a few strokes to all, by their ink. `free` is where a stamp can be told from the rest."""
     strength, found = most_of(absorbed), shrunk(strokes, 2)
     hues = absorbed / np.maximum(strength[..., None], 0.01)
-    hue, usual = np.median(hues[found], axis=0), np.quantile(strength[found], 0.4)
+    hue, usual = np.median(hues[found], axis=0), quantile(strength[found], 0.4)
     if hue.min() > _GREY:
         alike = opened(np.abs(strength - usual) < _SAME_GREY * usual, 1)
     else:

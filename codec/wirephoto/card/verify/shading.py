@@ -8,6 +8,7 @@ import numpy as np
 
 from wirephoto.card.format.line.shaded import LARGEST, SHADES, Shaded, smoothed
 from wirephoto.card.geometry import Plane
+from wirephoto.card.planes import quantile
 from wirephoto.card.text.ink import Ink
 from wirephoto_models.native import cv
 
@@ -100,5 +101,5 @@ def shaded(strip: Plane, grid: tuple[int, int], type_size: float, shades: int) -
 def _wanted(strip: Plane, size: float, squeeze: float) -> Plane:
     soft = cv.GaussianBlur(strip, (0, 0), _SHARPENING_REACH * squeeze * size, sigmaY=_SHARPENING_REACH * size)
     sharp = strip + _SHARPENING * (strip - soft)
-    solid = max(float(np.quantile(sharp, _SOLID_RANK)), _FAINTEST_SOLID)
+    solid = max(quantile(sharp, _SOLID_RANK), _FAINTEST_SOLID)
     return np.asarray(np.clip((sharp / solid - _PAPER) / (1 - _PAPER), 0, 1), np.float32)

@@ -127,16 +127,15 @@ def unpack_portrait(data: bytes) -> Portrait:
 
 def _write_levels(writer: RangeWriter, levels: tuple[int, ...], step: int) -> None:
     forecast, tables, state = Forecast(np.array([step]), entropy_model()), _tables(), 0
-    for group in forecast.groups():
-        some = np.array(levels[group])
-        classes, tokens = forecast.classes(group)[:, 0].tolist(), tokens_of(np.abs(some)).tolist()
-        for level, size_class, token in zip(levels[group], classes, tokens, strict=True):
-            writer.write(token, tables[2 * size_class + (state & 1)])
-            if token:
-                least, count = range_of(token)
-                writer.write(2 * (abs(level) - least) + (level < 0), range(2 * count + 1))
-            state = NEXT_STATE[state][level & 1]
-        forecast.note(group, some[:, None])
+    # A class follows from earlier groups alone, so a writer, which knows them all, needs but one forecast.
+    forecast.note(slice(None), sizes := np.abs(levels)[:, None])
+    classes, tokens = forecast.classes(slice(None))[:, 0].tolist(), tokens_of(sizes[:, 0]).tolist()
+    for level, size_class, token in zip(levels, classes, tokens, strict=True):
+        writer.write(token, tables[2 * size_class + (state & 1)])
+        if token:
+            least, count = range_of(token)
+            writer.write(2 * (abs(level) - least) + (level < 0), range(2 * count + 1))
+        state = NEXT_STATE[state][level & 1]
 
 
 def _read_levels(reader: RangeReader, step: int) -> tuple[int, ...]:
