@@ -56,9 +56,9 @@ def judge_field(
     if blank and design.rule(name).may_be_blank:
         fault = None
     stamps = stamped(marks, view.in_frame.shape)
-    doubted = fault or flaws or any(stamps[window(row.ink.box)].mean() > STAMPED for row in rows)
     # A field of the design is vouched for only on a card that has the design's artwork.
-    doubted = doubted or (view.residual.proof and view.residual.proof.absent)
+    imitation = view.residual.proof and view.residual.proof.absent
+    doubted = fault or flaws or imitation or any(stamps[window(row.ink.box)].mean() > STAMPED for row in rows)
     rows = [without(row.doubted(), flaws) if doubted else row for row in rows]
     around = bounds([box, *(flaw.box for flaw in flaws if flaw.plain)]) if hidden else None
     return Field(name, list(design.fields).index(name), box, rows, fault, around, blank)

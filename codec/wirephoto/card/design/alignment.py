@@ -74,7 +74,7 @@ def align(grey: Pixels, guess: Guess) -> Alignment | None:
 def _settled(grey: Pixels, design: Design, matrix: Points, searches: Sequence[int]) -> Alignment | None:
     prints, origins = _patches(design)
     size, found = (design.size[0] // _SCALE, design.size[1] // _SCALE), np.zeros(len(origins), bool)
-    middles = _SCALE * (origins + np.divide(_PATCH, 2)) - 0.5
+    middles = np.asarray(_SCALE * (origins + np.divide(_PATCH, 2)) - 0.5, np.float64)
     if len(origins) < _FEWEST_PATCHES:
         return None
     for search in searches:

@@ -106,7 +106,7 @@ def _cheapest_path(costs: Plane) -> Integers:
     totals = np.zeros((len(NEXT_STATE), runs, len(tries)), np.float32)
     # The first pass only finds what each state is worth at the start of the next run.
     for _ in range(2):
-        totals, arrivals = np.roll(totals, 1, axis=1), by_run.take(_BY, axis=1)
+        totals, arrivals = np.roll(totals, 1, axis=1), np.asarray(by_run.take(_BY, axis=1))
         totals[1:, 0] = np.inf
         for arrival in arrivals:
             arrival += totals.take(_FROM, axis=0)
