@@ -14,8 +14,8 @@ from wirephoto_models.native import cv
 
 _SQUEEZE = 0.85
 """Print bears squeezing lengthwise better than it bears losing rows."""
-_SHARPENING = 0.7
-_SHARPENING_REACH = 0.08
+_SHARPENING = 1.2
+_SHARPENING_REACH = 0.13
 """Against the camera's blur, which fills the gap that tells 5 and 8 from 6. The reach is in type sizes."""
 _PAPER = 0.08
 _FAINTEST_SOLID = 0.3
