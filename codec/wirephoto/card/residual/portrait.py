@@ -10,11 +10,13 @@ from wirephoto_models.native import cv
 _REACH = 30
 """Pixels to either side of the design's frame in which a portrait's edge is looked for."""
 _PIECES = 12
-"""Each side is averaged in so many pieces. An edge is one that three quarters of them have."""
+"""Each side is averaged in so many pieces."""
 _TURNS = np.arange(-6, 6.1, 0.5)
 _LEAST_TURN = 1.2
 """Degrees. A printer sets a portrait squarer than this, and a hand seldom does."""
-_EDGE, _FAINT_EDGE = 0.1, 0.05
+_STRAIGHTER = 1.1
+"""The edges must be so many times as strong at some such turn as when they are taken to be square."""
+_ASKEW_EDGE, _EDGE, _FAINT_EDGE = 0.15, 0.1, 0.05
 """Steps in `light_of` across four pixels."""
 _RIM = range(4, 18)
 _SHADOW = 9
@@ -30,15 +32,15 @@ _FEATURELESS = 0.1
 def pasted_over(card: Pixels, frame: Box) -> Box | None:
     """The box round a picture that was stuck on: it lies askew, or has a white rim that casts a shadow."""
     pieces = np.array([_steps_across(side) for side in _sides(card, frame)])
-    # An edge may be lighter within along one part and darker along another, but a rim is paler all along.
-    edges = np.sort(np.abs(pieces))[..., _PIECES // 4].max(2)
+    # An edge may be lighter within along one part and darker along another. Roots keep a short one small.
+    edges = np.sqrt(np.abs(pieces)).mean(3) ** 2
+    edges = (edges - np.median(edges, axis=2, keepdims=True)).max(2)
+    by_turn = np.sort(edges, axis=0)[-_FEWEST_SIDES:].prod(0) ** (1 / _FEWEST_SIDES)
+    askew = by_turn.max() > max(_ASKEW_EDGE, _STRAIGHTER * by_turn[np.abs(_TURNS) < _LEAST_TURN].max())
+
+    # A rim is paler along three quarters of a side at least.
     pieces.sort()
     steps = np.maximum(pieces[..., _PIECES // 4], 0) + np.minimum(pieces[..., -1 - _PIECES // 4], 0)
-    turn = int(np.sort(edges, axis=0)[-_FEWEST_SIDES].argmax())
-    square = np.abs(_TURNS) < _LEAST_TURN
-    gains = np.sort((edges[:, turn] > _EDGE) * edges[:, turn] / (edges[:, square].max(1) + 1e-3))
-    askew = gains[-_FEWEST_SIDES] > 1.25 or (gains[-_FEWEST_SIDES] > 0 and gains[-2] > 1.6)
-
     turn = int(np.sort(np.abs(steps).max(2), axis=0)[-_FEWEST_SIDES].argmax())
     shadows = [shadow for side in steps[:, turn] if (shadow := _shadow_of_rim(side)) is not None]
     # A rim that is printed looks the same on every side.
