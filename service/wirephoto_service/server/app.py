@@ -1,8 +1,10 @@
 """The web application of each role."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from fastapi import APIRouter, FastAPI
+from starlette.routing import BaseRoute
 
 from wirephoto_service.designs import routes as design_routes
 from wirephoto_service.desk import assembly
@@ -17,7 +19,6 @@ from wirephoto_service.sender import form_routes
 from wirephoto_service.sender import routes as sender_routes
 from wirephoto_service.server import operations
 from wirephoto_service.server.context import Context
-from wirephoto_service.settings import Settings
 from wirephoto_service.web import docs, pages, refusals
 from wirephoto_service.web.headers import SecurityHeaders
 from wirephoto_service.web.limits import Limits
@@ -26,7 +27,6 @@ from wirephoto_service.web.request_log import RequestLog
 
 def create_app(context: Context) -> FastAPI:
     settings = context.settings
-    refused = {"model": refusals.Refusal, "description": "Refused, with the cause"}
     app = FastAPI(
         title="Wirephoto",
         summary="Send an ID card or a photo over a few SMS.",
@@ -34,7 +34,6 @@ def create_app(context: Context) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         exception_handlers=refusals.HANDLERS,
-        responses={"4XX": refused, 503: refused},
     )
     app.state.context = context
     app.state.site = app.state.desk = context.desk
@@ -47,8 +46,7 @@ def create_app(context: Context) -> FastAPI:
     if settings.role != "worker":
         # Routes are tried in order, and nearly every request is an SMS.
         app.router.routes[:0] = gateway_routes(context.gateways)
-    for router in _routers(settings):
-        app.include_router(router)
+    app.router.routes += _routes(sends=settings.sends, receives=settings.receives)
 
     app.add_middleware(Limits, rate=RateLimit(settings.max_requests_per_minute))
     app.add_middleware(RequestLog, metrics=context.metrics)
@@ -56,13 +54,23 @@ def create_app(context: Context) -> FastAPI:
     return app
 
 
-def _routers(settings: Settings) -> Iterator[APIRouter]:
-    if settings.role != "worker":
+@cache
+def _routes(*, sends: bool, receives: bool) -> list[BaseRoute]:
+    """Preparing them takes most of a second. They hold no state, so a process's applications share them."""
+    refused = {"model": refusals.Refusal, "description": "Refused, with the cause"}
+    whole = APIRouter(responses={"4XX": refused, 503: refused})
+    for router in _routers(sends=sends, receives=receives):
+        whole.include_router(router)
+    return whole.routes
+
+
+def _routers(*, sends: bool, receives: bool) -> Iterator[APIRouter]:
+    if sends or receives:
         yield from (inbox_routes.router, pages.router, *assembly.SITE_ROUTERS)
         yield from (design_routes.router, form_routes.router)
-    if settings.sends:
+    if sends:
         yield from (sender_routes.router, pages.agent_router)
-    if settings.receives:
+    if receives:
         yield from (*assembly.CENTRE_ROUTERS, devices.router, jobs.router)
         yield from (close_ups.router, unknown_numbers.router)
         yield phone_routes.router

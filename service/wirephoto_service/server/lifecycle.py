@@ -120,14 +120,10 @@ async def answer_requests(context: Context, listener: socket.socket | None) -> N
             forwarded_allow_ips=context.settings.trusted_proxies,
             timeout_keep_alive=75,  # Longer than proxies keep theirs, or they would reuse one as it closes.
             timeout_graceful_shutdown=_GRACE_SECONDS,
-        )
+        ),
+        context.stopping,
     )
-    stop = asyncio.create_task(context.stopping.wait())
-    stop.add_done_callback(lambda _: setattr(server, "should_exit", True))
-    try:
-        await server.serve([listener])
-    finally:
-        stop.cancel()
+    await server.serve([listener])
 
 
 async def warm_up(context: Context) -> None:
@@ -140,6 +136,18 @@ async def warm_up(context: Context) -> None:
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, stopping: asyncio.Event) -> None:
+        super().__init__(config)
+        self._stopping = stopping
+
+    async def main_loop(self) -> None:
+        """Uvicorn's own keeps the `Date` header current, but looks for a stop only ten times a second."""
+        ticking = asyncio.create_task(super().main_loop())
+        try:
+            await self._stopping.wait()
+        finally:
+            ticking.cancel()
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         """Signals are the command's. Uvicorn would end the process before Redis is stopped."""
