@@ -1,6 +1,7 @@
 """A site with something of every kind stored, and a thief's search through all its bytes."""
 
 import base64
+import random
 import subprocess
 from datetime import timedelta
 from pathlib import Path
@@ -10,8 +11,11 @@ import sqlalchemy as sa
 
 from tests import registrations
 from tests.postgres_server import programs
+from tests.service.originals import announced, bundle_of, offer, shots, with_originals
 from tests.service.running import eventually
-from tests.service.samples import PASSWORD, arrival
+from tests.service.samples import PASSWORD, arrival, part
+from wirephoto.case.form import Form
+from wirephoto.case.originals import Contradiction
 from wirephoto.wire.frames import Kind
 from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.transfer import Transfer
@@ -19,10 +23,12 @@ from wirephoto_gateway import Sms
 from wirephoto_gateway.segments import with_neighbours
 from wirephoto_gateway.sms import Segment
 from wirephoto_service.demo.registry import Registry
+from wirephoto_service.receiver.mailbox import Letter
 from wirephoto_service.records.access.tables import users
 from wirephoto_service.records.designs import signing
 from wirephoto_service.records.designs.store import Blank
 from wirephoto_service.records.designs.tables import signing_keys
+from wirephoto_service.records.originals.uploads import PIECE_BYTES
 
 KEY = "a secret of thirty-two characters"
 NEW_KEY = "another secret, which is as long as that"
@@ -59,7 +65,9 @@ class Site:
         return self.client.post(f"/v1/{path}", json=body).raise_for_status().json()
 
     def fill(self, payload):
+        self.records.form.replace(Form(originals_days=2), actor="test")
         self._register_a_customer()
+        self._take_originals()
         self._approve_one_automatically()
         self._decide_on_another()
         self._ask_outside()
@@ -92,6 +100,20 @@ class Site:
             "payload": self.records.renditions.payload(self.case)[200:224],
             "scene": self.records.renditions.scene(self.case)[-24:],
             "kept card": eventually(lambda: self.context.sender.cards.read(self.case))[2000:2024],
+        }
+
+    def _take_originals(self):
+        """Some are still with the sender, some half uploaded, and some have come and been rechecked."""
+        forged = Contradiction("value", "number", "ZQ9080706", "ZQ9080701", (1, 2, 3, 4))
+        self.rechecked = with_originals(self.records, forged, **_holder("Achieng", "ZQ9080706"))
+        self.bundle = bundle_of({"front": random.Random(1).randbytes(PIECE_BYTES + 100), "back": b"back"})
+        self.uploading = announced(self.records, self.bundle, **_holder("Otieno", "PO1029384"))
+        assert offer(self.records, self.uploading, self.bundle) == PIECE_BYTES
+        self.secrets |= {
+            "originals that the sender keeps": self.context.sender.originals.files.read(self.case)[3000:3024],
+            "piece of an upload": self.bundle[3000:3024],
+            "original": shots()["front"][-100:-76],
+            "what the originals say": forged.found,
         }
 
     def _set_rules(self, **rules):
@@ -183,7 +205,9 @@ class Site:
         lease = self.service.call(outbox.claim("later", rate=1000, seconds=600))
         self.service.call(outbox.park(lease, f"{RECIPIENT} is barred"))
         self.segment(1, "the first half of a long SMS")
+        self.service.call(self.context.replier.mailbox.put("kiosk", Letter("a reply to fetch", "ack", None)))
         self.secrets |= {
+            "letter": "a reply to fetch",
             "unsealed frame": self.unsealed.sms([1], NO_KEY)[0][20:44],
             "unsealed reference": "UNSEALED-REF",
             "held SMS": held[0][20:44],
@@ -216,6 +240,10 @@ class Site:
             "checks": self.records.checks.all(),
             "answers": self.records.answers.of_case(self.twins[1]),
             "approved": self.get(f"pictures/{self.approved}").json(),
+            "kept originals": self.context.sender.originals.files.read(self.case),
+            "originals": self.records.originals.files(self.rechecked),
+            "recheck": self.records.originals.of([self.rechecked]),
+            "letters": self.service.call(self.context.replier.mailbox.letters("kiosk")),
             "signer": signing.fingerprint(self.records.database),
             "unknown": self.get("unknown-numbers").json(),
             "parked": self.service.call(self.context.outbox.parked()),
@@ -242,6 +270,12 @@ class Site:
             for name, secret in self.secrets.items()
             if any(map(everything.__contains__, spellings(secret)))
         }
+
+
+def _holder(surname, number):
+    """A front and a back that no search for the other customers finds."""
+    own = {"name": (surname, "Grace"), "number": number}
+    return own | {"further": {"back": arrival(**part("back") | own | {"found": {"portrait": None}})}}
 
 
 def spellings(secret):

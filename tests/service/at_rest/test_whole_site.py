@@ -4,18 +4,23 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import AsyncMock
 
 import pytest
 import sqlalchemy as sa
 
 from tests import registrations
 from tests.service.at_rest.site import KEY, NEW_KEY, NEW_SIM, RECIPIENT, STRANGER, Site
+from tests.service.originals import offer
 from tests.service.receiver.conftest import payload  # noqa: F401
 from wirephoto.wire.keys import NO_KEY
 from wirephoto_gateway import Sms
 from wirephoto_service.cli import run
+from wirephoto_service.receiver.rechecking import Rechecking
 from wirephoto_service.records.access.tables import audit
+from wirephoto_service.records.originals.uploads import PIECE_BYTES
 from wirephoto_service.runtime.data_key import DataKey, DataKeyError
+from wirephoto_service.sender.originals import OwedOriginals
 
 pytestmark = pytest.mark.slow
 
@@ -39,6 +44,9 @@ def site(serve, tmp_path, database_url, monkeypatch):
     """The customer's photos are coded once for all the tests."""
     prepared = list(registrations.prepared().values())
     monkeypatch.setattr("wirephoto.case.encode.prepare_together", lambda *_: prepared)
+    # The originals stay where they are put.
+    for work in (OwedOriginals, Rechecking):
+        monkeypatch.setattr(work, "step", AsyncMock(return_value=None))
     site = Site(serve, tmp_path / "data", database_url)
     for name, value in {
         "DATA_DIR": site.folder,
@@ -126,6 +134,9 @@ def assert_work_goes_on(site):
     assert site.segment(2, ", and the rest") == "the first half of a long SMS, and the rest"
     lease = site.service.call(site.context.outbox.claim("later", rate=1000, seconds=600))
     assert lease.sms == Sms(RECIPIENT, "the queued SMS")
+
+    assert offer(site.records, site.uploading, site.bundle, PIECE_BYTES) == "erase"
+    assert site.records.originals.files(f"{site.uploading}-back") == [b"back"]
 
     site.client.delete(f"/v1/pictures/{site.twins[1]}").raise_for_status()
     assert [one["id"] for one in site.get("cases", q="okaf").json()["items"]] == site.twins[:1]
