@@ -13,6 +13,7 @@ from wirephoto_service.cli import (
     demo,
     design,
     device,
+    evidence,
     faces,
     gateway,
     key,
@@ -40,6 +41,7 @@ app.add_typer(gateway.app, name="gateway")
 app.add_typer(user.app, name="user")
 app.add_typer(key.app, name="key")
 app.add_typer(audit.app, name="audit")
+app.add_typer(evidence.app, name="evidence")
 app.add_typer(faces.app, name="faces")
 app.add_typer(records.app, name="records")
 app.add_typer(study.app, name="study")

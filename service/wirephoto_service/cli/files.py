@@ -49,7 +49,7 @@ def write_picture(path: Path, image: Image.Image, *, comment: str = "") -> None:
     write_atomically(path, data.getvalue())
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
     check_path(path)
     if path.exists() and not path.is_file():  # A pipe or /dev/null must be written to, not replaced.
         path.write_bytes(data)
@@ -57,6 +57,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     target = path.resolve()
     partial = target.with_name(f".wirephoto-{secrets.token_hex(6)}")
     try:
+        partial.touch(0o600 if private else 0o666)
         partial.write_bytes(data)
         if target.exists():
             shutil.copymode(target, partial)

@@ -28,9 +28,9 @@ NEEDS = {
         | GET /v1/pictures/{}/portrait | GET /v1/pictures/{}/mask | GET /v1/queue | GET /v1/statistics
         | GET /v1/pictures.xlsx | GET /v1/cases | GET /v1/cases/{} | POST /v1/cases/{}/findings
         | GET /v1/cases.csv | GET /v1/cases.xlsx | GET /v1/pictures/{}/scene
-        | GET /v1/rules | GET /v1/alerts""",
+        | GET /v1/rules | GET /v1/alerts | GET /v1/evidence-key""",
     "supervise": """PUT /v1/cases/{}/decision | POST /v1/cases/{}/decision/resend | GET /v1/rates
-        | GET /v1/rankings""",
+        | GET /v1/rankings | GET /v1/cases/{}/evidence""",
     "review": """POST /v1/pictures/{}/close-ups
         | POST /v1/cases/{}/decision | DELETE /v1/cases/{}/decision | PUT /v1/pictures/{}/turns
         | POST /v1/queue/next | PUT /v1/pictures/{}/claim | DELETE /v1/pictures/{}/claim

@@ -24,12 +24,12 @@ _FINGERPRINT_BYTES = 16
 
 def fingerprint(database: Database) -> str:
     """Names the centre's public key in an enrolment code, where the key itself would crowd the QR code."""
-    return _text(hashlib.sha256(_public(_private_key(database))).digest()[:_FINGERPRINT_BYTES])
+    return _text(hashlib.sha256(_public(private_key(database, _PURPOSE))).digest()[:_FINGERPRINT_BYTES])
 
 
 def signed(database: Database, archive: bytes) -> bytes:
     """The ZIP file with the signature as its comment, which a sender that knows of none passes over."""
-    key = _private_key(database)
+    key = private_key(database, _PURPOSE)
     length = len(_START + _text(bytes(_POINT_BYTES + 2 * _NUMBER_BYTES)))
     with zipfile.ZipFile(file := io.BytesIO(archive), "a") as zipped:
         zipped.comment = bytes(length)
@@ -42,15 +42,15 @@ def signed(database: Database, archive: bytes) -> bytes:
     return content + (_START + _text(_public(key) + signature)).encode()
 
 
-def _private_key(database: Database) -> ec.EllipticCurvePrivateKey:
+def private_key(database: Database, purpose: str) -> ec.EllipticCurvePrivateKey:
     """Made at first need. Of two servers that make one at once, both use the first that is stored."""
-    query = sa.select(signing_keys.c.key).where(signing_keys.c.purpose == _PURPOSE)
+    query = sa.select(signing_keys.c.key).where(signing_keys.c.purpose == purpose)
     with database.reading() as connection:
         stored = connection.scalar(query)
     if stored is None:
         new = ec.generate_private_key(ec.SECP256R1()).private_numbers().private_value
         with database.writing() as connection:
-            insert = database.insert(signing_keys).values(purpose=_PURPOSE, key=f"{new:x}")
+            insert = database.insert(signing_keys).values(purpose=purpose, key=f"{new:x}")
             connection.execute(insert.on_conflict_do_nothing())
             stored = connection.execute(query).scalar_one()
     return ec.derive_private_key(int(stored, 16), ec.SECP256R1())

@@ -17,6 +17,7 @@ from wirephoto.results import Restore
 from wirephoto_service.records.db.database import Database
 from wirephoto_service.records.designs.tables import designs
 from wirephoto_service.records.evidence.tables import showings, shown_copies
+from wirephoto_service.records.pictures.keeper import Row
 from wirephoto_service.records.pictures.renditions import Rendition
 from wirephoto_service.records.pictures.tables import pictures
 
@@ -45,10 +46,8 @@ class Shown:
     def note(self, picture_id: str, rendition: Rendition, viewer: str, at: datetime) -> None:
         image = Image.open(io.BytesIO(rendition.png))
         digest = digest_of(image)
-        held = pictures.outerjoin(designs, designs.c.id == pictures.c.design_id)
         with self._database.reading() as connection:
-            query = sa.select(pictures.c.serial, designs.c.id).select_from(held)
-            found = connection.execute(query.where(pictures.c.id == picture_id)).first()
+            found = _with_design(connection, picture_id)
             if found is None:
                 return  # It has become whole meanwhile, and has its lasting id.
             this = {"picture": found.serial, "digest": digest}
@@ -79,3 +78,17 @@ class Shown:
                 image = images.setdefault(row.digest, ShownImage(row.digest, row.restore, row.webp))
                 image.viewers[row.viewer] = row.at
         return list(images.values())
+
+    def design_of(self, picture_id: str) -> str | None:
+        """The id of the design that a picture is drawn with."""
+        with self._database.reading() as connection:
+            found = _with_design(connection, picture_id)
+        return found.id if found else None
+
+
+def _with_design(connection: sa.Connection, picture_id: str) -> Row | None:
+    """A picture's serial, and its design's id if the centre holds that."""
+    query = sa.select(pictures.c.serial, designs.c.id).outerjoin(
+        designs, designs.c.id == pictures.c.design_id
+    )
+    return connection.execute(query.where(pictures.c.id == picture_id)).first()

@@ -3,7 +3,7 @@
 import { api, may, poll, session } from "../../shared/api.js";
 import { button, empty, field, fill, h, live, select, toast } from "../../shared/dom.js";
 import { askInDialog, problemBox } from "../../shared/forms.js";
-import { moment, t } from "../../shared/words.js";
+import { language, moment, t } from "../../shared/words.js";
 import { statusBadge, timeLeft, titleOf } from "../labels.js";
 import { serverText } from "../messages.js";
 import { openNext } from "../queue.js";
@@ -77,7 +77,8 @@ export function review(signal, id) {
       drawn.leave.abort();
       const leave = new AbortController();
       if (!pending && !item.held && !overturning) dropDraft(item.id);
-      const actions = { overturning, overturn: () => redraw(true), decided: () => redraw(false), refused };
+      const decided = () => redraw(false);
+      const actions = { overturning, overturn: () => redraw(true), decided, refused, sync };
       const erased = item.status === "erased" && { content: empty(t("error.erased"), t("erase.done")) };
       drawn = { version, leave, ...(erased || workspace(item, leave.signal, actions)) };
       fill(body, drawn.content);
@@ -85,6 +86,7 @@ export function review(signal, id) {
     drawHead({ ...item, held: null, reply: null });
     const others = item.pictures.map((one) => one.claim?.by).filter((by) => by && by !== session.name);
     drawn.setReply?.(item.reply);
+    drawn.setOutside?.(item.outside);
     drawn.setHolder?.(item.held ? null : others[0]);
   }
 
@@ -143,6 +145,7 @@ function heading(item, sync) {
     h("span", { title: t("review.sms_paid") }, t("arriving.some", { received: item.sms_paid })),
   ].filter(Boolean);
   const next = () => openNext(item.id);
+  const evidence = { href: `v1/cases/${item.id}/evidence?language=${language}`, download: "" };
   return [
     h(
       "div.row",
@@ -153,6 +156,7 @@ function heading(item, sync) {
     h(
       "div.row",
       may("admin") && h("a.button.small", { href: `#/audit/${(pending || first).id}` }, t("review.history")),
+      may("supervise") && status !== "erased" && h("a.button.small", evidence, t("review.evidence")),
       may("admin") && status !== "erased" && button("small", t("erase"), () => erase(item, sync)),
       keyButton("small.keyboard-only", t("keys.title"), "?", help),
       keyButton("small", t("nav.queue"), "Q", toQueue),
