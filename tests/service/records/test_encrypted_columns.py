@@ -19,7 +19,7 @@ PLAIN = {
         cases.id cases.link pictures.id pictures.digest pictures.case_id slots.slot slots.checks events.tag
         transfers.id transfers.header transfers.digest transfers.case_of transfers.close_up_of
         showings.digest shown_copies.digest api_keys.hash api_keys.hint sessions.hash encryption.key_id
-        encryption.old_key_id
+        encryption.old_key_id restores.imprint
     """,
     "One of the product's own words, or a place on a card": """
         cases.mode cases.status pictures.mode pictures.status pictures.part close_ups.box close_ups.state
