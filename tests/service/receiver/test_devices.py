@@ -61,6 +61,8 @@ def test_a_device_shows_its_release_and_what_it_holds_that_is_out_of_date(serve)
 
     assert listed() == [("0.3.0", ["designs"]), ("0.4.0", []), ("", [])]
     assert listed(state="out_of_date") == [("0.3.0", ["designs"])]
+    tags = [device["designs"] for device in service.client.get("/v1/devices").json()["items"]]
+    assert tags == [designs_tag(["a design"]), designs_tag([]), ""]
 
 
 def test_a_released_database_s_devices_are_found_and_its_trail_is_chained_on(tmp_path):

@@ -159,6 +159,7 @@ export function devices(signal, argument) {
       "device.heard": (device) => [
         when(device.heard_at),
         device.release && h("p.hint", t("device.release", device)),
+        device.designs && h("p.hint", t(device.out_of_date.includes("designs") ? "device.designs" : "device.current_designs", device)),
         h("p.hint", t("device.enrolled", { day: day(device.created_at, { dateStyle: "medium" }) })),
       ],
       state: stateOf,

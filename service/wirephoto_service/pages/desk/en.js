@@ -139,6 +139,8 @@ export default {
   "devices.shared_number": "Sharing a number",
   "devices.out_of_date": "Out of date",
   "device.release": "Release {release}",
+  "device.designs": "Designs {designs}",
+  "device.current_designs": "Designs {designs}, up to date",
   "device.old_designs": "Old designs",
   "device.old_form": "Old form",
   import: "Import a list",

@@ -139,6 +139,8 @@ export default {
   "devices.shared_number": "Numéro partagé",
   "devices.out_of_date": "À mettre à jour",
   "device.release": "Version {release}",
+  "device.designs": "Modèles {designs}",
+  "device.current_designs": "Modèles {designs}, à jour",
   "device.old_designs": "Modèles périmés",
   "device.old_form": "Formulaire périmé",
   import: "Importer une liste",

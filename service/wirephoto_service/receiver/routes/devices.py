@@ -54,6 +54,7 @@ class DeviceView(BaseModel):
     revoked_at: datetime | None
     heard_at: datetime | None = Field(description="When its latest SMS came.")
     release: str = Field(description="Of Wirephoto, as its latest case said. Empty up to 0.2.0.")
+    designs: str = Field(description="A tag for the set of designs that it held then. Empty likewise.")
     out_of_date: list[str] = Field(
         description="`designs` or `form`, if that case showed others than the centre's."
     )

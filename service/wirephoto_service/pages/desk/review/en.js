@@ -89,6 +89,7 @@ export default {
   "name.nationality": "Nationality",
   "name.sex": "Sex",
   "name.address": "Address",
+  "name.mrz": "Machine-readable zone",
   "name.composite": "Whole zone",
   "field.from_design": "✓ Verified",
   "field.from_zone": "From the machine-readable zone",

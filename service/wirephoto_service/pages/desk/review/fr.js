@@ -91,6 +91,7 @@ export default {
   "name.nationality": "Nationalité",
   "name.sex": "Sexe",
   "name.address": "Adresse",
+  "name.mrz": "Zone de lecture",
   "name.composite": "Zone entière",
   "field.from_design": "✓ Vérifié",
   "field.from_zone": "D’après la zone de lecture",
