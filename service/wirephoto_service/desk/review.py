@@ -12,7 +12,7 @@ from wirephoto_service.records.reviews.views import Fields
 
 
 class Finding(BaseModel):
-    code: str = Field(description="docs/desk.md lists them. More may be added.")
+    code: str = Field(description="docs/checks.md lists them. More may be added.")
     message: str
     stops: bool = Field(False, description="An approval needs an override that names this code.")
     about: list[str] = Field([], description="The dates, fields, values or pictures that it speaks of.")
