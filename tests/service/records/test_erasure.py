@@ -49,6 +49,23 @@ def test_erasure_leaves_nothing_in_the_files(records, clock, request, tmp_path):
     assert [trace for trace in traces[kept][0] if trace in content] == []
 
 
+def test_the_planner_keeps_no_sample_of_what_is_erased(postgres_url):
+    sampled = sa.text("SELECT attname FROM pg_stats WHERE tablename = 'contents'")
+    with closing(open_records(postgres_url)) as records:
+        for _ in range(2):
+            records.faces.keep(records.intake.store(arrival()).id, b"what a model made of a face")
+        with records.database.writing() as connection:
+            # As an earlier release has left it.
+            connection.exec_driver_sql("ALTER TABLE contents ALTER face SET STATISTICS 100; ANALYZE contents")
+            assert "face" in connection.scalars(sampled).all()
+
+        records.database.migrate()
+
+        with records.database.writing() as connection:
+            connection.exec_driver_sql("ANALYZE contents")
+            assert not {"face", "scene", "payload", "note"} & set(connection.scalars(sampled))
+
+
 def test_retention_erases_the_old_and_keeps_their_outcome(records, clock):
     decided, forgotten = (records.intake.store(arrival()).id for _ in range(2))
     decide(records, decided, AMINA, "rejected", ["expired"], "see the manager")

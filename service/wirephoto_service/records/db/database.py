@@ -22,6 +22,7 @@ from wirephoto_service.records.db.columns import compact_json, data_keys
 from wirephoto_service.records.db.encryption import admit, set_encryption
 from wirephoto_service.records.db.postgresql import URL as POSTGRESQL_URL
 from wirephoto_service.records.db.postgresql import connection_arguments, place_of
+from wirephoto_service.records.db.statistics import sample_no_secrets
 from wirephoto_service.records.errors import RecordsError
 from wirephoto_service.runtime.data_key import NO_DATA_KEY, DataKey
 from wirephoto_service.runtime.key_change import Encryption
@@ -161,6 +162,8 @@ class Database:
                 takes_key = check_key(connection, self.data_key, place)
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")
+                if not self.is_sqlite:
+                    sample_no_secrets(connection)
                 if takes_key:
                     set_encryption(connection, Encryption(self.data_key.id))
         except CommandError as error:
