@@ -9,6 +9,7 @@ import numpy as np
 
 from bench.service.databases import in_bulk, load
 from wirephoto.case.fingerprint import index_keys
+from wirephoto.wire.keys import Key
 from wirephoto_service.receiver.face_models import FaceModel
 from wirephoto_service.records import Records
 from wirephoto_service.records.access.devices import new_row
@@ -75,7 +76,7 @@ def _labels(device: int) -> dict[str, str]:
 def _device(at: int, enrolled: datetime) -> dict[str, Any]:
     """Every thousandth has the number of the one before it."""
     number = f"+2547{10_000_000 + at - (at % 1000 == 999)}"
-    return new_row(f"kiosk-{at}", number, f"key {at}", enrolled, _labels(at))
+    return new_row(f"kiosk-{at}", number, Key.generate().export(), enrolled, _labels(at))
 
 
 class _Year:

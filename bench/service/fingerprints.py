@@ -59,11 +59,11 @@ def fill(records: Records, pictures: int) -> None:
 
 def measure(records: Records, pictures: int) -> dict[str, float]:
     """Each picture is looked up once, so the database's own cache has not seen its rows."""
-    records.fingerprints.seen_elsewhere(_id(2))
+    records.fingerprints.seen_elsewhere([_id(2)])
     times, found = [], 0
     for later, earlier in _reused(pictures).items():
         began = time.perf_counter()
-        found += records.fingerprints.seen_elsewhere(_id(later)) == [_id(earlier)]
+        found += records.fingerprints.seen_elsewhere([_id(later)]) == {_id(later): [_id(earlier)]}
         times.append(1000 * (time.perf_counter() - began))
     timings = {"median_ms": round(statistics.median(times), 1), "slowest_ms": round(max(times), 1)}
     return {"look-ups": len(times), "found, and nothing else": found, **timings}

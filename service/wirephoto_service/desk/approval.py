@@ -17,13 +17,14 @@ from wirephoto_service.records.reviews.decisions import Verdict, incomplete
 def open_case(desk: Desk, name: str, caller: Caller) -> Case:
     """For a route that runs in a thread."""
     records = desk.records
-    record, rules = records.cases.get(name, desk.review_time), records.rules.get()
+    with records.database.sharing_a_reader():
+        record, rules = records.cases.get(name, desk.review_time), records.rules.get()
+        bound, answers = records.rules.newer_bind(caller), records.answers.of_case(name)
+        originals = records.originals.of([one.id for one in record.pictures if one.state == "ready"])
     faces = None
     if any(picture.part == "customer" for picture in record.current):
         faces = from_thread.run(desk.faces.compare, name, rules.face_threshold)
-    today, bound = records.database.now().date(), records.rules.newer_bind(caller)
-    originals = records.originals.of([one.id for one in record.pictures if one.state == "ready"])
-    return Case(record, rules, today, faces, bound, records.answers.of_case(name), originals)
+    return Case(record, rules, records.database.now().date(), faces, bound, answers, originals)
 
 
 def with_work(desk: Desk, case: Case, verdict: Verdict, checked: Collection[str]) -> Verdict:

@@ -20,7 +20,8 @@ _NOT_THE_AGENT_S = ("required", "unconfirmed", "edited", "outside_waiting", "out
 
 def findings_of(review: Review) -> list[Finding]:
     """Those that stop come first."""
-    found = [finding for check in CHECKS for finding in check(review)]
+    with review.desk.records.database.sharing_a_reader():
+        found = [finding for check in CHECKS for finding in check(review)]
     for finding in found:
         binds = review.case.bound_by_newer or RULES.get(finding.code) not in NEWER_RULES
         finding.stops = binds and _breaks_a_rule(finding, review.case.rules)

@@ -80,9 +80,9 @@ def face_differs(review: Review) -> Iterator[Finding]:
 
 def photo_seen(review: Review) -> Iterator[Finding]:
     desk = review.desk
+    seen = desk.records.fingerprints.seen_elsewhere([one.id for one in review.case.current if one.source])
     for picture in review.case.current:
-        found = desk.records.fingerprints.seen_elsewhere(picture.id) if picture.source else []
-        others = [desk.records.pictures.get(other, desk.review_time) for other in found]
+        others = [desk.records.pictures.get(other, desk.review_time) for other in seen.get(picture.id, ())]
         # Cards that are photographed on a fixed stand can look alike to a fingerprint.
         if ids := [other.id for other in others if len({_number(picture), _number(other)} - {None}) < 2]:
             yield Finding(

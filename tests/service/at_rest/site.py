@@ -232,7 +232,7 @@ class Site:
             "by number": [one["id"] for one in self.get("cases", number=self.number).json()["items"]],
             "sent": [one["id"] for one in self.get("transfers", q="apaya").json()["items"]],
             "pictures": [self.get(f"pictures/{name}").json() for name in (self.case, *self.twins)],
-            "twin": self.records.fingerprints.seen_elsewhere(self.twins[0]),
+            "twin": self.records.fingerprints.seen_elsewhere(self.twins[:1])[self.twins[0]],
             "blocked": self.records.blocked.has(BLOCKED),
             "card": self.context.sender.cards.read(self.case),
             "keys": self.records.devices.named("kiosk").keys_at(self.records.database.now()),

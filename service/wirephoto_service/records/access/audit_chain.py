@@ -34,8 +34,11 @@ def next_hash(previous: str, at: datetime, actor: str, action: str, subject: str
 
 def head(connection: sa.Connection) -> str:
     """What the next entry is chained to. Entries from before the chain are hashed as if they were in it."""
-    query = sa.select(audit.c.id, audit.c.hash).where(audit.c.hash.is_not(None))
-    last, running = connection.execute(query.order_by(audit.c.id.desc()).limit(1)).first() or (0, "")
+    newest = sa.select(audit.c.id, audit.c.hash).order_by(audit.c.id.desc()).limit(1)
+    # Asked without a condition first: where few entries have a hash, PostgreSQL would read them all.
+    if (entry := connection.execute(newest).first()) and entry.hash:
+        return str(entry.hash)
+    last, running = connection.execute(newest.where(audit.c.hash.is_not(None))).first() or (0, "")
     for row in _entries(connection, after=last):
         running = _hash_after(running, row)
     return str(running)

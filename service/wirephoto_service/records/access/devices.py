@@ -181,7 +181,8 @@ class Devices:
             connection.execute(devices.update().where(devices.c.name == name, differs).values(said))
 
     def named(self, name: str) -> Device | None:
-        return next(iter(self._where(devices.c.name == name)), None)
+        with self._database.reading() as connection:
+            return next(iter(_devices_in(connection.execute(_NAMED, {"name": name}))), None)
 
     def at_number(self, *numbers: str) -> list[Device]:
         """The devices that may send from any of these."""
@@ -291,14 +292,25 @@ def names_by_number(among: Iterable[Device]) -> dict[str, list[str]]:
 
 
 def found_by(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Device]:
+    return _devices_in(connection.execute(_with_numbers(query)))
+
+
+def _with_numbers(query: sa.Select[*tuple[Any, ...]]) -> sa.Select[*tuple[Any, ...]]:
     chosen = query.subquery()
     columns = [chosen.c[one.name] for one in fields(Device) if one.name != "numbers"]
     joined = chosen.outerjoin(device_numbers, device_numbers.c.device == chosen.c.name)
-    rows = connection.execute(
+    return (
         sa.select(*columns, device_numbers.c.number.label("other"))
         .select_from(joined)
         .order_by(chosen.c.name, "other")
     )
+
+
+# Building it takes longer than running it.
+_NAMED = _with_numbers(sa.select(devices).where(devices.c.name == sa.bindparam("name", type_=Words)))
+
+
+def _devices_in(rows: Iterable[sa.Row[*tuple[Any, ...]]]) -> list[Device]:
     found: dict[str, Device] = {}
     for row in rows:
         numbers = found[row.name].numbers if row.name in found else (row.number,)

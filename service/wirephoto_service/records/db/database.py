@@ -55,13 +55,31 @@ class Database:
         self.engine, self.place = _engine(url)
         data_keys[self.engine.dialect] = data_key
         self.is_sqlite = self.engine.dialect.name == "sqlite"
+        # Each statement sees what is committed either way, and a transaction costs two more round trips.
+        self._reader = (
+            self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        )
+        self._thread = threading.local()
         self._scrubbing = threading.Lock()
         self._scrubbed_at = 0.0
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        with self.engine.connect() as connection:
-            yield connection
+        if shared := getattr(self._thread, "shared", None):
+            yield shared
+        else:
+            with self._reader.connect() as connection:
+                yield connection
+
+    @contextmanager
+    def sharing_a_reader(self) -> Iterator[None]:
+        """This thread's reads use one connection meanwhile. Each one from the pool costs a round trip."""
+        outer = getattr(self._thread, "shared", None)
+        with self.reading() as self._thread.shared:
+            try:
+                yield
+            finally:
+                self._thread.shared = outer
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:

@@ -12,6 +12,7 @@ from wirephoto_service.records.pictures.tables import pictures
 from wirephoto_service.runtime.data_key import DataKey
 
 _MOST_FOUND = 5
+_MOST_LOOKED_AT = 100
 
 # A row for each of a fingerprint's keys. Erasing the picture deletes them.
 fingerprints = sa.Table(
@@ -20,6 +21,9 @@ fingerprints = sa.Table(
     sa.Column("picture", Serial, sa.ForeignKey("contents.picture", ondelete="CASCADE"), primary_key=True),
     sa.Column("key", sa.Integer, primary_key=True, autoincrement=False, index=True),
     sa.Column("fingerprint", EncryptedBytes, nullable=False),
+)
+_OWN = sa.select(fingerprints, *pictures.c["id", "in_case"]).join(
+    pictures, pictures.c.serial == fingerprints.c.picture
 )
 
 
@@ -46,15 +50,26 @@ class Fingerprints:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def seen_elsewhere(self, picture_id: str) -> list[str]:
-        """The newest few pictures of other cases that were made from the same photo."""
-        query = sa.select(fingerprints, *pictures.c["id", "in_case"])
-        query = query.join(pictures, pictures.c.serial == fingerprints.c.picture)
+    def seen_elsewhere(self, picture_ids: Collection[str]) -> dict[str, list[str]]:
+        """For each picture that has any, the newest few of other cases that were made from the same photo."""
+        if not picture_ids:
+            return {}
+        seen = {}
         with self._database.reading() as connection:
-            own = connection.execute(query.where(pictures.c.id == picture_id)).all()
-            if not own:
-                return []
-            near = fingerprints.c.key.in_([row.key for row in own]), pictures.c.in_case != own[0].in_case
-            rows = connection.execute(query.where(*near)).all()
-        same = {row.picture: row.id for row in rows if same_photo(row.fingerprint, own[0].fingerprint)}
-        return [same[serial] for serial in sorted(same, reverse=True)[:_MOST_FOUND]]
+            own = connection.execute(_OWN.where(pictures.c.id.in_(picture_ids))).all()
+            sharing = sa.select(*fingerprints.c["picture", "fingerprint"])
+            near = connection.execute(sharing.where(fingerprints.c.key.in_([row.key for row in own]))).all()
+            for one in {row.picture: row for row in own}.values():
+                same = {serial for serial, other in near if same_photo(other, one.fingerprint)} - {
+                    one.picture
+                }
+                if same and (ids := _newest(connection, same, but=one.in_case)):
+                    seen[one.id] = ids
+        return seen
+
+
+def _newest(connection: sa.Connection, serials: set[int], *, but: int) -> list[str]:
+    # A photo may have been used more often than a statement can have parameters.
+    newest = pictures.c.serial.in_(sorted(serials)[-_MOST_LOOKED_AT:])
+    query = sa.select(pictures.c.id).where(newest, pictures.c.in_case != but)
+    return list(connection.scalars(query.order_by(pictures.c.serial.desc()).limit(_MOST_FOUND)))

@@ -15,6 +15,9 @@ CASE_WIRE = 3
 _ENTRY = 3
 # Without checks to go by, this many late frames are more likely an erased picture's parity than a new card.
 _LIKELY_PARITY = 2
+# Aliases, so that neither is taken to refer to the query that it stands in.
+_PICTURE = pictures.alias()
+_SLOT = slots.alias()
 
 
 def checks_of(sealed_frames: Iterable[bytes]) -> bytes:
@@ -38,12 +41,10 @@ def first_of(picture_id: str) -> str:
     return first if suffix in get_args(Part) else picture_id
 
 
-def serial_of(picture_id: str) -> sa.ColumnElement[int]:
+def serial_of(picture_id: str | sa.BindParameter[str]) -> sa.ColumnElement[int]:
     """The picture that has this id, or that had its slot's name for one while it was incomplete."""
-    # Aliases, so that neither is taken to refer to the query that it stands in.
-    own, slot = pictures.alias(), slots.alias()
-    by_slot = sa.select(sa.func.min(slot.c.picture)).where(slot.c.slot == picture_id)
-    by_id = sa.select(own.c.serial).where(own.c.id == picture_id)
+    by_slot = sa.select(sa.func.min(_SLOT.c.picture)).where(_SLOT.c.slot == picture_id)
+    by_id = sa.select(_PICTURE.c.serial).where(_PICTURE.c.id == picture_id)
     return sa.func.coalesce(by_id.scalar_subquery(), by_slot.having(sa.func.count() == 1).scalar_subquery())
 
 

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import sqlalchemy as sa
 
+from wirephoto_service.records.db.columns import Words
 from wirephoto_service.records.errors import no_such_picture
 from wirephoto_service.records.pictures.identity import serial_of
 from wirephoto_service.records.pictures.keeper import Row as Row
@@ -15,6 +16,11 @@ from wirephoto_service.records.reviews.tables import decisions
 
 MOST_PICTURES = 16
 """In one case. A transfer that would exceed it opens a case of its own."""
+
+# One request asks this several times, and building it takes longer than running it.
+_CASE_OF_PICTURE = sa.select(pictures.c.in_case).where(
+    pictures.c.serial == serial_of(sa.bindparam("name", type_=Words))
+)
 
 
 class _Member(Protocol):
@@ -54,7 +60,7 @@ class Locked:
 
 def case_named(connection: sa.Connection, name: str) -> int:
     """The serial of a case, from any id that one of its pictures has or had, or from their `case`."""
-    serial = connection.scalar(sa.select(pictures.c.in_case).where(pictures.c.serial == serial_of(name)))
+    serial = connection.scalar(_CASE_OF_PICTURE, {"name": name})
     if serial is None:
         serial = connection.scalar(sa.select(sa.func.min(cases.c.serial)).where(cases.c.link == name))
     if serial is None:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from wirephoto.results import Mode
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.db.few import among_few
 from wirephoto_service.records.errors import InvalidError, no_such_picture
 from wirephoto_service.records.pictures import terms
 from wirephoto_service.records.pictures.identity import serial_of
@@ -123,7 +124,7 @@ class Cases:
         )
         # A case that a late part has made pending again still has its SIM. A replaced picture says nothing.
         approved = (pictures.c.status.concat("") == "approved") | held_decisions.c.picture.is_not(None)
-        query = query.where(pictures.c.serial.in_(found), cases.c.id != but, approved)
+        query = query.where(among_few(pictures.c.serial, found), cases.c.id != but, approved)
         with self._database.reading() as connection:
             rows = connection.execute(query.limit(most * MOST_PICTURES)).all()
         ids = (row.id for row in rows if not row.verdict or row.verdict["outcome"] == "approved")
@@ -215,7 +216,7 @@ def _of_case(table: sa.Table, wanted: Filter) -> list[sa.ColumnElement[bool]]:
         among, status = (
             (WAITING_CASES, "pending") if wanted.outside == "waiting" else (UNWEIGHED_STOPS, "approved")
         )
-        conditions += [cases.c.serial.in_(among), cases.c.status.concat("") == status]
+        conditions += [among_few(cases.c.serial, among), cases.c.status.concat("") == status]
     if table is cases:
         # A case whose decision is held has left the queue.
         return [*conditions, NOT_HELD] if wanted.status == "pending" or wanted.overdue else conditions

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 import sqlalchemy as sa
 
 from wirephoto_service.records.db.database import Database
-from wirephoto_service.records.pictures.keeper import Row
+from wirephoto_service.records.reviews.rates import UNINDEXED_NAME, period_of, rates_of
 from wirephoto_service.records.reviews.tables import rates
 
 Ranked = Literal["agent", "dealer"]
@@ -35,24 +35,22 @@ class Rankings:
         self, kind: Ranked, measure: Measure, days: int, *, limit: int, skip: int = 0
     ) -> tuple[list[Ranking], bool]:
         """The worst first, and whether more follow. Those with none of the measure are left out."""
-        period = rates.c.kind == kind, rates.c.day >= self._database.now().date() - timedelta(days - 1)
-        worst = sa.select(rates.c.name).where(*period, rates.c[measure] > 0).group_by(rates.c.name)
-        worst = worst.order_by(sa.func.sum(rates.c[measure]).desc(), rates.c.name)
-        rows: dict[str, list[Row]] = defaultdict(list)
+        period, count = period_of(kind, days, self._database.now().date()), rates.c[measure]
+        worst = sa.select(UNINDEXED_NAME).where(period, count > 0).group_by(UNINDEXED_NAME)
+        worst = worst.order_by(sa.func.sum(count).desc(), UNINDEXED_NAME)
+        by_day: dict[str, dict[date, int]] = defaultdict(dict)
         with self._database.reading() as connection:
             names = connection.scalars(worst.limit(limit + 1).offset(skip)).all()
-            of_names = sa.select(rates).where(*period, rates.c.name.in_(names[:limit]))
-            for row in connection.execute(of_names):
-                rows[row.name].append(row)
-        return [_ranking(name, rows[name], measure) for name in names[:limit]], len(names) > limit
-
-
-def _ranking(name: str, days: list[Row], measure: Measure) -> Ranking:
-    return Ranking(
-        name or None,
-        decisions=sum(day.approved + day.rejected + day.retake for day in days),
-        stopped=sum(day.stopped for day in days),
-        overridden=sum(day.overridden for day in days),
-        rejected=sum(day.rejected for day in days),
-        by_day=dict(sorted((day.day, count) for day in days if (count := getattr(day, measure)))),
-    )
+            sums = rates_of(connection, period, names[:limit])
+            daily = sa.select(rates.c.name, rates.c.day, count).order_by(rates.c.name, rates.c.day)
+            for name, day, amount in connection.execute(
+                daily.where(period, count > 0, rates.c.name.in_(names[:limit]))
+            ):
+                by_day[name][day] = amount
+        ranked = [
+            Ranking(
+                one.name, one.decisions, one.stopped, one.overridden, one.rejected, by_day[one.name or ""]
+            )
+            for one in sums
+        ]
+        return ranked, len(names) > limit

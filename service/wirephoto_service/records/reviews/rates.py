@@ -1,6 +1,6 @@
 """How cases were decided, by reviewer, device, agent, dealer and design."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
@@ -12,6 +12,11 @@ from wirephoto_service.records.pictures.tallies import ratio
 from wirephoto_service.records.reviews.tables import RATE_COUNTS, rates
 
 Kind = Literal["reviewer", "device", "agent", "dealer", "design"]
+
+UNINDEXED_NAME = rates.c.name.concat(sa.literal_column("''"))
+"""Grouping by it keeps the planner off the index by name."""
+
+_SHORT_PERIOD_DAYS = 100
 
 
 @dataclass(frozen=True)
@@ -49,15 +54,25 @@ class Rates:
 
     def latest(self, kind: Kind, days: int, *, limit: int, skip: int = 0) -> list[Rate]:
         """The busiest first."""
-        first = self._database.now().date() - timedelta(days - 1)
-        query = (
-            sa.select(rates.c.name, *(sa.func.sum(rates.c[name]) for name in RATE_COUNTS))
-            .where(rates.c.kind == kind, rates.c.day >= first)
-            .group_by(rates.c.name)
-            .order_by(sa.func.sum(rates.c.approved + rates.c.rejected + rates.c.retake).desc(), rates.c.name)
-        )
+        period = period_of(kind, days, self._database.now().date())
+        # The index saves sorting a long period's rows, but all of time must be read from it.
+        name = rates.c.name if days > _SHORT_PERIOD_DAYS else UNINDEXED_NAME
+        decided = sa.func.sum(rates.c.approved + rates.c.rejected + rates.c.retake)
+        busiest = sa.select(name).where(period).group_by(name).order_by(decided.desc(), name)
         with self._database.reading() as connection:
-            return [_rate(*row) for row in connection.execute(query.limit(limit).offset(skip))]
+            return rates_of(connection, period, connection.scalars(busiest.limit(limit).offset(skip)).all())
+
+
+def period_of(kind: Kind, days: int, today: date) -> sa.ColumnElement[bool]:
+    return (rates.c.kind == kind) & (rates.c.day >= today - timedelta(days - 1))
+
+
+def rates_of(connection: sa.Connection, period: sa.ColumnElement[bool], names: Sequence[str]) -> list[Rate]:
+    """In the order of `names`."""
+    query = sa.select(rates.c.name, *(sa.func.sum(rates.c[count]) for count in RATE_COUNTS))
+    query = query.where(period, rates.c.name.in_(names)).group_by(rates.c.name)
+    found = {row.name: _rate(*row) for row in connection.execute(query)}
+    return [found[name] for name in names]
 
 
 def _rate(

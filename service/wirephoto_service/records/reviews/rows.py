@@ -74,9 +74,9 @@ def summary_of(row: Row, review_time: timedelta, now: datetime) -> PictureSummar
 
 
 def detail_of(row: Row, review_time: timedelta, now: datetime) -> PictureDetail:
-    layout = {} if row.layout is None else dict(CardContent.model_validate(row.layout))
+    layout = {} if row.layout is None else vars(CardContent.model_validate(row.layout))
     return PictureDetail(
-        **dict(summary_of(row, review_time, now)), **layout, **(row.work or {}), turns=row.quarters or 0
+        **vars(summary_of(row, review_time, now)), **layout, **(row.work or {}), turns=row.quarters or 0
     )
 
 
@@ -85,7 +85,7 @@ def case_of(row: Row, members: Sequence[Row], review_time: timedelta, now: datet
     current = current_of(members)
     front = front_of(current or members)
     as_taken = sorted(members, key=lambda member: (member.take, member.serial))
-    own = dict(summary_of(front, review_time, now)) | {
+    own = vars(summary_of(front, review_time, now)) | {
         "id": row.id,
         "status": row.status,
         "mode": row.mode,
@@ -111,9 +111,10 @@ def case_of(row: Row, members: Sequence[Row], review_time: timedelta, now: datet
         outside=_OUTSIDE[row.outside or 0],
     )
     # A back may say what the front does not. What was typed for a front that has been replaced says nothing.
-    others = [fields for fields, typed in map(_fields, current) if not typed]
-    if len(others) > 1 and not case.typed:
-        values = {name: value for fields in others for name, value in fields.by_name().items()}
+    others = [member.fields for member in current if member.serial != front.serial and member.fields]
+    read = [Fields.of(fields).by_name() for fields in others if not is_typed(fields)]
+    if read and not case.typed:
+        values = {name: value for fields in read for name, value in fields.items()}
         case.fields = Fields.of(values | case.fields.by_name())
     return case
 

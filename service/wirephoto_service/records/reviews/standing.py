@@ -126,8 +126,7 @@ class Standing:
             )
         elif reviewer == AUTOMATIC.name:
             self._figures.automatic(connection, decision)
-        for row in changed:
-            self._note(connection, row, verdict, reviewer)
+        self._note(connection, changed, verdict, reviewer)
 
     def confirm(self, connection: sa.Connection, picture: Row, verdict: Verdict, reviewer: str) -> None:
         """Take a verdict on one picture that says what its case's decision already does."""
@@ -135,7 +134,7 @@ class Standing:
         if verdict.fields:
             _keep_fields(connection, picture, verdict.fields, confirmed=True)
         self._keep_work(connection, picture, verdict, reviewer)
-        self._note(connection, picture, verdict, reviewer)
+        self._note(connection, [picture], verdict, reviewer)
 
     def admit(self, connection: sa.Connection, case: Locked, serials: Collection[int]) -> None:
         """Pictures that come late await a review, unless their case is rejected: then so are they."""
@@ -238,16 +237,16 @@ class Standing:
             names = " ".join(edit["field"] for edit in edits)
             self._audit.note_in(connection, reviewer, "picture.edited", picture.id, names)
 
-    def _note(self, connection: sa.Connection, row: Row, verdict: Verdict, reviewer: str) -> None:
-        decided = " ".join([verdict.outcome, *dict.fromkeys(verdict.reasons)])
+    def _note(self, connection: sa.Connection, rows: Sequence[Row], verdict: Verdict, reviewer: str) -> None:
+        decided, done = " ".join([verdict.outcome, *dict.fromkeys(verdict.reasons)]), []
         if override := verdict.override:
-            passed = f"{' '.join(override.stops)}: {override.reason}"
-            self._audit.note_in(connection, reviewer, "picture.overridden", row.id, passed)
+            done.append(("picture.overridden", f"{' '.join(override.stops)}: {override.reason}"))
         if verdict.overturn_reason:
-            changed_to = f"{decided}: {verdict.overturn_reason}"
-            self._audit.note_in(connection, reviewer, "picture.overturned", row.id, changed_to)
+            done.append(("picture.overturned", f"{decided}: {verdict.overturn_reason}"))
         else:
-            self._audit.note_in(connection, reviewer, "picture.decided", row.id, decided)
+            done.append(("picture.decided", decided))
+        entries = [(action, row.id, detail) for row in rows for action, detail in done]
+        self._audit.note_each_in(connection, reviewer, entries)
 
 
 def transfers_to_tell(case: Locked) -> list[Row]:

@@ -88,6 +88,8 @@ rates = sa.Table(
     sa.Column("day", sa.Date, primary_key=True),
     sa.Column("name", Words, primary_key=True),
     *(sa.Column(name, sa.Integer, nullable=False) for name in RATE_COUNTS),
+    # With the counts, so that a long period is summed for each name without sorting it.
+    sa.Index("ix_rates_name", "kind", "name", "day", *RATE_COUNTS),
     sqlite_with_rowid=False,
 )
 

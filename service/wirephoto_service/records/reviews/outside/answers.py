@@ -16,6 +16,7 @@ from wirephoto_service.records.access.audit import Audit
 from wirephoto_service.records.access.callers import Caller
 from wirephoto_service.records.access.names import checked_name
 from wirephoto_service.records.db.database import Database
+from wirephoto_service.records.db.few import among_few
 from wirephoto_service.records.errors import ConflictError, ErasedError
 from wirephoto_service.records.pictures.tables import cases
 from wirephoto_service.records.reviews.automatic import Automatic
@@ -80,9 +81,11 @@ class OutsideAnswers:
     def late_stops(self, within: timedelta) -> int:
         """How many approved cases have lately had a stop that nobody has weighed."""
         stopped = UNWEIGHED_STOPS.where(answers.c.at > self._database.now() - within)
-        approved = cases.c.serial.in_(stopped), cases.c.status.concat("") == "approved"
+        approved = among_few(cases.c.serial, stopped), cases.c.status.concat("") == "approved"
         with self._database.reading() as connection:
-            return connection.execute(sa.select(sa.func.count()).where(*approved)).scalar_one()
+            return connection.execute(
+                sa.select(sa.func.count()).select_from(cases).where(*approved)
+            ).scalar_one()
 
     def ask(self, connection: sa.Connection, case: int, fields: Mapping[str, str] | None = None) -> None:
         """Ask every check about a locked case as it now is. Asking lifts no stop: only a new answer does."""

@@ -51,3 +51,5 @@ def upgrade() -> None:
     op.add_column("decisions", sa.Column("dealer", sa.Text))
     op.add_column("decisions", sa.Column("stopped", sa.Boolean, nullable=False, server_default=sa.false()))
     op.add_column("rates", sa.Column("stopped", sa.Integer, nullable=False, server_default="0"))
+    counts = ("approved", "rejected", "retake", "overridden", "overturned", "approved_sms", "stopped")
+    op.create_index("ix_rates_name", "rates", ["kind", "name", "day", *counts])
