@@ -6,7 +6,7 @@ from importlib import import_module
 
 from bench.harness import save_results
 
-_PARTS = ("cost", "faces", "fingerprints")
+_PARTS = ("cost", "faces", "fingerprints", "originals")
 
 
 def main() -> None:

@@ -30,7 +30,7 @@ from wirephoto.wire.cases import Part
 SAME_FACE = 0.75
 SAME_LINE = 0.45
 SAME_PHOTO = 0.8
-"""Of `likeness`. docs/originals.md says how honest and forged pictures score."""
+"""Of `likeness`. An honest face or line scores 0.8 or so at the least, and another face 0.6 at the most."""
 
 _NUDGES = ((1.5, 0.5, 1.0), (-0.5, -2.5, 0.95))
 """Pixels across, pixels down, and a gain."""
@@ -43,7 +43,8 @@ _NEAR = 24
 _FACE_ROWS = 64
 _LINE_ROWS = 20
 _PHOTO_ROWS = 24
-_MIDDLE_OF_HEAD = (52, 90, 160, 170)
+_MIDDLE_OF_PORTRAIT = (0.2, 0.25, 0.6, 0.55)
+"""As shares of it. Hair and frame are coded coarsely or cut off, and say little of whose face it is."""
 _LOOK_ALIKES = str.maketrans("oil", "011")
 _OTHER_PICTURE = Contradiction("picture")
 
@@ -148,13 +149,16 @@ def line_likeness(drawn: Pixels, box: Box, flat: Pixels) -> float:
     return likeness(drawn, box, flat, _LINE_ROWS, _NEAR)
 
 
-def face_likeness(drawn: Pixels, box: Box, flat: Pixels) -> float:
-    return likeness(drawn, box, flat, _FACE_ROWS, _NEAR)
+def face_likeness(drawn: Pixels, portrait: Box, flat: Pixels) -> float:
+    x, y, width, height = portrait
+    left, top, across, down = _MIDDLE_OF_PORTRAIT
+    middle = round(x + left * width), round(y + top * height), round(across * width), round(down * height)
+    return likeness(drawn, middle, flat, _FACE_ROWS, _NEAR)
 
 
 def customer_likeness(claimed: Picture, photo: Image.Image) -> float:
     head = np.asarray(frame_face(photo).picture.resize(claimed.image.size, Image.Resampling.LANCZOS))
-    return face_likeness(np.asarray(claimed.image), _MIDDLE_OF_HEAD, head)
+    return face_likeness(np.asarray(claimed.image), (0, 0, *claimed.image.size), head)
 
 
 def _of_customer(claimed: Picture, photos: Sequence[Image.Image]) -> Iterator[Contradiction]:
