@@ -20,6 +20,9 @@ Cache = Annotated[
         metavar="DIR", help="Where the fetched runtime is kept.", show_default="~/.cache/wirephoto/phone"
     ),
 ]
+Centre = Annotated[
+    str, typer.Option(metavar="URL", help="The centre's address, for frames and originals over HTTPS.")
+]
 Mirror = Annotated[str | None, typer.Option(metavar="URL", help="A mirror of Pyodide's distribution.")]
 
 
@@ -30,6 +33,7 @@ def export(
     bundled: Annotated[
         bool, typer.Option("--bundled", help="For an app that carries the files, not for a web host.")
     ] = False,
+    centre: Centre = "",
     cache: Cache = None,
     mirror: Mirror = None,
 ) -> None:
@@ -37,7 +41,7 @@ def export(
     from wirephoto_phone.build.export import check_folder, write_app
 
     check_folder(folder)
-    files = _files(designs, cache, mirror, bundled=bundled)
+    files = _files(designs, centre, cache, mirror, bundled=bundled)
     write_app(folder, files)
     typer.echo(f"wrote {folder}: {sum(map(len, files.values())) / 1e6:.1f} MB", err=True)
 
@@ -53,19 +57,26 @@ def apk(
         bool,
         typer.Option("--send-only", help="Ask for no permission to receive SMS. Agents paste the replies."),
     ] = False,
+    centre: Centre = "",
     designs: Designs = None,
     cache: Cache = None,
     mirror: Mirror = None,
 ) -> None:
-    """Build and sign the Android app. The key's password is read from WIREPHOTO_KEYSTORE_PASSWORD."""
+    """Build and sign the Android app. The key's password is read from WIREPHOTO_KEYSTORE_PASSWORD.
+
+    It has the permission to use the internet only with --centre.
+    """
     from wirephoto_phone.build.android import Signing, build_apk, find_tools
 
     tools, signing = find_tools(), Signing.from_environment(keystore)
-    build_apk(file, _files(designs, cache, mirror, bundled=True), tools, signing, receives=not send_only)
+    files = _files(designs, centre, cache, mirror, bundled=True)
+    build_apk(file, files, tools, signing, receives=not send_only, online=bool(centre))
     typer.echo(f"wrote {file}: {file.stat().st_size / 1e6:.1f} MB, signed with {keystore}", err=True)
 
 
-def _files(designs: Path | None, cache: Path | None, mirror: str | None, *, bundled: bool) -> "Files":
+def _files(
+    designs: Path | None, centre: str, cache: Path | None, mirror: str | None, *, bundled: bool
+) -> "Files":
     from wirephoto.card.design import load_designs
     from wirephoto.case.form import load_form
     from wirephoto_phone.build.export import Sources, app_files
@@ -73,5 +84,5 @@ def _files(designs: Path | None, cache: Path | None, mirror: str | None, *, bund
 
     sources = Sources(cache or default_cache(), mirror or DISTRIBUTION)
     if designs is None:
-        return app_files(sources, bundled=bundled)
-    return app_files(sources, load_designs(designs), load_form(designs), bundled=bundled)
+        return app_files(sources, bundled=bundled, centre=centre)
+    return app_files(sources, load_designs(designs), load_form(designs), bundled=bundled, centre=centre)

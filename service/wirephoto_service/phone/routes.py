@@ -44,6 +44,13 @@ def designs(request: Request, site: TheSite) -> Response:
     return Response(content, media_type=media_type(".zip"), headers=headers)
 
 
+@router.get("/centre.json")
+def centre(site: TheSite) -> dict[str, str]:
+    """Where the app sends frames and originals when it has a connection: here, by whatever name it came."""
+    _folder(site.settings)
+    return {"url": ".."}
+
+
 @router.get("/{name:path}")
 def app_file(name: str, site: TheSite) -> Response:
     folder = _folder(site.settings)

@@ -8,11 +8,11 @@ from starlette.routing import BaseRoute
 
 from wirephoto_service.designs import routes as design_routes
 from wirephoto_service.desk import assembly
+from wirephoto_service.inbox import online, unknown_numbers
 from wirephoto_service.inbox import routes as inbox_routes
-from wirephoto_service.inbox import unknown_numbers
 from wirephoto_service.inbox.providers import gateway_routes
 from wirephoto_service.phone import routes as phone_routes
-from wirephoto_service.receiver.routes import close_ups, devices, jobs
+from wirephoto_service.receiver.routes import close_ups, devices, jobs, originals
 from wirephoto_service.release import installed_version
 from wirephoto_service.runtime.rates import RateLimit
 from wirephoto_service.sender import form_routes
@@ -42,6 +42,8 @@ def create_app(context: Context) -> FastAPI:
     app.state.encoding_processes = context.codec_processes[0]
     app.state.sender = context.sender
     app.state.receiver = context.receiver
+    app.state.replier = context.replier
+    app.state.answers = context.answers
 
     if settings.role != "worker":
         # Routes are tried in order, and nearly every request is an SMS.
@@ -72,6 +74,6 @@ def _routers(*, sends: bool, receives: bool) -> Iterator[APIRouter]:
         yield from (sender_routes.router, pages.agent_router)
     if receives:
         yield from (*assembly.CENTRE_ROUTERS, devices.router, jobs.router)
-        yield from (close_ups.router, unknown_numbers.router)
+        yield from (close_ups.router, unknown_numbers.router, online.router, originals.router)
         yield phone_routes.router
     yield from (operations.router, docs.router)

@@ -1,5 +1,6 @@
 // Plots of volume, SMS per case, loss, time to decision and automatic approval.
 
+import { shortfalls } from "../originals/figures.js";
 import { api, may, poll } from "../shared/api.js";
 import { field, h, live, select } from "../shared/dom.js";
 import { problemBox } from "../shared/forms.js";
@@ -54,7 +55,7 @@ export function figures(signal) {
   const draw = live(plots, allPlots);
   const periods = [7, 30, 90, 365].map((n) => [n, t("figures.days", { n })]);
   const period = select({ oninput: () => Promise.all([refresh(), ...byName.map((one) => one.restart())]) }, periods, 30);
-  const byName = may("supervise") ? [rankings, rates].map((section) => section(signal, () => period.value)) : [];
+  const byName = may("supervise") ? [rankings, rates, shortfalls].map((section) => section(signal, () => period.value)) : [];
 
   async function refresh() {
     try {

@@ -1,5 +1,6 @@
 // One case as it stands: its evidence on the left, its fields and the decision on the right.
 
+import { caseOriginals } from "../../originals/review.js";
 import { api, may, session } from "../../shared/api.js";
 import { button, fill, h, live, notice, toast } from "../../shared/dom.js";
 import { form } from "../../shared/forms.js";
@@ -64,14 +65,13 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
   const askChecks = () =>
     api("POST", `cases/${item.id}/checks`, { body: { fields: fields.values() } }).then(sync, (error) => toast(error.message));
   const askAgain = editable && item.status !== "approved" && askChecks;
-  const outside = outsideAnswers(item, {
-    askAgain,
-    onChange() {
-      findings.forget();
-      findings.checkSoon();
-    },
-  });
-  viewer.facts.append(outside.element);
+  function onNews() {
+    findings.forget();
+    findings.checkSoon();
+  }
+  const outside = outsideAnswers(item, { askAgain, onChange: onNews });
+  const originals = caseOriginals(item, viewer, onNews);
+  viewer.facts.append(outside.element, originals.element);
   const findings = caseFindings(item, signal, {
     viewer,
     askAgain,
@@ -141,6 +141,7 @@ export function workspace(item, signal, { overturning, overturn, refused, decide
     content: [findings.element, h("div.evidence", viewer.element, lines), side],
     setReply: (state) => reply && state && reply.draw(state),
     setOutside: outside.update,
+    setOriginals: originals.update,
     setHolder(by) {
       heldByOther = by;
       drawHolder(by ?? null);
