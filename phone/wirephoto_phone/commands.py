@@ -202,7 +202,11 @@ def _options(given: Json) -> Options:
         taken_at = datetime.fromisoformat(given["taken_at"]) if given.get("taken_at") else None
     except (TypeError, ValueError):
         raise OptionError("taken_at must be a time in ISO 8601") from None
-    typed: Json = {"taken_at": taken_at, "live": tuple(given.get("live", ()))}
+    try:
+        originals = bytes.fromhex(given.get("originals", ""))
+    except (TypeError, ValueError):
+        raise OptionError("originals must be a digest in hex") from None
+    typed: Json = {"taken_at": taken_at, "live": tuple(given.get("live", ())), "originals": originals}
     return Options(**given | typed)
 
 

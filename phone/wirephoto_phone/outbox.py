@@ -38,6 +38,8 @@ class Entry:
     opened: list[list[str]] = field(default_factory=list)
     """The messages that were handed to the messaging app, which may not have sent them."""
     sent: int = 0
+    sent_online: int = 0
+    """Of those, the frames that went over a data connection."""
     reference: str = ""
     details: dict[str, str] = field(default_factory=dict)
     parts: list[str] = field(default_factory=list)

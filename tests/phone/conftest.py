@@ -74,9 +74,9 @@ def host_of(tmp_path, request):
 def open_app(handset, host_of, native_worker):
     """Gives the handset, enrolled in an app that has the real pages and no Pyodide."""
 
-    def open_(enrolment, form=None, **phone):
+    def open_(enrolment, form=None, centre="", **phone):
         handset.switch_on(**phone)
-        handset.open(host_of(light_app(native_worker, form)).url)
+        handset.open(host_of(light_app(native_worker, form, centre)).url)
         handset.type_code(enrolment.code())
         expect(handset.page.locator(".strip")).to_be_visible()
         return handset

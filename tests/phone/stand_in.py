@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tests import registrations
 from wirephoto.card.design import design_files
+from wirephoto_phone.build.centre import with_centre
 from wirephoto_phone.build.export import page_files
 from wirephoto_phone.commands import Commands
 from wirephoto_phone.designs import zipped
@@ -80,9 +81,12 @@ class NativeWorker:
                 return json.dumps({"code": "fault", "message": repr(error)})
 
 
-def light_app(worker, form=None):
+def light_app(worker, form=None, centre=""):
     """A bundled app with no runtime."""
-    files = page_files() | {WORKER: worker.script, "release.json": b'{"version": "light"}'}
+    files = with_centre(page_files(), centre) | {
+        WORKER: worker.script,
+        "release.json": b'{"version": "light"}',
+    }
     files["index.html"] = files["index.html"].replace(b"<html ", b"<html data-bundled ", 1)
     return files | {
         "designs.zip": zipped({each.name: design_files(each) for each in registrations.designs()}, form)

@@ -129,6 +129,7 @@ def test_an_update_fetches_what_is_new_and_keeps_the_outbox(
         "/release.json",
         "/pages/agent/en.js",
         "/designs.zip",
+        "/centre.json",
     }
     page.evaluate(AS_0_2_0_KEEPS, FACES)
     host.stop()

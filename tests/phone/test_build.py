@@ -23,6 +23,7 @@ from wirephoto.case.form import Form
 from wirephoto_models import ocr
 from wirephoto_models.runtime import WEIGHTS, open_session
 from wirephoto_phone.build import android, networks
+from wirephoto_phone.build.centre import with_centre
 from wirephoto_phone.build.errors import BuildError
 from wirephoto_phone.build.export import write_app
 from wirephoto_phone.build.fetching import fetch_wheel
@@ -39,6 +40,7 @@ ALWAYS_ASKED = {
     *("CAMERA", "SEND_SMS", "READ_PHONE_STATE", "ACCESS_COARSE_LOCATION", "ACCESS_FINE_LOCATION"),
     *("FOREGROUND_SERVICE", "FOREGROUND_SERVICE_DATA_SYNC", "POST_NOTIFICATIONS", "WAKE_LOCK"),
 }
+ASKED_ONLINE = {"INTERNET", "ACCESS_NETWORK_STATE"}
 
 
 def test_the_command_exports_a_whole_release_within_30_megabytes(sources, design, tmp_path):
@@ -63,6 +65,17 @@ def test_a_folder_of_other_files_is_left_alone(tmp_path):
     with pytest.raises(BuildError, match="holds other files"):
         write_app(tmp_path, {"index.html": b"ours"})
     assert (tmp_path / "index.html").read_text() == "mine"
+
+
+def test_a_page_may_reach_the_centre_s_origin_alone():
+    pages = {"index.html": (APP / "root/index.html").read_bytes()}
+    told = with_centre(pages, "https://kyc.example.org:8443/wirephoto/")
+    assert b"connect-src 'self' https://kyc.example.org:8443;" in told["index.html"]
+    assert json.loads(told["centre.json"]) == {"url": "https://kyc.example.org:8443/wirephoto/"}
+    assert with_centre(pages, "")["index.html"] == pages["index.html"]
+    for wrong in "kyc.example.org", "http://kyc.example.org", "https://*", 'https://a; script-src *"':
+        with pytest.raises(BuildError, match="centre's address"):
+            with_centre(pages, wrong)
 
 
 def test_only_the_pinned_file_is_used_from_the_cache_or_from_a_mirror(tmp_path):
@@ -120,6 +133,7 @@ def test_the_centre_serves_the_export_alone_with_its_current_designs(serve, desi
         (folder / "notes.txt").unlink()
         write_app(folder, {"release.json": b"{}", "service-worker.js": b"", "index.html": b"app"})
         assert (visitor.get("").text, visitor.get("notes.txt").status_code) == ("app", 404)
+        assert visitor.base_url.join(visitor.get("centre.json").json()["url"]) == f"{centre.url}/"
         held = {"If-None-Match": visitor.get("designs.zip").headers["ETag"]}
         assert visitor.get("designs.zip", headers=held).status_code == 304
         centre.context.records.designs.add(Blank.of(design), actor="test")
@@ -162,7 +176,7 @@ def test_the_app_has_each_word_that_it_asks_for_in_both_languages():
     assert {name for name in asked if name not in known and name.removeprefix("agent.") not in known} == set()
 
 
-def test_an_apk_is_signed_and_a_send_only_one_asks_for_less(tmp_path, monkeypatch):
+def test_an_apk_is_signed_and_asks_only_for_the_permissions_of_its_build(tmp_path, monkeypatch):
     try:
         tools = android.find_tools()
     except BuildError:
@@ -173,12 +187,12 @@ def test_an_apk_is_signed_and_a_send_only_one_asks_for_less(tmp_path, monkeypatc
     monkeypatch.setenv(android.PASSWORD, "long enough")
     signing, apk, signers = android.Signing.from_environment(tmp_path / "key"), tmp_path / "a.apk", set()
 
-    for receives in True, False:
-        android.build_apk(apk, {"index.html": b"app"}, tools, signing, receives=receives)
+    for receives, online in (True, False), (False, True):
+        android.build_apk(apk, {"index.html": b"app"}, tools, signing, receives=receives, online=online)
 
         asked = subprocess.check_output(["aapt", "dump", "permissions", apk], text=True)
         permissions = set(re.findall(r"permission\.(\w+)", asked))
-        assert permissions - {"RECEIVE_SMS"} == ALWAYS_ASKED
+        assert permissions - {"RECEIVE_SMS"} == ALWAYS_ASKED | (ASKED_ONLINE if online else set())
         assert ("RECEIVE_SMS" in permissions) == receives
         signers.add(subprocess.check_output(["apksigner", "verify", "--print-certs", apk]))
         with zipfile.ZipFile(apk) as archive:

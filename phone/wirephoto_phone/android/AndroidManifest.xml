@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="utf-8"?>
-<!-- It asks for no INTERNET permission: the app is in its assets. A send-only build drops what lies between
-     the "receiving" comments. -->
+<!-- A send-only build drops what lies between the "receiving" comments. What lies between the "online" ones
+     stays only in a build that is given the centre's address. -->
 <manifest xmlns:android="http://schemas.android.com/apk/res/android" package="org.wirephoto.agent">
   <uses-sdk android:minSdkVersion="26" android:targetSdkVersion="35" />
   <uses-permission android:name="android.permission.CAMERA" />
@@ -18,6 +18,11 @@
   <!-- receiving -->
   <uses-permission android:name="android.permission.RECEIVE_SMS" />
   <!-- /receiving -->
+  <!-- online -->
+  <uses-permission android:name="android.permission.INTERNET" />
+  <!-- Without it, the page is not told when a connection comes. -->
+  <uses-permission android:name="android.permission.ACCESS_NETWORK_STATE" />
+  <!-- /online -->
 
   <application android:label="Wirephoto" android:icon="@mipmap/icon" android:allowBackup="false"
       android:theme="@android:style/Theme.Material.Light.NoActionBar">

@@ -10,7 +10,7 @@ import android.webkit.WebViewClient;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 
-/** Answers every request from the APK, so no other page can ever reach the bridge. */
+/** Takes every page and script from the APK, so no other page can ever reach the bridge. */
 final class Assets extends WebViewClient {
     /** A secure origin, which the camera needs, under a name that never resolves. */
     static final String HOME = "https://wirephoto.invalid/";
@@ -45,7 +45,7 @@ final class Assets extends WebViewClient {
     public WebResourceResponse shouldInterceptRequest(WebView view, WebResourceRequest request) {
         Uri url = request.getUrl();
         if (!url.getScheme().startsWith("http")) return null;
-        if (!url.toString().startsWith(HOME)) return missing();
+        if (!url.toString().startsWith(HOME)) return isForCentre(request) ? null : missing();
         String path = url.getPath().equals("/") ? "index.html" : url.getPath().substring(1);
         try {
             return new WebResourceResponse(typeOf(path), null, assets.open(path));
@@ -58,6 +58,13 @@ final class Assets extends WebViewClient {
     public boolean shouldOverrideUrlLoading(WebView view, String url) {
         if (url.startsWith("sms:")) owner.openMessage(Uri.parse(url));
         return !url.startsWith(HOME);
+    }
+
+    /** The page's own policy names the one host that it may post to. */
+    private static boolean isForCentre(WebResourceRequest request) {
+        return request.getUrl().getScheme().equals("https")
+                && request.getMethod().equals("POST")
+                && !request.isForMainFrame();
     }
 
     private static WebResourceResponse missing() {

@@ -5,7 +5,7 @@
 import { store } from "../agent/storage.js";
 import { knows, t } from "../shared/words.js";
 import { setDataFails } from "./framing.js";
-import { messageOf, now } from "./outbox.js";
+import { messageOf, NOT_FOR_US, now } from "./outbox.js";
 
 const RETRY_SECONDS = 30;
 /** Android reports on an SMS within a minute. With no report, it is sent again: the centre drops repeats. */
@@ -22,8 +22,6 @@ const MOST_DATA_FAILURES = 3;
 const LOOK_MILLISECONDS = 1000;
 /** A text reply is a run of this many letters and digits, or more. The host keeps no other text SMS. */
 const REPLY_PATTERN = "[A-Za-z0-9]{148}";
-/** What a stranger's or a stale SMS gives. Any other failure leaves the reply in the journal. */
-const NOT_FOR_US = ["not_a_reply", "unknown_transfer"];
 const PACE = "sms sent at";
 const FLYING = "sms in flight";
 const settings = store("settings");

@@ -18,6 +18,11 @@ export default {
   "phone.open_settings": "Open the settings",
   "phone.sim": "The SIM that was enrolled",
   "phone.deaf": "Wirephoto may not receive SMS, so replies must be pasted. Allow it in the phone’s settings.",
+  "phone.sent_online": "Over the data connection, at no cost in SMS: {count} of {all}",
+  "phone.originals.waiting": "Customers whose sharp photos wait for a data connection: {count} ({megabytes} MB)",
+  "phone.originals.full":
+    "This phone is full. The customer goes, but the sharp photos could not be kept. Find a data connection, or free some space.",
+  "phone.originals.too_large": "The customer goes, but the sharp photos are over 48 MB and could not be kept.",
   "phone.installing.text": "This happens once. Afterwards Wirephoto needs no data connection.",
   "phone.installing.amount": "{done} of {all} MB",
   "phone.elsewhere.here": "Use it here",
@@ -34,7 +39,7 @@ export default {
   "phone.designs.load": "Load designs from a file",
   "phone.designs.remove": "Remove those from the file",
   "phone.forget.text":
-    "The key, the list and anything not yet sent will be erased. The phone must then be enrolled again.",
+    "The key, the list and anything not yet sent or uploaded will be erased. The phone must then be enrolled again.",
   "phone.forget.do": "Erase",
   "phone.links.title": "Ready to send",
   "phone.links.close_up": "The operator asks for a close-up",

@@ -19,6 +19,11 @@ export default {
   "phone.sim": "La carte SIM inscrite",
   "phone.deaf":
     "Wirephoto n’a pas le droit de recevoir des SMS : il faut coller les réponses. Autorisez-le dans les réglages.",
+  "phone.sent_online": "Par la connexion de données, sans frais de SMS : {count} sur {all}",
+  "phone.originals.waiting": "Clients dont les photos nettes attendent une connexion de données : {count} ({megabytes} Mo)",
+  "phone.originals.full":
+    "Ce téléphone est plein. Le dossier part, mais les photos nettes n’ont pas pu être gardées. Trouvez une connexion de données ou libérez de la place.",
+  "phone.originals.too_large": "Le dossier part, mais les photos nettes dépassent 48 Mo et n’ont pas pu être gardées.",
   "phone.installing.text": "Cela ne se fait qu’une fois. Ensuite, Wirephoto se passe de connexion.",
   "phone.installing.amount": "{done} Mo sur {all}",
   "phone.elsewhere.here": "L’utiliser ici",

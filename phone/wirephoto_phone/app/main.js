@@ -5,6 +5,7 @@ import { explain } from "../agent/problems.js";
 import { store } from "../agent/storage.js";
 import { button, fill, h, notice } from "../shared/dom.js";
 import { addWords, language, number, setLanguage, t } from "../shared/words.js";
+import { loadCentre, refreshCentre } from "./centre.js";
 import { coder as makeCoder } from "./coder.js";
 import { refreshDesigns, teachDesigns } from "./designs.js";
 import en from "./en.js";
@@ -60,7 +61,7 @@ async function forget() {
   working.abort();
   coder.stop();
   await eraseCustomers();
-  await Promise.all([store("outbox").clear(), store("drafts").clear()]);
+  await Promise.all([store("outbox").clear(), store("drafts").clear(), store("originals").clear()]);
   await settings.delete("enrolment");
   location.reload();
 }
@@ -107,6 +108,7 @@ async function lookForNews() {
   try {
     await navigator.locks.request("wirephoto update", async () => {
       if (await update()) fill(banner, notice("plain", h("p", t("phone.update")), reload(t("phone.update.now"))));
+      await refreshCentre();
       await refreshDesigns(coder);
     });
   } catch (error) {
@@ -123,12 +125,14 @@ async function start() {
   show(() => message(t("loading")));
   await takeOver();
   version = await install(showProgress);
+  await loadCentre();
   enrolment = await settings.get("enrolment");
   if (enrolment) await work();
   else show(() => enrolScreen(coder, enrolled));
   await coder.start();
   // The first designs are part of installing. Later ones must not hold up a start on a poor connection.
   if (!(await settings.get("installed"))) {
+    await refreshCentre();
     await refreshDesigns(coder).catch((error) => error.code === "bad_designs" || Promise.reject(error));
     await settings.put("installed", true);
   }

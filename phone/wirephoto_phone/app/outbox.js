@@ -5,6 +5,8 @@ import { store } from "../agent/storage.js";
 const stored = store("outbox");
 const TOKEN = btoa("kept");
 export const now = () => Date.now() / 1000;
+/** What hearing a stranger's or a stale SMS gives. After any other failure, the reply must be heard again. */
+export const NOT_FOR_US = ["not_a_reply", "unknown_transfer"];
 
 export async function openOutbox(coder, enrolment) {
   const entries = new Map((await stored.all()).map((entry) => [entry.id, entry]));
@@ -65,8 +67,8 @@ export async function openOutbox(coder, enrolment) {
       await coder.ask("ready", {});
       await change(() => entries.size > 0 && revise("tick", { listening }));
     },
-    /** These SMS have left, or with `opened` were handed to the messaging app as one message. */
-    sent: (id, frames, { opened = false } = {}) =>
+    /** These have left: as SMS, or `online`, or with `opened` as one message that the messaging app was handed. */
+    sent: (id, frames, { opened = false, online = false } = {}) =>
       change(() => {
         const entry = entries.get(id);
         const unsent = entry?.unsent.filter((frame) => !frames.includes(frame));
@@ -75,6 +77,7 @@ export async function openOutbox(coder, enrolment) {
         const changes = {
           unsent,
           sent: entry.sent + entry.unsent.length - unsent.length,
+          sent_online: (entry.sent_online ?? 0) + (online ? entry.unsent.length - unsent.length : 0),
           opened: opened ? [...others, frames] : others,
           // Asking for the decision must not prolong the time for which the card is kept.
           [entry.progress.acknowledged ? "asked_at" : "active_at"]: now(),

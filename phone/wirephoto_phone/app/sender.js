@@ -7,6 +7,8 @@ import { button, h, toast } from "../shared/dom.js";
 import { t } from "../shared/words.js";
 import { readBarcodes } from "./barcodes.js";
 import { abilities } from "./bridge.js";
+import { bundleOf, digestOf, LARGEST_BUNDLE } from "./bundle.js";
+import { knowsCentre } from "./centre.js";
 import { keptForm } from "./designs.js";
 import { framing } from "./framing.js";
 import { openAgain } from "./links.js";
@@ -29,12 +31,32 @@ const folded = (text) =>
 
 /** `line` is the station's: see station.js. */
 export function phoneSender(coder, line) {
-  const { outbox, enrolment, carrier, changes } = line;
+  const { outbox, enrolment, carrier, connection, originals, changes } = line;
   const requestOf = (draft) => ({ options: { ...optionsOf(draft), ...framing(enrolment, abilities()) } });
   const preparedOf = (draft, part) => draft.parts[part]?.checked?.prepared;
   /** The entry, and the close-ups that answer for it. */
   const family = (id) => outbox.all().filter((each) => each.id === id || each.shows === id);
   const complain = (error) => toast(explain(error));
+
+  /** `digest` is that of the originals, if they are to follow. */
+  function code(draft, digest = "") {
+    const prepared = PARTS.map((part) => preparedOf(draft, part)).filter(Boolean);
+    return coder.ask("quote", { options: { ...requestOf(draft).options, originals: digest }, prepared });
+  }
+
+  /** False if the phone has no room for the originals, or for the case beside them. */
+  async function sendWithOriginals(draft, { coded, days }) {
+    try {
+      if (!(await originals.keep(draft.key, bundleOf(draft), days))) return false;
+      await outbox.add(coded, draft.key);
+      return true;
+    } catch (error) {
+      await originals.erase(draft.key).catch(() => {});
+      // A disk that is full does not always say so by name.
+      if (error instanceof DOMException) return false;
+      throw error;
+    }
+  }
 
   /** An entry as /v1/transfers would list it. */
   function viewOf(entry) {
@@ -52,10 +74,11 @@ export function phoneSender(coder, line) {
       replies: enrolment.replies,
       can_ask: entry.can_ask && !unsent.length,
       by_hand: byHand,
-      trouble: waiting && !byHand ? carrier.troubleOf(waiting.id) : null,
+      trouble: waiting && !byHand && !connection.holds(waiting) ? carrier.troubleOf(waiting.id) : null,
       // These only tell the list that `actions` has changed.
       opened: family(id).map((each) => each.opened?.length),
-      listens: line.listens(),
+      listens: line.listens() || connection.isUp(),
+      sent_online: entry.sent_online ?? 0,
     };
   }
 
@@ -70,11 +93,22 @@ export function phoneSender(coder, line) {
       onStage("opening");
       return coder.ask("prepare", { ...requestOf(draft), part, beside }, { photos, onStage });
     },
-    quote(draft) {
-      const prepared = PARTS.map((part) => preparedOf(draft, part)).filter(Boolean);
-      return coder.ask("quote", { ...requestOf(draft), prepared });
+    async quote(draft) {
+      const days = knowsCentre() && (await keptForm()).originals_days;
+      if (!days) return code(draft);
+      const bundle = bundleOf(draft);
+      if (bundle.size > LARGEST_BUNDLE) return { ...(await code(draft)), omission: "too_large" };
+      return { ...(await code(draft, await digestOf(bundle))), days };
     },
-    send: (draft, quote) => outbox.add(quote.coded, draft.key),
+    async send(draft, quote) {
+      // Its SMS may have named originals that have been uploaded since.
+      if (outbox.all().some((entry) => entry.draft === draft.key)) return;
+      if (quote.days && (await sendWithOriginals(draft, quote))) return originals.noteOmission(null);
+      // The SMS must not name originals that can never come.
+      const { coded } = quote.days ? await code(draft) : quote;
+      await outbox.add(coded, draft.key);
+      originals.noteOmission(quote.days ? "full" : (quote.omission ?? null));
+    },
     ask: outbox.probe,
 
     watch(signal, wanted, show) {
@@ -94,12 +128,13 @@ export function phoneSender(coder, line) {
       return refresh;
     },
 
-    actions({ id, state, trouble, listens }) {
+    actions({ id, state, trouble, listens, sms, sent_online }) {
       const waiting = family(id).filter((each) => each.unsent.length);
       const canGoByHand = waiting.every((each) => each.transport === "text" || each.source);
       // Only the agent knows whether a reply has come that the phone has not been given.
       const mayProbe = !listens && enrolment.replies && ["sent", "opened"].includes(state);
       return [
+        sent_online > 0 && h("p.hint", t("phone.sent_online", { count: sent_online, all: sms.sent })),
         trouble && remedies(trouble, carrier, canGoByHand && (() => line.sendByHand().catch(complain))),
         h(
           "div.row",

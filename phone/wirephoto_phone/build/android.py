@@ -21,7 +21,7 @@ PASSWORD = "WIREPHOTO_KEYSTORE_PASSWORD"
 _SOURCE = Path(__file__).parents[1] / "android"
 _PROGRAMS = ("aapt", "apksigner", "dalvik-exchange", "javac", "keytool", "zipalign")
 _SHORTEST_PASSWORD = 6
-_RECEIVING = re.compile(r" *<!-- receiving -->.*?<!-- /receiving -->\n", re.DOTALL)
+_OPTIONAL = re.compile(r" *<!-- (\w+) -->.*?<!-- /\1 -->\n", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,13 @@ def find_tools() -> Tools:
     return tools
 
 
-def build_apk(file: Path, app: Files, tools: Tools, signing: Signing, *, receives: bool) -> None:
+def build_apk(
+    file: Path, app: Files, tools: Tools, signing: Signing, *, receives: bool, online: bool = False
+) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         unsigned, aligned = folder / "unsigned.apk", folder / "aligned.apk"
-        _package(unsigned, tools, receives=receives)
+        _package(unsigned, tools, {"receiving": receives, "online": online})
         with zipfile.ZipFile(unsigned, "a", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("classes.dex", _compile(folder, tools))
             for path, content in app.items():
@@ -66,10 +68,13 @@ def build_apk(file: Path, app: Files, tools: Tools, signing: Signing, *, receive
         shutil.copyfile(aligned, file)
 
 
-def _package(apk: Path, tools: Tools, *, receives: bool) -> None:
+def _package(apk: Path, tools: Tools, wanted: dict[str, bool]) -> None:
+    """`wanted` says which of the manifest's optional sections stay."""
     manifest, resources = apk.with_name("AndroidManifest.xml"), apk.with_name("res")
     text = (_SOURCE / manifest.name).read_text(encoding="utf-8")
-    manifest.write_text(text if receives else _RECEIVING.sub("", text), encoding="utf-8")
+    manifest.write_text(
+        _OPTIONAL.sub(lambda section: section[0] if wanted[section[1]] else "", text), encoding="utf-8"
+    )
     (resources / "mipmap-xxxhdpi").mkdir(parents=True)
     (resources / "mipmap-xxxhdpi" / "icon.png").write_bytes(icon(192))
     release = version("wirephoto")

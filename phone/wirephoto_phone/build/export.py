@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from wirephoto.card.design import Design, design_files
 from wirephoto.case.form import Form
+from wirephoto_phone.build.centre import CENTRE_FILE, with_centre
 from wirephoto_phone.build.errors import BuildError
 from wirephoto_phone.build.face_network import FACE_NETWORK, face_network
 from wirephoto_phone.build.fetching import DISTRIBUTION, default_cache, remembered
@@ -22,7 +23,7 @@ from wirephoto_phone.media import PAGES, media_type
 RELEASE = "release.json"
 _APP = Path(__file__).parents[1] / "app"
 _OWN = "pages/phone/"
-_NEVER_CACHED = ("service-worker.js", "designs.zip")
+_NEVER_CACHED = ("service-worker.js", "designs.zip", CENTRE_FILE)
 _SERVER_ONLY = ("agent/main.js", "agent/server.js", "shared/account.js", "shared/api.js", "shared/shell.js")
 
 
@@ -33,10 +34,15 @@ class Sources:
 
 
 def app_files(
-    sources: Sources, designs: Iterable[Design] = (), form: Form | None = None, *, bundled: bool = False
+    sources: Sources,
+    designs: Iterable[Design] = (),
+    form: Form | None = None,
+    *,
+    bundled: bool = False,
+    centre: str = "",
 ) -> Files:
     """`bundled` is for an app that carries the files itself. Otherwise a browser installs them."""
-    pages = page_files() | {f"icon-{side}.png": icon(side) for side in (192, 512)}
+    pages = with_centre(page_files(), centre) | {f"icon-{side}.png": icon(side) for side in (192, 512)}
     heavy = runtime_files(sources.cache) | site_files(sources.cache, sources.distribution)
     heavy = {_OWN + name: content for name, content in heavy.items()}
     heavy[f"pages/{FACE_NETWORK}"] = pages.pop(f"pages/{FACE_NETWORK}")

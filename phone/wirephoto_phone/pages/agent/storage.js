@@ -1,11 +1,12 @@
 // What the browser keeps for the agent. Each write is on disk by the time that it resolves.
 
-const STORES = ["drafts", "outbox", "settings"];
-let opening;
+// A new store gets a new database, since a window of an older release would block the upgrade of its own.
+const DATABASES = { wirephoto: ["drafts", "outbox", "settings"], "wirephoto originals": ["originals"] };
+const opening = {};
 
-function open() {
-  const request = indexedDB.open("wirephoto", 1);
-  request.onupgradeneeded = () => STORES.forEach((name) => request.result.createObjectStore(name));
+function open(database) {
+  const request = indexedDB.open(database, 1);
+  request.onupgradeneeded = () => DATABASES[database].forEach((name) => request.result.createObjectStore(name));
   return new Promise((resolve, reject) => {
     request.onsuccess = () => resolve(request.result);
     request.onerror = () => reject(request.error);
@@ -13,7 +14,8 @@ function open() {
 }
 
 async function transact(name, mode, work) {
-  const transaction = (await (opening ??= open())).transaction(name, mode, { durability: "strict" });
+  const database = Object.keys(DATABASES).find((each) => DATABASES[each].includes(name));
+  const transaction = (await (opening[database] ??= open(database))).transaction(name, mode, { durability: "strict" });
   const request = work(transaction.objectStore(name));
   return new Promise((resolve, reject) => {
     transaction.oncomplete = () => resolve(request?.result);
