@@ -20,6 +20,8 @@ _FLAT_DOCUMENT = "svk_id"
 _SIDES = np.array([(0, 0.5), (1, 0.5), (0.5, 0), (0.5, 1)])
 _MOVES = np.linspace(-0.06, 0.06, 25)
 """How far either edge of the card may be moved, as a share of the card."""
+_MOVES_IF_CUT = np.linspace(-0.2, 0.2, 81)
+"""The same for an edge that is outside the photo, whose labelled corners are guesses."""
 _MARGIN = 4
 """Pixels by which a line's box passes its ink."""
 _SAME_ROW = 7
@@ -41,6 +43,8 @@ class Transcript:
     words: Sequence[Word]
     corners: Points
     """Of the transcribed card, in the coordinates of the received one."""
+    cut: tuple[bool, ...]
+    """Whether the top, right, bottom and left edges are outside the photo."""
 
     def misread(self, lines: Sequence[Line]) -> list[tuple[Line, str]]:
         """Each verified line that differs in anything but spaces, with what is printed there, if anything."""
@@ -59,7 +63,7 @@ class Transcript:
     def _aligned(self, ends: Points, edges: Points) -> Points:
         """Each line's left, right, top and bottom, after the small stretch that fits them all best.
 
-        Labelled corners are guesses where they lie outside the photo. Only boxes lead this, never readings.
+        Only boxes lead this, never readings.
         """
         middles, lefts, rights = np.array([(word.middle, word.left, word.right) for word in self.words]).T
         beside = np.minimum(ends[:, 1:], rights) > np.maximum(ends[:, :1], lefts)
@@ -71,9 +75,12 @@ class Transcript:
             misses = np.abs(ends[..., None] - np.array([lefts - _MARGIN, rights + _MARGIN]))
             return float(np.minimum(np.where(on_row[:, None], misses, np.inf).min(2), 2 * _SAME_ROW).sum())
 
-        edges = _stretched(edges, _SIZE[1], lambda edges: np.minimum(off_row(edges).min(1), _SAME_ROW).sum())
+        top, right, bottom, left = (_MOVES_IF_CUT if cut else _MOVES for cut in self.cut)
+        edges = _stretched(
+            edges, _SIZE[1], (top, bottom), lambda edges: np.minimum(off_row(edges).min(1), _SAME_ROW).sum()
+        )
         on_row = np.abs(edges.mean(1, keepdims=True) - middles) <= _SAME_ROW
-        return np.hstack([_stretched(ends, _SIZE[0], off_ends), edges])
+        return np.hstack([_stretched(ends, _SIZE[0], (left, right), off_ends), edges])
 
     def _printed_at(self, left: float, right: float, top: float, bottom: float) -> str:
         """The words that the box mostly covers, or mostly lies on, in the row nearest to its middle."""
@@ -95,14 +102,15 @@ def transcript(label: Mapping[str, Any], photo_size: Size, found: Points, size: 
     rows = listed["rows"][label.get("document", _FLAT_DOCUMENT)]
     words = [word for *place, text in rows for word in _words(place, text.format(*values))]
     truth = np.array(label.get("corners", UNIT_SQUARE * photo_size), np.float64)
-    return Transcript(words, mapped(truth, found, UNIT_SQUARE * size))
+    outside = ((truth < 0) | (truth > photo_size)).any(axis=1)
+    cut = tuple((outside & np.roll(outside, -1)).tolist())
+    return Transcript(words, mapped(truth, found, UNIT_SQUARE * size), cut)
 
 
-def _stretched(places: Points, length: int, misfit: Callable[[Points], float]) -> Points:
-    tries = (
-        places + first + (last - first) * places / length
-        for first, last in product(_MOVES * length, repeat=2)
-    )
+def _stretched(
+    places: Points, length: int, moves: tuple[Points, Points], misfit: Callable[[Points], float]
+) -> Points:
+    tries = (places + first * length + (last - first) * places for first, last in product(*moves))
     return np.asarray(min(tries, key=lambda moved: misfit(moved) + np.abs(moved - places).mean()))
 
 

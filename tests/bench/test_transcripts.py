@@ -36,3 +36,22 @@ def test_any_difference_from_the_print_at_that_place_counts(document, box, read,
 
 def test_a_verified_line_where_nothing_is_printed_counts():
     assert misread("04_aut_id", (700, 250, 100, 24), "ISOLDE") == [""]
+
+
+def test_lines_are_placed_on_a_card_whose_labelled_edge_lies_outside_the_photo():
+    """Such a label may take a sixth off the card's width."""
+    corners = UNIT_SQUARE * SIZE
+    label = {"file": "a.jpg", "document": "34_mda_passport", "fields": [], "corners": corners}
+    printed = transcript(label, (940, 600), corners, SIZE)
+    words = {
+        "PA": (318, 352, 105),
+        "MDA": (482, 533, 106),
+        "26 05 2021": (510, 670, 363),
+        "RITA": (318, 387, 178),
+    }
+    lines = [
+        Line((round(1.17 * left) - 4, middle - 12, round(1.17 * (right - left)) + 8, 24), text, True)
+        for text, (left, right, middle) in words.items()
+    ]
+    assert printed.misread(lines) == []
+    assert [truth for _, truth in printed.misread([*lines, Line(lines[1].box, "MOA", True)])] == ["MDA"]
