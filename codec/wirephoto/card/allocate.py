@@ -17,7 +17,6 @@ from wirephoto.card.head import BEST_PORTRAIT, FAIR_PORTRAIT, GOOD_PORTRAIT, LEA
 from wirephoto.card.text.line import TextLine
 from wirephoto.card.text.rank import Ranking
 from wirephoto.card.verify.coding import (
-    code_cleaner,
     code_line,
     code_signature,
     code_within,
@@ -128,7 +127,8 @@ class Order:
         self._ranking, self._texts, self._fields = ranking, texts, fields or {}
         self._has_design = fields is not None
         self._has_portrait, self._marks = has_portrait, marks
-        self._full = {line: code_line(line, clean=line in self._fields) for line in ranking.key}
+        self._identifying = ranking.key[: ranking.identifying]
+        self._full = {line: code_line(line, clean=line in self._identifying) for line in ranking.key}
         self._full |= {line: code_line(line) for line in ranking.zone}
         self._full |= {line: code_line(line, key=False) for line in ranking.heading}
         self._finer: Callable[[TextLine, int], LineLayer] = cache(self._refined)
@@ -192,7 +192,7 @@ class Order:
         def portrait(budget: int, need: str | None = None, *, optional: bool = False) -> _Step:
             return _Step(portrait=budget, need=need, optional=optional) if self._has_portrait else _Step()
 
-        identifying, lesser = ranking.key[: ranking.identifying], ranking.key[ranking.identifying :]
+        identifying, lesser = self._identifying, ranking.key[ranking.identifying :]
         vouching = [row for row in ranking.zone if full[row].verified and len(ranking.zone) > 1]
         unsure = [row for row in ranking.zone if row not in vouching]
         sure = bool(vouching) and not unsure
@@ -242,8 +242,6 @@ class Order:
         if not self._has_design:
             yield _Step(base=_FAIR_BASE)
         yield from (_Step((self._finer(line, 0),)) for line in filter(self._is_plain, ranking.key))
-        learned = [line for line in ranking.key[: ranking.identifying] if not self._is_plain(line)]
-        yield from (_Step((self._cleaner(line),)) for line in learned if line not in self._fields)
         yield from (_Step((self._finer(line, 1),)) for line in self._refined_first())
         # A signature comes after the other lines in worth, but so does the smallest print among them.
         half = len(ranking.other) // 2
@@ -257,7 +255,7 @@ class Order:
         def size(line: TextLine) -> int:
             return size_of(self._full[line])
 
-        plain = list(filter(self._is_plain, self._ranking.key[: self._ranking.identifying]))
+        plain = list(filter(self._is_plain, self._identifying))
         if self._has_design:
             return sorted(plain, key=lambda line: (self._full[line].verified, size(line)))
         short = [
@@ -276,14 +274,10 @@ class Order:
         finer = code_within(line, round(times * size_of(self._full[line])))
         return in_place_of(last, finer, line) if finer and size_of(finer) > size_of(last) else last
 
-    def _cleaner(self, line: TextLine) -> LineLayer:
-        full, clean = self._full[line], code_cleaner(line)
-        return clean if clean and size_of(clean) > size_of(full) else full
-
     def _leanest(self, line: TextLine) -> LineLayer:
         full = self._full[line]
         if not is_plain(full):
-            lean = code_line(line) if line in self._fields else full
+            lean = code_line(line) if line in self._identifying else full
             return lean if lean.verified and size_of(lean) < size_of(full) else full
         if size_of(full) < _WORTH_A_LEAN_FORM:
             return full

@@ -13,7 +13,7 @@ from wirephoto.card.format.regions import RegionKind, Regions, region
 from wirephoto.card.planes import box_mask
 from wirephoto.card.residual.coding import MOST_MARKS
 from wirephoto.card.residual.places import places
-from wirephoto.card.text.glare import fades_into_glare
+from wirephoto.card.text.glare import runs_into_glare
 from wirephoto.results import Advice, Box
 
 _MOST_PLACES = 4
@@ -94,12 +94,12 @@ def _advice(content: Content) -> Iterator[Advice]:
     yield from view.card.advice
     # Blur or darkness is no reason for a retake if every field is certain all the same.
     if not all(row.certain for field in content.fields for row in field.rows):
-        yield from capture.faults(view.card.image, [field.box for field in content.fields], scanned=True)
+        yield from capture.faults(view.card.image, [field.box for field in content.fields])
     proof = view.residual.proof
+    glared = [line for line in (*ranking.key, *ranking.other) if runs_into_glare(line.ink)]
     applies = {
-        capture.GLARE: any(
-            fades_into_glare(line.ink, line.size) for line in ranking.key[: ranking.identifying]
-        ),
+        # A value that is wholly burnt out is no line, but the captions round it show the glare.
+        capture.GLARE: len(glared) > 1 or any(line in ranking.key for line in glared),
         _CHECK_DIGIT: ranking.fails_check,
         _COVERED: content.covered,
         _FACE_COVERED: content.face and content.face.covered,

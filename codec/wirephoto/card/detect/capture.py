@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from wirephoto.card.detect.blocks import LONG
 from wirephoto.card.detect.outline import Side, shape_error
 from wirephoto.card.geometry import (
     UNIT_SQUARE,
@@ -21,6 +20,7 @@ from wirephoto.card.geometry import (
     size_of,
     size_with_area,
 )
+from wirephoto.card.planes import most_of, quantile
 from wirephoto.results import Advice, Box
 from wirephoto_models.native import cv
 
@@ -67,25 +67,10 @@ _DIM = 110
 _LIT = 200
 _MOST_GAIN = 8
 
-_BURNT_OUT = 243
-_WHITE_PAPER = _BURNT_OUT - 12
-"""On paper this light, glare cannot be told from the paper."""
-_HALO = _BURNT_OUT - 15
-"""Glare fades, so the paper next to it is lighter than this. A printed white box ends sharply."""
-_STROKE = 15
-"""Wider than any stroke, in pixels of the flat card."""
-_SMALLEST_GLARE = 21
-"""Wider than any gap between letters."""
-_HALO_REACH = 13
 
-
-def faults(flat: Pixels, lines: Sequence[Box], *, scanned: bool = False) -> list[Advice]:
-    """What is wrong with a flat card that has these lines. A scanner makes no glare."""
-    found = {
-        DARK: _highlights(flat) < _DARKEST,
-        BLUR: softness(flat, lines) > _SOFTEST,
-        GLARE: not scanned and has_glare(flat, lines),
-    }
+def faults(flat: Pixels, lines: Sequence[Box]) -> list[Advice]:
+    """What is wrong with a flat card that has these lines."""
+    found = {DARK: _highlights(flat) < _DARKEST, BLUR: _softness(flat, lines) > _SOFTEST}
     return [advice for advice, present in found.items() if present]
 
 
@@ -96,8 +81,8 @@ def why_no_card(image: Image.Image) -> list[Advice]:
         return [DARK]
     if image.width * image.height < _WHOLE_PHOTO_PIXELS or max(image.size) > 4 * min(image.size):
         return []
-    grey = resized(grey_of(rgb), size_with_area(image.size, _WHOLE_PHOTO_PIXELS)).astype(np.float32)
-    fine, coarse = (_steepest(_blurred(grey, blur), 99.9) for blur in (_FINE, _COARSE))
+    grey = resized(grey_of(rgb), size_with_area(image.size, _WHOLE_PHOTO_PIXELS))
+    fine, coarse = (_steepest(_blurred(grey, blur), 0.999) for blur in (_FINE, _COARSE))
     return [_ALL_BLURRED] if ((fine < _LEAST_CRISP * coarse) & (coarse > _LEAST_EDGE)).any() else []
 
 
@@ -124,53 +109,27 @@ def is_cut_off(flat: Pixels, lines: Sequence[Box], quad: Points, sides: Sequence
     return bool(((placed < slack) | (placed > np.subtract(size, slack))).any(axis=1).sum() >= 2)
 
 
-def softness(flat: Pixels, lines: Sequence[Box]) -> float:
+def _softness(flat: Pixels, lines: Sequence[Box]) -> float:
     """The width of the strokes' edges as a share of the line's height, in the direction where it is worst."""
     widths = []
     rows = (box for box in lines if box[3] >= _LOWEST_MEASURED and box[2] > 2 * box[3])
     for box in sorted(rows, key=lambda box: -box[3])[:_LINES_MEASURED]:
-        grey = _blurred(crop(flat, box).mean(axis=2, dtype=np.float32), _FINE)
-        ink, paper = np.percentile(grey, (2, 90))
-        widths.append((paper - ink) / max(_steepest(grey, 98).min(), 0.1) / box[3])
+        grey = _blurred(grey_of(crop(flat, box)), _FINE)
+        depth = quantile(grey, 0.9) - quantile(grey, 0.02)
+        widths.append(depth / max(_steepest(grey, 0.98).min(), 0.1) / box[3])
     return float(np.median(widths)) if widths else 0.0
 
 
-def has_glare(flat: Pixels, lines: Sequence[Box]) -> bool:
-    """Whether a line runs into a burnt-out patch that fades into darker paper, as print would not."""
-    dimmest = cv.blur(np.minimum(np.minimum(flat[..., 0], flat[..., 1]), flat[..., 2]), (3, 3))
-    paper = cv.morphologyEx(dimmest, cv.MORPH_CLOSE, _square(_STROKE))
-    if np.median(paper) > _WHITE_PAPER:
-        return False
-    # Legible print breaks a white area into pieces that the opening removes.
-    burnt = cv.morphologyEx((dimmest > _BURNT_OUT).astype(np.uint8), cv.MORPH_OPEN, _square(_SMALLEST_GLARE))
-    count, patches = cv.connectedComponents(burnt)
-    for label in range(1, count):
-        patch = (patches == label).astype(np.uint8)
-        halo = np.asarray(cv.dilate(patch, _square(_HALO_REACH)), np.uint8)
-        if np.median(paper[halo > patch]) < _HALO:
-            continue
-        for x, y, width, height in lines:
-            reach = height // 2
-            row = crop(halo, (max(x - reach, 0), y + height // 3, width + 2 * reach, height // 3 + 1))
-            if width > LONG * height and row.all(axis=0).sum() > reach:
-                return True
-    return False
-
-
 def _highlights(rgb: Pixels) -> float:
-    return float(np.percentile(rgb[::4, ::4].max(axis=2), 99))
+    return quantile(most_of(rgb[::4, ::4]), 0.99)
 
 
-def _steepest(grey: Plane, percentile: float) -> Points:
+def _steepest(grey: Plane, share: float) -> Points:
     """In each of four directions: a shaken camera smears one and leaves the others sharp."""
     down, across = np.gradient(grey)
     slopes = (across, down, (across + down) / 2**0.5, (across - down) / 2**0.5)
-    return np.array([np.percentile(np.abs(slope), percentile) for slope in slopes])
+    return np.array([quantile(np.abs(slope), share) for slope in slopes])
 
 
-def _blurred(grey: Plane, blur: float) -> Plane:
-    return np.asarray(cv.GaussianBlur(grey, (0, 0), blur), np.float32)
-
-
-def _square(side: int) -> Pixels:
-    return np.ones((side, side), np.uint8)
+def _blurred(grey: Pixels, blur: float) -> Plane:
+    return np.asarray(cv.GaussianBlur(grey.astype(np.float32), (0, 0), blur), np.float32)

@@ -42,6 +42,8 @@ def is_document(card: FlatCard, outline: Outline, *, expected: bool = False) -> 
         (4, card.portrait is not None),
         (2, error < (_FAIR_SHAPE if card.portrait else _TRUE_SHAPE)),
         (1, len(rows) >= 6),
+        # A table of short entries. A page that lies across has fewer lines.
+        (2, len(rows) >= 40 and edged and width > height),
         (3, len(rows) >= 14 and card.portrait is not None and width > height),
     ]
     score = sum(worth for worth, present in signs if present)

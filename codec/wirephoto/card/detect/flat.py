@@ -22,10 +22,10 @@ from wirephoto.card.geometry import (
     holds_middle,
     mapped,
     size_of,
-    visible_part,
+    within_photo,
 )
+from wirephoto.card.planes import grown
 from wirephoto.results import Advice, Box
-from wirephoto_models.native import cv
 
 _STAMPED = np.radians(14)
 """Print this far from level or plumb is an overprint. Its upright box would take in half the card."""
@@ -62,13 +62,15 @@ def flat_card(rgb: Pixels, layout: Layout) -> FlatCard:
     lines = _level_lines(mapped(layout.lines, quad, whole), size, coded)
     faces = [] if layout.face is None else boxes_round(mapped(layout.face[None], quad, whole), size)
     advice = [capture.CUT_OFF] if capture.is_cut_off(flat, lines, quad, sides, size_of(rgb)) else []
-    advice += capture.faults(flat, lines, scanned=layout.outline.is_whole_picture)
+    advice += capture.faults(flat, lines)
     if unread:
         advice.append(capture.BARCODE_UNREAD)
     if layout.mirrored:
         advice.append(capture.MIRRORED)
+    # What was out of the frame becomes plain, so that smears of the frame's edge are not taken for print.
+    flat[~grown(within_photo(quad, size, size_of(rgb)), 2)] = np.median(flat[::8, ::8], axis=(0, 1))
     return FlatCard(
-        image=_blanked(flat, mapped(visible_part(quad, size_of(rgb)), quad, whole)),
+        image=flat,
         corners=tuple((float(x), float(y)) for x, y in quad),
         lines=tuple(lines),
         portrait=faces[0] if faces else None,
@@ -87,10 +89,3 @@ def _level_lines(printed: Points, size: Size, barcodes: Sequence[Box]) -> list[B
     stamped = is_long(printed) & (np.abs(np.sin(2 * angles_of(printed))) > np.sin(2 * _STAMPED))
     boxes = sorted(boxes_round(printed[~stamped], size), key=lambda box: box[1::-1])
     return [box for box in boxes if not any(holds_middle(code, box) for code in barcodes)]
-
-
-def _blanked(flat: Pixels, visible: Points) -> Pixels:
-    """What was out of the frame becomes plain, so that smears of the frame's edge are not taken for print."""
-    seen = cv.fillConvexPoly(np.zeros(flat.shape[:2], np.uint8), visible.round().astype(np.int32), (1,))
-    flat[cv.dilate(seen, np.ones((5, 5), np.uint8)) == 0] = np.median(flat[::8, ::8], axis=(0, 1))
-    return flat

@@ -103,7 +103,11 @@ def find_outline(rgb: Pixels, lines: Points, head: Points | None) -> Outline:
     """The likeliest outline round `lines`, which are parallel, and round `head`."""
     near, size = Surroundings(rgb, lines), size_of(rgb)
     frame, head = near.from_picture(UNIT_SQUARE * size), None if head is None else near.from_picture(head)
-    candidates = [_candidates(near, head, frame, side) for side in range(4)]
+    printed = np.concatenate([*near.lines, *([] if head is None else [head])])
+    margins = (_GUESS_MARGIN, _ROOM_FOR_A_HEAD if head is None else _GUESS_MARGIN)
+    candidates, evidence = zip(
+        *(_candidates(near, printed, frame, side, margins[side % 2]) for side in range(4)), strict=True
+    )
     choices = np.indices([len(one) for one in candidates]).reshape(4, -1).T
     straights = np.stack([candidates[side][choices[:, side]] for side in range(4)], axis=1)
     meetings = np.cross(np.roll(straights, 1, axis=1), straights)
@@ -115,15 +119,13 @@ def find_outline(rgb: Pixels, lines: Points, head: Points | None) -> Outline:
     kinds = np.where(choices < 2, choices + 1, Side.EDGE)
 
     spans = np.stack([near.position(straights, ends) for ends in (quads, np.roll(quads, -1, axis=1))])
-    worths = [_worths(near.evidence(candidates[s]), choices[:, s], spans[..., s]) for s in range(4)]
+    worths = [_worths(evidence[s], choices[:, s], spans[..., s]) for s in range(4)]
     as_edge, as_frame = np.stack(worths, axis=-1)
-    printed = homogeneous(np.concatenate([*near.lines, *([] if head is None else [head])]))
     tall = (
         _HEAD_IN_LINES * np.median(side_lengths(near.lines)[:, 1]) if head is None else side_lengths(head)[1]
     )
-    blank = (
-        np.stack([(candidates[s] @ printed.T).min(axis=1)[choices[:, s]] for s in range(4)], axis=1) / tall
-    )
+    clear = [(lines @ homogeneous(printed).T).min(axis=1) / tall for lines in candidates]
+    blank = np.stack([clear[s][choices[:, s]] for s in range(4)], axis=1)
     # A sheet that a card was copied on has the card's paper, and a passport's shape, but is far larger.
     as_frame *= (blank < _BLANK_COST[0]) | (side_lengths(frame).min() < _MOST_HEADS * tall)
     as_edge[:, ::2] -= _cost(blank[:, ::2], _BLANK_COST)
@@ -158,23 +160,25 @@ def _cost(fault: Points, terms: tuple[float, float, float]) -> Points:
     return np.asarray(np.clip(rate * (fault - forgiven), 0, most))
 
 
-def _candidates(near: Surroundings, head: Points | None, frame: Points, side: int) -> Points:
-    """Straight lines that might be this side, with their normals inwards: the frame, a guess, and edges."""
+def _candidates(
+    near: Surroundings, printed: Points, frame: Points, side: int, margin: float
+) -> tuple[Points, Points]:
+    """The straight lines that might be this side, with their normals inwards, and the evidence along each.
+
+    They are the frame, a guess that passes the print by `margin` of its width, and the best edges.
+    """
     angle = direction_of(near.lines) + (side + 1) * np.pi / 2
     inwards = np.array([np.cos(angle), np.sin(angle)])
-    printed = np.concatenate([*near.lines, *([] if head is None else [head])])
-    if len(edges := near.edges(inwards, _LEANS[side])) > _EDGES_KEPT:
-        places, which = near.position(edges[:, None], printed), np.arange(len(edges))
-        spans = np.stack([places.min(axis=1), places.max(axis=1)])
-        worth, _ = _worths(near.evidence(edges), which, spans, overrun_cost=0)
-        edges = edges[np.argsort(0.015 * which - worth)[:_EDGES_KEPT]]
-    margin = (_ROOM_FOR_A_HEAD if head is None and side % 2 else _GUESS_MARGIN) * np.ptp(
-        printed, axis=0
-    ).max()
-    guess = np.append(inwards, -max((printed @ inwards).min() - margin, (frame @ inwards).min()))
+    guess = max((printed @ inwards).min() - margin * np.ptp(printed, axis=0).max(), (frame @ inwards).min())
     # The frame serves as it is where it is square to the text, and is otherwise turned to be so.
     square = inwards.round() if np.abs(inwards).max() > np.cos(0.02) else inwards
-    return np.vstack([np.append(square, -(frame @ square).min()), guess, edges])
+    edges = near.edges(inwards, _LEANS[side])
+    straights = np.vstack([np.append(square, -(frame @ square).min()), np.append(inwards, -guess), edges])
+    evidence, places = near.evidence(straights), near.position(edges[:, None], printed)
+    spans, which = np.stack([places.min(axis=1), places.max(axis=1)]), np.arange(2, len(straights))
+    worth, _ = _worths(evidence, which, spans, overrun_cost=0)
+    kept = [0, 1, *which[np.argsort(0.015 * which - worth)[:_EDGES_KEPT]]]
+    return straights[kept], evidence[:, kept]
 
 
 def _worths(evidence: Points, which: Indices, spans: Points, overrun_cost: float = _OVERRUN_COST) -> Points:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -235,6 +236,7 @@ def _lead(shape: str, candidates: Mapping[str, float], zone: bool, alike: str) -
     return by_shape.pop(shape) - float(np.max([0, *by_shape.values()]))
 
 
+@cache
 def _shape(character: str, zone: bool) -> str:
     """The character without its accents, which are judged apart."""
     if zone:

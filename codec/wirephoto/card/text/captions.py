@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wirephoto.card.geometry import holds_middle
+from wirephoto.card.planes import quantile
 from wirephoto.card.text.ink import Ink
 from wirephoto.card.text.line import RawLine
 from wirephoto.card.text.wording import caption_length
@@ -68,4 +69,4 @@ def _step_up(line: RawLine, gap: int) -> float:
         return 1
     inked = line.ink.plane[y : line.ink.core.stop] > _FAINT_INK
     heights = np.where(inked.any(0), len(inked) - inked.argmax(0), 0)
-    return float(heights[x:gap].max() / max(np.quantile(heights[gap : gap + round(1.5 * size)], 0.9), 1))
+    return float(heights[x:gap].max() / max(quantile(heights[gap : gap + round(1.5 * size)], 0.9), 1))

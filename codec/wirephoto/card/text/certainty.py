@@ -83,7 +83,7 @@ def _is_whole(line: ReadTwice, text: str, support: Support) -> bool:
         agreement.spaced_surely(text, support)
         and all(a + c == b + d for a, b, c, d in _DATE.findall(text))
         and not _omits_ink(line, text, support)
-        and not runs_into_glare(line.ink, line.size)
+        and not runs_into_glare(line.ink)
     )
 
 
@@ -99,6 +99,6 @@ def _omits_ink(line: ReadTwice, text: str, support: Support) -> bool:
     )
     return (
         omissions.has_unread_accent(ink.plane, characters, ink.size, first.accents[:, 0].tolist())
-        or omissions.has_unread_ink(ink, characters, ink.size)
-        or (" " in text and omissions.has_unread_stop(ink, characters, ink.size))
+        or omissions.has_unread_ink(ink, characters)
+        or (" " in text and omissions.has_unread_stop(ink, characters))
     )

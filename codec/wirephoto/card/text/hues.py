@@ -3,6 +3,7 @@
 import numpy as np
 
 from wirephoto.card.geometry import Plane
+from wirephoto.card.planes import least_of, mean_of
 from wirephoto_models.native import cv
 
 _STROKE = 0.6
@@ -22,10 +23,10 @@ def same_ink(taken: Plane, plane: Plane, core: range) -> Plane:
     # A line may change its ink on the way, as from a caption to its value.
     near = cv.GaussianBlur(strokes, (0, 0), 0.5 * len(core)) + 0.02 * strokes.mean(1)
     letters, spots = _hue(np.asarray(near, np.float32)), _hue(np.asarray(cv.blur(taken, (3, 3)), np.float32))
-    likeness = np.where(letters > _TELLING, spots / np.maximum(letters, _TELLING), 1).min(2)
+    likeness = least_of(np.where(letters > _TELLING, spots / np.maximum(letters, _TELLING), 1))
     likeness[rows] = 1
     return np.asarray(np.interp(likeness, (_OTHER_INK, _SAME_INK), (0, 1)), np.float32)
 
 
 def _hue(taken: Plane) -> Plane:
-    return np.asarray((taken + 0.01) / (taken.mean(2, keepdims=True) + 0.01), np.float32)
+    return np.asarray((taken + 0.01) / (mean_of(taken)[..., None] + 0.01), np.float32)

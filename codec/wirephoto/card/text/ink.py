@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from wirephoto.card.format.line.layer import BLACK, INK_LEVELS, Colour
 from wirephoto.card.format.line.record import line_box
-from wirephoto.card.geometry import Pixels, Plane
-from wirephoto.card.planes import Mask, grown, patches
+from wirephoto.card.geometry import Pixels, Plane, grey_of
+from wirephoto.card.planes import Mask, grown, patches, quantile
 from wirephoto.card.text.hues import same_ink
 from wirephoto.results import Box
 from wirephoto_models.lines import MARGIN, STRIP_HEIGHT
@@ -85,7 +85,7 @@ class Ink:
         flags = cv.INTER_CUBIC | cv.WARP_INVERSE_MAP
         large = cv.warpAffine(self.plane, to_plane, (times * width, times * height), flags=flags)
         strip = cv.resize(large, (width, height), interpolation=cv.INTER_AREA)
-        return np.asarray(np.clip(strip / max(float(np.quantile(strip, 0.98)), 0.2), 0, 1), np.float32)
+        return np.asarray(np.clip(strip / max(quantile(strip, 0.98), 0.2), 0, 1), np.float32)
 
     def surround(self) -> tuple[int, int, int, int]:
         """The left, top, right and bottom of the line, within the piece, with room for a reader."""
@@ -138,13 +138,11 @@ def darkness(grey: NDArray[np.uint8], reach: int) -> Plane:
 
 def contrast_of(plane: Plane) -> float:
     """The strength of a line's strokes. Widely spaced digits, some of them dots, ink very little of a box."""
-    usual, sparse = np.quantile(plane, (0.98, 0.996))
-    return float(max(usual, _SPARSE_INK * sparse))
+    return max(quantile(plane, 0.98), _SPARSE_INK * quantile(plane, 0.996))
 
 
 def _ink_of(photo: Pixels, light: bool, height: int) -> Plane:
-    grey = np.asarray(cv.cvtColor(photo, cv.COLOR_RGB2GRAY), np.uint8)
-    return darkness(255 - grey if light else grey, max(7, round(_PAPER_REACH * height)))
+    return darkness(grey_of(255 - photo if light else photo), max(7, round(_PAPER_REACH * height)))
 
 
 def _cut(card: Pixels, box: Box) -> _Piece | None:
@@ -159,7 +157,7 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
         return np.asarray(cv.warpAffine(card, to_card, size, flags=flags, borderMode=cv.BORDER_REPLICATE))
 
     photo = view(0)
-    light = _is_light(photo, inside)
+    light = _is_light(grey_of(photo), inside)
     plane = _ink_of(photo, light, height)
     if slope := _slope(plane[inside]):
         photo = view(slope)
@@ -167,7 +165,7 @@ def _cut(card: Pixels, box: Box) -> _Piece | None:
     contrast = contrast_of(plane[inside])
     if contrast < _FAINTEST:
         return None
-    floor = min(float(np.quantile(plane[inside], 0.35)), contrast / 3)
+    floor = min(quantile(plane[inside], 0.35), contrast / 3)
     plane = np.clip((plane - floor) / (contrast - floor), 0, 1.2)
     rows = (plane[:, inside[1]] ** 2).mean(1)
     middle = room + height // 4 + int(rows[room + height // 4 : room + height - height // 4].argmax())
@@ -225,12 +223,10 @@ def _evened(plane: Plane, core: range) -> Plane:
     return np.asarray(plane * np.interp(near, (0.33, 0.5, 0.95), (1, 1.9, 1)), np.float32)
 
 
-def _is_light(photo: Pixels, inside: tuple[slice, slice]) -> bool:
+def _is_light(grey: Pixels, inside: tuple[slice, slice]) -> bool:
     """Paper is what surrounds the line; the letters are whatever strays further from it."""
-    grey = photo.mean(2)
-    paper = np.median(grey)
-    darkest, lightest = np.quantile(grey[inside], (0.04, 0.96))
-    return bool(lightest - paper > 2 * (paper - darkest) and paper < 150)
+    paper = quantile(grey, 0.5)
+    return paper < 150 and quantile(grey[inside], 0.96) - paper > 2 * (paper - quantile(grey[inside], 0.04))
 
 
 def _slope(plane: Plane) -> float:
@@ -266,7 +262,7 @@ def _isolate(piece: _Piece, other_cores: Sequence[Box]) -> Ink | None:
             theirs[max(top - 1, core.stop) :, columns] = True
         elif left >= piece.across.stop or left + width <= piece.across.start:
             # The reader looks a little past a line's ends, and would read a neighbour's first stroke.
-            photo[:, columns], plane[:, columns] = np.median(piece.photo, axis=(0, 1)), 0
+            photo[:, columns], plane[:, columns] = np.median(piece.photo[::3, ::3], axis=(0, 1)), 0
     # In Arabic the core is little more than the baseline, so the detector's box sets a least reach.
     reach, beyond_box = round(0.75 * len(core)), len(plane) // 6
     theirs[: max(0, min(core.start - reach, beyond_box))] = True
@@ -335,9 +331,9 @@ def _leader(lefts: NDArray[np.int32], middles: NDArray[np.float64], dots: Mask, 
 
 def _colour(piece: _Piece, strokes: NDArray[np.bool_]) -> Colour:
     """The ink's hue at full strength. Blur mixes the paper into it, so the paper is divided out first."""
-    photo = (255 - piece.photo if piece.light else piece.photo).astype(np.float32) + 8
-    paper = np.median(photo[piece.plane <= np.median(piece.plane)], axis=0)
-    taken = np.maximum(1 - photo[strokes].mean(0) / paper, 1e-3)
+    photo = 255 - piece.photo if piece.light else piece.photo
+    paper = np.median(photo[::2, ::2][piece.plane[::2, ::2] <= quantile(piece.plane[::2, ::2], 0.5)], axis=0)
+    taken = np.maximum(1 - (photo[strokes].mean(0) + 8) / (paper + 8), 1e-3)
     left = 230 * (1 - taken / taken.max())
     if left.max() < 60:
         return BLACK

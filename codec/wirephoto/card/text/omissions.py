@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wirephoto.card.geometry import Plane
 from wirephoto.card.text.ink import Ink
@@ -25,6 +26,7 @@ _ACCENT_BAND = (0.32, 0.14)
 _BLURRED_ACCENT = 0.18
 """How dark blur leaves an accent that both readers overlook."""
 _SURELY_BARE = 0.99
+_NEIGHBOURS = 5
 _STROKE_HEIGHT, _STROKE_WIDTH = 0.25, 0.1
 """The least that is left of a character half lost in glare, as shares of the type size."""
 _CHARACTER_REACH = 0.66
@@ -41,20 +43,20 @@ def placed(text: str, reading: Reading, left: int = 0) -> Placed:
     return [(character, round(left + place)) for character, place in places if character != " "]
 
 
-def has_unread_stop(ink: Ink, characters: Placed, size: float) -> bool:
+def has_unread_stop(ink: Ink, characters: Placed) -> bool:
     """Whether a faint spot lies low in a gap before a digit: both readers take a worn stop for a space."""
-    band = ink.plane[ink.core.start : ink.core.stop]
+    band, size = ink.plane[ink.core.start : ink.core.stop], ink.size
     low = len(band) - max(2, round(0.3 * len(band)))
     above, below = band[:low].max(0), band[low:].max(0)
+    # A digit's own foot has the digit above it, or grows darker towards it. A stop does neither.
+    peaks = (below >= np.roll(below, 1)) & (below >= np.roll(below, -1))
+    stops = peaks & (above < _SOLID_INK) & (below - above > _FAINTEST_STOP)
     pitch = np.median(np.diff([middle for _, middle in characters])) if len(characters) > 2 else 0
-    for (before, start), (after, end) in itertools.pairwise(characters):
-        if before.isalnum() and after.isdigit() and end - start > max(0.9 * size, _WIDE_STEP * pitch):
-            gap = np.arange(start + round(0.4 * size), end - round(0.4 * size) + 1)
-            # A digit's own foot grows darker towards the digit, and a stop does not.
-            peaks = gap[(below[gap] >= below[gap - 1]) & (below[gap] >= below[gap + 1])]
-            if (below[peaks] - above[peaks] > _FAINTEST_STOP).any():
-                return True
-    return False
+    return any(
+        stops[start + round(0.4 * size) : end - round(0.4 * size) + 1].any()
+        for (before, start), (after, end) in itertools.pairwise(characters)
+        if before.isalnum() and after.isdigit() and end - start > max(0.9 * size, _WIDE_STEP * pitch)
+    )
 
 
 def has_unread_accent(plane: Plane, characters: Placed, size: float, bare: Sequence[float]) -> bool:
@@ -62,45 +64,42 @@ def has_unread_accent(plane: Plane, characters: Placed, size: float, bare: Seque
 
     `bare` is the second reader's chance of that. Where it has no doubt, the ink is a tall neighbour's.
     """
-    reach = max(2, round(0.2 * size))
-    capitals, small, suspects, middles = [], [], [], []
-    for (character, middle), chance in zip(characters, bare, strict=False):
-        rows = np.flatnonzero((plane[:, max(0, middle - reach) : middle + reach] > _SOLID_INK).any(1))
-        if len(rows) and character in _PLAIN_CAPITALS:
-            capitals.append((-rows[0], rows[-1]))
-            suspects.append(chance < _SURELY_BARE)
-            middles.append(middle)
-        elif len(rows) and character in _PLAIN_SMALL:
-            small.append((rows[-1] - rows[0], chance < _SURELY_BARE))
+    middles = np.array([middle for _, middle in characters], int).clip(0, plane.shape[1] - 1)
+    reach, suspect = max(2, round(0.2 * size)), np.less(bare, _SURELY_BARE)
+    solid = _by_row((plane > _SOLID_INK).astype(np.float32), middles, reach) > 0
+    ends = np.stack([-solid.argmax(1), len(plane) - 1 - solid[:, ::-1].argmax(1)], axis=1)
+    capitals, small = (
+        np.flatnonzero(solid.any(1) & np.array([one in plain for one, _ in characters], bool))
+        for plain in (_PLAIN_CAPITALS, _PLAIN_SMALL)
+    )
+    heights = ends[small].sum(1)
+    if (suspect[small] & (heights - heights.min(initial=len(plane)) > _SMALL_ACCENT * size)).any():
+        return True
+    if len(capitals) <= 2:
+        return False
     # Each capital is held against its nearest neighbours, since a bent card bends its lines.
-    for place, reaches in enumerate(capitals if len(capitals) > 2 else ()):
-        first = max(0, min(place - 2, len(capitals) - 5))
-        beyond = (reaches - np.median(capitals[first : first + 5], axis=0)).max()
-        if suspects[place] and beyond > _ACCENT * size:
-            return True
-        if _smudge(plane, middles[place], middles[first : first + 5], size) > _BLURRED_ACCENT:
-            return True
-    return any(suspect and height - min(small)[0] > _SMALL_ACCENT * size for height, suspect in small)
+    count = min(len(capitals), _NEIGHBOURS)
+    firsts = np.clip(np.arange(len(capitals)) - count // 2, 0, len(capitals) - count)
+    neighbours = capitals[firsts[:, None] + np.arange(count)]
+    beyond = (ends[capitals] - np.median(ends[neighbours], axis=1)).max(1)
+    narrow, wide = (_by_row(plane, middles, round(share * size)) for share in (0.2, 0.4))
+    letters = np.median(wide[neighbours], axis=1)
+    tops = (letters > np.median(np.sort(letters)[:, -round(size) :], axis=1, keepdims=True) / 2).argmax(1)
+    rises = tops[:, None] - np.arange(len(plane))
+    above = (rises <= round(_ACCENT_BAND[0] * size)) & (rises > round(_ACCENT_BAND[1] * size))
+    smudges = above * (narrow[capitals] - np.quantile(narrow[neighbours], 0.4, axis=1))
+    return bool((suspect[capitals] & (beyond > _ACCENT * size)).any() or smudges.max() > _BLURRED_ACCENT)
 
 
-def _smudge(plane: Plane, middle: int, neighbours: Sequence[int], size: float) -> float:
-    """How much darker it is above one capital than above those round it."""
-
-    def by_row(centre: int, reach: float) -> Plane:
-        return np.asarray(
-            plane[:, max(0, round(centre - reach * size)) : round(centre + reach * size)].mean(1)
-        )
-
-    letters = np.median([by_row(one, 0.4) for one in neighbours], axis=0)
-    top = int((letters > 0.5 * np.median(np.sort(letters)[-round(size) :])).argmax())
-    above = slice(*(max(0, round(top - rise * size)) for rise in _ACCENT_BAND))
-    usual = np.quantile([by_row(one, 0.2) for one in neighbours], 0.4, axis=0)
-    return float((by_row(middle, 0.2) - usual)[above].max(initial=0))
+def _by_row(plane: Plane, middles: NDArray[np.int_], reach: int) -> Plane:
+    """For each character, the mean of each row within `reach` of its middle."""
+    columns = (middles[:, None] + np.arange(-reach, max(reach, 1))).clip(0, plane.shape[1] - 1)
+    return np.asarray(plane[:, columns].mean(2).T)
 
 
-def has_unread_ink(ink: Ink, characters: Placed, size: float) -> bool:
+def has_unread_ink(ink: Ink, characters: Placed) -> bool:
     """Whether a stroke stands where no character was read, which leaves a number short."""
-    core, (x, _, width, _) = ink.core, ink.extent
+    core, size, (x, _, width, _) = ink.core, ink.size, ink.extent
     inked = (ink.plane[core.start : core.stop] > _FAINT_INK).mean(0) > _STROKE_HEIGHT
     middles = np.array([middle for _, middle in characters])
     pitch = min(np.median(np.diff(middles)), size) if len(middles) > 2 else size

@@ -24,6 +24,8 @@ from wirephoto_models import lines, ocr
 from wirephoto_models.lines import COLUMN_WIDTH, COLUMNS_PER_CHARACTER, STRIP_HEIGHT
 
 _MOST_LINES = 80
+_SMALL_PRINT = 26
+"""A higher line, in pixels, may be a value. Read coarsely it loses its stops, and cannot be verified."""
 _WIDER = 1.18
 _WIDEST_TYPE = 1.25
 """As a share of its height."""
@@ -46,11 +48,12 @@ class Rule(Protocol):
 def read_card(card: Pixels, boxes: Sequence[Box]) -> list[TextLine]:
     """The lines of a card of no known design in the detector's boxes, each value apart from its caption."""
     boxes = whole_rows(card, sorted(boxes, key=lambda box: -box[3])[:_MOST_LINES])
-    raw = [_read_once(ink) for ink in lift_lines(card, boxes)]
+    raw = [_read_once(ink, _SMALL_PRINT) for ink in lift_lines(card, boxes)]
     if (parted := parted_from_captions(boxes, raw)) != boxes:
         # Reading is dear, so the lines that stay as they were are not read again.
         known = {(line.ink.origin, line.ink.extent): line for line in raw}
-        raw = [known.get((ink.origin, ink.extent)) or _read_once(ink) for ink in lift_lines(card, parted)]
+        inks = lift_lines(card, parted)
+        raw = [known.get((ink.origin, ink.extent)) or _read_once(ink, _SMALL_PRINT) for ink in inks]
     return _doubting_lost_stops(_read_with_zone(raw))
 
 
@@ -77,9 +80,9 @@ def first_reading(pixels: Pixels, rows: int) -> ocr.Reading:
     return replace(reading, text=tidied(reading.text))
 
 
-def _read_once(ink: Ink) -> RawLine:
+def _read_once(ink: Ink, most_coarse: int = ocr.COARSE) -> RawLine:
     left, top, right, bottom = ink.surround()
-    rows = ocr.FINE if bottom - top > ocr.COARSE else ocr.COARSE
+    rows = ocr.FINE if bottom - top > most_coarse else ocr.COARSE
     return RawLine(ink, first_reading(ink.photo[top:bottom, left:right], rows))
 
 

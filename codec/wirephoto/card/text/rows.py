@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wirephoto.card.geometry import Pixels, Plane, grey_of, holds_middle
-from wirephoto.card.planes import Mask, bounds, grown, opened, patches, window
+from wirephoto.card.planes import Mask, bounds, grown, opened, patches, quantile, window
 from wirephoto.card.text.ink import contrast_of, darkness
 from wirephoto.results import Box
 from wirephoto_models.native import cv
@@ -66,15 +66,15 @@ def whole_rows(card: Pixels, boxes: Sequence[Box]) -> list[Box]:
     """The boxes, each widened to all of its line. The pieces of a widely spaced number become one."""
     grey = grey_of(card)
     ink, whole = darkness(grey, _STROKE_REACH), list(boxes)
+    paper = (grey + np.float32(1)) / (1 - ink)
     for box in boxes:
-        if box not in whole or not (row := _row_of(grey, ink, box)):
+        if box not in whole or not (row := _row_of(paper, ink, box)):
             continue
         others = [other for other in whole if other != box]
         if spaced := _spaced(row):
             whole = [spaced, *(other for other in others if not holds_middle(spaced, other))]
             continue
-        free = [not any(holds_middle(other, blot) for other in others) for blot in row.boxes.tolist()]
-        run = row.followed(row.alike & free, _NEXT)
+        run = row.followed(row.alike & ~_middles_in(others, row.boxes), _NEXT)
         if run != slice(row.own[0], row.own[-1] + 1):
             left, _, width, _ = _around(row, run)
             whole = [*others, bounds([box, (left, box[1], width, box[3])])]
@@ -110,44 +110,38 @@ def _around(row: _Row, run: slice) -> Box:
     return max(0, x - margin), max(0, y - margin), width + 2 * margin, height + 2 * margin
 
 
-def _row_of(grey: Pixels, ink: Plane, box: Box) -> _Row | None:
-    contrast = contrast_of(ink[window(box)])
-    if contrast < _FAINTEST:
+def _row_of(paper: Plane, ink: Plane, box: Box) -> _Row | None:
+    if (contrast := contrast_of(ink[window(box)])) < _FAINTEST:
         return None
     top = max(0, box[1] - box[3] // 2)
-    band = np.s_[top : box[1] + 3 * box[3] // 2]
-    _, labels, extents, _ = cv.connectedComponentsWithStats((ink[band] > contrast / 2).astype(np.uint8))
-    strong = np.isin(np.arange(1, len(extents)), np.asarray(labels)[ink[band] > _SAME_INK * contrast])
-    blots = np.asarray(extents)[1:, :4] + (0, top, 0, 0)
-    inside = np.array([holds_middle(box, blot) for blot in blots.tolist()], bool)
-    if (
-        not inside.any()
-        or (size := float(np.quantile(blots[inside, 3], 0.9, method="higher"))) < _SMALLEST_TYPE
-    ):
+    band = ink[top : box[1] + 3 * box[3] // 2]
+    labels, found = patches(band > contrast / 2)
+    blots = np.array([(x, top + y, *extent) for x, y, *extent in found], np.int32).reshape(-1, 4)
+    (x, y), heights, lengths = (blots[:, :2] + blots[:, 2:] // 2).T, blots[:, 3], blots[:, 2:].max(1)
+    inside = _middles_in([box], blots)
+    if not inside.any() or (size := quantile(heights[inside], 0.93)) < _SMALLEST_TYPE:
         return None
-    middles = blots[:, 1] + blots[:, 3] / 2
-    middle = np.median(middles[inside & (blots[:, 3] >= 0.7 * size)])
-    # Whatever crosses the row's middle is a character or is in the way. Stops and specks are neither.
-    crossing = np.abs(middles - middle) < blots[:, 3] / 2 + _LEAST_DOT * size
-    chosen = np.flatnonzero(crossing & (blots[:, 2:].max(1) >= _LEAST_DOT * size))
-    chosen = chosen[blots[chosen, 0].argsort()]
-    if not inside[chosen].any():
-        return None
-    blots, paper = blots[chosen], np.median(grey[window(box)])
-    papers = np.array([np.quantile(grey[window(blot, round(size / 2))], 0.6) for blot in blots.tolist()])
+    middle = quantile(y[inside & (heights >= 0.7 * size)], 0.5)
     # Artwork has ink both above and below each of its blots.
-    lanes = [round(middle + side * _BESIDE_ROW * size) for side in (-1, 1)]
-    beside = ink[np.clip(lanes, 0, len(ink) - 1)] > contrast / 3
-    crowding = np.array(
-        [beside[:, max(0, x - round(size)) : x + round(size) + w].mean(1).min() for x, _, w, _ in blots]
-    )
+    lanes = np.clip([round(middle + side * _BESIDE_ROW * size) for side in (-1, 1)], 0, len(ink) - 1)
+    crowding = cv.blur((ink[lanes] > contrast / 3).astype(np.float32), (round(2.6 * size), 1)).min(0)
     alike = (
-        strong[chosen]
-        & (np.abs(middles[chosen] - middle) < _OFF_CENTRE * size)
-        & (blots[:, 2:].max(1) < _LARGEST * size)
-        & (np.abs(papers - paper) < _SAME_PAPER * paper)
-        & (crowding < _CROWDED)
+        np.isin(np.arange(len(blots)) + 1, labels[band > _SAME_INK * contrast])
+        & (np.abs(y - middle) < _OFF_CENTRE * size)
+        & (lengths < _LARGEST * size)
+        & (np.abs(paper[y, x] / quantile(paper[y, x][inside], 0.5) - 1) < _SAME_PAPER)
+        & (crowding[x] < _CROWDED)
         & (blots[:, 0] > _RIM)
-        & (blots[:, 0] + blots[:, 2] < grey.shape[1] - _RIM)
+        & (blots[:, 0] + blots[:, 2] < ink.shape[1] - _RIM)
     )
-    return _Row(blots, alike, np.flatnonzero(inside[chosen]), size)
+    # Whatever crosses the row's middle is a character or is in the way. Stops and specks are neither.
+    crossing = (np.abs(y - middle) < heights / 2 + _LEAST_DOT * size) & (lengths >= _LEAST_DOT * size)
+    chosen = np.flatnonzero(crossing)[blots[crossing, 0].argsort()]
+    own = np.flatnonzero(inside[chosen])
+    return _Row(blots[chosen], alike[chosen], own, size) if len(own) else None
+
+
+def _middles_in(boxes: Sequence[Box], blots: NDArray[np.int32]) -> Mask:
+    places = np.array(boxes).reshape(-1, 1, 4)
+    offsets = blots[:, :2] + blots[:, 2:] / 2 - places[..., :2]
+    return np.asarray(((offsets >= 0) & (offsets <= places[..., 2:])).all(2).any(0))

@@ -56,7 +56,7 @@ def zone_among(lines: Sequence[RawLine]) -> dict[RawLine, ZoneRow]:
         return zone | dict.fromkeys(filled, ZoneRow(None, sure=not _fails(texts)))
     passing = [one for one in (mended, *_swapped(mended, kinds)) if not _fails(one)]
     printed = {_text(line) for line in lines if line not in found}
-    stands = mended in passing and not _has_rival(mended, passing, printed)
+    stands = mended in passing and not _has_rival(mended, passing)
     borne_out = [mended] if stands else [one for one in passing if _is_borne_out(one, mended, printed)]
     settled = len(borne_out) == 1
     for row, text, its_kinds in zip(filled, borne_out[0] if settled else mended, kinds, strict=True):
@@ -138,12 +138,10 @@ def _swapped(rows: Sequence[str], kinds: Sequence[str]) -> list[list[str]]:
     return [re.findall(f".{{{length}}}", other) for other in swapped("".join(rows), places)]
 
 
-def _has_rival(as_read: Sequence[str], passing: Sequence[Sequence[str]], printed: set[str]) -> bool:
-    """A number that starts OO has the check digit of one that starts 00. Only the print can tell."""
+def _has_rival(as_read: Sequence[str], passing: Sequence[Sequence[str]]) -> bool:
+    """A number that starts OO has the check digit of one that starts 00, and is misread alike in print."""
     first, numbers = read_zone(as_read), {zone.number for rows in passing if (zone := read_zone(rows))}
-    if not first or any(first.number in text for text in printed):
-        return False
-    return any(map(_LETTERS_THEN_DIGITS.fullmatch, numbers - {first.number}))
+    return first is not None and any(map(_LETTERS_THEN_DIGITS.fullmatch, numbers - {first.number}))
 
 
 def _is_borne_out(rows: Sequence[str], as_read: Sequence[str], printed: set[str]) -> bool:

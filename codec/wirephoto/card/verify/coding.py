@@ -85,11 +85,6 @@ def is_plain(layer: LineLayer) -> bool:
     return not isinstance(layer.strokes, Learned)
 
 
-def code_cleaner(line: TextLine) -> LineLayer | None:
-    """The learned form with more bytes than the checks call for, if that can be confirmed too."""
-    return _learned(line, _CLEAN_PRICES)
-
-
 def code_signature(line: TextLine) -> LineLayer:
     """A signature or an emblem, in black and white and without a check: it has no characters to get wrong."""
     strokes = shade(line.ink, min(0.6 * line.size, _SIGNATURE_TYPE), shades=2)

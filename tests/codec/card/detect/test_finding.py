@@ -6,6 +6,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFilter
 
 from wirephoto.card.detect.finding import find_card
+from wirephoto.card.encode import examine
 from wirephoto.card.geometry import UNIT_SQUARE, WIDTH, mapped
 from wirephoto.specimen import render_specimen
 from wirephoto.specimen.card import CARD_SIZE
@@ -141,7 +142,7 @@ def test_glare_is_reported_only_over_text(specimen, place, expected):
     centre = mapped(np.array(place), UNIT_SQUARE, np.array(specimen.corners)).astype(int)
     spot = cv2.blur(cv2.circle(np.zeros((1200, 1600), np.float32), centre.tolist(), 55, 400, -1), (51, 51))
     photo = Image.fromarray(np.clip(np.asarray(specimen.photo) + spot[..., None], 0, 255).astype(np.uint8))
-    assert codes(find_card(photo, specimen.corners)) == expected
+    assert codes(examine([photo], corners=np.array(specimen.corners))) == expected
 
 
 def test_a_poster_is_a_card_only_if_the_caller_insists():

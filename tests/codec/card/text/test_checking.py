@@ -13,6 +13,7 @@ from wirephoto.card.format.line.learned import Learned
 from wirephoto.card.format.line.shaded import Shaded
 from wirephoto.card.geometry import UNIT_SQUARE
 from wirephoto.card.text.ink import lift_line
+from wirephoto.card.text.omissions import has_unread_stop
 from wirephoto.card.text.reading import read_fields, read_zone_rows
 from wirephoto.card.text.second_reader import support
 from wirephoto.card.verify.camera import mismatch
@@ -154,6 +155,18 @@ def test_a_drawing_with_a_stray_dot_is_not_confirmed(place):
 @pytest.mark.parametrize("text", ["01.07 2023", "01 07.2023", "2023-07 01"])
 def test_a_date_that_has_lost_a_separator_is_not_verified(text):
     assert not code_line(printed(text)).verified
+
+
+@pytest.mark.parametrize(("foot", "found"), [(0, False), (0.4, True)], ids=["digit", "stop"])
+def test_a_stop_is_seen_only_where_no_digit_stands_above_it(foot, found):
+    """The first reader may place a character half its width away, so that a gap seems to hold a digit."""
+    ink = ink_of("26 05 2021")
+    (x, _, width, _), low = ink.extent, slice(ink.core.stop - 3, ink.core.stop)
+    plane = np.minimum(ink.plane, 1)
+    plane[low] *= 1.2
+    plane[low, x + width // 4 + 1] += foot
+    places = [x + round(width * share) for share in (-0.05, 0.17, 0.33, 0.44, 0.61, 0.72, 0.83, 0.94)]
+    assert has_unread_stop(replace(ink, plane=plane), list(zip("26052021", places, strict=True))) == found
 
 
 @pytest.mark.parametrize("distance", [0, 10, 20])
