@@ -134,6 +134,14 @@ def _opened(source: Source) -> Iterator[Image.Image]:
         raise PictureError(f"the {name} file is truncated or damaged{hint}") from error
 
 
+def suffix_of(data: bytes) -> str:
+    """The usual ending of such a file's name, with no dot."""
+    try:
+        return _format(data)[0].lower().replace("jpeg", "jpg")
+    except PictureError:
+        return "bin"
+
+
 def _format(data: bytes) -> tuple[str, Callable[[io.BytesIO], Image.Image]]:
     """The format's name and reader.
 

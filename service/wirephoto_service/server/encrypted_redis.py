@@ -123,7 +123,7 @@ async def rewrite_files(redis: Redis) -> str | None:
 
 async def _has_snapshot(redis: Redis) -> bool:
     """None is made where there was none, since no erasure would reach it."""
-    found: dict[str, Any] = {}
+    found: dict[Any, Any] = {}
     for name in ("save", "dir", "dbfilename"):
         found |= await redis.config_get(name)
     # One from before it last started shows only if it runs on this machine.

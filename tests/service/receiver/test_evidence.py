@@ -13,6 +13,8 @@ from PIL import Image, ImageOps
 from tests import registrations
 from tests.gateway.waiting import require
 from tests.scenes import psnr
+from tests.service.originals import bundle_of, shots
+from tests.service.receiver import test_online as online
 from tests.service.receiver.test_whole_cases import OVERTURN, arrive, case_of, decide, site  # noqa: F401
 from tests.service.running import eventually
 from tests.service.samples import DETAILS
@@ -101,6 +103,23 @@ def test_it_shows_each_decision_as_it_was_made_whatever_has_changed_since(centre
     files, described = evidence(centre, case)
     assert kinds(described) == ["copy", "drawn"]
     assert psnr(Image.open(io.BytesIO(files["pictures/1-front/shown-1.webp"])), seen) > 30
+
+
+@pytest.mark.parametrize(("front", "name", "images"), [(None, "jpg", 4), (b"no picture", "bin", 3)])
+def test_the_originals_are_there_as_they_were_uploaded(site, front, name, images):  # noqa: F811
+    centre, sent = site(), shots() | ({"front": front} if front else {})
+    case = online.arrive(centre, online.case_of(centre, bundle_of(sent)))
+    assert b"Not come yet" in evidence(centre, case)[0]["index.html"]
+    online.upload(centre, case, bundle_of(sent))
+    online.rechecked(centre, case)
+
+    files, described = evidence(centre, case)
+
+    assert kinds(described) == ["drawn", "original"] * 2
+    assert files[f"pictures/1-front/original-1.{name}"] == sent["front"]
+    assert files["pictures/2-back/original-1.jpg"] == sent["back"]
+    assert files["index.html"].count(b"<img") == images
+    assert (b"They contradict the SMS" in files["index.html"]) == bool(front)
 
 
 def test_each_audit_entry_can_be_checked_alone_and_an_altered_one_shows(records):

@@ -1,11 +1,13 @@
 """Puts a case's evidence together from the records."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from anyio import from_thread
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from wirephoto.errors import SmsError
+from wirephoto.errors import PictureError, SmsError
+from wirephoto.reading import suffix_of
 from wirephoto.results import Picture, Restore
 from wirephoto_service.desk.context import Desk
 from wirephoto_service.desk.evidence.archive import fingerprint, signed_archive
@@ -88,6 +90,15 @@ class _Gathered:
                 png = from_thread.run(decoder.close_up, coded, close_up.box, payload)
                 exhibit = self._exhibit(picture, "close_up", f"{folder}/close-up-{number}.png", png)
                 exhibit.box = close_up.box
+        for number, file in enumerate(records.originals.files(picture.id), 1):
+            self._add_original(picture, f"{folder}/original-{number}.{suffix_of(file)}", file)
+
+    def _add_original(self, picture: PictureDetail, name: str, file: bytes) -> None:
+        """The page gets a JPEG of our own making, since the file is whatever the sender uploaded."""
+        self.files[name] = file
+        self.exhibits.append(Exhibit(picture=picture.id, kind="original", file=name))
+        with suppress(PictureError, CrashError):
+            self.images[name] = from_thread.run(self.desk.receiver.decoder.viewable, file)
 
     def _add_shown(self, picture: PictureDetail, stem: str, image: ShownImage, payload: bytes) -> None:
         drawn = self._draw(payload, image.restore)

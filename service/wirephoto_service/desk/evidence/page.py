@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, tostring
 from wirephoto_service.desk.evidence.contents import Evidence, Exhibit
 from wirephoto_service.desk.evidence.words import WORDS, Language
 from wirephoto_service.records.evidence.grounds import Grounds
-from wirephoto_service.records.reviews.views import PictureDetail
+from wirephoto_service.records.reviews.views import Decision, EarlierDecision, PictureDetail
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -136,7 +136,7 @@ class _Page:
         words, latest = self.words, self.evidence.case.decision
         recorded = [one for one in self.evidence.decisions if one.outcome]
         kept = {one.at for one in recorded}
-        told = [] if latest is None else [*latest.earlier, latest]
+        told: list[EarlierDecision | Decision] = [] if latest is None else [*latest.earlier, latest]
         bare = [
             Grounds.model_validate({"revision": 0} | one.model_dump()) for one in told if one.at not in kept
         ]
@@ -178,7 +178,14 @@ class _Page:
         }
         names = [picture.part or picture.mode or "photo", *(name for name, holds in states.items() if holds)]
         yield _tag("h3", ", ".join(self.words[name] for name in names))
-        yield self._facts([("received", _moment(picture.received_at)), ("design", picture.design_title)])
+        originals = self.evidence.case.originals.get(picture.id)
+        yield self._facts(
+            [
+                ("received", _moment(picture.received_at)),
+                ("design", picture.design_title),
+                ("originals", originals and self.words[f"originals.{originals.state}"]),
+            ]
+        )
         yield _tag("p", "; ".join([*(notice.message for notice in picture.notices), *picture.notes]))
         yield from (self._figure(one) for one in self.evidence.exhibits if one.picture == picture.id)
 
