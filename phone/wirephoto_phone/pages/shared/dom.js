@@ -29,20 +29,20 @@ export function fill(element, ...children) {
 /** Refills an element only when its data has changed, and keeps the focus on the same `data-key`. */
 export function live(element, draw) {
   let shown, latest;
-  let pressed = false;
+  let pressed = null;
   // A click is lost if what was pressed is replaced before it is released.
   element.addEventListener("pointerdown", () => {
-    pressed = true;
-    const watching = new AbortController();
+    pressed?.abort();
+    const press = (pressed = new AbortController());
     const release = () => {
-      watching.abort();
-      setTimeout(() => {
-        pressed = false;
-        if (latest !== undefined) refill(latest);
-      }, 100);
+      if (press !== pressed) return;
+      press.abort();
+      pressed = null;
+      if (latest !== undefined) refill(latest);
     };
-    for (const type of ["pointerup", "pointercancel", "contextmenu"]) {
-      addEventListener(type, release, { signal: watching.signal });
+    // A finger's click comes a little after it lifts. Once it has come, the next must not meet the old content.
+    for (const [type, delay] of Object.entries({ click: 0, pointerup: 100, pointercancel: 100, contextmenu: 100 })) {
+      addEventListener(type, () => setTimeout(release, delay), { signal: press.signal });
     }
   });
   return refill;
