@@ -40,6 +40,8 @@ _COLOURED, _GREY = 0.5, 0.75
 """What ink takes of the colour that it spares most, as a share of the one that it spares least."""
 _SECOND_INK = 0.15
 """The least share of a box's ink that is a second one, and not the fringe of the first."""
+_GHOST = 0.1
+"""The least share of its box that the face of a ghost portrait takes."""
 
 # In pixels of the card.
 _WORD_GAP, _STAMP_GAP = 16, 64
@@ -101,11 +103,17 @@ def second_inks(design: Design, card: Pixels, parts: Split, ink: Mask) -> list[M
         near = window(_halved(box), _WORD_GAP // HALF)
         taken = np.asarray(cv.blur(parts.ink[near], (2, 2)) * inked[near][..., None], np.float32)
         odd = _odd_ink(taken, box_mask(inked.shape, [_halved(box)])[near], signature=box[3] > _SIGNATURE)
-        if odd is not None and not (box in design.broad_boxes and find_face(card, box)):
+        if odd is not None and not (box in design.broad_boxes and _holds_ghost(card, box)):
             found = np.zeros_like(inked)
             found[near] = odd
             marks.append(stamp(card, stretched(grown(found, 1), ink.shape)))
     return marks
+
+
+def _holds_ghost(card: Pixels, box: Box) -> bool:
+    """A second portrait has many inks. It fills its box, as a letter that is taken for a face does not."""
+    face = find_face(card, box)
+    return face is not None and face[2] * face[3] > _GHOST * box[2] * box[3]
 
 
 def _odd_ink(taken: Plane, within: Mask, *, signature: bool) -> Mask | None:
