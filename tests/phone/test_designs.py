@@ -57,6 +57,7 @@ def test_a_phone_fetches_a_revised_design_and_sends_with_it_and_its_checks(
 ):
     # A worker of its own, since the shared one remembers how it coded this photo with the first revision.
     request.addfinalizer((worker := NativeWorker()).stop)
+    request.addfinalizer(handset.switch_off)  # First, or the page would find its worker gone.
     host = host_of(light_app(worker))
 
     def relay(path):
