@@ -87,6 +87,7 @@ export function review(signal, id) {
     const others = item.pictures.map((one) => one.claim?.by).filter((by) => by && by !== session.name);
     drawn.setReply?.(item.reply);
     drawn.setOutside?.(item.outside);
+    drawn.setOriginals?.(item.originals);
     drawn.setHolder?.(item.held ? null : others[0]);
   }
 
