@@ -158,6 +158,7 @@ def test_devices_are_added_listed_and_revoked(wirephoto):
         "name",
         "number",
         "numbers",
+        *("agent", "dealer", "region", "heard_at", "release"),
         "created_at",
         "revoked_at",
     }

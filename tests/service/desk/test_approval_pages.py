@@ -17,7 +17,7 @@ SAID = {
     "impossible_date": "Date of birth: 12 March 2081 is impossible.",
     "under_age": "The holder is under 18.",
     "required": "To fill in: Document number.",
-    "mark": "The card bears a stamp",
+    "mark": "Something is on the card here",
     "unconfirmed": "To compare with the pixels: Given names.",
     "not_a_card": "no card was found",
 }

@@ -104,7 +104,7 @@ def test_a_repeated_number_shows_both_cards_and_a_repeated_id_is_told(review, st
 def test_a_whole_case_is_sent_back_by_keys_on_a_short_screen(review, service, store, width, locale, words):
     case = store(**whole_case(), design="velmara")
     page = review(case, screen={"viewport": {"width": width, "height": 630}}, locale=locale)
-    expect(page.locator(".details")).to_contain_text(f"{words[1]}{DETAILS['msisdn']}")
+    expect(page.locator(".details:visible")).to_contain_text(f"{words[1]}{DETAILS['msisdn']}")
     portrait, customer = (face.bounding_box() for face in page.locator(".faces .crop").all())
     assert [portrait[side] for side in ("y", "width", "height")] == pytest.approx(
         [customer[side] for side in ("y", "width", "height")], abs=1
