@@ -95,6 +95,8 @@ def test_the_codec_imports_only_what_the_phone_carries(nodes):
             imported |= {(file, each.name) for each in node.names}
         elif isinstance(node, ast.ImportFrom):
             imported |= {(file, f"{node.module}.{each.name}") for each in node.names}
+        elif isinstance(node, ast.Attribute) and ast.unparse(node).startswith("np."):
+            imported.add((file, "numpy" + ast.unparse(node)[2:]))  # NumPy imports its parts at first use.
 
     def is_carried(name):
         path = name.replace(".", "/") + "/"

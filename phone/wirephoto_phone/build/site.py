@@ -16,7 +16,7 @@ from wirephoto_phone.build.weights import weight_files
 
 UNUSED_IN_WHEELS = re.compile(
     r"numpy/(f2py|testing|typing/mypy_plugin|_pyinstaller|_core/include|_core/lib|random/lib)[/.]"
-    r"|numpy/(fft|polynomial|linalg/lapack_lite)[/.]|.*\.(pyi|pxd)$|.*/RECORD$"
+    r"|numpy/(polynomial|linalg/lapack_lite)[/.]|.*\.(pyi|pxd)$|.*/RECORD$"
     r"|PIL/(_imaging(tk|morph)|PdfParser|(Pdf|Dds|Blp|Eps|Icns|Jpeg2K|Im)ImagePlugin)\."
 )
 _NOT_FOR_SENDERS = re.compile(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from wirephoto.card.design.features import Guess, corners_of, is_plausible
@@ -178,8 +177,10 @@ def _search(seen: Plane, prints: Plane, origins: Origins, reach: int) -> tuple[P
 
 def _cut_out(plane: NDArray[Level], origins: Origins, reach: int, size: Size = _PATCH) -> NDArray[Level]:
     """The piece at each origin, with a margin."""
-    shape = size[1] + 2 * reach, size[0] + 2 * reach
-    return sliding_window_view(np.pad(plane, reach, "edge"), shape)[origins[:, 1], origins[:, 0]]
+    # A view of every window would be too large for a browser's 32 bits.
+    padded, (width, height) = np.pad(plane, reach, "edge"), (side + 2 * reach for side in size)
+    pieces = [padded[y : y + height, x : x + width] for x, y in origins.tolist()]
+    return np.array(pieces, plane.dtype).reshape(-1, height, width)
 
 
 def _moved(points: Points, matrix: Points) -> Points:
