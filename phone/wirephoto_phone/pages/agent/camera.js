@@ -87,7 +87,8 @@ const frameOf = (video) => jpegOf(video, video.videoWidth, video.videoHeight);
 
 /** Resolves to a JPEG, or to null if the agent cancels. `shape` is card or face. `further` follows another shot. */
 export async function takePhoto(shape, title, { further = false } = {}) {
-  const shutter = h("button.primary", { type: "button", autofocus: true }, t("agent.shutter"));
+  // Until the picture moves, a tap would be lost.
+  const shutter = h("button.primary", { type: "button", disabled: true }, t("agent.shutter"));
   const { video, signal, close, show } = await viewfinder(shape, title, t(`agent.guide.${shape}`), shutter);
   let shot = null;
   function keep(jpeg) {
@@ -98,6 +99,8 @@ export async function takePhoto(shape, title, { further = false } = {}) {
   }
   // The frame on the screen is what was judged. A still would come later, and may be framed otherwise.
   shutter.onclick = () => video.videoWidth && keep(frameOf(video));
+  shutter.disabled = false;
+  shutter.focus();
   const notBefore = further ? MOVING_MILLISECONDS : SETTLING_MILLISECONDS;
   follow(video, shape, { signal, notBefore, show }).then((bitmap) => {
     if (bitmap) keep(jpegOf(bitmap, bitmap.width, bitmap.height));
