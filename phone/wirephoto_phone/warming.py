@@ -10,7 +10,7 @@ from wirephoto.card.design.matching import match_design
 from wirephoto_models.manifest import read_manifest
 from wirephoto_models.runtime import WEIGHTS, open_session
 
-_FOR_EVERY_CARD = re.compile(r"(.*-reader|line-..coder-2|faces|landmarks|portrait-filter)\.onnx")
+_FOR_EVERY_CARD = re.compile(r"(.*-reader|line-..coder-2|faces|flaws|landmarks|portrait-filter)\.onnx")
 """The text detector is not among them: a card of a known design does without it, and without its memory."""
 
 

@@ -10,10 +10,9 @@ from wirephoto.card.design.kinds import ZONE_FIELD
 from wirephoto.card.design.values import lift_value
 from wirephoto.card.detect.flat import lines_found_in
 from wirephoto.card.fields import STAMPED, Field, judge_field, without
-from wirephoto.card.geometry import Pixels, Plane, holds_middle
+from wirephoto.card.geometry import Pixels, holds_middle
 from wirephoto.card.locate import View
-from wirephoto.card.planes import Mask, box_mask, grown, most_of, reaches, shrunk, stretched, window
-from wirephoto.card.residual.expected import expected
+from wirephoto.card.planes import Mask, box_mask, grown, most_of, reaches, shrunk, window
 from wirephoto.card.residual.ink import other_ink
 from wirephoto.card.residual.marks import Mark, stamped, unstamped
 from wirephoto.card.residual.portrait import featureless_part
@@ -75,9 +74,11 @@ def _by_design(view: View, design: Design) -> Content:
     if design.zone:
         rows[ZONE_FIELD] = read_zone_rows(unstamped(image, marks), design.zone)
 
-    printed = stretched(expected(design).printed, image.shape)
-    printed[box_mask(image.shape, filter(None, [design.portrait])) | stamped(marks, image.shape)] = 1
-    flaws = {name: [flaw for row in rows[name] for flaw in _flaws(image, row, printed)] for name in rows}
+    explained = box_mask(image.shape, filter(None, [design.portrait])) | stamped(marks, image.shape)
+    flaws = {
+        name: [flaw for row in rows[name] for flaw in flaws_of(image, row.ink, design.picture, explained)]
+        for name in rows
+    }
     marks = _with_flaws(image, marks, [flaw for found in flaws.values() for flaw in found])
     faint = [
         flaw.box for found in flaws.values() for flaw in found if flaw.kind == "faint" and not flaw.plain
@@ -85,14 +86,6 @@ def _by_design(view: View, design: Design) -> Content:
     unsent |= box_mask(image.shape, faint)
     fields = [judge_field(view, design, name, rows[name], flaws[name], marks) for name in rows]
     return Content(view, marks, _face(view, design.portrait, marks), unsent, fields)
-
-
-def _flaws(image: Pixels, line: TextLine, printed: Plane) -> list[Flaw]:
-    """A line that cannot be read goes as pixels, faint strokes and all. In Arabic it has many."""
-    flaws = flaws_of(image, line.ink, printed)
-    return [
-        one for one in flaws if line.hint or one.kind != "faint" or not holds_middle(line.ink.box, one.box)
-    ]
 
 
 def _lifted(view: View, design: Design, marks: Sequence[Mark]) -> dict[str, list[Ink]]:
@@ -113,11 +106,11 @@ def _by_look(view: View) -> Content:
     read = read_card(plain, card.lines if plain is image else lines_found_in(plain, card.barcodes))
     hidden = np.any([~view.in_frame, *(mark.area for mark in marks if mark.opaque)], axis=0)
     smudged = _stamps_left(plain, marks, [line.ink.box for line in read])
-    printed = box_mask(image.shape, filter(None, [card.portrait])) | stamped(marks, image.shape)
+    explained = box_mask(image.shape, filter(None, [card.portrait])) | stamped(marks, image.shape)
     lines = []
     for line in read:
         # With nothing to say what the card's own colours are, only a number is held to one ink on one ground.
-        flaws = _flaws_of_number(image, line, printed.astype(np.float32))
+        flaws = _flaws_of_number(image, line, explained)
         marks = _with_flaws(image, marks, flaws)
         doubted = flaws or reaches(hidden, line.ink.box) or smudged[window(line.ink.box)].mean() > STAMPED
         lines.append(without(line.doubted(), flaws) if doubted else line)
@@ -131,12 +124,13 @@ def _by_look(view: View) -> Content:
     )
 
 
-def _flaws_of_number(image: Pixels, line: TextLine, printed: Plane) -> list[Flaw]:
+def _flaws_of_number(image: Pixels, line: TextLine, explained: Mask) -> list[Flaw]:
     if not line.hint or not line.hint[-_FEWEST_DIGITS:].isdigit():
         return []
     x, _, width, _ = line.ink.box
     # A number is often led by a caption or a series in another ink.
-    return [flaw for flaw in flaws_of(image, line.ink, printed) if flaw.plain and flaw.box[0] > x + width / 3]
+    flaws = flaws_of(image, line.ink, None, explained)
+    return [flaw for flaw in flaws if flaw.plain and flaw.box[0] > x + width / 3]
 
 
 def _stamps_left(plain: Pixels, marks: Sequence[Mark], lines: Sequence[Box]) -> Mask:

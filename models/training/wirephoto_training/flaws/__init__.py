@@ -1,0 +1,1 @@
+"""Training the network that holds a row of print against its design."""
