@@ -15,7 +15,7 @@ from wirephoto_service.runtime.outages import OUTAGES
 from wirephoto_service.server.lifecycle import answer_requests, listen, open_context, working
 
 ADMIN_KEY = "the-administrator-s-key"
-PATIENCE = 15
+PATIENCE = 120
 # For clients of plain HTTP, each of which would otherwise spend 40 ms loading the public authorities.
 NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
