@@ -65,7 +65,9 @@ def is_document(card: FlatCard, outline: Outline, *, expected: bool = False) -> 
         confidences.append(np.mean(reading.confidences or 0))
     # Numbers in Arabic or Thai digits cannot be counted, so the shape must speak for them.
     shaped = error < _TRUE_SHAPE and (edged or card.portrait is not None or outline.is_whole_picture)
-    return score >= _ENOUGH or (shaped and len(rows) >= _FEWEST_ROWS and np.median(confidences) < _UNREAD)
+    if score >= _ENOUGH:
+        return True
+    return bool(shaped and len(rows) >= _FEWEST_ROWS and np.median(confidences) < _UNREAD)
 
 
 def _readings(flat: Pixels, rows: Sequence[Box]) -> Iterator[ocr.Reading]:

@@ -67,8 +67,8 @@ class Surroundings:
         slopes = np.arange(-lean, lean, _SLOPE_STEP)
         pixel, slope = np.nonzero(np.abs(own[:, None] - slopes) < _OWN_SLOPE)
         offsets = np.clip(slopes[slope] * along[pixel] - depth[pixel], 0, self._reach - 1).astype(int)
-        votes = np.bincount(slope * self._reach + offsets, minlength=len(slopes) * self._reach)
-        votes = cv.GaussianBlur(votes.reshape(len(slopes), -1).astype(np.float32), (3, 3), 0)
+        counts = np.bincount(slope * self._reach + offsets, minlength=len(slopes) * self._reach)
+        votes = cv.GaussianBlur(counts.reshape(len(slopes), -1).astype(np.float32), (3, 3), 0)
         # Some of the lines may be on something else, so an edge need not have them all inside it.
         inside = (text[..., 1].mean(axis=1)[:, None] > -np.arange(self._reach)).mean(axis=0)
         votes = (votes * inside**3 / (1 + slopes[:, None] ** 2) ** 4).astype(np.float32)

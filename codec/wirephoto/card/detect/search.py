@@ -100,7 +100,8 @@ def round_head(head: Points) -> Points:
 def is_card_shaped(outline: Outline, size: Size) -> bool:
     """Whether it has clear edges, or is a whole scan, in a document's proportions."""
     aspect = true_shape(outline.quad, size)[0]
-    return (outline.is_sure or outline.is_whole_picture) and aspect > 1 and shape_error(aspect) < _TRUE_SHAPE
+    in_proportion = bool(aspect > 1 and shape_error(aspect) < _TRUE_SHAPE)
+    return in_proportion and (outline.is_sure or outline.is_whole_picture)
 
 
 def _outline_at(rgb: Pixels, place: Points, pixels: int, fewest: int) -> tuple[Outline | None, Points | None]:

@@ -74,7 +74,7 @@ def rough_bits(amounts: Plane, steps: Integers, model: EntropyModel) -> NDArray[
     return np.asarray(bits.sum(0, dtype=np.float64))
 
 
-def _rounded(wanted: Plane) -> Integers:
+def _rounded(wanted: NDArray[np.floating]) -> Integers:
     return np.asarray(np.minimum(wanted / _ROUGH_STEP, LARGEST), np.int64)
 
 

@@ -183,7 +183,7 @@ class _Page:
             [
                 ("received", _moment(picture.received_at)),
                 ("design", picture.design_title),
-                ("originals", originals and self.words[f"originals.{originals.state}"]),
+                ("originals", self.words[f"originals.{originals.state}"] if originals else None),
             ]
         )
         yield _tag("p", "; ".join([*(notice.message for notice in picture.notices), *picture.notes]))
