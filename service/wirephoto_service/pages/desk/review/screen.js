@@ -72,7 +72,7 @@ export function review(signal, id) {
     overturning &&= !pending && !item.held;
     const partial = item.pictures.filter(({ complete }) => !complete).map(({ sms }) => sms.received);
     const designs = item.pictures.map(({ design }) => design);
-    const version = [item.version, partial, designs, Boolean(item.held), overturning].join();
+    const version = [item.version, item.disputed, partial, designs, Boolean(item.held), overturning].join();
     if (version !== drawn.version) {
       drawn.leave.abort();
       const leave = new AbortController();
