@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from wirephoto import close_up
-from wirephoto.errors import OptionError
+from wirephoto.errors import OptionError, SmsError
 from wirephoto.results import Box, Picture, Restore
 from wirephoto.wire.frames import Header, Kind
 from wirephoto.wire.transfer import Contents
@@ -79,14 +79,18 @@ def packed(contents: Contents) -> bytes:
 
 
 def unpacked(payload: bytes) -> Contents:
-    _, kind, size = _START.unpack_from(payload)
+    try:
+        _, number, size = _START.unpack_from(payload)
+        kind = Kind(number)
+    except (struct.error, ValueError):
+        raise SmsError("the stored payload is damaged") from None
     shards: list[bytes | None] = []
     place = _START.size
     while place < len(payload):
         length = payload[place]
         shards.append(None if length == _LOST else payload[place + 1 : place + 1 + length])
         place += 1 + len(shards[-1] or b"")
-    return Contents(Header(Kind(kind), 0, len(shards), size, sealed=False), tuple(shards), "")
+    return Contents(Header(kind, 0, len(shards), size, sealed=False), tuple(shards), "")
 
 
 @cache
