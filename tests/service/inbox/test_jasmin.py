@@ -20,7 +20,7 @@ def labelled(label):
 
 
 @isolated("epmd", "node")
-@pytest.label.anyio
+@pytest.mark.anyio
 async def test_every_kind_of_sms_crosses_jasmin(tmp_path, redis_url, smsc):  # noqa: F811
     readings, outage = [], [RedisDown]
 

@@ -11,7 +11,7 @@ PUBLIC = "public"
 SIGNED_IN = "signed in"
 NEEDS = {
     PUBLIC: """GET / | GET /desk | GET /agent | GET /pages/{} | GET /healthz | GET /readyz
-        | GET /phone | GET /phone/designs.zip | GET /phone/{}
+        | GET /phone | GET /phone/designs.zip | GET /phone/centre.json | GET /phone/{}
         | GET /docs | GET /docs/start.js | GET /docs/swagger.js | GET /docs/swagger.css | GET /openapi.json
         | GET /v1/session | POST /v1/session | POST /v1/setup
         | GET /v1/sso/start | GET /v1/sso/callback""",
@@ -28,9 +28,10 @@ NEEDS = {
         | GET /v1/pictures/{}/portrait | GET /v1/pictures/{}/mask | GET /v1/queue | GET /v1/statistics
         | GET /v1/pictures.xlsx | GET /v1/cases | GET /v1/cases/{} | POST /v1/cases/{}/findings
         | GET /v1/cases.csv | GET /v1/cases.xlsx | GET /v1/pictures/{}/scene
-        | GET /v1/rules | GET /v1/alerts | GET /v1/evidence-key""",
+        | GET /v1/rules | GET /v1/alerts | GET /v1/evidence-key
+        | GET /v1/pictures/{}/originals/{} | GET /v1/pictures/{}/originals/{}/image""",
     "supervise": """PUT /v1/cases/{}/decision | POST /v1/cases/{}/decision/resend | GET /v1/rates
-        | GET /v1/rankings | GET /v1/cases/{}/evidence""",
+        | GET /v1/rankings | GET /v1/cases/{}/evidence | GET /v1/originals/shortfalls""",
     "review": """POST /v1/pictures/{}/close-ups
         | POST /v1/cases/{}/decision | DELETE /v1/cases/{}/decision | PUT /v1/pictures/{}/turns
         | POST /v1/queue/next | PUT /v1/pictures/{}/claim | DELETE /v1/pictures/{}/claim
@@ -83,6 +84,8 @@ def walk(service, store):
             refused = answer.status_code in (401, 403) and answer.json().get("code")
             if (method, path) in webhooks:
                 right = answer.is_client_error
+            elif path.startswith("/v1/online/"):  # Only a device's own key opens these.
+                right = refused == "bad_envelope"
             elif needed == PUBLIC or (scopes is not None and needed in {SIGNED_IN, *scopes}):
                 right = refused not in ("signed_out", "forbidden", "csrf") and not answer.is_server_error
             else:
