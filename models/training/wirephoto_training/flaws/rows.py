@@ -76,12 +76,13 @@ class Press:
         left *= veil / max(veil[start:end].max(), 1e-3)
         inked = cv2.dilate(value.max(0)[None], np.ones((1, 9), np.uint8))[0] > 0.3
         faint = np.where(left < 0.3, 1, np.where(left < 0.5, EITHER, 0)) * inked
-        # What glare has burnt out is not there to be found.
         faint[((left < 0.05) | (labels.max(0) > 0)) & (faint > 0)] = EITHER
         near = cv2.dilate(faint[None], np.ones((1, 11), np.uint8))[0] > 0
         labels[KINDS.index("faint")] = np.maximum(faint, EITHER * near)
         labels[:, veil < 0.35] = np.where(labels == 1, EITHER, labels)[:, veil < 0.35]
-        labels[KINDS.index("faint"), (faint == 1) & (veil > 0.1)] = 1
+        # Nobody can tell whether print went on where glare has burnt the card out.
+        labels[KINDS.index("faint"), veil < 0.25] = EITHER
+        labels[KINDS.index("faint"), (faint == 1) | (veil < 0.08)] = 1
         labels[KINDS.index("blank"), veil < 0.2] = EITHER
         runs = labels[:, STRIDE // 2 :: STRIDE].astype(np.float16)
         return Row(self._photographed(card), self._as_design(artwork, start, end), runs)
@@ -130,6 +131,13 @@ class Press:
         if chance(0.3):  # Shapes of flat colour.
             shapes = np.clip((self._field(between(15, 70)) - between(0, 1)) * between(2, 30), 0, 1)
             ground = _printed(ground, shapes, 1 - between(0, 0.4) * self._colour(0, 1))
+        if chance(0.2):  # Inks that blend across the card.
+            blend = np.clip((_ACROSS - between(0, WIDTH)) / between(8, 120) + 0.5, 0, 1)
+            ground = _printed(ground, blend if chance(0.5) else 1 - blend, self._colour(0.45, 1))
+        for _ in range(self._random.choice([1, 2, 3]) if chance(0.2) else 0):  # Bands that cross many rows.
+            left = between(0, WIDTH)
+            band = _box(left, left + between(8, 90), -HEIGHT, 2 * HEIGHT, self._random.gauss(0, 0.15))
+            ground = _printed(ground, band, 1 - between(0.05, 0.4) * self._colour(0, 1))
         if chance(0.12):  # Microprint, or the large pale letters of a watermark.
             size = between(3, 7) if chance(0.6) else between(30, 45)
             words = np.tile(self._text(12, size), (HEIGHT // int(size) + 1, 8))
@@ -286,7 +294,8 @@ class Press:
             curve = cv2.resize(knots, (2, 30), interpolation=cv2.INTER_CUBIC)
             large = np.zeros((2 * HEIGHT, 2 * WIDTH), np.uint8)
             cv2.polylines(large, [(2 * curve).astype(np.int32)], False, (255,), self._random.randint(3, 6))
-            strokes = cv2.resize(large, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA) / np.float32(255)
+            drawn = cv2.resize(large, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA)
+            strokes = np.asarray(drawn / 255, np.float32)
         inked = (
             card + strokes[..., None] * (colour - card) if chance(0.5) else _printed(card, strokes, colour)
         )
@@ -306,9 +315,14 @@ class Press:
                 (_ACROSS - between(0, WIDTH)) / between(15, 90),
                 (_DOWN - between(-10, 50)) / between(20, 90),
             )
-            veil = np.minimum(between(0.1, 1.15) * np.exp(-(across**2) - down**2), 1)
-            veil = np.clip(veil * (1 + between(0, 0.1) * self._field(between(2, 10))), 0, 1)
-            card = card + veil[..., None] * (between(0.95, 1.3) * self._colour(0.93, 1) - card)
+            spot = np.exp(-(across**2) - down**2) * (1 + between(0, 0.1) * self._field(between(2, 10)))
+            if chance(0.65):  # A veil of light.
+                veil = np.clip(between(0.1, 1.15) * spot, 0, 1)
+                card = card + veil[..., None] * (between(0.95, 1.3) * self._colour(0.93, 1) - card)
+            else:  # A lamp's reflection, which fills the sensor.
+                added, paper = between(0.2, 2) * spot, float(np.median(card))
+                veil = np.clip((added + paper - 1) / (0.8 * paper), 0, 1)
+                card = np.minimum(card + added[..., None], 1)
         if chance(0.2):  # The shadow of a hand or of the phone.
             turn = between(0, 2 * np.pi)
             depth = (_ACROSS - between(0, WIDTH)) * np.cos(turn) + (_DOWN - 20) * np.sin(turn)
@@ -336,7 +350,8 @@ class Press:
         scale = between(0.6, 1.4)
         shot = cv2.resize(pixels, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
         _, file = cv2.imencode(".jpg", shot, (cv2.IMWRITE_JPEG_QUALITY, self._random.randint(55, 97)))
-        return np.asarray(cv2.resize(cv2.imdecode(file, cv2.IMREAD_COLOR), (WIDTH, HEIGHT)), np.uint8)
+        saved = np.asarray(cv2.imdecode(file, cv2.IMREAD_COLOR), np.uint8)
+        return np.asarray(cv2.resize(saved, (WIDTH, HEIGHT)), np.uint8)
 
     def _as_design(self, artwork: Plane, start: int, end: int) -> Pixels:
         """By another device, a little off, and wiped where another holder's value was. Or none at all."""
