@@ -69,8 +69,8 @@ def without(line: TextLine, flaws: Sequence[Flaw]) -> TextLine:
     (left, top), plane = line.ink.origin, line.ink.plane
     boxes = [(x - left, y - top, w, h) for x, y, w, h in (flaw.box for flaw in flaws if flaw.is_alteration)]
     if not boxes:
-        # A reading that may lack a faint character would look whole.
-        return replace(line, hint=None) if any(flaw.kind == "faint" for flaw in flaws) else line
+        # A reading that may lack a character would look whole.
+        return replace(line, hint=None) if any(flaw.kind in ("faint", "blank") for flaw in flaws) else line
     return replace(line, ink=replace(line.ink, plane=plane * ~box_mask(plane.shape, boxes)), hint=None)
 
 
@@ -102,6 +102,9 @@ def _fault(
         return "glare", True
     if any(flaw.plain for flaw in faint):
         return "worn", True
+    # Too doubtful to stop a reviewer, but another shot costs the agent little.
+    if any(flaw.kind == "blank" for flaw in flaws):
+        return "covered", False
     return None if rows else "field_missing", False
 
 

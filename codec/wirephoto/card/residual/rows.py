@@ -58,9 +58,13 @@ def flaws_of(card: Pixels, ink: Ink, artwork: Pixels | None, explained: Mask) ->
         return 255 - pixels if ink.light else pixels
 
     chances = find_flaws(strip(card), None if artwork is None else strip(artwork))
+    # A glint may be half one kind and half another. The likeliest takes the chance that it is any.
+    chances = np.where(chances == chances.max(0), chances.sum(0), 0)
     columns = np.rint(left + (np.arange(runs) + 0.5) * STRIDE * scale).astype(int)
     top, height, margin = round(middle - size / 2), round(size), round(_MARGIN * size)
-    taken = grown(explained[window((0, top, card.shape[1], height))].max(0, keepdims=True, initial=False), margin, 0)[0]
+    taken = grown(
+        explained[window((0, top, card.shape[1], height))].max(0, keepdims=True, initial=False), margin, 0
+    )[0]
     own = np.abs(columns - start - ink.extent[2] / 2) < ink.extent[2] / 2 + _OWN * size
     flaws = []
     for kind, chance in zip(KINDS, chances * (own & ~taken.take(columns, mode="clip")), strict=True):
