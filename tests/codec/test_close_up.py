@@ -24,6 +24,7 @@ def ask(kept, box, sms=3, size=140, **more):
     return transfer.header.needed, close_up.read_answer(b"".join(transfer.contents.shards))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1, 2])
 def test_the_box_comes_back_and_more_sms_bring_it_closer(card, scale):
     kept, box = as_jpeg(card.resize((card.width * scale, card.height * scale))), (340, 150, 240, 48)

@@ -44,6 +44,7 @@ def test_the_budget_is_nearly_filled(payload):
     assert 450 <= len(payload) <= 500
 
 
+@pytest.mark.slow
 def test_more_bytes_give_a_better_picture(payload):
     image = scene((120, 90))
     payloads = encode_photo(image, 110), payload, encode_photo(image, 13_000)

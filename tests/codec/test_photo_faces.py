@@ -50,6 +50,7 @@ def payload(photo):
     return encode_photo(photo, BUDGET)
 
 
+@pytest.mark.slow
 def test_a_face_gets_more_of_the_bytes(photo, payload):
     assert 0.93 * BUDGET <= len(payload) <= BUDGET
     assert len(CodedPhoto.parse(payload).patches) == 1
@@ -68,6 +69,7 @@ def test_a_face_is_not_coded_apart_where_that_cannot_help(photo, budget):
     assert code_faces(photo, budget) == []
 
 
+@pytest.mark.slow
 def test_a_crowd_fits_the_budget_and_the_largest_faces_come_first():
     crowd = busy_scene().resize((512, 256))
     for seed in range(6):

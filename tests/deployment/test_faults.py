@@ -1,8 +1,11 @@
+import pytest
+
 from bench.service import faults
 from tests.gateway.waiting import require
 from tests.postgres_server import programs
 
 
+@pytest.mark.slow
 def test_every_transfer_survives_a_kill_of_each_process():
     require(programs(), "PostgreSQL")
     results = faults.measure(transfers=60, kills=1)

@@ -61,6 +61,7 @@ async def test_the_simulated_carrier_does_what_its_seed_says(outbox):
     assert (await outbox.health("main")).received == len(expected)
 
 
+@pytest.mark.slow
 async def test_two_processes_send_each_sms_once_and_no_faster_than_the_rate(outbox):
     config, arrived = PERFECT.model_copy(update={"rate": 50}), []
     await outbox.put("main", "t", messages(26))
@@ -97,6 +98,7 @@ async def test_resumes_what_a_crashed_process_had_claimed(outbox):
     assert len(arrived) == 3
 
 
+@pytest.mark.slow
 async def test_carries_on_after_redis_refuses_for_a_while(outbox, redis, caplog):
     arrived = []
     await outbox.put("main", "t", messages(2))
@@ -129,6 +131,7 @@ async def test_retries_temporary_errors_and_parks_permanent_ones(outbox, provide
     assert not [private for private in ("hunter22", SECRET, PHONE[1:]) if private in caplog.text]
 
 
+@pytest.mark.slow
 async def test_gives_up_on_a_provider_that_stays_away(outbox):
     await outbox.put("main", "t", messages(1))
     async with kannel_gateways(
@@ -139,6 +142,7 @@ async def test_gives_up_on_a_provider_that_stays_away(outbox):
     assert "cannot reach" in parked.reason
 
 
+@pytest.mark.slow
 async def test_a_provider_that_never_answers_is_tried_again(outbox):
     connections = []
     await outbox.put("main", "t", messages(1))

@@ -150,6 +150,7 @@ async def test_a_report_counts_once_even_if_it_overtakes_the_send(outbox):
     assert await counts(outbox) == {"sent": 3, "delivered": 2, "undelivered": 1}
 
 
+@pytest.mark.slow
 async def test_redis_does_not_grow_with_history(redis):
     outbox = Outbox(redis, keep_seconds=1)
     for transfer in "abc":

@@ -123,6 +123,7 @@ def test_the_shrunk_reader_reads_the_same_and_is_as_sure():
     assert characters(after) == pytest.approx(characters(before), abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_centre_serves_the_export_alone_with_its_current_designs(serve, design, tmp_path):
     folder = tmp_path / "app"
     folder.mkdir()
@@ -145,6 +146,7 @@ def test_the_centre_serves_the_export_alone_with_its_current_designs(serve, desi
         assert form_in(visitor.get("designs.zip", headers=held).content) == form
 
 
+@pytest.mark.slow
 def test_the_enrolment_code_comes_once_and_only_from_a_centre_with_a_number(serve, tmp_path):
     def enrol(centre):
         return centre.client.post("/v1/devices", json={"name": "a", "number": "+254712345678"}).json()
@@ -176,6 +178,7 @@ def test_the_app_has_each_word_that_it_asks_for_in_both_languages():
     assert {name for name in asked if name not in known and name.removeprefix("agent.") not in known} == set()
 
 
+@pytest.mark.slow
 def test_an_apk_is_signed_and_asks_only_for_the_permissions_of_its_build(tmp_path, monkeypatch):
     try:
         tools = android.find_tools()

@@ -59,6 +59,7 @@ def refusal_of(call):
     return None
 
 
+@pytest.mark.slow
 def test_each_call_into_opencv_fits_what_the_browser_has(nodes):
     calls = [(file, node) for file, node in nodes if isinstance(node, ast.Call)]
     assert sum(bool(parameters_of(call)) for _, call in calls) > 50

@@ -65,6 +65,7 @@ def test_a_phone_goes_on_with_a_kept_card_and_its_close_up_still_opens(path):
     assert psnr(drawn, scene((96, 64)).crop((0, 0, 48, 30))) > 25
 
 
+@pytest.mark.slow
 @each_release
 def test_a_kept_database_has_its_records_users_keys_and_devices(release, serve, tmp_path):  # noqa: F811
     (tmp_path / "data").mkdir()
@@ -84,6 +85,7 @@ def test_a_kept_database_has_its_records_users_keys_and_devices(release, serve, 
     assert service.picture(kept["transfers"]["photo-binary"]["id"])["reference"] == "photo-binary"
 
 
+@pytest.mark.slow
 @each_release
 def test_a_program_written_against_a_release_still_finds_all_of_it(release, serve):  # noqa: F811
     promised = set((release / "interface.txt").read_text().splitlines())

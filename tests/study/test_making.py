@@ -13,6 +13,7 @@ from wirephoto_study.conditions import choose_conditions
 from wirephoto_study.plan import Plan
 
 
+@pytest.mark.slow
 def test_every_kind_of_condition_gives_the_picture_that_it_names(pictures, tmp_path, command):
     (tmp_path / "mine").mkdir()
     for scale in 1, 2, 4:

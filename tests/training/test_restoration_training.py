@@ -39,6 +39,7 @@ def test_a_folder_without_pictures_is_refused(tmp_path):
         find_pictures([tmp_path])
 
 
+@pytest.mark.slow
 def test_a_shipped_gan_keeps_one_trunk_and_restores_the_same(tmp_path):
     for folder in (trained := tmp_path / "trained"), (shipped := tmp_path / "shipped"):
         folder.mkdir()
@@ -63,6 +64,7 @@ def test_shipping_at_a_strength_scales_the_correction(tmp_path):
     assert np.abs(half - whole / 2).max() <= 1
 
 
+@pytest.mark.slow
 def test_training_lowers_the_error(recipe):
     run = Run(replace(recipe, steps=80))
     errors = [run.step() for _ in range(80)]
@@ -71,6 +73,7 @@ def test_training_lowers_the_error(recipe):
     assert np.median(errors[-20:]) < 0.97
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["faithful", "gan"])
 def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(recipe, tmp_path, kind):
     recipe = replace(recipe, kind=kind, start=WEIGHTS)
@@ -134,6 +137,7 @@ def test_the_shipped_weights_come_back_from_onnx_whole(kind):
     assert np.allclose(own, shipped, rtol=0, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_compact_model_grows_into_a_large_one_that_restores_alike(tmp_path):
     compact, large = GENERATORS["compact"](), GENERATORS["large"]()
     torch.nn.init.normal_(compact.heads["x2"].weight, std=0.02)
@@ -177,6 +181,7 @@ def test_an_export_that_differs_from_pytorch_is_not_written(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_model_that_the_service_takes(recipe):
     options = ["-o", str(recipe.output), "--steps", "2", "--start", "shipped"]
     result = CliRunner().invoke(app, ["train", str(recipe.folders[0]), *options])

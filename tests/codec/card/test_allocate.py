@@ -45,6 +45,7 @@ def shares(examined):
     return [examined.order.share(room) for room in range(0, 3600, 45)]
 
 
+@pytest.mark.slow
 def test_more_room_keeps_every_line_and_every_verified_reading(shares):
     for less, more in itertools.pairwise(shares):
         kept = {line.box: line for line in more.lines}
@@ -104,6 +105,7 @@ def test_spare_room_redraws_a_verified_number_with_more_bytes(shares):
     assert sizes[0] < sizes[-1] < 1.5 * sizes[0]
 
 
+@pytest.mark.slow
 def test_the_zone_tells_which_lines_are_names():
     words = [
         Words(text, (320, 130 + 55 * row), 28, BOLD) for row, text in enumerate(["VELMARA", "PORT ANSEL"])

@@ -24,6 +24,7 @@ def received(sent):
     return wirephoto.decode(sent.sms)
 
 
+@pytest.mark.slow
 def test_ten_sms_carry_every_field_and_the_portrait(specimen, sent, received):
     assert (sent.mode, len(sent.sms), sent.advice) == ("card", 10, ())
     assert (received.id, received.reference, received.restore, received.complete) == (
@@ -74,6 +75,7 @@ def test_an_sms_that_holds_no_whole_layer_is_too_few(sent):
         wirephoto.decode(sent.sms[-1:])
 
 
+@pytest.mark.slow
 def test_a_small_budget_is_told_the_one_that_works(specimen):
     small = wirephoto.encode(specimen.photo, sms=2, corners=specimen.corners)
     [advice] = small.advice
@@ -82,6 +84,7 @@ def test_a_small_budget_is_told_the_one_that_works(specimen):
     assert wirephoto.encode(specimen.photo, sms=advice.sms, corners=specimen.corners).advice == ()
 
 
+@pytest.mark.slow
 def test_a_large_budget_is_a_ceiling(specimen):
     ample = wirephoto.encode(specimen.card, sms=100, transport="text")
     assert ample.needed + 2 == len(ample.sms) < 45

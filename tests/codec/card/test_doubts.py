@@ -15,6 +15,8 @@ from wirephoto.card.encode import examine
 from wirephoto.card.geometry import UNIT_SQUARE, mapped
 from wirephoto.card.locate import unknown_view
 
+pytestmark = pytest.mark.slow
+
 ROWS = ("1. OKONKWO", "2. AMARA", "3. 12.08.1974", "4b. 30.11.2031", "5. 58204716")
 
 

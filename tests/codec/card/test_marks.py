@@ -28,6 +28,8 @@ from wirephoto.card.planes import box_mask
 from wirephoto.card.residual.places import places
 from wirephoto.specimen import render_specimen
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def specimen():

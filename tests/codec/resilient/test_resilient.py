@@ -23,6 +23,7 @@ def keeping(shards, kept):
     return decode_resilient([shard if index in kept else None for index, shard in enumerate(shards)], "off")
 
 
+@pytest.mark.slow
 def test_the_parts_fill_their_sms_and_give_the_photo(shards):
     assert all(len(shard) <= size for shard, size in zip(shards, SIZES, strict=True))
     assert sum(map(len, shards)) > 0.97 * sum(SIZES)
@@ -44,6 +45,7 @@ def test_no_sms_is_indispensable_and_the_mask_tells_what_changed(shards, lost):
     assert psnr(picture.image, PHOTO) > 26
 
 
+@pytest.mark.slow
 def test_each_late_sms_improves_the_picture(shards):
     order = [7, 2, 9, 4, 0, 5, 1, 8, 3, 6]
     qualities = [psnr(keeping(shards, order[:count]).image, PHOTO) for count in (1, 3, 5, 8, 10)]

@@ -89,6 +89,7 @@ def test_no_frame_survives_a_flipped_bit(key, version):
         assert open_frame((int.from_bytes(sealed) ^ (1 << bit)).to_bytes(140), key) is None
 
 
+@pytest.mark.slow
 @given(st.one_of(st.binary(max_size=300), st.binary(min_size=140, max_size=140), st.text(max_size=400)), keys)
 def test_random_sms_hold_no_frames(sms, key):
     assert frames_in(sms, key) == []

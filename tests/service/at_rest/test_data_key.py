@@ -136,6 +136,7 @@ def test_a_release_s_database_is_refused_untouched_and_then_encrypted_whole(comm
         assert (secret in plain.read_bytes(), secret in file.read_bytes()) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_backup_from_before_a_conversion_is_brought_up_to_the_redis_that_is_there(command, file, serve):
     command(f"device add kiosk --number {PHONE}")
     plain = file.read_bytes()
@@ -156,6 +157,7 @@ def test_a_backup_from_before_a_conversion_is_brought_up_to_the_redis_that_is_th
         service.stop()
 
 
+@pytest.mark.slow
 def test_a_redis_that_was_emptied_takes_the_key_and_one_with_plain_sms_does_not(serve, redis_url):
     client = redis.Redis.from_url(redis_url)
     service = serve(role="receiver", data_key=KEY)
@@ -195,6 +197,7 @@ def test_a_conversion_that_stops_in_redis_goes_on_only_with_its_own_keys(command
     assert all(0 < client.ttl(name) <= 1000 for name in names)
 
 
+@pytest.mark.slow
 def test_a_damaged_value_is_named_and_keeps_no_other_under_the_old_key(command, file, serve):
     with opened(file, KEY) as records:
         damaged, sound = (records.intake.store(arrival()).id for _ in range(2))

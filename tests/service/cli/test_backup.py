@@ -45,6 +45,7 @@ def postgresql(tmp_path, postgres_server):  # noqa: F811
     return {"database_url": old}, back_up, restore
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 def test_a_restored_backup_has_the_pictures_decisions_devices_and_designs(
     database, request, serve, photo, redis_url
@@ -71,6 +72,7 @@ def test_a_restored_backup_has_the_pictures_decisions_devices_and_designs(
     assert {item["reference"]: item["status"] for item in listed} == {"A": "approved", "B": "pending"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "cause"), [("kept", "exists"), ("nowhere/copy.db", "no folder")])
 def test_a_backup_that_cannot_be_written_says_why_and_overwrites_nothing(name, cause, tmp_path, capsys):
     (tmp_path / "kept").write_text("precious")

@@ -90,6 +90,7 @@ def test_a_picture_joins_a_case(wirephoto):
     assert "its first transfer" in wirephoto(f"encode photo.png -o sms {SMALL} --case A-1042")[2]
 
 
+@pytest.mark.slow
 def test_an_incomplete_picture_says_so_and_has_a_mask(wirephoto):
     Image.open("photo.png").resize((192, 128)).save("larger.png")
     wirephoto("encode larger.png -o sms --sms 10 --parity 0 --mode photo --resilient")
@@ -102,6 +103,7 @@ def test_an_incomplete_picture_says_so_and_has_a_mask(wirephoto):
     assert Image.open("mask.png").convert("L").getextrema() == (0, 255)
 
 
+@pytest.mark.slow
 def test_bad_input_gets_one_line_and_changes_no_file(wirephoto):
     wirephoto(f"encode photo.png -o sealed {SMALL} --key {Key.generate().export()}")
     wirephoto(f"encode photo.png -o sms {SMALL}")
@@ -146,6 +148,7 @@ def test_bad_input_gets_one_line_and_changes_no_file(wirephoto):
     assert {file: file.read_bytes() for file in Path().iterdir()} == before
 
 
+@pytest.mark.slow
 def test_devices_are_added_listed_and_revoked(wirephoto):
     status, key, _ = wirephoto("device add Kisumu-1 --number 254712345678")
     assert (status, key) == (0, Key.parse(key).export() + "\n")

@@ -240,6 +240,7 @@ def test_bad_input_is_named_and_nothing_is_stored(service):
     assert service.client.get("/v1/designs").json()["items"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [(1, 1), (4000, 30), (700, 500)])
 def test_a_picture_with_no_card_gives_an_empty_draft_or_a_reason(service, size):
     answer = service.client.post("/v1/design-drafts", files={"photo": jpeg(Image.new("RGB", size, "grey"))})

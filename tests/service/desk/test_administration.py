@@ -37,6 +37,7 @@ def test_rules_that_were_read_before_a_change_are_not_saved(service, proxied):
     assert client.patch("/v1/rules", json={"minimum_age": 16}).json()["minimum_age"] == 16
 
 
+@pytest.mark.slow
 def test_the_trail_is_searched_by_what_the_screens_show(service, store, visitor):
     client, amina = service.client, visitor("amina")
     card, other = store(reference="KYC-Été 7"), store(reference="KYC-Été 77")
@@ -66,6 +67,7 @@ def test_a_number_that_is_too_short_or_too_long_for_its_country_is_refused(numbe
         whole_number(number, "KE")
 
 
+@pytest.mark.slow
 def test_numbers_are_audited_and_a_revoked_device_is_not_offered_a_new_one(service):
     client, key = service.client, service.enrol("kiosk-7", OLD)
     assert client.post("/v1/devices/kiosk-7/numbers", json={"number": "+2547"}).json()["code"] == "bad_number"
@@ -88,6 +90,7 @@ def test_numbers_are_audited_and_a_revoked_device_is_not_offered_a_new_one(servi
     assert (entry["actor"], entry["subject"], entry["detail"]) == ("key/settings", NEW, "2 SMS")
 
 
+@pytest.mark.slow
 def test_a_reply_that_comes_back_does_not_offer_its_number_to_the_device(service):
     key, unknown = service.enrol("kiosk-7", OLD), service.context.unknown_numbers
     service.deliver("+254700000000", [reply_sms(SendMore("ab" * 10, 2, 1), key, "binary")])

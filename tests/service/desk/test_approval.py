@@ -5,6 +5,8 @@ import pytest
 from tests.service.samples import PHOTO, arrival
 from wirephoto.results import Notice
 
+pytestmark = pytest.mark.slow
+
 THIS_YEAR = datetime.now(UTC).year
 STAMP = {"warnings": (Notice("mark", "a stamp", (9, 9, 30, 30)),)}
 STOPPED = {

@@ -38,6 +38,7 @@ def figures(desk):
     return day["automatic"], day["sampled"], day["disagreed"]
 
 
+@pytest.mark.slow
 def test_only_a_new_case_with_nothing_to_weigh_is_approved(service, desk, clean):
     earlier = clean("AB0000001")
     set_rules(desk, automatic=True, automatic_sample=0, expired=False)
@@ -60,6 +61,7 @@ def test_only_a_new_case_with_nothing_to_weigh_is_approved(service, desk, clean)
     assert figures(desk) == (1, 0, 0)
 
 
+@pytest.mark.slow
 def test_it_waits_for_every_check_and_rejects_nothing(service, desk, clean, registry):
     set_rules(desk, automatic=True, automatic_sample=0, outside_waiting=False, outside_stop=False)
     registry.people["AB0000001"] = {"birth_date": "1985-03-12"}
@@ -77,6 +79,7 @@ def test_it_waits_for_every_check_and_rejects_nothing(service, desk, clean, regi
     assert desk.case(good)["decision"]["by"] == "system/automatic"
 
 
+@pytest.mark.slow
 def test_the_sample_goes_to_people_and_their_disagreement_is_counted(service, desk, clean):
     set_rules(desk, automatic=True, automatic_sample=100)
     agreed, refused, resent = clean("AB0000001"), clean("AB0000002"), clean(**part("front"))

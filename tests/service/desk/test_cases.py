@@ -16,6 +16,7 @@ def statuses(case):
     return [(one["part"], one["status"]) for one in case["pictures"]]
 
 
+@pytest.mark.slow
 def test_a_customer_s_pictures_are_listed_claimed_and_decided_once(service, store, visitor):
     back = store(**part("back"), reference="")
     front, _ = store(**part("front"), reference="KYC-7"), store(**part("customer"), reference="")
@@ -81,6 +82,7 @@ def test_a_repeated_number_names_the_other_customer_s_front_once(service, store)
     assert (finding["code"], finding["about"]) == ("number_seen", [front])
 
 
+@pytest.mark.slow
 def test_an_overturn_reaches_the_device_as_a_new_revision(service, visitor, photo):
     form = {"sms": 6, "mode": "photo"}
     card = service.client.post("/v1/transfers", files={"image": photo}, data=form).json()["id"]
@@ -107,6 +109,7 @@ def test_an_overturn_reaches_the_device_as_a_new_revision(service, visitor, phot
     assert [(rate["name"], rate["decisions"], rate["overturned"]) for rate in rates] == [("amina", 1, 1)]
 
 
+@pytest.mark.slow
 def test_an_app_that_polls_a_repeated_id_gets_nobody_s_decision(service, store, visitor):
     first = store(transfer="ab" * 10, wire=1)
     second = store(transfer="ab" * 10, wire=1, number="ZZ9991110")

@@ -90,6 +90,7 @@ def test_a_rejection_after_one_edit_confirms_nothing(desk, store):
     assert stops(desk, card) == ["unconfirmed", "edited"]
 
 
+@pytest.mark.slow
 def test_one_number_gets_so_many_sims_and_no_more(desk, store):
     set_rules(desk, sim_limit=2)
     first, refused, second, third = store(**part("front")), store(), store(), store()
@@ -105,6 +106,7 @@ def test_one_number_gets_so_many_sims_and_no_more(desk, store):
     assert stops(desk, third) == []
 
 
+@pytest.mark.slow
 def test_a_phone_number_or_sim_serial_is_registered_once(desk, store):
     first, second = store(**whole_case()), store(**whole_case(details={"iccid": DETAILS["iccid"]}))
     assert stops(desk, second) == []
@@ -126,6 +128,7 @@ def block(desk, data, **form):
     return answer.get("count") or answer["detail"]
 
 
+@pytest.mark.slow
 def test_a_blocked_number_stops_however_its_list_was_saved(desk, store):
     cards = [store(), store(number="0012345678"), store(number="ZZ9991110")]
     lists = [
@@ -169,6 +172,7 @@ def test_a_file_and_a_card_without_colour_stop_once_that_is_a_rule(desk, store):
     assert stops(desk, card) == ["no_colour", "from_file"]
 
 
+@pytest.mark.slow
 def test_a_photo_that_is_used_again_stops_both_cases_until_one_is_erased(desk, store):
     def card(fingerprint, **changes):
         return store(source="camera", fingerprint=fingerprint, **changes)

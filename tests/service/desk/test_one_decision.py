@@ -8,6 +8,8 @@ from wirephoto.case.form import Form
 from wirephoto.results import Notice
 from wirephoto_service.records.reviews.cases import MOST_PICTURES
 
+pytestmark = pytest.mark.slow
+
 STAMP = {"warnings": (Notice("mark", "a stamp", (9, 9, 30, 30)),)}
 TYPED = {"name": "Okafor Chidi", "number": "TYPED-1", "birth_date": "1985-03-12", "expiry_date": "2038-11-05"}
 

@@ -75,6 +75,7 @@ def test_a_code_works_once_and_only_near_its_time(service, visitor, clock, tmp_p
     assert not [code for code in recovery if code.replace("-", "").encode() in stored.replace(b"-", b"")]
 
 
+@pytest.mark.slow
 def test_changing_or_ending_the_codes_takes_one_of_them(visitor, clock):
     amina, door = visitor("amina"), visitor()
     old, recovery = set_up(amina, clock)
@@ -91,6 +92,7 @@ def test_changing_or_ending_the_codes_takes_one_of_them(visitor, clock):
     assert sign_in(door) == "signed in"
 
 
+@pytest.mark.slow
 def test_required_codes_hold_a_user_back_and_lost_ones_are_forgotten(
     service, visitor, clock, tmp_path, monkeypatch
 ):

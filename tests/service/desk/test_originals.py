@@ -27,6 +27,7 @@ def records(service, monkeypatch):
     return records
 
 
+@pytest.mark.slow
 def test_a_contradiction_takes_an_automatic_approval_to_a_supervisor(service, desk, records, store, visitor):
     set_rules(desk, automatic=True, automatic_sample=0)
     card = store(design="velmara", originals=digest_of(BUNDLE))
@@ -45,6 +46,7 @@ def test_a_contradiction_takes_an_automatic_approval_to_a_supervisor(service, de
     assert sara.decide(card, overridden) == "approved"
 
 
+@pytest.mark.slow
 def test_a_retake_does_not_clear_a_contradiction_and_other_files_warn(desk, records, store):
     front = announced(records, BUNDLE, **part("front"))
     offer(records, front, b"other files")

@@ -25,6 +25,7 @@ def listed(desk, outside):
     return [case["id"] for case in desk.get(f"cases?outside={outside}")["items"]]
 
 
+@pytest.mark.slow
 def test_a_registry_passes_warns_and_stops(service, desk, store, registry):
     service.enrol("kiosk-7", "+254712345678")
     good = store(**whole_case("back", design="velmara"))
@@ -59,6 +60,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 def test_a_check_that_fails_leaves_the_case_waiting_in_sight_until_it_answers(desk, store, registry):
     registry.instead = (500, b"")
     card = store()
@@ -83,6 +85,7 @@ def test_a_check_that_fails_leaves_the_case_waiting_in_sight_until_it_answers(de
     assert desk.client.post("/v1/queue/next").json()["id"] == card
 
 
+@pytest.mark.slow
 def test_a_call_that_hangs_is_given_up_and_made_again(desk, store, registry, monkeypatch):
     monkeypatch.setattr(calling, "_ANSWER_SECONDS", 0.2)
     monkeypatch.setattr(calls, "RETRY_DELAYS", [timedelta()])
@@ -94,6 +97,7 @@ def test_a_call_that_hangs_is_given_up_and_made_again(desk, store, registry, mon
     eventually(lambda: desk.codes(card) == [])
 
 
+@pytest.mark.slow
 def test_a_check_with_the_wrong_secret_or_address_is_mended_or_removed(desk, store, registry):
     registry.secret, secret = "whsec_b3RoZXI=", registry.secret
     card = store(number=STOLEN)
@@ -129,6 +133,7 @@ def test_a_pass_for_the_card_that_a_retake_has_replaced_counts_for_nothing(desk,
     assert [one["result"] for one in answered(desk, card)] == ["stop"]
 
 
+@pytest.mark.slow
 def test_a_stop_after_the_approval_changes_no_decision_and_is_put_before_supervisors(desk, store, registry):
     registry.awake.clear()
     card = store(number=STOLEN)
@@ -143,6 +148,7 @@ def test_a_stop_after_the_approval_changes_no_decision_and_is_put_before_supervi
     assert (listed(desk, "late"), desk.get("alerts")["late_stops"]) == ([], 0)
 
 
+@pytest.mark.slow
 def test_a_corrected_number_must_be_checked_too(desk, store, registry):
     card = store(design="velmara", unverified=[KNOWN])
     answered(desk, card)

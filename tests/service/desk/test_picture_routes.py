@@ -12,6 +12,8 @@ from PIL import Image
 from tests.service.running import eventually
 from tests.service.samples import RESTORED, UNRESTORED, arrival
 
+pytestmark = pytest.mark.slow
+
 
 def opened(answer):
     return Image.open(io.BytesIO(answer.raise_for_status().content))

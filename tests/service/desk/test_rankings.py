@@ -1,5 +1,7 @@
 """Agents and dealers, ranked by their stops, overrides and rejections."""
 
+import pytest
+
 from tests.service.desk.cases import APPROVED, FORGED, RETAKE
 from tests.service.desk.test_frauds import desk  # noqa: F401
 from wirephoto.wire.keys import Key
@@ -30,6 +32,7 @@ def trade(service, desk, store):
     return cases
 
 
+@pytest.mark.slow
 def test_each_decided_case_counts_for_the_agent_and_dealer_that_it_was_first_decided_under(
     service, desk, store
 ):

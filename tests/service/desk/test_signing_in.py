@@ -23,6 +23,7 @@ def sign_in(client, name, password=PASSWORD):
     return client.post("/v1/session", json={"name": name, "password": password})
 
 
+@pytest.mark.slow
 def test_the_first_start_shows_a_key_once_and_a_link_that_works_once(service, visitor):
     desk = with_key(service.context.desk, None)
     key_line, link_line, _ = welcome(desk, service.url)
@@ -78,6 +79,7 @@ def test_sessions_end(service, visitor):
     assert not caller_with_session(with_key(service.context.desk, SecretStr("a new key")), token)
 
 
+@pytest.mark.slow
 def test_guessing_is_throttled_and_the_command_line_lets_the_owner_back(
     service, visitor, tmp_path, monkeypatch
 ):

@@ -68,6 +68,7 @@ def state(service):
     return service.client.get("/v1/webhooks").json()["items"][0]
 
 
+@pytest.mark.slow
 def test_events_are_signed_and_retried_under_one_id(customer, service, store):
     secret = add(service, f"{customer.url}/hook")["secret"]
     customer.statuses += [500, 307]
@@ -89,6 +90,7 @@ def test_events_are_signed_and_retried_under_one_id(customer, service, store):
     assert "secret" not in state(service)
 
 
+@pytest.mark.slow
 def test_an_event_that_was_given_up_can_be_sent_again_without_what_was_erased(customer, service, store):
     webhook = add(service, customer.url)
     customer.statuses += [503] * 3
@@ -101,6 +103,7 @@ def test_an_event_that_was_given_up_can_be_sent_again_without_what_was_erased(cu
     assert [b"Zebulon" in body for _, _, body in customer.calls] == [True] * 3 + [False] * 2
 
 
+@pytest.mark.slow
 def test_over_https_only_a_trusted_certificate_for_that_host_gets_events(serve, tmp_path, monkeypatch):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "authority.pem")
@@ -157,6 +160,7 @@ def test_an_event_is_tried_for_three_days_and_then_waits_for_an_administrator(se
     assert [headers["webhook-id"] for _, headers, _ in customer.calls] == [f"evt_{card}_erased"] * 11
 
 
+@pytest.mark.slow
 def test_a_slow_webhook_holds_up_no_other(customer, service, store, monkeypatch):
     monkeypatch.setattr(calling, "_ANSWER_SECONDS", 3600)
     add(service, f"{customer.url}/slow")
@@ -190,6 +194,7 @@ def test_an_errand_of_a_dead_process_falls_due_again(records, clock):
     assert records.events.take(None, 5) == []
 
 
+@pytest.mark.slow
 def test_a_case_and_its_pictures_have_events_under_the_ids_that_the_api_uses(customer, service, store):
     def heard(count):
         eventually(lambda: len(customer.calls) == count)

@@ -10,6 +10,8 @@ from tests.gateway.providers import test_jasmin, test_twilio
 from tests.gateway.providers.table import PHONE, PORT_HEADER, SECRET, SPELLINGS
 from tests.gateway.waiting import wait_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def centre(serve, provider):  # noqa: F811

@@ -92,6 +92,7 @@ async def endless():
         yield bytes(64 * 1024)
 
 
+@pytest.mark.slow
 async def test_refusals_name_their_cause_and_are_counted(site):
     refusals = [
         (await site.client.get("/v1/gateways/nobody/inbound"), 404, "no gateway"),
@@ -114,6 +115,7 @@ async def test_refusals_name_their_cause_and_are_counted(site):
     assert "secret" in health.last_refusal
 
 
+@pytest.mark.slow
 async def test_half_a_body_is_not_an_sms(site):
     body = test_jasmin.message()
     _, writer = await asyncio.open_connection("127.0.0.1", site.client.base_url.port)

@@ -10,6 +10,8 @@ from wirephoto.wire.keys import NO_KEY, Key
 from wirephoto.wire.replies import Received
 from wirephoto.wire.transfer import Transfer
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("transport", ["binary", "android", "text"])
 def test_any_enough_sms_become_the_picture_and_one_acknowledgement(centre, transport, version):

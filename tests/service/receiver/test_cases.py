@@ -15,6 +15,7 @@ def stored(centre, *transfers):
     return {row.id: tuple(row[1:]) for row in rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", ["front", None])
 @pytest.mark.parametrize("order", [1, -1], ids=["in order", "back first"])
 def test_pictures_of_one_customer_share_a_case_whichever_arrives_first(centre, part, order):
@@ -30,6 +31,7 @@ def test_pictures_of_one_customer_share_a_case_whichever_arrives_first(centre, p
     assert [found[centre.id(transfer)] for transfer in (front, back, alone)] == expected
 
 
+@pytest.mark.slow
 def test_no_device_adds_to_the_case_of_another(centre):
     centre = centre()
     front, key = centre.transfer(link=CaseLink("front")), centre.service.enrol("other", "+33612345678")

@@ -58,6 +58,7 @@ def centre_with_case(site):  # noqa: F811
     return centre, arrive(centre, case_of(centre, details=DETAILS))
 
 
+@pytest.mark.slow
 def test_it_shows_each_decision_as_it_was_made_whatever_has_changed_since(centre_with_case, monkeypatch):
     centre, case = centre_with_case
     client, seen = centre.service.client, look_at(centre, case)
@@ -105,6 +106,7 @@ def test_it_shows_each_decision_as_it_was_made_whatever_has_changed_since(centre
     assert psnr(Image.open(io.BytesIO(files["pictures/1-front/shown-1.webp"])), seen) > 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("front", "name", "images"), [(None, "jpg", 4), (b"no picture", "bin", 3)])
 def test_the_originals_are_there_as_they_were_uploaded(site, front, name, images):  # noqa: F811
     centre, sent = site(), shots() | ({"front": front} if front else {})
@@ -148,6 +150,7 @@ def test_each_audit_entry_can_be_checked_alone_and_an_altered_one_shows(records)
     assert trail.head == records.audit.verify().head
 
 
+@pytest.mark.slow
 def test_erasure_takes_a_picture_s_evidence_with_it(centre_with_case):
     centre, case = centre_with_case
     client, records = centre.service.client, centre.service.context.records
@@ -193,6 +196,7 @@ def test_a_real_registration_has_its_designs_scene_and_close_ups(site):  # noqa:
     assert not any(front.id in name or name.endswith(".webp") for name in files)
 
 
+@pytest.mark.slow
 def test_the_command_writes_what_openssl_verifies(centre_with_case, tmp_path, capsys):
     require(shutil.which("openssl"), "openssl")
     centre, case = centre_with_case

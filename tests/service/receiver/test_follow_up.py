@@ -13,6 +13,8 @@ from wirephoto.wire.reasons import NOT_REVIEWED
 from wirephoto.wire.replies import Decided, Received, SendMore
 from wirephoto_service.records.reviews.replies import Owed
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_stalled_transfer_is_asked_for_a_limited_number_of_times(centre):
     centre = centre(stall_seconds=0.001)

@@ -1,5 +1,7 @@
 """An agent changes SIM."""
 
+import pytest
+
 from tests.service.running import eventually
 from wirephoto_service.inbox import unknown_numbers
 
@@ -12,6 +14,7 @@ def listed(centre):
     ]
 
 
+@pytest.mark.slow
 def test_a_new_sim_is_shown_with_its_device_and_loses_nothing_once_added(centre):
     centre = centre()
     transfer, client = centre.transfer(), centre.service.client
@@ -47,6 +50,7 @@ def test_a_device_keeps_at_least_one_number(centre):
     assert centre.deliver(centre.transfer(), [0]) == ["ignored"]
 
 
+@pytest.mark.slow
 def test_strangers_take_only_so_much_room(centre, monkeypatch):
     monkeypatch.setattr(unknown_numbers, "MOST_NUMBERS", 2)
     monkeypatch.setattr(unknown_numbers, "MOST_HELD", 3)

@@ -78,6 +78,7 @@ def site(centre):
     return site
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transport", ["text", "android"])
 def test_a_case_and_its_replies_cost_no_sms(site, transport):
     transfer = case_of(site, transport=transport)
@@ -92,6 +93,7 @@ def test_a_case_and_its_replies_cost_no_sms(site, transport):
     assert (case["sms_paid"], case["reply"]["state"], site.outbox) == (0, "sent", [])
 
 
+@pytest.mark.slow
 def test_frames_by_both_ways_make_one_case_and_only_the_sms_are_counted(site):
     transfer = case_of(site)
     needed = transfer.header.needed
@@ -122,6 +124,7 @@ def test_a_reply_that_is_not_fetched_goes_by_sms_and_can_be_fetched_later_too(ce
     assert missed(True) == [Decided]
 
 
+@pytest.mark.slow
 def test_only_the_device_s_own_key_opens_a_request(site):
     bundle, other = bundle_of(shots()), site.service.enrol("other", "+254700000001")
     transfer = case_of(site, bundle)
@@ -138,6 +141,7 @@ def test_only_the_device_s_own_key_opens_a_request(site):
     assert upload(site, name, bundle) == "bad_envelope"
 
 
+@pytest.mark.slow
 def test_honest_originals_agree_and_can_be_seen(site):
     bundle = bundle_of(shots())
     name = arrive(site, case_of(site, bundle))
@@ -151,6 +155,7 @@ def test_honest_originals_agree_and_can_be_seen(site):
     assert site.get("/v1/originals/shortfalls")["items"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "front", [jpeg(ImageOps.invert(scene((96, 64)))), b"no picture"], ids=["other", "junk"]
 )
@@ -164,6 +169,7 @@ def test_a_sender_that_coded_other_photos_than_it_names_is_caught(site, front):
     assert [one["contradicted"] for one in site.get("/v1/originals/shortfalls")["items"]] == [1]
 
 
+@pytest.mark.slow
 def test_originals_that_cannot_be_checked_go_to_a_supervisor_too(site, monkeypatch):
     monkeypatch.setattr(rechecking, "MOST_ATTEMPTS", 0)
     bundle = bundle_of(shots())

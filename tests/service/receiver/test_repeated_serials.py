@@ -10,6 +10,8 @@ from wirephoto.options import Options
 from wirephoto.payloads import decode_payload, encode_payload
 from wirephoto.wire.replies import Decided, Received
 
+pytestmark = pytest.mark.slow
+
 OTHER = Image.effect_mandelbrot((64, 48), (-2, -1, 1, 1), 40)
 
 

@@ -77,6 +77,7 @@ def test_with_an_empty_redis_requests_and_decisions_leave_by_the_way_that_the_de
     eventually(lambda: centre.get(f"/v1/cases/{centre.id(card)}")["reply"]["state"] == "sent")
 
 
+@pytest.mark.slow
 def test_a_decision_that_redis_had_yet_to_send_is_not_lost_with_it(centre, redis_url):
     centre = centre(max_replies_per_day=1)
     transfer = centre.transfer()
@@ -90,6 +91,7 @@ def test_a_decision_that_redis_had_yet_to_send_is_not_lost_with_it(centre, redis
     assert reply(centre, Decided).outcome == "approved"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 def test_a_restart_is_not_taken_for_a_restore(database, request, centre, serve):
     settings, _, _ = request.getfixturevalue(database)
@@ -193,6 +195,7 @@ def test_a_data_folder_that_is_put_back_with_its_redis_repeats_no_revision(centr
     assert entry["detail"] == "the database is a copy"
 
 
+@pytest.mark.slow
 def test_what_release_0_2_0_left_in_redis_goes_on(centre):
     """An open transfer without its kind, and a decision with one copy still to go."""
     centre = centre(stall_seconds=600)

@@ -115,6 +115,7 @@ def test_a_real_registration_is_one_case_with_its_parts_details_scene_and_close_
         assert image.info["Comment"] == "Wirephoto: close-up, restore off, complete"
 
 
+@pytest.mark.slow
 def test_a_sender_of_cases_hears_once_and_asks_if_that_is_lost(site):
     centre = site()
     transfer = case_of(centre, details=DETAILS)
@@ -150,6 +151,7 @@ def test_a_sender_of_cases_hears_once_and_asks_if_that_is_lost(site):
     assert (lost.transfer_id, lost.outcome, lost.reasons) == ("ab" * 10, "retake", (NOT_REVIEWED,))
 
 
+@pytest.mark.slow
 def test_an_overturn_goes_twice_and_a_supervisor_can_send_it_again(site):
     centre = site()
     name = arrive(centre, case_of(centre))
@@ -169,6 +171,7 @@ def test_an_overturn_goes_twice_and_a_supervisor_can_send_it_again(site):
     assert centre.service.client.post(resend).json()["code"] == "no_device"
 
 
+@pytest.mark.slow
 def test_a_sender_of_single_pictures_hears_of_the_one_to_take_again_and_of_the_case_s_revision(site):
     centre = site()
     front = arrive(centre, centre.transfer(link=CaseLink("front")))
@@ -189,6 +192,7 @@ def test_a_sender_of_single_pictures_hears_of_the_one_to_take_again_and_of_the_c
     assert told == {(name, *outcome) for name in (front, customer, again) for outcome in outcomes}
 
 
+@pytest.mark.slow
 def test_a_case_that_stalls_is_shown_in_part_and_late_sms_bring_the_rest(site):
     centre = site(stall_seconds=0.02)
     first = arrive(centre, case_of(centre, "front"))
@@ -217,6 +221,7 @@ def test_a_case_that_stalls_is_shown_in_part_and_late_sms_bring_the_rest(site):
     assert listed["sms_paid"] == listed["sms"]["needed"] + 1 + len(centre.outbox)
 
 
+@pytest.mark.slow
 def test_a_sender_is_told_that_its_designs_are_out_of_date(site):
     centre = site()
     centre.service.context.records.designs.add(blank(), actor="test")

@@ -10,6 +10,8 @@ from wirephoto_service.receiver.jobs import Jobs
 from wirephoto_service.receiver.worker import MOST_ATTEMPTS
 from wirephoto_service.records.pictures.events import events
 
+pytestmark = pytest.mark.slow
+
 
 def failing(owner, name, error, times):
     """Make a method raise at its next few calls."""

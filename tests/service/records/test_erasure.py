@@ -2,6 +2,7 @@ import random
 from contextlib import closing
 from datetime import timedelta
 
+import pytest
 import sqlalchemy as sa
 
 from tests.service.samples import AMINA, REVIEW_TIME, arrival, decide
@@ -23,6 +24,7 @@ def stored_bytes(records, request, tmp_path):
     return b"".join(path.read_bytes() for path in folder.iterdir()).lower()
 
 
+@pytest.mark.slow
 def test_erasure_leaves_nothing_in_the_files(records, clock, request, tmp_path):
     chance = random.Random(5)
 

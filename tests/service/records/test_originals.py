@@ -57,6 +57,7 @@ def test_pieces_may_come_twice_or_out_of_order(records):
     assert {view(records, one.id).state for one in pictures} == {"checking"}
 
 
+@pytest.mark.slow
 def test_only_what_matches_the_digest_is_taken(records):
     front, other = announced(records, BUNDLE), BUNDLE[:-1] + b"!"
     assert upload(records, front, other) == "give_up"

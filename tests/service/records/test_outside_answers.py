@@ -20,6 +20,7 @@ def said(records, case):
     return [(one.result, one.message) for one in records.answers.of_case(case)]
 
 
+@pytest.mark.slow
 def test_two_receivers_share_the_calls_and_take_over_a_dead_one_s(records, check, clock):
     cards = [records.intake.store(arrival()).id for _ in range(6)]
     with ThreadPoolExecutor(4) as pool:

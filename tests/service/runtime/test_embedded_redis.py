@@ -37,6 +37,7 @@ def test_the_last_user_to_leave_stops_it(tmp_path):
     assert ask(url, "PING") is None
 
 
+@pytest.mark.slow
 def test_a_killed_server_comes_back_with_every_write(tmp_path):
     with embedded_redis(tmp_path) as url:
         ask(url, "SET", "card", "kept")

@@ -126,6 +126,7 @@ def test_parts_that_were_previewed_are_not_coded_again(sender, photo, face):  # 
     assert longer.raise_for_status().json()["sms"]["made"] <= 8
 
 
+@pytest.mark.slow
 def test_a_lost_decision_is_asked_for_until_it_comes(sender, photo):  # noqa: F811
     service = sender(stall_seconds=0.002)
     queued = service.watch_outbox()
@@ -141,6 +142,7 @@ def test_a_lost_decision_is_asked_for_until_it_comes(sender, photo):  # noqa: F8
     assert view(service, name)["decision"].items() >= {"parts": ["front"], "stamp": 9}.items()
 
 
+@pytest.mark.slow
 def test_nothing_is_asked_within_the_stated_wait_unless_somebody_asks(sender, photo):  # noqa: F811
     service = sender(stall_seconds=0.002)
     queued, transfers = service.watch_outbox(), service.context.sender.transfers
@@ -168,6 +170,7 @@ def test_an_app_that_sends_its_own_sms_is_given_the_ask(sender, photo):  # noqa:
     assert read_ask(frames_in(sms, KEY)[0], KEY) == Ask(name, 1)
 
 
+@pytest.mark.slow
 def test_one_reply_decides_every_transfer_of_the_case_but_a_retake_that_answers_it(sender, photo):  # noqa: F811
     service = sender()
     first = acknowledged(service, post(service, {"image": photo}, detail=PAIRS))
@@ -187,6 +190,7 @@ def test_one_reply_decides_every_transfer_of_the_case_but_a_retake_that_answers_
     assert outcomes() == ["rejected", "rejected", None]
 
 
+@pytest.mark.slow
 def test_the_form_is_saved_checked_audited_and_not_overwritten_from_an_older_copy(service):
     client = service.client
     read = client.get("/v1/form")

@@ -21,6 +21,8 @@ from wirephoto.wire.transfer import Transfer
 from wirephoto.wire.transports import to_line
 from wirephoto_service.sender.request import Request
 
+pytestmark = pytest.mark.slow
+
 KEY = Key(bytes(range(32)))
 CENTRE = "+15550100000"
 SMALL = {"sms": 6, "parity": 1, "mode": "photo"}

@@ -19,6 +19,8 @@ from wirephoto.wire.replies import CloseUpRequest, Decided, replies_in, reply_sm
 from wirephoto.wire.transfer import Transfer
 from wirephoto_service.receiver.close_ups import PATIENCE
 
+pytestmark = pytest.mark.slow
+
 BOX = [340, 150, 240, 48]
 KEY = Key(bytes(range(32)))
 NUMBER = "+254712345678"

@@ -29,6 +29,7 @@ def frame_for(service):
     return Transfer.pack(Kind.PHOTO, bytes(400), 140, key).sms([0], key)[0]
 
 
+@pytest.mark.slow
 def test_while_redis_is_down_sms_are_refused_and_afterwards_taken(serve, tmp_path):
     with ExitStack() as stack:
         service = serve(redis_url=stack.enter_context(embedded_redis(tmp_path / "own")))
@@ -63,6 +64,7 @@ def test_a_disk_without_room_is_told_before_any_write_fails(serve, monkeypatch):
     assert disk_state(service) == (200, True, False)
 
 
+@pytest.mark.slow
 def test_a_picture_that_meets_a_full_disk_is_stored_once_there_is_room(serve, photo, tmp_path):
     service = serve(role="receiver")
     key = service.enrol("phone", NUMBER)
@@ -133,6 +135,7 @@ def test_a_redis_that_may_lose_sms_is_warned_of(serve, redis_url, caplog):
     assert "Redis is not durable, so it may lose SMS; set appendfsync always" in caplog.messages
 
 
+@pytest.mark.slow
 def test_erased_frames_leave_the_append_only_file(serve, tmp_path):
     service = serve(redis_url=None, role="receiver")
     frame = frame_for(service)
@@ -160,6 +163,7 @@ def test_a_service_that_cannot_work_does_not_start(serve, tmp_path):
         serve(port=httpx.URL(serve(role="worker").url).port)
 
 
+@pytest.mark.slow
 def test_each_role_has_its_own_routes(serve):
     def paths(role):
         return set(serve(role=role).client.get("/openapi.json").json()["paths"])

@@ -97,12 +97,14 @@ def walk(service, store):
     return run
 
 
+@pytest.mark.slow
 def test_without_credentials_and_with_each_role(walk, visitor):
     assert walk(visitor(), None) == []
     for role, scopes in MAY.items():
         assert walk(visitor(role, role), scopes) == [], role
 
 
+@pytest.mark.slow
 def test_with_a_key_of_each_scope(walk, visitor, service):
     for scope, scopes in KEY_MAY.items():
         client = visitor()

@@ -21,6 +21,7 @@ def status_before_the_body(service, path, key, length=30 * MEGABYTE):
         return int(connection.makefile("rb").readline().split()[1])
 
 
+@pytest.mark.slow
 def test_no_route_reads_an_upload_from_a_caller_who_may_not_send_it(serve):
     service = serve()
     reader = service.client.post("/v1/keys", json={"name": "reader", "scopes": ["read"]}).json()["key"]
@@ -37,6 +38,7 @@ def test_no_route_reads_an_upload_from_a_caller_who_may_not_send_it(serve):
         assert status_before_the_body(service, path, ADMIN_KEY, 41 * MEGABYTE) == 413
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/v1/encode", "/v1/transfers"])
 def test_a_file_is_too_large_from_the_first_byte_over_the_limit(serve, path):
     client = serve().client

@@ -37,6 +37,8 @@ from wirephoto.specimen.design import FIELDS
 from wirephoto_models import ocr
 from wirephoto_service.cli import run
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def holder():

@@ -12,6 +12,8 @@ from wirephoto.card.design import make_design
 from wirephoto.card.encode import examine
 from wirephoto.card.planes import box_mask, grown, patches
 
+pytestmark = pytest.mark.slow
+
 FONTS = {
     "latin": "DejaVuSans-Bold.ttf",
     "arabic": "NotoNaskhArabic-Bold.ttf",

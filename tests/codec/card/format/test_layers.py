@@ -62,6 +62,7 @@ def parts_of(card, size=101, summary=SUMMARY):
     return [payload[start : start + size].ljust(size, b"\0") for start in range(0, len(payload), size)]
 
 
+@pytest.mark.slow
 def test_every_kind_of_layer_comes_back_and_fits_the_room_promised(card):
     parts = parts_of(card)
     summary, received = unpack_card(parts)
@@ -121,6 +122,7 @@ def test_a_layer_may_not_claim_a_huge_picture():
             drawn(parts_of([layer]))
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6))
 def test_a_mangled_card_gives_a_picture_or_a_clear_error(card, seed):
     rng, parts = random.Random(seed), [bytearray(part) for part in parts_of(card)]

@@ -34,6 +34,7 @@ def test_levels_of_every_size_come_back():
     assert unpack_portrait(pack_portrait(replace(HEAD, levels=levels))).levels == levels
 
 
+@pytest.mark.slow
 def test_each_budget_is_kept_and_a_larger_one_comes_closer():
     specimen = render_specimen(2)
     card, (x, y, width, height) = np.asarray(specimen.card.resize((960, 606))), specimen.boxes["portrait"]
