@@ -119,7 +119,7 @@ def flattened(rgb: Pixels, alignment: Alignment) -> tuple[Pixels, Mask]:
     return flat, inside.repeat(4, 0).repeat(4, 1)[:height, :width]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=4)
 def _patches(design: Design) -> tuple[Plane, Origins]:
     """The patches that pin the design down best, each of mean 0 and length 1, and their top left corners."""
     size = design.size[0] // _SCALE, design.size[1] // _SCALE

@@ -73,7 +73,7 @@ class Design:
         return _decoded(self.jpeg)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=2)
 def _decoded(jpeg: bytes) -> NDArray[np.uint8]:
     """Few are kept: fifty designs would take 90 MB."""
     return np.asarray(Image.open(io.BytesIO(jpeg), formats=["JPEG"]).convert("RGB"))

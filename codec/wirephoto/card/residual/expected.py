@@ -39,7 +39,7 @@ class Expected:
     """The firm print in pieces of about a word, each with its `strokes_of`."""
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=2)
 def expected(design: Design) -> Expected:
     parts = split(design.picture)
     shape = design.picture.shape
