@@ -10,11 +10,13 @@ from PIL import Image, ImageChops, ImageDraw, ImageFilter
 from tests.codec.card.marking import codes, holds, redness, scaled, seen_flat, stamped
 from wirephoto.card.analyse import analyse
 from wirephoto.card.decode import draw_card
+from wirephoto.card.design.matching import match_design
 from wirephoto.card.encode import fit, weigh
 from wirephoto.card.format import stream
 from wirephoto.card.format.arrived import Arrived
+from wirephoto.card.locate import known_view
 from wirephoto.card.report import advice_on
-from wirephoto.specimen import back_design_of, render_back, render_specimen
+from wirephoto.specimen import back_design_of, design_of, render_back, render_specimen
 
 pytestmark = pytest.mark.slow
 
@@ -180,6 +182,14 @@ def test_a_card_whose_captions_have_changed_places_is_not_taken_for_the_design(c
     card.paste(captions[0], second)
     card.paste(captions[1], first)
     assert seen_flat(card, design) is None
+
+
+def test_a_card_with_the_designs_heading_and_another_layout_is_not_taken_for_it():
+    without_zone = design_of(render_specimen(1000, artwork=0, mrz=False))
+    for seed in 2, 8:
+        photo = np.asarray(render_specimen(seed, mrz=True).photo)
+        assert (match := match_design(photo, [without_zone]))
+        assert known_view(photo, match) is None
 
 
 def test_a_thumb_on_a_corner_and_a_hard_shadow_are_no_alarm(card, design):

@@ -31,7 +31,9 @@ _FEWEST_ERASED = 3
 _GRIP = 72
 _CAPTION_REACH = 36
 _FEWEST_CAPTIONS = 6
-_MOST_CAPTIONS_GONE = 0.3
+_MOST_CAPTIONS_GONE = 0.17
+_MOST_CAPTIONS_DIFFERENT = 0.3
+"""In another layout, a value that lies where a caption should be hides that the caption has gone."""
 
 _PATTERN = 0.003
 """The least strength of a pattern that a camera can show: about one grey level."""
@@ -87,8 +89,11 @@ def prove(expected: Expected, card: Pixels, parts: Split, hidden: Mask) -> Proof
     gone = (differs & (likeness * ink < _FADED)) | _touching(boxes, box_mask(card.shape, rows))
     captions = clear & _touching(boxes, box_mask(card.shape, expected.design.fields.values(), _CAPTION_REACH))
     # A soft photo loses its small print evenly, and none of its words is well seen.
-    lost = (gone & captions).sum() / max(captions.sum(), _FEWEST_CAPTIONS)
-    moved = lost > _MOST_CAPTIONS_GONE and quantile(likeness, 0.75) > _WELL_SEEN and usual > _SHARP
+    is_sharp = quantile(likeness, 0.75) > _WELL_SEEN and usual > _SHARP
+    lost, unlike = (
+        (words & captions).sum() / max(captions.sum(), _FEWEST_CAPTIONS) for words in (gone, gone | differs)
+    )
+    moved = is_sharp and lost > _MOST_CAPTIONS_GONE and unlike > _MOST_CAPTIONS_DIFFERENT
 
     seen, looked_at = _compare_pattern(expected, card, parts, hidden)
     found = seen[looked_at].mean() if looked_at.sum() >= _FEWEST_TILES else 1.0
