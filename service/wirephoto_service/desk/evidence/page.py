@@ -186,7 +186,8 @@ class _Page:
                 ("originals", self.words[f"originals.{originals.state}"] if originals else None),
             ]
         )
-        yield _tag("p", "; ".join([*(notice.message for notice in picture.notices), *picture.notes]))
+        said = dict.fromkeys([*(notice.message for notice in picture.notices), *picture.notes])
+        yield _tag("p", " ".join(said))
         yield from (self._figure(one) for one in self.evidence.exhibits if one.picture == picture.id)
 
     def _figure(self, exhibit: Exhibit) -> Element:
