@@ -94,6 +94,21 @@ def test_a_number_whose_end_is_worn_or_under_a_glint_is_not_certain(card, design
     assert holds(number.hidden, middle(end))
 
 
+@pytest.mark.parametrize(("level", "softness"), [(228, 1), (240, 2), (255, 6)])
+@pytest.mark.parametrize("name", ["surname", "number"])
+def test_a_reflection_on_the_end_of_a_value_leaves_no_shorter_reading(
+    card, design, holder, name, level, softness
+):
+    x, y, width, height = holder.boxes[name]
+    # The paper is then at most 216, since a reflection is lighter than what it lies on.
+    card, spot = card.point(lambda one: 0.87 * one), Image.new("L", card.size)
+    ImageDraw.Draw(spot).ellipse((x + width - 50, y - 18, x + width + 70, y + height + 18), 255)
+    card.paste((level,) * 3, mask=spot.filter(ImageFilter.GaussianBlur(softness)))
+    examined, picture = received(card, design)
+    assert (picture.fields[name].text, picture.fields[name].verified) == (None, False)
+    assert name in {one.field for one in examined.advice}
+
+
 def test_a_stamp_on_the_signature_shows_and_warns(card, design, holder):
     x, y, width, height = holder.boxes["signature"]
     centre = (x + width // 2, y + height // 2)

@@ -13,8 +13,8 @@ from wirephoto_models.native import cv
 
 _CHANCES: dict[Kind, tuple[float, float]] = {
     "label": (0.6, 0.9),
-    "blank": (0.4, 0.6),
-    "ink": (0.4, 0.6),
+    "blank": (0.55, 0.8),
+    "ink": (0.4, 0.8),
     "faint": (0.3, 0.6),
 }
 """From the first a line is not verified, and from the second a person would see the flaw."""

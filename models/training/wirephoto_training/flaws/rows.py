@@ -61,11 +61,13 @@ class Press:
             value = value * np.clip(0.9 + between(0, 0.12) * self._field(between(4, 30)), 0, 1)
         labels, left = np.zeros((len(KINDS), WIDTH), np.float32), np.ones(WIDTH, np.float32)
         first, last = self._stretch(value, start, end)
-        change = self._random.choices([None, "label", "blank", "ink", "faint"], [40, 15, 16, 15, 14])[0]
+        change = self._random.choices([None, "label", "blank", "ink", "faint"], [36, 14, 20, 17, 13])[0]
         if change == "faint":
             left[first:last] = between(0.06, 0.2) if chance(0.5) else between(0.1, 0.6)
         card = _printed(card, value * left, ink)
-        if change in ("label", "blank"):
+        if change == "blank" and chance(0.4):
+            card, first, last = self._reflected(card, first, last, end)
+        elif change in ("label", "blank"):
             card, first, last = self._patched(card, first, last, ink, text if change == "label" else None)
         elif change == "ink":
             card, first, last = self._penned(card, first, last, end, ink)
@@ -270,6 +272,17 @@ class Press:
             written[:, margin - 5 + int(written[:, margin - 5 : margin].sum(0).argmin()) :] = 0
             card = _printed(card, written * sheet, ink if chance(0.3) else self._ink() * between(0.4, 1))
         return np.asarray(card, np.float32), first, last
+
+    def _reflected(self, card: Plane, first: int, last: int, end: int) -> tuple[Plane, int, int]:
+        """A lamp's reflection: an oval with no detail, which may be only a little lighter than the paper."""
+        between = self._random.uniform
+        last = max(last + round(between(10, 80) if last >= end else between(0, 20)), first + 24)
+        across, down = (last - first) / 2, between(13, 45)
+        reach = np.hypot((_ACROSS - first) / across - 1, (_DOWN - HEIGHT / 2 + between(-4, 4)) / down)
+        oval = cv2.GaussianBlur((reach < 1).astype(np.float32), (0, 0), between(0.4, 3.5))
+        paper = np.quantile(card[::4, first:last:2], 0.75, axis=(0, 1))
+        light = paper.max() * self._random.triangular(1.02, 1.35, 1.04) * self._colour(0.985, 1)
+        return np.asarray(card + oval[..., None] * (light - card), np.float32), first, min(last, WIDTH)
 
     def _penned(self, card: Plane, first: int, last: int, end: int, ink: Plane) -> tuple[Plane, int, int]:
         """Strokes over some characters, or after the last."""
