@@ -18,7 +18,6 @@ from wirephoto.wire.keys import NO_KEY
 
 _OPTIONS = Options(transport="text", details=specimen_details(), taken_at=datetime.now(UTC), release="0.2.0")
 _EVERY_FRAME = 2
-_BACKS = 9
 _FACES = 5
 _HELD_ASIDE = (2, 5)
 """Of the documents in order of name, those that nothing was tuned on."""
@@ -30,11 +29,11 @@ def measure(every: int) -> dict[str, Any]:
     photos = sorted((data_folder() / "faces" / "pairs").glob("*_smiling.jpg"))[:_FACES]
     faces = [prepare("customer", photo, _OPTIONS) for photo in photos]
     fronts = [prepare("front", sample.path, _OPTIONS, sets.designs(), faces[:1]) for sample in samples]
-    backs = _backs(max(1, _BACKS // every), [fronts[0], faces[0]])
+    backs = _backs(len(fronts), [fronts[0], faces[0]])
     documents = sorted({sample.design for sample in sets.camera()})
     aside = [documents.index(sample.design) in _HELD_ASIDE for sample in samples]
     without = [[front, face] for front, face in zip(fronts, cycle(faces))]
-    whole = [[*parts, back] for parts, back in zip(without, cycle(backs))]
+    whole = [[*parts, back] for parts, back in zip(without, backs, strict=True)]
     results: dict[str, Any] = {
         "fronts": len(fronts),
         "fronts that matched their design": sum(bool(front.design) for front in fronts),
