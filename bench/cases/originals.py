@@ -29,6 +29,7 @@ from wirephoto.wire.cases import Part
 
 _OF_EACH = 14
 _FORGED_OF_EACH = 2
+_DONOR = ("MOREAU", "IMANI")
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,9 @@ def _honest() -> Iterator[Trial]:
 def _tampered() -> Iterator[Trial]:
     design = design_of(render_specimen(1000, artwork=0, mrz=False))
     for seed in range(_FORGED_OF_EACH):
-        true, other = (render_specimen(each, artwork=0, mrz=False) for each in (seed, seed + 50))
+        true = render_specimen(seed, artwork=0, mrz=False)
+        other = render_specimen(seed + 50, artwork=0, mrz=False, names=_DONOR)
+        assert other.fields["surname"] != true.fields["surname"]
         x, y, width, height = true.boxes["number"]
         boxes = {"last digit": (x + width - width // 8, y, width // 4, height)}
         boxes |= {"surname": (*true.boxes["surname"][:2], 260, height), "portrait": true.boxes["portrait"]}
