@@ -19,8 +19,11 @@ def known_cards(with_designs: Phone, without: Phone) -> dict[str, Any]:
     sent = _coded(with_designs, [one.path.read_bytes() for one in samples], sms=6)
     arrived = (wirephoto.decode(sms, designs=sets.designs_folder()) for sms in sent)
     summary = scoring.summary(list(map(scoring.judged, samples, arrived)))
-    del summary["of those, not named by advice"]  # The SMS do not carry the sender's advice.
-    return summary
+    # These need the sender's advice, or a second coding at the default budget.
+    unmeasured = ("of those, not named by advice", "mean SMS by default")
+    return {
+        name: one for name, one in summary.items() if name not in unmeasured and "false alarm" not in name
+    }
 
 
 def unknown_cards(with_designs: Phone, without: Phone) -> dict[str, Any]:
