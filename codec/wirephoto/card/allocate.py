@@ -22,6 +22,7 @@ from wirephoto.card.verify.coding import (
     code_within,
     in_place_of,
     is_plain,
+    polish,
 )
 
 KEY_LINES = "all key lines"
@@ -54,6 +55,8 @@ _REFINED, _REFINED_FIELD = (1.6, 2.56), (2.0, 2.4)
 """The sizes to which a line of plain pixels grows, in full sizes. A design's field is sure to matter."""
 _NAMES = 2
 """The first key lines are names, which the zone spells without accents or in another script."""
+_SMALL_TYPE = 23
+"""Pixels. In smaller type, a stroke that is a little off makes a D an O, or a 0 a 6."""
 _LEAST_STEP = 8
 _MOST_LINES = MOST_RECORDS - 24
 
@@ -243,6 +246,8 @@ class Order:
             yield _Step(base=_FAIR_BASE)
         yield from (_Step((self._finer(line, 0),)) for line in filter(self._is_plain, ranking.key))
         yield from (_Step((self._finer(line, 1),)) for line in self._refined_first())
+        small = (line for line in ranking.key if line.size < _SMALL_TYPE and not self._is_plain(line))
+        yield from (_Step((layer,)) for layer in map(polish, small) if layer)
         # A signature comes after the other lines in worth, but so does the smallest print among them.
         half = len(ranking.other) // 2
         yield from (_Step((code_line(line, key=False),)) for line in ranking.other[:half])

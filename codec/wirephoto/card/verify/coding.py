@@ -19,6 +19,7 @@ _PRICES = ((0.2, 0.05, 0.01), (0.15, 0.03), (0.1, 0.02))
 """Of a bit, in error, for each width of the line: at first, and then wherever the checks find fault."""
 _CLEAN_PRICES = ((0.085, 0.03, 0.01), (0.07, 0.02), (0.05, 0.015))
 """A sixth more bytes clear away the faint strokes that the readers overlook and a reviewer would not."""
+_POLISHED_PRICES = ((0.02, 0.01),)
 
 _LESSER_ERROR = 0.15
 """How near plain pixels must come to the photo, for a line that is not key."""
@@ -48,6 +49,11 @@ def code_line(line: TextLine, *, key: bool = True, clean: bool = False) -> LineL
     error = _LESSER_ERROR if thrifty else _READ_ERROR if line.hint else _UNREAD_ERROR
     layer = _fairest(list(islice(_shaded(line, error), 1 if thrifty else _SHADED_TRIES)), line, certain)
     return layer if len(pack_line(layer)) <= LONGEST_LINE else code_within(line, LONGEST_LINE) or layer
+
+
+def polish(line: TextLine) -> LineLayer | None:
+    """A certain line in a learned drawing with bytes to spare, or None if that fails a check."""
+    return _learned(line, _POLISHED_PRICES)
 
 
 def code_within(line: TextLine, budget: int) -> LineLayer | None:
