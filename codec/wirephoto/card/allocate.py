@@ -246,8 +246,9 @@ class Order:
             yield _Step(base=_FAIR_BASE)
         yield from (_Step((self._finer(line, 0),)) for line in filter(self._is_plain, ranking.key))
         yield from (_Step((self._finer(line, 1),)) for line in self._refined_first())
-        small = (line for line in ranking.key if line.size < _SMALL_TYPE and not self._is_plain(line))
-        yield from (_Step((layer,)) for layer in map(polish, small) if layer)
+        if not self._has_design:
+            small = (line for line in ranking.key if line.size < _SMALL_TYPE and not self._is_plain(line))
+            yield from (_Step((polish(line) or self._finer(line, 1),)) for line in small)
         # A signature comes after the other lines in worth, but so does the smallest print among them.
         half = len(ranking.other) // 2
         yield from (_Step((code_line(line, key=False),)) for line in ranking.other[:half])
