@@ -55,6 +55,21 @@ def test_more_room_keeps_every_line_and_every_verified_reading(shares):
     assert len(shares[-1].lines) == 11
 
 
+@pytest.mark.slow
+def test_spare_room_goes_on_small_verified_lines_before_any_caption():
+    values = "LINDQVIST", "DOMINIQUE", "12.08.1974", "48213957"
+    words = [Words(text, (320, 200 + 50 * row), 20, BOLD) for row, text in enumerate(values)]
+    order = examine([photo_of(card_of([*heading(), caption("Surname", (320, 130)), *words]))[0]]).order
+    least = {
+        line.box: line for line in order.share(order.wanted()).lines if line.verified and line.text in values
+    }
+    shares = (order.share(room).lines for room in range(order.wanted(), 3600, 20))
+    with_caption = next(lines for lines in shares if any(90 < line.box[1] < 125 for line in lines))
+    finer = [line for line in with_caption if line.box in least and size_of(line) > size_of(least[line.box])]
+    assert len(finer) >= 2
+    assert all(line.verified for line in finer)
+
+
 def test_no_budget_is_overspent(shares):
     for room, share in zip(range(0, 3600, 45), shares, strict=True):
         assert share.left >= 0
