@@ -115,9 +115,13 @@ def test_spare_room_makes_a_name_of_plain_pixels_finer_twice_before_it_buys_a_ca
     assert next(size_at(share, 275) for share in shares if size_at(share, 125)) == sizes[-1]
 
 
-def test_spare_room_redraws_a_verified_number_with_more_bytes(shares):
-    sizes = [size_of(line) for share in shares for line in share.lines if line.text == "L898942C3"]
-    assert sizes[0] < sizes[-1] < 1.5 * sizes[0]
+def test_spare_room_redraws_a_verified_number_with_more_bytes(examined, shares):
+    def sizes_in(*chosen):
+        return [size_of(line) for share in chosen for line in share.lines if line.text == "L898942C3"]
+
+    [wanted], sizes = sizes_in(examined.order.share(examined.order.wanted())), sizes_in(*shares)
+    assert sizes[0] < wanted < 1.5 * sizes[0]
+    assert wanted < sizes[-1] < 1.5 * wanted
 
 
 @pytest.mark.slow
