@@ -5,12 +5,15 @@ A crash, an input that takes over 20 s or an allocation over 256 MB ends the run
 
 import argparse
 import json
+import math
 import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 import atheris
@@ -48,6 +51,8 @@ _SIZE = 140
 _HEAD = 5
 _VERSIONS: tuple[Version, ...] = (1, 2, 3)
 _SHARD = _SIZE - OVERHEAD
+_INPUTS_A_ROUND = 1200
+"""Atheris never frees what a comparison of arrays gives, so each round has a process of its own."""
 
 
 def frames(data: bytes) -> None:
@@ -132,23 +137,35 @@ def _specimen_case(mode: ModeChoice) -> bytes:
     return case_payload(shots, Options(sms=14, mode=mode, scene=True, details=details, release="0.2.0")).data
 
 
+def _round(target: str, corpus: str, seed: int, seconds: float) -> str:
+    """What libFuzzer printed. It ends the process that it runs in."""
+    limits = ["-timeout=20", "-malloc_limit_mb=256", "-rss_limit_mb=1024", "-max_len=4096"]
+    length = [f"-runs={_INPUTS_A_ROUND}", f"-max_total_time={math.ceil(seconds)}"]
+    options = [corpus, f"-seed={seed}", "-print_final_stats=1", *length, *limits]
+    command = [sys.executable, "-m", "bench.fuzz", target, "--libfuzzer", *options]
+    run = subprocess.run(command, stderr=subprocess.PIPE, text=True, errors="replace", check=False)
+    if run.returncode:
+        raise SystemExit(run.stderr[-4000:])
+    return run.stderr
+
+
 def _fuzz(target: str, minutes: float) -> None:
+    printed = ""
     with tempfile.TemporaryDirectory() as corpus:
         for place, seed in enumerate(_seeds(target)):
             (Path(corpus) / str(place)).write_bytes(seed)
-        limits = ["-timeout=20", "-malloc_limit_mb=256", "-rss_limit_mb=1024", "-max_len=4096", "-seed=1"]
-        options = [corpus, f"-max_total_time={round(60 * minutes)}", "-print_final_stats=1", *limits]
-        # libFuzzer ends the process that it runs in.
-        command = [sys.executable, "-m", "bench.fuzz", target, "--libfuzzer", *options]
-        run = subprocess.run(command, stderr=subprocess.PIPE, text=True, errors="replace", check=False)
-    if run.returncode:
-        raise SystemExit(run.stderr[-4000:])
-    figures = dict(re.findall(r"stat::(\w+): +(\d+)", run.stderr))
+        end, rounds = time.monotonic() + 60 * minutes, count(1)
+        while (left := end - time.monotonic()) > 0:
+            printed += _round(target, corpus, next(rounds), left)
+
+    def figures(name: str) -> list[int]:
+        return [int(one) for one in re.findall(rf"{name}: +(\d+)", printed)]
+
     results = {
         "minutes": minutes,
-        "inputs": int(figures["number_of_executed_units"]),
-        "edges covered": int(re.findall(r"cov: (\d+)", run.stderr)[-1]),
-        "peak megabytes": int(figures["peak_rss_mb"]),
+        "inputs": sum(figures("number_of_executed_units")),
+        "edges covered": max(figures("cov")),
+        "peak megabytes": max(figures("peak_rss_mb")),
     }
     print(json.dumps(results))
     save_results(f"fuzz-{target}", results)
