@@ -1,7 +1,6 @@
 """Keeps what this release writes, for every later one to open: python -m tests.release.keep"""
 
 import json
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -9,16 +8,17 @@ import numpy as np
 
 import wirephoto
 from tests.phone.outboxes import ENROLMENT, Outbox
+from tests.release.keep_site import FORM, keep_backup, keep_encrypted, keep_site
 from tests.release.surface import surface
 from tests.scenes import scene
 from tests.service.running import ADMIN_KEY, Service
 from wirephoto.card.design import design_files
 from wirephoto.card.specimen import render_specimen
+from wirephoto.case.form import FORM_FILE
 from wirephoto.specimen.face import draw_face
 from wirephoto.wire.replies import CloseUpRequest
 from wirephoto.wire.transports import to_line
-from wirephoto_service.cli import run
-from wirephoto_service.demo.photo import specimen_design, specimen_photo
+from wirephoto_service.demo.photo import specimen_case, specimen_designs, specimen_photo
 from wirephoto_service.records.designs.store import Blank
 from wirephoto_service.release import installed_version
 from wirephoto_service.settings import Settings
@@ -37,18 +37,22 @@ def main():
             _keep(service, folder)
         finally:
             service.stop()
-        run(["records", "backup", f"{data}/copy.db", "--data-dir", data])
-        shutil.copyfile(f"{data}/copy.db", folder / "records.db")
+        keep_backup(data, folder / "records.db")
+        keep_encrypted(data, folder / "encrypted.db")
 
 
 def _keep(service, folder):
-    key = service.enrol("kiosk", NUMBER).export()
+    secret = service.enrol("kiosk", NUMBER)
+    key = secret.export()
     (folder / "device.key").write_text(f"{key}\n")
-    design = specimen_design()
-    service.context.records.designs.add(Blank.of(design), actor="test")
-    (folder / "designs" / design.name).mkdir(parents=True)
-    for name, content in design_files(design).items():
-        (folder / "designs" / design.name / name).write_bytes(content)
+    for design in specimen_designs():
+        service.context.records.designs.add(Blank.of(design), actor="test")
+        (folder / "designs" / design.name).mkdir(parents=True)
+        for name, content in design_files(design).items():
+            (folder / "designs" / design.name / name).write_bytes(content)
+    (folder / "designs" / FORM_FILE).write_bytes(FORM.to_json())
+    keep_site(service, folder, secret, NUMBER, PASSWORD)
+    photos, details = specimen_case(7)
     with_face = scene()
     with_face.paste(draw_face(np.random.default_rng(3)).resize((100, 128)), (100, 30))
     kinds = {
@@ -56,6 +60,8 @@ def _keep(service, folder):
         "resilient": {"image": scene(), "mode": "photo", "sms": 6, "resilient": True},
         "card": {"image": render_specimen(5).card, "mode": "card", "sms": 16},
         "known": {"image": specimen_photo(6), "designs": folder / "designs", "part": "front"},
+        "case": {"image": photos.pop("front"), **photos, "details": details, "scene": True}
+        | {"designs": folder / "designs", "live": ("front",)},
     }
     transfers, records = {}, {}
     for kind, options in kinds.items():
@@ -69,7 +75,11 @@ def _keep(service, folder):
                 "id": encoded.id,
                 "parity": len(encoded.sms) - encoded.needed,
                 "lines": lines_of(decoded),
+                "facts": facts_of(decoded),
             }
+            # The transports differ only in how a case is cut up.
+            for part, picture in decoded.parts.items() if transport == "text" else ():
+                picture.image.convert("L").reduce(2).save(folder / f"{name}.{part}.png", optimize=True)
         service.deliver(NUMBER, encoded.sms[: encoded.needed])
         service.picture(encoded.id)
         decision = {"outcome": "retake", "reasons": ["glare"], "note": "Évitez le reflet"}
@@ -107,6 +117,11 @@ def designs_of(release):
 
 def lines_of(decoded):
     return [[*line.box, line.text, line.verified] for line in decoded.lines]
+
+
+def facts_of(decoded):
+    parts = {part: lines_of(picture) for part, picture in decoded.parts.items()}
+    return [parts, dict(decoded.details), str(decoded.taken_at), list(decoded.live)]
 
 
 if __name__ == "__main__":

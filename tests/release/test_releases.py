@@ -3,15 +3,18 @@
 import io
 import json
 import shutil
+import time
 
 import httpx
+import pyotp
 import pytest
 from PIL import Image
 
 import wirephoto
 from tests.phone.outboxes import KEY, Outbox, ask
 from tests.redis_server import redis_server, redis_url  # noqa: F401
-from tests.release.keep import FIXTURES, NUMBER, PASSWORD, designs_of, lines_of
+from tests.release.keep import FIXTURES, NUMBER, PASSWORD, designs_of, facts_of, lines_of
+from tests.release.keep_site import DATA_KEY
 from tests.release.surface import surface
 from tests.scenes import psnr, scene
 from tests.service.conftest import serve  # noqa: F401
@@ -20,8 +23,11 @@ from wirephoto.wire.frames import frames_in
 from wirephoto.wire.lists import gather
 from wirephoto.wire.replies import SendMore
 from wirephoto.wire.transfer import Transfer
+from wirephoto_service.cli import run
+from wirephoto_service.records.designs import signing
 from wirephoto_service.release import installed_version
 
+DATABASES = sorted(FIXTURES.glob("*/*.db"))
 each_release = pytest.mark.parametrize("release", sorted(FIXTURES.iterdir()), ids=lambda path: path.name)
 
 
@@ -34,7 +40,7 @@ def _with_release(path):
 
 
 def test_this_release_has_its_fixtures():
-    assert len(list((FIXTURES / installed_version()).glob("*.sms"))) == 12
+    assert len(list((FIXTURES / installed_version()).glob("*.sms"))) == 15
 
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/*.sms")), ids=_with_release)
@@ -46,6 +52,11 @@ def test_kept_sms_give_the_same_picture_even_through_their_parity(path):
     assert lines_of(decoded) == kept["lines"]
     # Processors round floating point differently, by a grey level here and there.
     assert psnr(decoded.image.convert("L").reduce(2), Image.open(path.with_suffix(".png"))) > 48
+    if "facts" in kept:
+        assert facts_of(decoded) == kept["facts"]
+    for file in path.parent.glob(f"{path.stem}.*.png"):
+        drawn = decoded.parts[file.suffixes[0][1:]].image
+        assert psnr(drawn.convert("L").reduce(2), Image.open(file)) > 48
 
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/phone.json")), ids=_with_release)
@@ -65,12 +76,17 @@ def test_a_phone_goes_on_with_a_kept_card_and_its_close_up_still_opens(path):
     assert psnr(drawn, scene((96, 64)).crop((0, 0, 48, 30))) > 25
 
 
-@pytest.mark.slow
-@each_release
-def test_a_kept_database_has_its_records_users_keys_and_devices(release, serve, tmp_path):  # noqa: F811
+@pytest.fixture
+def service(database, serve, tmp_path):  # noqa: F811
     (tmp_path / "data").mkdir()
-    shutil.copy(release / "records.db", tmp_path / "data")
-    service, kept = serve(role="receiver"), expected(release)
+    shutil.copy(database, tmp_path / "data/records.db")
+    return serve(role="receiver", data_key=DATA_KEY if database.stem == "encrypted" else None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("database", DATABASES, ids=_with_release)
+def test_a_kept_database_has_its_records_users_keys_and_devices(database, service):
+    release, kept = database.parent, expected(database.parent)
     with httpx.Client(base_url=service.url, trust_env=False) as client:
         app = {"Authorization": f"Bearer {kept['api_key']}"}
         for transfer, record in kept["records"].items():
@@ -83,6 +99,35 @@ def test_a_kept_database_has_its_records_users_keys_and_devices(release, serve, 
 
     service.deliver(NUMBER, map(bytes.fromhex, (release / "photo-binary.sms").read_text().split()))
     assert service.picture(kept["transfers"]["photo-binary"]["id"])["reference"] == "photo-binary"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "database", [one for one in DATABASES if one.with_name("site.json").exists()], ids=_with_release
+)
+def test_a_kept_site_has_its_case_originals_form_keys_and_audit_chain(database, service):
+    release, client, records = database.parent, service.client, service.context.records
+    kept = json.loads((release / "site.json").read_text(encoding="utf-8"))
+    case = client.get(f"/v1/cases/{kept['case']['id']}").json()
+    for name in "status", "details", "decision", "originals":
+        assert case[name] == kept["case"][name]
+    assert client.get(f"/v1/pictures/{case['id']}/originals/0/image").is_success
+    upload = (release / "upload.bin").read_bytes()
+    assert client.post(f"/v1/online/originals/{case['id']}", content=upload).is_success
+    assert client.get("/v1/form").json().items() >= kept["form"].items()
+    assert signing.fingerprint(records.database) == kept["signer"]
+    assert client.get("/v1/evidence-key").text == (release / "evidence.pem").read_text()
+    assert records.audit.verify(kept["audit_head"]).breaks == []
+    # The present code may be the one that the authenticator was set up with, which is spent.
+    for code in kept["recovery_code"], pyotp.TOTP(kept["authenticator"]).at(int(time.time()) + 30):
+        with httpx.Client(base_url=service.url, trust_env=False) as visitor:
+            user = {"name": "supervisor", "password": PASSWORD, "code": code}
+            assert visitor.post("/v1/session", json=user).is_success
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/evidence.zip")), ids=_with_release)
+def test_a_kept_evidence_file_still_verifies(path):
+    assert run(["evidence", "verify", str(path), "--key", str(path.with_suffix(".pem"))]) == 0
 
 
 @pytest.mark.slow
