@@ -300,7 +300,8 @@ class Press:
                 self._text(6, TYPE_SIZE * between(1, 1.3)), first + between(-2, 1), between(-2, 2)
             )
             strokes[:, last + 2 :] = 0
-            strokes = cv2.dilate(strokes, np.ones((2, 2), np.uint8)) if black else strokes
+            if black:
+                strokes = np.asarray(cv2.dilate(strokes, np.ones((2, 2), np.uint8)), np.float32)
             strokes = np.clip(cv2.GaussianBlur(strokes, (0, 0), 0.7) * between(1.3, 3), 0, 1)
         else:
             knots = self._noise.uniform((first, _TOP - 2), (last, _FOOT + 2), (self._random.randint(4, 7), 2))
@@ -387,7 +388,7 @@ class Press:
         return np.asarray(255 * np.clip(design, 0, 1), np.uint8)
 
 
-def _printed(card: Plane, coverage: Plane, colour: Plane) -> Plane:
+def _printed(card: Plane, coverage: NDArray[np.floating], colour: Plane) -> Plane:
     taken = coverage.astype(np.float32).reshape(-1, 1) @ (1 - colour).astype(np.float32)[None]
     return np.asarray(card * (1 - taken.reshape(card.shape)), np.float32)
 
